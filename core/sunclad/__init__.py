@@ -1,0 +1,68 @@
+"""Finds where PV modules should go on a building, and what they will deliver.
+
+The names in ``__all__`` are the whole public API. Everything in the subpackages is internal.
+
+    >>> import sunclad
+    >>> result = sunclad.optimize(sunclad.load_study("study.toml"))
+    >>> sunclad.save_result(result, "results")
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from sunclad.jobs.demo import write_demo
+    from sunclad.jobs.evaluate import evaluate
+    from sunclad.jobs.init import init
+    from sunclad.jobs.inspect import inspect
+    from sunclad.jobs.optimize import optimize
+    from sunclad.model.errors import InputError, SimulationError, SuncladError
+    from sunclad.model.result import Result
+    from sunclad.study.load import load_study, make_study
+    from sunclad.study.schema import Study
+    from sunclad.writers.folder import load_result, save_result
+
+__all__ = [
+    "InputError",
+    "Result",
+    "SimulationError",
+    "Study",
+    "SuncladError",
+    "evaluate",
+    "init",
+    "inspect",
+    "load_result",
+    "load_study",
+    "make_study",
+    "optimize",
+    "save_result",
+    "write_demo",
+]
+
+# Imported on first use, so that the command line starts at once.
+_HOMES = {
+    "InputError": "model.errors",
+    "Result": "model.result",
+    "SimulationError": "model.errors",
+    "Study": "study.schema",
+    "SuncladError": "model.errors",
+    "evaluate": "jobs.evaluate",
+    "init": "jobs.init",
+    "inspect": "jobs.inspect",
+    "load_result": "writers.folder",
+    "load_study": "study.load",
+    "make_study": "study.load",
+    "optimize": "jobs.optimize",
+    "save_result": "writers.folder",
+    "write_demo": "jobs.demo",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'sunclad' has no attribute '{name}'")
+    return getattr(importlib.import_module(f"sunclad.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

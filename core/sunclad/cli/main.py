@@ -1,0 +1,105 @@
+"""The ``sunclad`` command. Each one imports its job only when it runs, to keep help quick."""
+
+import io
+import json
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from sunclad.cli.console import print_facts, warn
+from sunclad.cli.jobs import PATH, job_command, run_job
+from sunclad.jobs.operations import OPERATIONS
+from sunclad.model.errors import InputError, SuncladError
+
+_UNITS = click.option("--units", help="The model's units: m, cm, mm, ft or in.")
+_UP = click.option("--up", help="A mesh's up axis: y or z.")
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="sunclad")
+@click.option("--debug", is_flag=True, expose_value=False, help="Show tracebacks.")
+def commands() -> None:
+    """Find where PV modules should go on a building, and what they will deliver."""
+
+
+@commands.command()
+@click.option("-o", "--output", type=PATH, default="sunclad-demo", show_default=True, metavar="DIR")
+def demo(output: Path) -> None:
+    """Write a small campus with its weather and study, and optimise it."""
+    from sunclad.jobs.demo import write_demo
+
+    run_job(OPERATIONS["optimize"], write_demo(output), output / "results", {})
+
+
+@commands.command()
+@click.argument("model", type=PATH)
+@click.option("--weather", type=PATH, required=True, metavar="EPW", help="The weather file.")
+@click.option("-o", "--output", type=PATH, default="study.toml", show_default=True)
+@_UNITS
+@_UP
+def init(**options: Any) -> None:
+    """Write a short, commented study file for your own model."""
+    from sunclad.jobs.init import init as write_study
+
+    path, warnings = write_study(**options)
+    warn(warnings)
+    click.echo(f'Wrote {path}. Read it, then run: sunclad optimize "{path}" -o results')
+
+
+@commands.command()
+@click.argument("file", type=PATH)
+@click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+@_UNITS
+@_UP
+@click.option("--column", help="A demand file's column.")
+def inspect(file: Path, as_json: bool, **options: Any) -> None:
+    """Say what was understood from an input file, and what was assumed."""
+    from sunclad.jobs.inspect import inspect as describe
+
+    facts = describe(file, **options)
+    if as_json:
+        click.echo(json.dumps(facts, indent=2, allow_nan=False))
+    else:
+        print_facts(facts)
+
+
+for _operation in OPERATIONS.values():
+    commands.add_command(job_command(_operation))
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command. Returns 0 when done, 2 when the input is at fault, and otherwise 1."""
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    debug = "--debug" in arguments
+    for stream in (sys.stdout, sys.stderr):
+        # A name in any script must not break a console with a narrow code page.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        commands.main([a for a in arguments if a != "--debug"], "sunclad", standalone_mode=False)
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    except (click.Abort, KeyboardInterrupt):
+        click.echo("Stopped. Earlier results are unchanged.", err=True)
+        return 1
+    except Exception as error:
+        if debug:
+            raise
+        click.echo(f"{click.style('Error:', fg='red')} {_message(error)}", err=True)
+        return 2 if isinstance(error, InputError) else 1
+    return 0
+
+
+def _message(error: Exception) -> str:
+    if isinstance(error, SuncladError):
+        return str(error)
+    if isinstance(error, OSError) and error.strerror:
+        return (
+            f"{error.filename or 'A file'}: {error.strerror}. Check that the disk has space, that "
+            "you may write there, and that no other program has the file open."
+        )
+    return f"{error!r}\nThis is a fault in Sunclad. Run again with --debug, and report the output."

@@ -1,0 +1,1 @@
+"""A building's hourly electricity demand, from EnergyPlus."""

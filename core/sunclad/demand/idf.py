@@ -1,0 +1,84 @@
+"""From a scene, or the user's own Honeybee model, to EnergyPlus's input."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from honeybee.shade import Shade
+from honeybee_energy.simulation.parameter import SimulationParameter
+from ladybug.epw import EPW
+
+from sunclad.demand.programs import construction_set, program_type
+from sunclad.demand.storeys import face3d, storey_model
+from sunclad.model.arrays import Floats
+from sunclad.model.errors import SimulationError
+from sunclad.model.scene import METRES_PER_UNIT, Scene
+from sunclad.study.schema import Building
+
+_LOADS = ("people", "lighting", "electric_equipment", "gas_equipment", "process_loads")
+
+
+def write_idf(
+    scene: Scene, own_model: Any, building: Building, epw_text: str, shades: Sequence[Floats]
+) -> tuple[str, list[str]]:
+    """Return the IDF and what was assumed. ``shades`` are faces in Sunclad's frame."""
+    epw = EPW.from_file_string(epw_text)
+    program, constructions = (
+        program_type(building.program),
+        construction_set(epw.ashrae_climate_zone),
+    )
+    parameters = SimulationParameter(timestep=4)
+    if own_model is not None and own_model.rooms:
+        model = own_model.duplicate()
+        # The study's units win, since the file's may be wrong.
+        model.scale(METRES_PER_UNIT[scene.frame.units])
+        model.units, model.tolerance = "Meters", 0.01
+        warnings = _complete(model, building.program, program, constructions)
+        shades = [scene.frame.to_user(face) * METRES_PER_UNIT[scene.frame.units] for face in shades]
+        parameters.north_angle = scene.frame.north
+    else:
+        model, warnings = storey_model(scene, building)
+        _complete(model, building.program, program, constructions)
+    for index, face in enumerate(shades):
+        model.add_shade(Shade(f"sunclad_shade{index}", face3d(face), is_detached=True))
+
+    for day in epw.best_available_design_days():
+        parameters.sizing_parameter.add_design_day(day)
+    parameters.shadow_calculation.solar_distribution = "FullExterior"
+    parameters.output.summary_reports = None
+    control = parameters.simulation_control
+    control.do_system_sizing = control.do_plant_sizing = False
+    try:
+        text = model.to.idf(model, patch_missing_adjacencies=True)
+    except Exception as error:  # Honeybee checks its input by assert, and raises many kinds
+        raise SimulationError(
+            f"Honeybee could not translate the building for EnergyPlus: {error}\n"
+            "Mend the model, or give measured demand in demand.file."
+        ) from error
+    return f"{parameters.to_idf()}\n\n{text}", warnings
+
+
+def _complete(model: Any, program_name: str, program: Any, constructions: Any) -> list[str]:
+    """Give rooms what they lack, and keep what they have."""
+    rooms = [room.properties.energy for room in model.rooms]
+    empty = [room for room in rooms if not any(getattr(room, load) for load in _LOADS)]
+    detailed = [r for r in rooms if r.hvac and type(r.hvac).__name__ != "IdealAirSystem"]
+    for room in empty:
+        room.program_type = program
+        if not room.hvac:
+            room.add_default_ideal_air()
+    for room in rooms:
+        if room.construction_set.identifier == "Default Generic Construction Set":
+            room.construction_set = constructions
+    # The model's own panels would be taken off its demand.
+    for shade in model.shades:
+        shade.properties.energy.pv_properties = None
+    # A display name reaches the IDF in a comment, which a line break would end.
+    for item in (*model.rooms, *model.faces, *model.apertures, *model.doors, *model.shades):
+        item.display_name = None
+    unconditioned = sum(not room.hvac for room in rooms)
+    notes = {
+        f"have no loads, so they get the programme '{program_name}' and ideal air": len(empty),
+        "have detailed HVAC, which is simulated as ideal air with the study's COPs": len(detailed),
+        "have loads but no HVAC, so they are neither heated nor cooled": unconditioned,
+    }
+    return [f"{count} of {len(rooms)} rooms {what}." for what, count in notes.items() if count]

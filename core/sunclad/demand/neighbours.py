@@ -1,0 +1,37 @@
+"""The context as a few large shades, since EnergyPlus slows down with each one."""
+
+import numpy as np
+import shapely
+
+from sunclad.geometry.planes import find_planes
+from sunclad.geometry.triangles import overlaps_box, polygons_of, triangulate
+from sunclad.model.arrays import Floats
+from sunclad.model.scene import Scene
+
+_REACH_M = 150.0
+_MAX_SHADES = 60
+_MIN_AREA_M2 = 4.0
+
+
+def context_shades(scene: Scene) -> list[Floats]:
+    """Return the convex (n, 3) faces of the context that look largest from the building."""
+    points = scene.building.reshape(-1, 3)
+    low, high = points.min(axis=0), points.max(axis=0)
+    above_ground = np.append(low[:2] - _REACH_M, 0.5)
+    near = scene.context[
+        overlaps_box(scene.context, above_ground, high + 1e4 * np.eye(3)[2] + _REACH_M)
+    ]
+    ranked = []
+    for plane in find_planes(near, _MIN_AREA_M2, 10 * _MAX_SHADES) if len(near) else ():
+        for piece in polygons_of(plane.shape.simplify(0.1)):
+            hull = shapely.get_coordinates(piece.convex_hull)[:-1]
+            loops = [hull] if piece.area > 0.85 * piece.convex_hull.area else triangulate(piece)
+            for loop in loops:
+                face = plane.origin + loop @ plane.axes[:2]
+                gap = np.maximum(face.min(axis=0) - high, low - face.max(axis=0)).clip(0)
+                area = shapely.Polygon(loop).area
+                # A flat roof shades nothing that its walls do not.
+                weight = 0.1 if abs(plane.axes[2, 2]) > 0.99 else 1.0
+                if area >= _MIN_AREA_M2:
+                    ranked.append((round(weight * area / (gap @ gap + 25), 6), face))
+    return [face for _, face in sorted(ranked, key=lambda item: -item[0])[:_MAX_SHADES]]

@@ -1,0 +1,1 @@
+"""Triangles, planes and rays: from a soup of faces to the outside surfaces."""

@@ -1,0 +1,88 @@
+"""Functions on triangles (n, 3, 3)."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import shapely
+from shapely import Geometry, Polygon
+
+from sunclad.model.arrays import Flags, Floats
+from sunclad.model.scene import no_triangles
+
+
+def joined(groups: Iterable[Floats]) -> Floats:
+    return np.concatenate([no_triangles(), *groups])
+
+
+def normals_and_areas(triangles: Floats) -> tuple[Floats, Floats]:
+    """Return unit normals, zero for a degenerate triangle, and areas."""
+    cross = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
+    length = np.linalg.norm(cross, axis=1)
+    return cross / np.maximum(length, 1e-300)[:, None], length / 2
+
+
+def from_quads(quads: Floats) -> Floats:
+    """Split (n, 4, 3) quads; each one's two triangles are neighbours in the result."""
+    return quads[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3, 3)
+
+
+def overlaps_box(triangles: Floats, low: Floats, high: Floats) -> Flags:
+    """Say which triangles' bounding boxes meet a box."""
+    a, b, c = triangles[:, 0], triangles[:, 1], triangles[:, 2]
+    meets = (np.maximum(np.maximum(a, b), c) >= low) & (np.minimum(np.minimum(a, b), c) <= high)
+    return np.asarray(meets.all(axis=1))
+
+
+def plane_axes(normal: Floats) -> Floats:
+    """Return rows u, v and the normal: u is level and v climbs. On a level plane u runs east."""
+    u = np.array([-normal[1], normal[0], 0.0])
+    length = np.linalg.norm(u)
+    u = u / length if length > 1e-4 else np.array([1.0, 0.0, 0.0]) - normal[0] * normal
+    return np.array([u, np.cross(normal, u), normal])
+
+
+def polygons_of(shape: Geometry) -> list[Polygon]:
+    """Return the polygons in any shape, without its stray lines and points."""
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    return [part for part in parts if isinstance(part, Polygon) and not part.is_empty]
+
+
+def triangulate(shape: Geometry) -> Floats:
+    """Return (n, 3, 2) anticlockwise triangles that cover a flat shape, holes left open."""
+    pieces = shapely.get_parts(shapely.constrained_delaunay_triangles(polygons_of(shape)))
+    corners = shapely.get_coordinates(shapely.orient_polygons(pieces))
+    return np.asarray(corners.reshape(-1, 4, 2)[:, :3])
+
+
+def from_loops(outer: Floats, holes: Sequence[Floats] = ()) -> Floats:
+    """Triangulate a planar face, given its outer loop and holes as (n, 3) points."""
+    origin = outer[0]
+    normal = np.cross(outer - origin, np.roll(outer, -1, axis=0) - origin).sum(axis=0)
+    if len(outer) < 3 or not normal.any():
+        return no_triangles()
+    axes = plane_axes(normal / np.linalg.norm(normal))[:2]
+    rings = [(loop - origin) @ axes.T for loop in (outer, *holes) if len(loop) >= 3]
+    shape = shapely.make_valid(Polygon(rings[0], rings[1:]), method="structure")
+    return np.asarray(origin + triangulate(shape) @ axes)
+
+
+def prism(footprint: Geometry, bottom: float, top: float) -> Floats:
+    """Return the closed solid over a footprint, with outward normals."""
+    cap = triangulate(footprint)
+    faces = [np.insert(cap, 2, top, axis=2), np.insert(cap[:, ::-1], 2, bottom, axis=2)]
+    for ring in shapely.get_rings(shapely.orient_polygons(polygons_of(footprint))):
+        points = shapely.get_coordinates(ring)
+        low, high = np.insert(points, 2, bottom, axis=1), np.insert(points, 2, top, axis=1)
+        faces.append(from_quads(np.stack([low[:-1], low[1:], high[1:], high[:-1]], axis=1)))
+    return joined(faces)
+
+
+def section(triangles: Floats, level: float) -> Floats:
+    """Return the (n, 2, 2) segments where triangles cross the plane z = level."""
+    above = triangles[:, :, 2] > level
+    crossing = above.any(axis=1) & ~above.all(axis=1)
+    start = triangles[crossing]
+    cut = above[crossing] != np.roll(above[crossing], -1, axis=1)
+    start, end = start[cut], np.roll(start, -1, axis=1)[cut]
+    share = (level - start[:, 2:]) / (end[:, 2:] - start[:, 2:])
+    return np.asarray((start + share * (end - start))[:, :2].reshape(-1, 2, 2))

@@ -1,0 +1,1 @@
+"""One file for each command: a study in, a result out."""

@@ -1,0 +1,102 @@
+"""The defaults that a result rests on, with their sources."""
+
+from sunclad.jobs.site import Site
+from sunclad.model.result import Assumption
+from sunclad.pv.losses import is_snowy, system_loss
+from sunclad.study.presets import PRESETS
+from sunclad.study.schema import Study
+
+_PLACEHOLDER = "a placeholder: give your own"
+_SOURCES = {
+    "site.albedo": "the usual value for grass and paving",
+    "building.reflectance": "Honeybee's default for outside walls",
+    "context.reflectance": "Honeybee's default for context",
+    "module.power_w": "a common half-cut mono-Si format, 1.722 x 1.134 m",
+    "module.temperature_coefficient": "typical of mono-Si",
+    "losses.system": "PVWatts' defaults without its shading term, from pvlib",
+    "losses.snow": "measured by tilt at NAIT, Edmonton; applied after 60 days of snow a year",
+    "losses.inverter_efficiency": "PVWatts' default",
+    "losses.dc_ac_ratio": "PVWatts' default",
+    "losses.ross_rack": "our reading of the table in pvlib.temperature.ross",
+    "losses.ross_flush": "our reading of the table in pvlib.temperature.ross",
+    "prices.buy": _PLACEHOLDER,
+    "prices.sell": _PLACEHOLDER,
+    "prices.facade_cost_per_m2": "a judgement from thin evidence (350 to 900 seen): give your own",
+    "prices.years": _PLACEHOLDER,
+    "prices.discount_rate": _PLACEHOLDER,
+    "prices.degradation": _PLACEHOLDER,
+    "prices.upkeep": _PLACEHOLDER,
+    "carbon.embodied_kg_per_kwp": "IEA PVPS Task 12, 2023, second-hand; sources differ twofold",
+    "carbon.grid_g_per_kwh": _PLACEHOLDER,
+}
+_WITH_TREES = {"context.tree_transmittance": "a judgement for a crown in leaf"}
+_WHEN_SIMULATED = {
+    "building.program": "the ASHRAE 90.1-2019 prototype, for rooms that have no loads",
+    "building.storey_height_m": "a usual storey, where the model has no rooms",
+    "demand.heating_cop": "a typical heat pump",
+    "demand.cooling_cop": "a typical chiller",
+}
+_REPLACED_BY = {
+    "facade_cost_per_m2": "cost_per_w",
+    "embodied_kg_per_kwp": "embodied_kg_per_m2",
+}
+
+
+def assumptions(site: Site) -> tuple[Assumption, ...]:
+    study = site.study
+    sources = dict(_SOURCES)
+    sources |= _WITH_TREES if len(site.scene.trees) else {}
+    sources |= _WHEN_SIMULATED if study.demand.file is None else {}
+    shown = {
+        "losses.system": f"{system_loss(study.losses):.3f}",
+        "losses.snow": "by tilt" if is_snowy(site.weather) else "none",
+    }
+    found = [
+        Assumption(f"{section}.{key}", _text(value), f"the preset {study.preset}")
+        for section, constants in PRESETS.get(study.preset or "", {}).items()
+        for key, value in constants.items()
+        if getattr(getattr(study, section), key) == value
+    ]
+    for item, source in sources.items():
+        section, key = item.split(".")
+        if _is_default(study, section, key):
+            value = shown.get(item) or _text(getattr(getattr(study, section), key))
+            found.append(Assumption(item, value, source))
+    return tuple(found)
+
+
+def assumption_warnings(site: Site) -> list[str]:
+    """Return a sentence for each default that can change the answer by a lot."""
+    study, warnings = site.study, []
+    missing = [
+        key for key in ("buy", "sell", "facade_cost_per_m2") if _is_default(study, "prices", key)
+    ]
+    if missing:
+        warnings.append(
+            f"Money figures rest on placeholders. Set {', '.join(missing)} under [prices]."
+        )
+    has_rooms = site.honeybee is not None and site.honeybee.rooms
+    if study.demand.file is None and not has_rooms:
+        guesses = {
+            "program": f"use as an {study.building.program}",
+            "storey_height_m": f"storeys of {study.building.storey_height_m:g} m",
+        }
+        guesses = {
+            key: text for key, text in guesses.items() if _is_default(study, "building", key)
+        }
+        if guesses:
+            warnings.append(
+                f"Demand assumes {' and '.join(guesses.values())}. Set {' and '.join(guesses)} "
+                "under [building], or give demand.file."
+            )
+    return warnings
+
+
+def _is_default(study: Study, section: str, key: str) -> bool:
+    settings = getattr(study, section)
+    replaced = key in _REPLACED_BY and getattr(settings, _REPLACED_BY[key]) is not None
+    return key not in settings.model_fields_set and not replaced
+
+
+def _text(value: object) -> str:
+    return f"{value:g}" if isinstance(value, float) else str(value)

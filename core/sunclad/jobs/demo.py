@@ -1,0 +1,108 @@
+"""A small generated campus, to try Sunclad without files of one's own."""
+
+import itertools
+import os
+import shutil
+from pathlib import Path
+
+import numpy as np
+import shapely
+import trimesh
+
+from sunclad.demand.energyplus import package_folder
+from sunclad.geometry.triangles import from_quads, joined, prism
+from sunclad.model.arrays import Floats
+from sunclad.model.errors import InputError
+from sunclad.writers.rhino import write_layers
+
+_WEATHER = "USA_CO_Golden-NREL.724666_TMY3.epw"
+_FOOTPRINT = ((0, 0), (24, 0), (24, -14), (38, -14), (38, 14), (0, 14))
+_STOREYS, _STOREY_M = 4, 3.6
+_STUDY = """\
+# An L-shaped college building in Golden, Colorado, with neighbours and trees.
+version = 1
+
+[site]
+weather = "golden.epw"
+
+[building]
+model = "campus.3dm"
+layers = ["Building"]
+window_layers = ["Windows"]
+program = "college"
+storey_height_m = 3.6
+
+[context]
+layers = ["Neighbours"]
+tree_layers = ["Trees"]
+bare_tree_transmittance = 0.6   # they lose their leaves
+
+[layout]
+min_height_m = 2.5              # out of reach
+max_standoff_m = 1.2
+
+[prices]                        # made up for the demo
+currency = "$"
+buy = 0.22
+sell = 0.07
+facade_cost_per_m2 = 400
+"""
+
+
+def write_demo(folder: str | os.PathLike[str]) -> Path:
+    """Write the campus, its weather and its study into a folder, and return the study's path."""
+    folder = Path(folder)
+    study = folder / "study.toml"
+    if study.exists() and study.read_bytes() != _STUDY.encode():
+        raise InputError(f"{study}: this is not the demo's own study. Name another folder with -o.")
+    folder.mkdir(parents=True, exist_ok=True)
+    if not (folder / "campus.3dm").exists():
+        write_layers(folder / "campus.3dm", campus(), "m")
+    if not (folder / "golden.epw").exists():
+        shutil.copyfile(package_folder() / "data" / "weather" / _WEATHER, folder / "golden.epw")
+    study.write_bytes(_STUDY.encode())
+    return study
+
+
+def campus() -> dict[str, Floats]:
+    """Return the campus's triangles, by layer."""
+    neighbours = (
+        ((-34, -42, -6, -27), 18.0),
+        ((14, -52, 44, -38), 11.0),
+        ((52, -10, 68, 22), 21.0),
+        ((-36, -2, -20, 24), 8.0),
+    )
+    trees = ((4, -9, 3.2), (14, -12, 2.6), (-8, 4, 3.0), (32, -23, 3.4), (45, -20, 2.4))
+    return {
+        "Building": prism(shapely.Polygon(_FOOTPRINT), 0, _STOREYS * _STOREY_M),
+        "Windows": joined(
+            _windows(np.array(start), np.array(end))
+            for start, end in itertools.pairwise((*_FOOTPRINT, _FOOTPRINT[0]))
+        ),
+        "Neighbours": joined(prism(shapely.box(*plan), 0, height) for plan, height in neighbours),
+        "Trees": joined(_tree(*tree) for tree in trees),
+    }
+
+
+def _windows(start: Floats, end: Floats) -> Floats:
+    """Return rows of windows on one wall. The gable ends have only a stairwell's."""
+    length = float(np.linalg.norm(end - start))
+    along = (end - start) / length
+    gable = (length == 14 and start[0] != 24) or start[1] == end[1] == -14
+    bays = np.array([length / 2]) if gable else np.arange(2.0, length - 1, 4.0) + length % 4 / 2
+    proud = 0.01 * np.array([along[1], -along[0]])
+    quads = []
+    for middle, storey in itertools.product(bays, range(_STOREYS)):
+        left, right = (start + proud + (middle + side) * along for side in (-1.2, 1.2))
+        sill, head = storey * _STOREY_M + 0.9, storey * _STOREY_M + 2.4
+        quads.append([(*left, sill), (*right, sill), (*right, head), (*left, head)])
+    return from_quads(np.array(quads))
+
+
+def _tree(x: float, y: float, radius: float) -> Floats:
+    crown = trimesh.creation.icosphere(2, radius).triangles * [1, 1, 1.2] + [
+        x,
+        y,
+        2.5 + 1.2 * radius,
+    ]
+    return joined([crown, prism(shapely.Point(x, y).buffer(0.2, 2), 0, 2.6)])

@@ -1,0 +1,94 @@
+"""Each job's inputs, defaults and help, declared once for every way of calling it.
+
+Light to import, so that ``sunclad --help`` is quick.
+"""
+
+import importlib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Option:
+    """A keyword argument of a job, beside the study."""
+
+    name: str
+    kind: type
+    help: str
+    default: Any = None
+    """Only for showing: an option that is not given is not passed on."""
+    choices: tuple[str, ...] = ()
+    many: bool = False
+
+
+@dataclass(frozen=True)
+class Operation:
+    """A job that takes a study and returns a result."""
+
+    name: str
+    summary: str
+    options: tuple[Option, ...] = ()
+
+    @property
+    def function(self) -> Callable[..., Any]:
+        job: Callable[..., Any] = getattr(
+            importlib.import_module(f"sunclad.jobs.{self.name}"), self.name
+        )
+        return job
+
+
+ENGINE = Option("engine", str, "How to work out irradiance.", "fast", ("fast", "radiance"))
+WORKERS = Option("workers", int, "Threads to use. Default: one for each core.")
+SEED = Option("seed", int, "Overrides the study's seed.")
+LAYOUT = (
+    Option("tilt", float, "Degrees from horizontal: 0 lies flat, 90 is upright.", 90.0),
+    Option("pan", float, "Degrees from the wall's normal, clockwise seen from above.", 0.0),
+    Option("rotation", float, "Degrees about the panel's normal: 0 landscape, 90 portrait.", 0.0),
+    Option("gap_h", float, "Metres between columns. Default: 0, or the joint if flush."),
+    Option("gap_v", float, "Metres between rows. Default: 0, or the joint if flush."),
+    Option("offset_h", float, "Moves the grid right, by a share of its pitch.", 0.0),
+    Option("offset_v", float, "Moves the grid down, by a share of its pitch.", 0.0),
+    Option("min_yield", float, "Drops panels below this share of an unshaded twin's yield."),
+    Option("mounting", str, "Off the wall, or as its cladding.", "rack", ("rack", "flush")),
+    Option("module", str, "The name of one of the study's modules. Default: its main one."),
+)
+
+OPERATIONS: Mapping[str, Operation] = {
+    operation.name: operation
+    for operation in (
+        Operation(
+            "evaluate",
+            "Simulate one layout on every selected façade.",
+            (
+                *LAYOUT,
+                Option("design", dict, "A design from an earlier front, in place of a layout."),
+                ENGINE,
+                WORKERS,
+            ),
+        ),
+        Operation(
+            "optimize",
+            "Find the Pareto front of façade layouts, and choose one.",
+            (
+                Option(
+                    "algorithm",
+                    str,
+                    "Exhaustive tries every grid of the five main parameters, a side at a time.",
+                    "nsga2",
+                    ("nsga2", "exhaustive"),
+                ),
+                ENGINE,
+                Option("verify", bool, "Run the chosen design through Radiance too.", False),
+                Option(
+                    "weights",
+                    float,
+                    "One for each objective: self-sufficiency, payback and carbon. Default: equal.",
+                    many=True,
+                ),
+                SEED,
+                WORKERS,
+            ),
+        ),
+    )
+}

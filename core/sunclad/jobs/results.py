@@ -1,0 +1,96 @@
+"""From simulated arrays to the result that every job returns."""
+
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+
+from sunclad.jobs.assumptions import assumption_warnings, assumptions
+from sunclad.jobs.simulator import Simulator, together
+from sunclad.jobs.site import Site, input_hashes
+from sunclad.metrics.totals import Market, totals
+from sunclad.model.panels import Design
+from sunclad.model.result import PanelResult, Parameters, Result, Totals
+from sunclad.model.scene import Frame, tilt_and_azimuth
+from sunclad.model.weather import HOURS_PER_YEAR
+from sunclad.pv.power import LOSS_STEPS, Array, Output
+
+
+def build_result(
+    job: str,
+    site: Site,
+    simulator: Simulator,
+    market: Market,
+    arrays: Sequence[Array],
+    outputs: Sequence[Output],
+    design: Parameters,
+    warnings: Sequence[str] = (),
+) -> Result:
+    pairs = list(zip(arrays, outputs, strict=True))
+    production = together([simulator.production(*pair) for pair in pairs])
+    figures = totals(production.hardware, production.hourly_kwh, market)
+    poa_sum = np.zeros(HOURS_PER_YEAR)
+    for array, output in pairs:
+        poa_sum += len(array.panels) * output.daylight.whole_year(output.poa_w_m2)
+    notes = [*site.warnings, *warnings, *assumption_warnings(site), *_remarks(site, figures)]
+    return Result(
+        job=job,
+        study=site.study.model_dump(mode="json"),
+        inputs=input_hashes(site.study),
+        units=site.scene.frame.units,
+        design=design,
+        totals=figures,
+        losses=_losses(simulator, pairs, figures["energy_kwh"] or 0.0),
+        panels=tuple(panel for pair in pairs for panel in panel_results(site.scene.frame, *pair)),
+        hourly={
+            "poa_w_m2": poa_sum / max(production.hardware.panel_count, 1),
+            "pv_kwh": production.hourly_kwh.astype(float),
+            "demand_kwh": market.demand_kwh,
+        },
+        warnings=tuple(dict.fromkeys(notes)),
+        assumptions=assumptions(site),
+        scene=site.scene,
+    )
+
+
+def parameters(design: Design) -> Parameters:
+    return {side: dict(vars(layout)) for side, layout in design.items()}
+
+
+def panel_results(frame: Frame, array: Array, output: Output) -> list[PanelResult]:
+    panels = array.panels
+    tilt, azimuth = map(float, tilt_and_azimuth(panels.normal))
+    corners = np.round(frame.to_user(panels.corners), 6).tolist()
+    figures = zip(corners, output.panel_kwh_m2().tolist(), output.panel_kwh().tolist(), strict=True)
+    return [
+        PanelResult(panels.surface_id, tuple(map(tuple, points)), tilt, azimuth, poa, energy)
+        for points, poa, energy in figures
+    ]
+
+
+def _losses(
+    simulator: Simulator, pairs: Sequence[tuple[Array, Output]], energy_kwh: float
+) -> dict[str, float]:
+    unshaded = sum(len(a.panels) * simulator.unshaded(a).steps_kwh["incident"] for a, _ in pairs)
+    left = [
+        sum(output.steps_kwh[step] for _, output in pairs) for step in ("incident", *LOSS_STEPS)
+    ]
+    changes = [
+        after - before for before, after in itertools.pairwise([unshaded, *left[:-1], energy_kwh])
+    ]
+    return {"unshaded": float(unshaded)} | dict(
+        zip(("shade", *LOSS_STEPS), map(float, changes), strict=True)
+    )
+
+
+def _remarks(site: Site, figures: Totals) -> list[str]:
+    remarks, payback, years = [], figures["payback_years"], site.study.prices.years
+    if not figures["demand_kwh"]:
+        remarks.append("Demand is zero in every hour, so all electricity is sold.")
+    if figures["panel_count"] and payback is None:
+        remarks.append("This design never pays back: its revenue does not exceed its upkeep.")
+    elif payback is not None and payback > years:
+        remarks.append(
+            f"Payback takes {payback:.0f} years, longer than the system's life of {years}."
+        )
+    return remarks

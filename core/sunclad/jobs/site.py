@@ -1,0 +1,105 @@
+"""Reads everything that a study names."""
+
+import hashlib
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import BaseModel
+
+from sunclad.demand.simulated import as_electricity, simulate_loads
+from sunclad.metrics.totals import Market
+from sunclad.model.arrays import Floats
+from sunclad.model.errors import InputError
+from sunclad.model.progress import Progress, silent
+from sunclad.model.scene import ModelFile, Scene
+from sunclad.model.text import require_file
+from sunclad.model.weather import HOURS_PER_YEAR, Demand, Weather
+from sunclad.readers.epw import read_weather
+from sunclad.readers.models import build_scene, read_model
+from sunclad.readers.series import read_demand, read_hourly
+from sunclad.study.schema import Study
+
+_FAR_KM = 200.0
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    """A study with its files read."""
+
+    study: Study
+    weather: Weather
+    scene: Scene
+    honeybee: Any = None
+    """The user's own Honeybee model, if that is what they gave."""
+    warnings: tuple[str, ...] = ()
+
+
+def load_site(study: Study, progress: Progress = silent) -> Site:
+    path = study.building.model
+    if path is None:
+        raise InputError('The study names no building. Add model = "..." under [building].')
+    for _, file in input_files(study):
+        require_file(file)
+    progress("Reading the model and weather", 0, 2)
+    weather, model = read_weather(study.site.weather), read_model(path)
+    progress("Reading the model and weather", 1, 2)
+    scene = build_scene(path, model, study.building, study.context, study.site.north)
+    progress("Reading the model and weather", 2, 2)
+    warnings = (*weather.warnings, *scene.warnings, *_far_apart(path, model, weather))
+    return Site(study, weather, scene, model.honeybee, warnings)
+
+
+def input_files(settings: Any, key: str = "") -> Iterator[tuple[str, Path]]:
+    """Yield every file that a study names, with its key."""
+    if isinstance(settings, Path):
+        yield key, settings
+    elif isinstance(settings, BaseModel):
+        for name, value in settings:
+            yield from input_files(value, f"{key}.{name}" if key else name)
+    elif isinstance(settings, tuple):
+        for index, value in enumerate(settings):
+            yield from input_files(value, f"{key}[{index}]")
+
+
+def input_hashes(study: Study) -> dict[str, str]:
+    hashes = {}
+    for key, path in input_files(study):
+        with path.open("rb") as file:
+            hashes[key] = hashlib.file_digest(file, "sha256").hexdigest()
+    return hashes
+
+
+def load_demand(site: Site, progress: Progress = silent) -> Demand:
+    """Return measured demand where the study gives it, and otherwise simulate it."""
+    study = site.study
+    if study.demand.file is not None:
+        return read_demand(study.demand.file, study.demand)
+    loads = simulate_loads(site.scene, site.honeybee, study.building, site.weather, (), progress)
+    return as_electricity(loads, study.demand)
+
+
+def load_market(study: Study, demand: Demand) -> Market:
+    def hourly(price: float | Path) -> Floats:
+        return read_hourly(price) if isinstance(price, Path) else np.full(HOURS_PER_YEAR, price)
+
+    prices = study.prices
+    return Market(demand.hourly_kwh, hourly(prices.buy), hourly(prices.sell), prices, study.carbon)
+
+
+def _far_apart(path: Path, model: ModelFile, weather: Weather) -> list[str]:
+    if model.location is None:
+        return []
+    north, east = map(math.radians, model.location)
+    latitude, longitude = math.radians(weather.latitude), math.radians(weather.longitude)
+    cosine = math.sin(north) * math.sin(latitude)
+    cosine += math.cos(north) * math.cos(latitude) * math.cos(east - longitude)
+    distance_km = 6371 * math.acos(min(cosine, 1.0))
+    sentence = (
+        f"{path.name} is placed at {model.location[0]:.2f}, {model.location[1]:.2f}, which is "
+        f"{distance_km:,.0f} km from the weather station. The weather file's location is used."
+    )
+    return [sentence] if distance_km > _FAR_KM else []

@@ -1,0 +1,120 @@
+"""What a layout needs to know of a façade: where panels may go, and what is in their way."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy.spatial import ConvexHull, QhullError
+from shapely import Geometry
+
+from sunclad.geometry.triangles import joined, overlaps_box, polygons_of
+from sunclad.model.arrays import Floats
+from sunclad.model.scene import Scene, Surface, no_triangles
+from sunclad.study.schema import Placing
+
+TOLERANCE_M = 0.001
+"""A panel that fits exactly does fit."""
+SKIN_M = 0.015
+"""Anything closer to the wall than this is the wall."""
+_SLIVER_M = 0.01
+_USABLE_WIDTH_M = 0.9
+_USABLE_AREA_M2 = 1.5
+
+
+@dataclass(frozen=True, eq=False)
+class Wall:
+    """A façade, ready for layouts. Everything is in the façade's own u, v and depth."""
+
+    surface: Surface
+    placing: Placing
+    installable: Geometry
+    edges: Floats
+    """(n, 2, 2) the boundary of the installable wall."""
+    obstacles: Floats
+    """(n, 3, 3) triangles within the panels' reach."""
+
+
+def installable(surface: Surface, placing: Placing) -> Geometry:
+    """Return the wall less its openings, hidden parts, margins and lowest strip."""
+    shape = surface.free.difference(surface.openings)
+    shape = shape.buffer(-placing.margin_m - _SLIVER_M, join_style="mitre")
+    shape = shape.buffer(_SLIVER_M, join_style="mitre")
+    if surface.axes[1, 2] > 0.5:
+        lowest = (placing.min_height_m - surface.origin[2]) / surface.axes[1, 2]
+        shape = shape.intersection(shapely.box(-1e6, lowest, 1e6, 1e6))
+    return shapely.MultiPolygon(polygons_of(shape))
+
+
+def has_room(shape: Geometry) -> bool:
+    """Say whether any piece of installable wall is large enough to be worth offering."""
+    return any(
+        piece.area >= _USABLE_AREA_M2 and piece.bounds[2] - piece.bounds[0] >= _USABLE_WIDTH_M
+        for piece in polygons_of(shape)
+    )
+
+
+def prepare_walls(
+    scene: Scene, surfaces: Sequence[Surface], placing: Placing, module_diagonal_m: float
+) -> list[Wall]:
+    """Prepare façades that are clad together, so that their panels can never meet."""
+    reach_m = min(placing.wall_gap_m + module_diagonal_m, placing.max_standoff_m or np.inf)
+    shapes = [installable(surface, placing) for surface in surfaces]
+    boxes = [_reach_box(shape, reach_m) for shape in shapes]
+    everything, walls = scene.everything, []
+    for surface, shape, box in zip(surfaces, shapes, boxes, strict=True):
+        corners = surface.to_scene(_corners(box))
+        near = everything[overlaps_box(everything, corners.min(axis=0), corners.max(axis=0))]
+        claims = [
+            _claim(other, other_box, surface)
+            for other, other_box in zip(surfaces, boxes, strict=True)
+            if other is not surface
+            and overlaps_box(_spanning(other, other_box), corners.min(axis=0), corners.max(axis=0))[
+                0
+            ]
+        ]
+        obstacles = surface.to_plane(joined([near, *claims]))
+        obstacles = obstacles[overlaps_box(obstacles, box[0], box[1])]
+        walls.append(Wall(surface, placing, shape, _edges(shape), obstacles))
+    return walls
+
+
+def _edges(shape: Geometry) -> Floats:
+    rings = shapely.get_rings(polygons_of(shape.buffer(TOLERANCE_M, join_style="mitre")))
+    loops = [shapely.get_coordinates(ring) for ring in rings]
+    edges = [np.stack([loop[:-1], loop[1:]], axis=1) for loop in loops]
+    return np.concatenate([np.zeros((0, 2, 2)), *edges])
+
+
+def _reach_box(shape: Geometry, reach_m: float) -> Floats:
+    left, bottom, right, top = (0, 0, 0, 0) if shape.is_empty else shape.bounds
+    return np.array([[left, bottom - TOLERANCE_M, SKIN_M], [right, top + TOLERANCE_M, reach_m]])
+
+
+def _corners(box: Floats) -> Floats:
+    return np.array(list(itertools.product(*box.T)))
+
+
+def _spanning(surface: Surface, box: Floats) -> Floats:
+    """Return one triangle with the same bounding box in the scene as a façade's reach."""
+    corners = surface.to_scene(_corners(box))
+    return np.array([[corners.min(axis=0), corners.max(axis=0), corners[0]]])
+
+
+def _claim(owner: Surface, box: Floats, rival: Surface) -> Floats:
+    """Return the hull of the air that one façade's panels can reach and are the nearer to.
+
+    Splitting an inside corner down its middle keeps each façade's layout independent of the other.
+    """
+    corners = owner.to_scene(_corners(box))
+    lead = rival.to_plane(corners)[:, 2] - owner.to_plane(corners)[:, 2] + TOLERANCE_M
+    points = list(corners[lead >= 0])
+    for a, b in itertools.product(np.flatnonzero(lead >= 0), np.flatnonzero(lead < 0)):
+        points.append(corners[a] + (corners[b] - corners[a]) * lead[a] / (lead[a] - lead[b]))
+    if len(points) < 4:
+        return no_triangles()
+    try:
+        return np.array(points)[ConvexHull(points).simplices]
+    except QhullError:  # a flat claim holds no air
+        return no_triangles()

@@ -1,0 +1,1 @@
+"""Self-sufficiency, money and carbon, as plain functions."""

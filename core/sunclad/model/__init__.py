@@ -1,0 +1,1 @@
+"""The frozen data that the other parts pass to each other."""

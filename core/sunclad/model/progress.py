@@ -1,0 +1,36 @@
+"""How long work reports progress and shares the cores."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+Progress = Callable[[str, int, int], None]
+"""Called with a stage's name, the steps done and the steps in all. Raise in it to cancel."""
+
+_Item = TypeVar("_Item")
+_Value = TypeVar("_Value")
+
+
+def silent(stage: str, done: int, total: int) -> None:
+    """Report nothing."""
+
+
+def core_count() -> int:
+    """Return the number of cores that this process may use."""
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+def parallel_map(
+    function: Callable[[_Item], _Value], items: Sequence[_Item], workers: int
+) -> Iterator[_Value]:
+    """Map over threads, in order. Work not yet started is dropped when the caller stops."""
+    if workers == 1 or len(items) <= 1:
+        yield from map(function, items)
+        return
+    pool = ThreadPoolExecutor(workers)
+    try:
+        yield from pool.map(function, items)
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -1,0 +1,1 @@
+"""One file for each format. All units, encodings and conventions end here."""

@@ -1,0 +1,1 @@
+"""Searching and ranking designs. It knows nothing of the sun."""

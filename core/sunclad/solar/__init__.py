@@ -1,0 +1,1 @@
+"""Sun, sky and shade: from panels to hourly irradiance."""

@@ -1,0 +1,42 @@
+"""The fixed directions in which diffuse light is looked for."""
+
+import numpy as np
+
+from sunclad.geometry.sun import compass_directions
+from sunclad.model.arrays import Floats
+
+_PATCHES_IN_BAND = (30, 30, 24, 24, 18, 12, 6, 1)
+PATCH_COUNT = sum(_PATCHES_IN_BAND)
+
+
+def _tregenza() -> tuple[Floats, Floats]:
+    """Return four directions in each of Tregenza's patches, and each patch's solid angle."""
+    band = np.repeat(np.arange(8), _PATCHES_IN_BAND)[:, None]
+    count = np.array(_PATCHES_IN_BAND)[band]
+    place = np.concatenate([np.arange(count) for count in _PATCHES_IN_BAND])[:, None]
+    low, high = np.sin(np.radians(band * 12)), np.sin(np.radians(np.minimum(band * 12 + 12, 90)))
+    # No two share a height or a bearing, which resolves the straight edges of rows and walls best.
+    across, up = np.array([1, 3, 5, 7]) / 8 - 0.5, np.array([3, 7, 1, 5]) / 8
+    elevation = np.degrees(np.arcsin(low + up * (high - low)))
+    directions = compass_directions((place + across) * 360 / count, elevation)
+    return directions, (2 * np.pi * (high - low) / count)[:, 0]
+
+
+_IN_PATCH, PATCH_SOLID_ANGLES = _tregenza()
+_PATCH = np.arange(PATCH_COUNT)
+_GROUND = -np.stack([_IN_PATCH[_PATCH, _PATCH % 4], _IN_PATCH[_PATCH, (_PATCH + 2) % 4]], axis=1)
+
+PATCH_CENTRES = _IN_PATCH.sum(axis=1) / np.linalg.norm(_IN_PATCH.sum(axis=1), axis=1)[:, None]
+
+DIRECTIONS = np.concatenate([_IN_PATCH.reshape(-1, 3), _GROUND.reshape(-1, 3)])
+"""580 in the sky, then 290 towards the ground."""
+SOLID_ANGLES = np.concatenate(
+    [np.repeat(PATCH_SOLID_ANGLES / 4, 4), np.repeat(PATCH_SOLID_ANGLES / 2, 2)]
+)
+SKY_ROWS = np.concatenate([np.repeat(_PATCH + 1, 4), np.zeros(2 * PATCH_COUNT, int)])
+"""Each direction's row in a Radiance sky matrix, whose row 0 is the ground."""
+
+COARSE = np.concatenate([4 * _PATCH + _PATCH % 4, 4 * PATCH_COUNT + 2 * _PATCH])
+"""The directions that reflections use: one in each patch, then their opposites in order."""
+COARSE_DIRECTIONS = DIRECTIONS[COARSE]
+COARSE_SOLID_ANGLES = np.tile(PATCH_SOLID_ANGLES, 2)

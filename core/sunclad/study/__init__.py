@@ -1,0 +1,1 @@
+"""The study file: its schema, defaults and presets."""

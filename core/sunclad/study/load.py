@@ -1,0 +1,151 @@
+"""From a TOML file or a mapping to a checked study."""
+
+import os
+import re
+import tomllib
+import typing
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from sunclad.model.errors import InputError, suggestion
+from sunclad.model.text import read_text
+from sunclad.study.catalogue import cec_module
+from sunclad.study.presets import PRESETS
+from sunclad.study.schema import STUDY_VERSION, Module, Study
+
+_Model = typing.TypeVar("_Model", bound=BaseModel)
+
+# Setting the key on the left drops a preset's value on the right, which would override it.
+_DISPLACES = {
+    "facade_cost_per_m2": "cost_per_w",
+    "roof_cost_per_m2": "cost_per_w",
+    "embodied_kg_per_kwp": "embodied_kg_per_m2",
+    "power_w": "efficiency",
+}
+_WINDOWS_PATH = re.compile(r'"([^"\n]*\\[^"\n]*\.\w{2,8})"')
+
+
+def load_study(path: str | os.PathLike[str]) -> Study:
+    """Read a study file. Its paths are relative to the file."""
+    path = Path(path)
+    # To TOML the backslash in "models\new.obj" starts an escape; to its author it does not.
+    text = _WINDOWS_PATH.sub(
+        lambda found: '"' + re.sub(r"\\\\|\\(?!u[0-9a-fA-F]{4})", "/", found[1]) + '"',
+        read_text(path),
+    )
+    try:
+        settings = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f'{path}: this is not valid TOML: {error}. Lines look like key = 1.5 or key = "text".'
+        ) from error
+    return make_study(settings, path.absolute().parent, source=str(path))
+
+
+def make_study(
+    settings: Mapping[str, Any], folder: str | os.PathLike[str] = ".", *, source: str = "study"
+) -> Study:
+    """Check settings shaped like a study file. Paths are relative to ``folder``."""
+    version = settings.get("version", STUDY_VERSION)
+    if isinstance(version, int) and version > STUDY_VERSION:
+        raise InputError(
+            f"{source}: version = {version} is newer than this Sunclad reads ({STUDY_VERSION}). "
+            "Upgrade Sunclad."
+        )
+    try:
+        filled = _with_preset(_with_catalogue(settings))
+        return Study.model_validate(filled, context={"folder": Path(folder).absolute()})
+    except ValidationError as error:
+        raise InputError(_explain(error, source, Study)) from None
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+
+
+def checked(model: type[_Model], settings: Mapping[str, Any], source: str) -> _Model:
+    """Check settings against one part of the schema. Those that are None take their defaults."""
+    try:
+        return model.model_validate({k: v for k, v in settings.items() if v is not None})
+    except ValidationError as error:
+        raise InputError(_explain(error, source, model)) from None
+
+
+def _explain(error: ValidationError, source: str, model: type[BaseModel]) -> str:
+    """Return one line for each faulty key."""
+    lines: dict[str, str] = {}
+    for problem in error.errors():
+        place, siblings = _locate(model, problem["loc"], problem["type"] == "extra_forbidden")
+        lines.setdefault(place, f"{source}: {_sentence(place, siblings, problem)}")
+    return "\n".join(lines.values())
+
+
+def _sentence(place: str, siblings: list[str], problem: ErrorDetails) -> str:
+    if problem["type"] == "extra_forbidden":
+        key = str(problem["loc"][-1])
+        homes = [
+            name
+            for name, field in Study.model_fields.items()
+            if key in getattr(field.annotation, "model_fields", ())
+        ]
+        cure = f"It belongs under [{homes[0]}]." if homes else suggestion(key, siblings)
+        return f"unknown key '{place}'. {cure}"
+    if problem["type"] == "missing":
+        return f"'{'site.weather' if place == 'site' else place}' is missing. Add it."
+    if problem["type"] == "model_type":
+        return f"'{place}' should be a table. Start it with a line [{place}]."
+    message = problem["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+    if isinstance(problem["input"], Mapping):
+        return f"in [{place}], {message}." if place else f"{message}."
+    return f"{place} = {problem['input']!r}: {message}."
+
+
+def _locate(
+    model: type[BaseModel], path: tuple[int | str, ...], unknown: bool
+) -> tuple[str, list[str]]:
+    """Return an error's dotted key, without pydantic's own steps, and the keys valid there."""
+    fields, keys = model.model_fields, []
+    for step in path:
+        if step in fields:
+            keys.append(str(step))
+            annotation = fields[str(step)].annotation
+            kinds = (annotation, *typing.get_args(annotation))
+            fields = next((k.model_fields for k in kinds if hasattr(k, "model_fields")), {})
+    return ".".join([*keys, str(path[-1])] if unknown else keys), list(fields)
+
+
+def _with_catalogue(settings: Mapping[str, Any]) -> dict[str, Any]:
+    def filled(module: Any) -> Any:
+        if not isinstance(module, Mapping) or {"length_m", "width_m", "power_w"} & set(module):
+            return module
+        name = module.get("name")
+        return (
+            {**cec_module(name), **module}
+            if isinstance(name, str) and name != Module().name
+            else module
+        )
+
+    result = dict(settings)
+    if "module" in result:
+        result["module"] = filled(result["module"])
+    search = result.get("search")
+    if isinstance(search, Mapping) and isinstance(search.get("modules"), list):
+        result["search"] = {**search, "modules": [filled(module) for module in search["modules"]]}
+    return result
+
+
+def _with_preset(settings: dict[str, Any]) -> dict[str, Any]:
+    name = settings.get("preset")
+    if not isinstance(name, str):
+        return settings
+    if name.strip().lower() not in PRESETS:
+        raise InputError(f"unknown preset '{name}'. {suggestion(name, PRESETS)}")
+    result = dict(settings)
+    for section, constants in PRESETS[name.strip().lower()].items():
+        own = settings.get(section, {})
+        if isinstance(own, Mapping):
+            displaced = {_DISPLACES.get(key) for key in own}
+            result[section] = {k: v for k, v in constants.items() if k not in displaced} | dict(own)
+    return result

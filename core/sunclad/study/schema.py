@@ -1,0 +1,337 @@
+"""Every key of the study file, with its default and its help."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    model_validator,
+)
+
+STUDY_VERSION = 1
+
+
+def _beside_study(path: Path, info: ValidationInfo) -> Path:
+    folder: Path = (info.context or {}).get("folder", Path.cwd())
+    return folder / Path(str(path).replace("\\", "/")).expanduser()
+
+
+def _folded(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _no_truth_value(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("it should be a number")
+    return value
+
+
+AnyCase = BeforeValidator(_folded)
+OneOrMore = BeforeValidator(_listed)
+File = Annotated[Path, AfterValidator(_beside_study)]
+Files = Annotated[tuple[File, ...], OneOrMore]
+Names = Annotated[tuple[str, ...], OneOrMore]
+Number = Annotated[float, BeforeValidator(_no_truth_value)]
+Share = Annotated[Number, Field(ge=0, le=1)]
+Positive = Annotated[Number, Field(gt=0)]
+NotNegative = Annotated[Number, Field(ge=0)]
+Tilt = Annotated[Number, Field(ge=0, le=90)]
+Pan = Annotated[Number, Field(ge=-90, le=90)]
+Rotation = Annotated[Number, Field(ge=-360, le=360)]
+Units = Annotated[Literal["m", "mm", "cm", "km", "in", "ft"], AnyCase]
+UpAxis = Annotated[Literal["y", "z"], AnyCase]
+Objective = Annotated[
+    Literal["self_sufficiency", "payback", "carbon", "npv", "lcoe", "yield", "avoided_carbon"],
+    AnyCase,
+]
+
+
+class Section(BaseModel):
+    """A table of the study file."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True
+    )
+
+
+class Site(Section):
+    """The place."""
+
+    weather: File
+    """The EPW file."""
+    north: Annotated[Number, Field(ge=-360, le=360)] | None = None
+    """Degrees anticlockwise from +Y to true north. Default: the Rhino file's north, or else 0."""
+    albedo: Share = 0.2
+    """The ground's reflectance."""
+    snow_albedo: bool = False
+    """In hours with snow on the ground, use the weather file's albedo, or 0.6 if it has none."""
+
+
+class Building(Section):
+    """The building that gets the panels."""
+
+    model: File | None = None
+    """A .3dm, .hbjson, .obj, .ply, .stl or .glb file."""
+    units: Units | None = None
+    """Needed only where the file has none, or is wrong."""
+    up: UpAxis | None = None
+    """Mesh formats only. Default: y for .glb, z for the rest."""
+    layers: Names | None = None
+    """The Rhino layers or OBJ groups of the building. Default: told from their names."""
+    window_layers: Names | None = None
+    """Those of its windows and doors. Default: told from their names."""
+    facades: Names | None = None
+    """Compass sides, or ids from `sunclad inspect`. Default: all worth cladding."""
+    ground_level: Number | None = None
+    """The ground's height, in model units. Default: the foot of the building."""
+    reflectance: Share = 0.35
+    """Of its walls, windows and roofs."""
+    program: str = "office"
+    """Its use, where the model names none: a short name such as gym, or a Honeybee programme."""
+    storey_height_m: Annotated[Number, Field(ge=2, le=30)] = 3.5
+    """For the energy model, where the model has no rooms."""
+    glazing_ratio: Annotated[Number, Field(ge=0, le=0.9)] = 0.3
+    """For the energy model, where the geometry has no windows."""
+
+
+class Context(Section):
+    """What stands around it."""
+
+    models: Files = ()
+    """Files of neighbours and terrain, in the same coordinates as the building."""
+    trees: Files = ()
+    """Files that hold only trees."""
+    layers: Names | None = None
+    """The context's layers in the building's file. Default: told from their names."""
+    tree_layers: Names | None = None
+    """The trees' layers, in any file. Default: told from their names."""
+    reflectance: Share = 0.2
+    """Of neighbours, terrain and leaves."""
+    tree_transmittance: Share = 0.2
+    """The share of light that passes through a crown in leaf."""
+    bare_tree_transmittance: Share | None = None
+    """The same from November to April (May to October in the south). Default: evergreen."""
+
+
+class DemandSettings(Section):
+    """The building's electricity demand."""
+
+    file: File | None = None
+    """A CSV of measured demand. Omit it to simulate demand with EnergyPlus."""
+    column: str | None = None
+    """The column to read, where the file has several."""
+    electric_heating: bool = True
+    """Whether simulated heating runs on electricity."""
+    heating_cop: Positive = 3.0
+    """Heat delivered for each unit of electricity."""
+    cooling_cop: Positive = 3.5
+    """Heat removed for each unit of electricity."""
+
+
+class Placing(Section):
+    """Where panels may go."""
+
+    margin_m: NotNegative = 0.1
+    """Kept clear around windows, doors and the wall's edges."""
+    min_height_m: NotNegative = 0.5
+    """No panel reaches lower than this above the ground."""
+    wall_gap_m: Annotated[Number, Field(ge=0.02, le=2)] = 0.05
+    """From the wall to a panel's nearest corner."""
+    max_standoff_m: Positive | None = None
+    """From the wall to a panel's farthest corner, at most."""
+    joint_m: NotNegative = 0.02
+    """Between flush panels."""
+    min_yield: Share = 0.0
+    """Panels that yield less than this share of an unshaded twin are left out."""
+
+
+class Module(Section):
+    """The PV module."""
+
+    name: str = "generic"
+    """A label; or, with no size or power given, a name in pvlib's CEC table."""
+    length_m: Annotated[Number, Field(ge=0.2, le=5)] = 1.722
+    """The long edge."""
+    width_m: Annotated[Number, Field(ge=0.2, le=5)] = 1.134
+    """The short edge."""
+    power_w: Positive = 410.0
+    """Rated power."""
+    efficiency: Annotated[Number, Field(gt=0, le=0.5)] | None = None
+    """Default: rated power over area."""
+    temperature_coefficient: Annotated[Number, Field(ge=-0.01, le=0)] = -0.0035
+    """The change in power for each kelvin, as a share."""
+    half_cut: bool = True
+    """Whether its cells are halved, and wired as two halves in parallel."""
+    cost_factor: Positive = 1.0
+    """Multiplies the installed cost, for comparing modules."""
+
+    @property
+    def area_m2(self) -> float:
+        return self.length_m * self.width_m
+
+    @model_validator(mode="after")
+    def _plausible(self) -> "Module":
+        if self.width_m > self.length_m:
+            raise ValueError("width_m exceeds length_m; swap them")
+        if self.power_w > 500 * self.area_m2:
+            raise ValueError("power_w is over 50% of the sunlight on its area; check all three")
+        return self
+
+
+class Losses(Section):
+    """The steps from irradiance to electricity."""
+
+    incidence_angle: bool = True
+    """Reflection off the glass, by pvlib's physical model."""
+    partial_shade: bool = True
+    """Bypass diodes, by the model of Martínez-Moreno."""
+    temperature: bool = True
+    """Cell temperature, by Ross's model."""
+    ross_rack: NotNegative = 0.026
+    """Ross's coefficient in K·m²/W, for panels held off the wall."""
+    ross_flush: NotNegative = 0.034
+    """The same for flush cladding: 0.034 as a rainscreen, 0.054 unventilated."""
+    system: Share | None = None
+    """Soiling, mismatch, wiring and the like. Default: PVWatts' without its shading, 0.114."""
+    snow: Annotated[Literal["auto", "tilt"], AnyCase] | Share = "auto"
+    """A share; "tilt" for Edmonton's measured losses; "auto" uses those after 60 days of snow."""
+    inverter_efficiency: Annotated[Number, Field(gt=0, le=1)] = 0.96
+    """Nominal, for the PVWatts inverter model."""
+    dc_ac_ratio: Positive = 1.2
+    """Rated module power over rated inverter output."""
+    inverter: bool = True
+    """Without an inverter model, output is only capped at the modules' rated power."""
+
+
+class Prices(Section):
+    """Money, in any one currency."""
+
+    currency: str = ""
+    """Only a label."""
+    buy: NotNegative | File = Field(0.25, union_mode="left_to_right")
+    """For each kWh bought; or a CSV of 8,760 hourly prices."""
+    sell: Number | File = Field(0.08, union_mode="left_to_right")
+    """For each kWh sold; or a CSV of 8,760 hourly prices."""
+    facade_cost_per_m2: Positive = 450.0
+    """Installed, for each m² of module on a wall."""
+    roof_cost_per_m2: Positive = 250.0
+    """The same on a roof."""
+    cost_per_w: Positive | None = None
+    """Installed, for each rated watt. Replaces both costs by area."""
+    cladding_credit_per_m2: NotNegative = 0.0
+    """The cost of the cladding that flush panels replace."""
+    years: Annotated[int, Field(ge=1, le=100)] = 25
+    """The system's life."""
+    discount_rate: Annotated[Number, Field(gt=-0.5, le=1)] = 0.03
+    """A year, as a share."""
+    degradation: Annotated[Number, Field(ge=0, lt=1)] = 0.005
+    """Yield lost each year, as a share."""
+    upkeep: Share = 0.01
+    """Each year, as a share of the installed cost."""
+
+
+class Carbon(Section):
+    """Greenhouse gases, as CO2 equivalent."""
+
+    embodied_kg_per_kwp: NotNegative = 1050.0
+    """Of the modules and the rest of the system."""
+    embodied_kg_per_m2: NotNegative | None = None
+    """Replaces the figure by rated power."""
+    grid_g_per_kwh: NotNegative = 400.0
+    """Of the electricity that the panels displace."""
+
+
+class Search(Section):
+    """What `optimize` looks for, and where."""
+
+    objectives: Annotated[tuple[Objective, ...], OneOrMore, Field(min_length=1)] = (
+        "self_sufficiency",
+        "payback",
+        "carbon",
+    )
+    """What to improve."""
+    weights: tuple[NotNegative, ...] | None = None
+    """One for each objective, to choose a design from the front. Default: equal."""
+    order: Annotated[Literal["together", "in_turn", "thesis"], AnyCase] = "together"
+    """All sides at once; the sunniest first; or that with only each side's part of the day."""
+    extended: bool = True
+    """Also vary the grid's offset, the cut-off, the mounting and the module, in finer steps."""
+    tilt: Annotated[tuple[Tilt, ...], OneOrMore, Field(min_length=1)] | None = None
+    """The values to try. Default: 0 to 90 by 10, or by 5 if extended."""
+    pan: Annotated[tuple[Pan, ...], OneOrMore, Field(min_length=1)] | None = None
+    """Default: -90 to 90 by 30, or by 15 if extended."""
+    rotation: Annotated[tuple[Rotation, ...], OneOrMore, Field(min_length=1)] | None = None
+    """Default: 0 to 135 by 45."""
+    gap_h: Annotated[tuple[NotNegative, ...], OneOrMore, Field(min_length=1)] | None = None
+    """Default: 0 to 2.5 by 0.5, or by 0.25 if extended."""
+    gap_v: Annotated[tuple[NotNegative, ...], OneOrMore, Field(min_length=1)] | None = None
+    """Default: 0 to 3.5 by 0.5, or by 0.1 if extended."""
+    mountings: Annotated[
+        tuple[Annotated[Literal["rack", "flush"], AnyCase], ...], OneOrMore, Field(min_length=1)
+    ] = ("rack", "flush")
+    """Those to try, if extended."""
+    modules: tuple[Module, ...] = ()
+    """Further modules to try, if extended: tables like `[module]`, each with its own name."""
+    max_cost: Positive | None = None
+    """The budget."""
+    max_kwp: Positive | None = None
+    """The greatest rated power."""
+    max_payback_years: Positive | None = None
+    """The longest payback."""
+    population: Annotated[int, Field(ge=4, le=1000)] = 20
+    """NSGA-II's designs in each generation."""
+    generations: Annotated[int, Field(ge=1, le=10_000)] = 80
+    """For each side."""
+    crossover: Share = 0.89
+    """The chance that two parents are crossed."""
+    seed: Annotated[int, Field(ge=0)] = 1
+    """The same seed gives the same result."""
+
+    @model_validator(mode="after")
+    def _weights_fit(self) -> "Search":
+        if len(set(self.objectives)) < len(self.objectives):
+            raise ValueError("objectives names one twice; remove the second")
+        if self.weights and (len(self.weights) != len(self.objectives) or not any(self.weights)):
+            raise ValueError(
+                f"give one weight for each of {', '.join(self.objectives)}, not all of them zero"
+            )
+        return self
+
+
+class Study(Section):
+    """A building, its site, and every setting of the jobs that can run on them."""
+
+    version: Literal[1] = 1
+    """The format of the study file."""
+    preset: Annotated[str, AnyCase] | None = None
+    """A published method's constants, which the file's own keys override."""
+    site: Site
+    building: Building = Building()
+    context: Context = Context()
+    demand: DemandSettings = DemandSettings()
+    layout: Placing = Placing()
+    module: Module = Module()
+    losses: Losses = Losses()
+    prices: Prices = Prices()
+    carbon: Carbon = Carbon()
+    search: Search = Search()
+
+    @property
+    def modules(self) -> dict[str, Module]:
+        """Every module by name, the main one first."""
+        return {module.name: module for module in (self.module, *self.search.modules)}
+
+    @model_validator(mode="after")
+    def _modules_differ(self) -> "Study":
+        if len(self.modules) <= len(self.search.modules):
+            raise ValueError("two modules have the same name; give each its own")
+        return self

@@ -1,0 +1,1 @@
+"""Results as files, in the user's own units, north and origin."""

@@ -1,0 +1,96 @@
+"""The result folder: writing it, and reading it back."""
+
+import csv
+import json
+import os
+from dataclasses import asdict
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sunclad.model.errors import InputError
+from sunclad.model.result import RESULT_VERSION, Assumption, FrontDesign, PanelResult, Result
+from sunclad.model.text import read_text
+from sunclad.model.weather import HOURS_PER_YEAR
+from sunclad.writers import hbjson, report, rhino, tables
+from sunclad.writers.swap import MARKER, recover, replacing
+
+_WRITERS = {
+    "hourly.csv": tables.write_hourly,
+    "pareto.csv": tables.write_pareto,
+    "panels.csv": tables.write_panels,
+    "layout.3dm": rhino.write_layout,
+    "layout.hbjson": hbjson.write_layout,
+    "report.html": report.write_report,
+}
+_PLAIN_FIELDS = (
+    "job",
+    "study",
+    "inputs",
+    "units",
+    "design",
+    "totals",
+    "losses",
+    "search",
+    "details",
+)
+
+
+def save_result(result: Result, folder: str | os.PathLike[str]) -> Path:
+    """Write a result folder, whole or not at all, and return its path."""
+    with replacing(Path(folder)) as draft:
+        for name, write in _WRITERS.items():
+            write(draft / name, result)
+        files = sorted([MARKER, *(path.name for path in draft.iterdir())])
+        text = json.dumps(as_json(result) | {"files": files}, indent=1, allow_nan=False)
+        (draft / MARKER).write_text(text, encoding="utf-8")
+    return Path(folder)
+
+
+def as_json(result: Result) -> dict[str, Any]:
+    """Return the content of ``result.json``."""
+    return {
+        "version": RESULT_VERSION,
+        "sunclad": version("sunclad"),
+        **{name: getattr(result, name) for name in _PLAIN_FIELDS},
+        "warnings": list(result.warnings),
+        "assumptions": [asdict(assumption) for assumption in result.assumptions],
+        "front": [vars(design) for design in result.front],
+        "panels": [vars(panel) for panel in result.panels],
+    }
+
+
+def load_result(folder: str | os.PathLike[str]) -> Result:
+    """Read a result folder back."""
+    folder = Path(folder)
+    recover(folder)
+    if not (folder / MARKER).is_file():
+        raise InputError(f"{folder}: it has no {MARKER}. Name a folder that Sunclad wrote.")
+    try:
+        content = json.loads(read_text(folder / MARKER))
+        if content["version"] > RESULT_VERSION:
+            raise InputError(
+                f"{folder / MARKER}: its version, {content['version']}, is newer than this "
+                f"Sunclad reads ({RESULT_VERSION}). Upgrade Sunclad."
+            )
+        headings, *rows = filter(None, csv.reader(read_text(folder / "hourly.csv").split("\n")))
+        columns = np.array([row[1:] for row in rows], dtype=float).reshape(HOURS_PER_YEAR, -1).T
+        return Result(
+            **{name: content[name] for name in _PLAIN_FIELDS},
+            panels=tuple(
+                PanelResult(**panel | {"corners": tuple(map(tuple, panel["corners"]))})
+                for panel in content["panels"]
+            ),
+            hourly=dict(zip(headings[1:], columns, strict=True)),
+            front=tuple(FrontDesign(**design) for design in content["front"]),
+            warnings=tuple(content["warnings"]),
+            assumptions=tuple(Assumption(**item) for item in content["assumptions"]),
+        )
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError, csv.Error) as error:
+        raise InputError(
+            f"{folder}: {MARKER} or hourly.csv is damaged ({error!r}). Run the job again."
+        ) from error

@@ -1,0 +1,62 @@
+"""CSV files for the spreadsheet."""
+
+import csv
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from sunclad.model.result import Result
+from sunclad.model.weather import hour_starts
+
+
+def write_table(path: Path, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Write a CSV file in which no text can be taken for a formula."""
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(map(_cell, headings))
+        writer.writerows(map(_cell, row) for row in rows)
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
+        return f"'{value}"
+    return f"{value:.15g}" if isinstance(value, float) else value
+
+
+def write_hourly(path: Path, result: Result) -> None:
+    times = [str(time).replace("T", " ") for time in hour_starts()]
+    columns = [np.round(np.asarray(values, float), 6).tolist() for values in result.hourly.values()]
+    write_table(path, ["time", *result.hourly], zip(times, *columns, strict=True))
+
+
+def write_pareto(path: Path, result: Result) -> None:
+    """A side that a design leaves bare has empty cells."""
+    designs = [(d.id, d.design, d.totals) for d in result.front] or [
+        (1, result.design, result.totals)
+    ]
+    keys = list(dict.fromkeys((side, k) for _, d, _ in designs for side in d for k in d[side]))
+    figures = list(designs[0][2])
+    rows = (
+        [number, *(design.get(side, {}).get(key) for side, key in keys), *map(totals.get, figures)]
+        for number, design, totals in designs
+    )
+    write_table(path, ["id", *(f"{side}_{key}" for side, key in keys), *figures], rows)
+
+
+def write_panels(path: Path, result: Result) -> None:
+    figures = ["surface", "tilt", "azimuth", "poa_kwh_m2", "energy_kwh"]
+    corners = [f"{axis}{corner}" for corner in range(1, 5) for axis in "xyz"]
+    rows = (
+        [
+            number,
+            *(_short(getattr(panel, key)) for key in figures),
+            *np.ravel(panel.corners).tolist(),
+        ]
+        for number, panel in enumerate(result.panels, start=1)
+    )
+    write_table(path, ["id", *figures, *corners], rows)
+
+
+def _short(value: object) -> object:
+    return round(value, 3) if isinstance(value, float) else value
