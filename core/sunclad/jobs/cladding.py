@@ -99,11 +99,8 @@ def _bare_kwh_m2(simulator: Simulator, facade: Surface) -> float:
     points = points[:: max(len(points) // _PROBES, 1)]
     sky, world = simulator.sky, simulator.surroundings
     sight = world.sight(facade.to_scene(points) + 0.06 * facade.normal, sky.directions)
-    annual = np.append(
-        sky.daylight.by_sun(sky.daylight.dni), sky.diffuse @ sky.daylight.basis.sum(axis=1)
-    )
-    weights = np.maximum(sky.directions @ facade.normal, 0) * annual
-    return float(np.quantile(world.passed_share()[sight] @ weights, 0.75)) / 1000
+    weights = np.maximum(sky.directions @ facade.normal, 0) * sky.annual_kwh_m2()
+    return float(np.quantile(world.passed_share()[sight] @ weights, 0.75))
 
 
 def _selection(

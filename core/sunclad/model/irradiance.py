@@ -48,7 +48,7 @@ class Irradiance:
     beam_share: Floats
     """(layers, n, s) the share of the unshaded beam that arrives."""
     sunlit: Integers
-    """(layers, n, s) one bit for each sample point that the layer reaches."""
+    """(layers, n, s or more) one bit for each sample point that the layer reaches."""
     diffuse: Floats
     """(n, k) weights of the basis: sky, ground and reflections together."""
 

@@ -28,15 +28,15 @@ def _bypassed(
     shares: Floats, sunlit: Integers, blocks: tuple[np.uint32, ...], loss_each: np.float32
 ) -> Floats:
     usable = np.zeros(shares.shape[1:], np.float32)
-    row = np.empty(shares.shape[2], np.uint32)
+    a, b, c, d, e, f = blocks
+    zero = np.float32(0)
     for layer in range(shares.shape[0]):
         for panel in range(shares.shape[1]):
-            out, share = usable[panel], shares[layer, panel]
-            for sun in range(len(row)):
-                row[sun] = ~sunlit[layer, panel, sun]
-            for sun in range(len(row)):
-                kept = np.float32(1)
-                for block in range(len(blocks)):
-                    kept -= loss_each if np.uint32(row[sun] & blocks[block]) else np.float32(0)
-                out[sun] += share[sun] * kept
+            out, share, lit = usable[panel], shares[layer, panel], sunlit[layer, panel]
+            for sun in range(len(out)):
+                dark = ~lit[sun]
+                lost = (loss_each if dark & a else zero) + (loss_each if dark & b else zero)
+                lost += (loss_each if dark & c else zero) + (loss_each if dark & d else zero)
+                lost += (loss_each if dark & e else zero) + (loss_each if dark & f else zero)
+                out[sun] += share[sun] * (np.float32(1) - lost)
     return usable

@@ -32,11 +32,13 @@ DIRECTIONS = np.concatenate([_IN_PATCH.reshape(-1, 3), _GROUND.reshape(-1, 3)])
 """580 in the sky, then 290 towards the ground."""
 SOLID_ANGLES = np.concatenate(
     [np.repeat(PATCH_SOLID_ANGLES / 4, 4), np.repeat(PATCH_SOLID_ANGLES / 2, 2)]
-)
+).astype(np.float32)
 SKY_ROWS = np.concatenate([np.repeat(_PATCH + 1, 4), np.zeros(2 * PATCH_COUNT, int)])
 """Each direction's row in a Radiance sky matrix, whose row 0 is the ground."""
 
 COARSE = np.concatenate([4 * _PATCH + _PATCH % 4, 4 * PATCH_COUNT + 2 * _PATCH])
 """The directions that reflections use: one in each patch, then their opposites in order."""
 COARSE_DIRECTIONS = DIRECTIONS[COARSE]
+COARSE_SPREAD = np.concatenate([_IN_PATCH, -_IN_PATCH])
+"""(coarse directions, 4, 3): the directions that each one stands for."""
 COARSE_SOLID_ANGLES = np.tile(PATCH_SOLID_ANGLES, 2)

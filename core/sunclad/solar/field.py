@@ -7,10 +7,11 @@ import numpy as np
 import shapely
 
 from sunclad.geometry.rays import every_pair
-from sunclad.model.arrays import Floats, Integers
+from sunclad.model.arrays import Floats, Integers, kernel
 from sunclad.model.progress import parallel_map
 from sunclad.model.scene import Surface
 from sunclad.solar import dome
+from sunclad.solar.bits import packed
 from sunclad.solar.surroundings import Surroundings
 
 _NODE_SPACING_M = 0.5
@@ -41,7 +42,9 @@ class Field:
         inner = surface.free.buffer(-_INSET_M, join_style="mitre")
         self._inner = surface.outline if inner.is_empty else inner
         # Untouched zeros take no memory.
-        self.sight = np.zeros((math.prod(self._shape), len(self.directions)), np.uint8)
+        words = math.ceil(len(self.directions) / 64)
+        self.sight = np.zeros((math.prod(self._shape), surroundings.layers, words), np.uint64)
+        """(nodes, layers, words): one bit for each direction that is clear."""
         self._has_sight = np.zeros(len(self.sight), bool)
         self._probe_shape = tuple((cells // _NODES_PER_PROBE + 1).tolist())
         self.exitance = np.zeros(
@@ -53,9 +56,12 @@ class Field:
         self.wall_raster = shapely.contains_xy(surface.outline, u[:, None], v[None, :])
         self.raster_m = _RASTER_M
 
-    def nodes_at(self, points: Floats, workers: int = 1) -> Integers:
-        """Return the rows of ``sight`` nearest to (..., 3) points given as u, v and depth."""
-        nodes = np.ravel_multi_index(self._nearest(points), self._shape, mode="clip")
+    def nodes_at(self, centres: Floats, offsets: Floats, workers: int = 1) -> Integers:
+        """Return the (n, m) rows of ``sight`` nearest to each centre plus each offset.
+
+        Points are given as u, v and depth.
+        """
+        nodes = _nearest(centres - self._first, offsets, self._step, self._shape)
         known = self._has_sight[nodes]
         if not known.all():
             missing = np.unique(nodes[~known])
@@ -65,17 +71,13 @@ class Field:
 
     def probes_at(self, points: Floats) -> Integers:
         """Return the rows of ``exitance`` nearest to (n, 3) points."""
-        column, row, _ = (index // _NODES_PER_PROBE for index in self._nearest(points))
-        probes = np.ravel_multi_index((column, row), self._probe_shape, mode="clip")
+        step = self._step * _NODES_PER_PROBE
+        middle = self._first + (step - self._step) / 2
+        probes = _nearest(points - middle, np.zeros((1, 3)), step, (*self._probe_shape, 1))[:, 0]
         known = self._has_exitance[probes]
         for probe in () if known.all() else np.unique(probes[~known]):
             self._trace_probe(int(probe))
         return np.asarray(probes)
-
-    def _nearest(self, points: Floats) -> tuple[Integers, ...]:
-        # Not quite a half, so that rounding noise never decides a point midway between nodes.
-        index = ((points - self._first) / self._step + 0.5013).astype(np.intp)
-        return index[..., 0], index[..., 1], index[..., 2]
 
     def _in_scene(self, points: Floats) -> Floats:
         """Move points off the parts of the grid that lie inside a neighbour or past the wall."""
@@ -86,7 +88,9 @@ class Field:
 
     def _trace_nodes(self, nodes: Integers) -> None:
         points = self._first + np.column_stack(np.unravel_index(nodes, self._shape)) * self._step
-        self.sight[nodes] = self.surroundings.sight(self._in_scene(points), self.directions)
+        codes = self.surroundings.sight(self._in_scene(points), self.directions)
+        for layer in range(self.surroundings.layers):
+            self.sight[nodes, layer] = packed(codes >> layer & 1 > 0)
         self._has_sight[nodes] = True
 
     def _trace_probe(self, probe: int) -> None:
@@ -99,3 +103,16 @@ class Field:
         light[np.abs(depth) < _INSET_M] = 0
         self.exitance[probe] = light
         self._has_exitance[probe] = True
+
+
+@kernel
+def _nearest(centres: Floats, offsets: Floats, step: Floats, shape: tuple[int, ...]) -> Integers:
+    nodes = np.zeros((len(centres), len(offsets)), np.int64)
+    for axis in range(3):
+        # Not quite a half, so that rounding noise never decides a point midway between nodes.
+        shifts, size = offsets[:, axis] / step[axis] + 0.5013, shape[axis]
+        for centre in range(len(centres)):
+            base, row = centres[centre, axis] / step[axis], nodes[centre]
+            for offset in range(len(shifts)):
+                row[offset] = row[offset] * size + min(max(int(base + shifts[offset]), 0), size - 1)
+    return nodes

@@ -67,48 +67,18 @@ def shadows(
 
 
 @kernel
-def reached_samples(
+def clear_of_neighbours(
     cells: Integers,
     present: Flags,
     cast: tuple[Integers, Integers, Integers, Integers],
-    sight: Integers,
-    nodes: Integers,
-    layers: int,
-    watched: Integers,
-) -> tuple[Integers, Integers]:
-    """Combine the neighbours that exist with each sample's lines of sight.
-
-    Returns (layers, n, directions) masks, and (n, watched) masks of mutual shade alone.
-    """
+    masks: Integers,
+) -> None:
+    """Fill (n, directions) masks with the samples that no existing neighbour shades."""
     offsets, starts, directions, shadow_masks = cast
-    count = sight.shape[1]
-    masks = np.zeros((layers, len(cells), count), np.uint32)
-    unshaded = np.empty((len(cells), len(watched)), np.uint32)
-    clear = np.empty(count, np.uint32)
     for panel in range(len(cells)):
+        clear = masks[panel]
         clear[:] = ALL_BITS
         for index in range(len(offsets)):
             if present[cells[panel, 0] + offsets[index, 0], cells[panel, 1] + offsets[index, 1]]:
                 for entry in range(np.uint64(starts[index]), np.uint64(starts[index + 1])):
                     clear[directions[entry]] &= ~shadow_masks[entry]
-        for index in range(len(watched)):
-            unshaded[panel, index] = clear[watched[index]]
-        waiting = ALL_BITS
-        for sample in range(len(BITS)):
-            if not waiting & BITS[sample]:
-                continue
-            bits = np.uint32(0)
-            for other in range(sample, len(BITS)):
-                if nodes[panel, other] == nodes[panel, sample]:
-                    bits = np.uint32(bits | BITS[other])
-            waiting = np.uint32(waiting & ~bits)
-            lines = sight[nodes[panel, sample]]
-            for layer in range(layers):
-                out, flag = masks[layer, panel], np.uint8(1 << layer)
-                for direction in range(count):
-                    out[direction] |= bits if lines[direction] & flag else np.uint32(0)
-        for layer in range(layers):
-            out = masks[layer, panel]
-            for direction in range(count):
-                out[direction] &= clear[direction]
-    return masks, unshaded

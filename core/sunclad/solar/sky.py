@@ -1,4 +1,4 @@
-"""The year's sun and sky, reduced to about 900 sun positions and 32 diffuse patterns."""
+"""The year's sun and sky, reduced to about 1,000 sun positions and 48 diffuse patterns."""
 
 from dataclasses import dataclass
 
@@ -13,7 +13,7 @@ from sunclad.solar import dome, programs
 _SUN_CELL = np.radians(1.3)
 """Suns this close share their shadows. The sun itself is half a degree wide."""
 _LOWEST_SUN = np.sin(np.radians(0.5))
-_PATTERNS = 32
+_PATTERNS = 48
 _FRESH_SNOW_ALBEDO = 0.6
 
 
@@ -65,23 +65,25 @@ class Climate:
 
 @dataclass(frozen=True, eq=False)
 class Sky:
-    """What each direction brings. Weights are of the basis, for a plane facing that direction."""
+    """What each direction brings. Diffuse light is given as weights of the basis."""
 
     daylight: Daylight
-    diffuse: Floats
-    """(directions, k)"""
-    diffuse_through_leaves: Floats
-    """(directions, k)"""
+    directions: Floats
+    """The suns, then the dome."""
+    radiance: Floats
+    """(146, k) of the ground and each patch."""
+    radiance_through_leaves: Floats
     with_sun: Floats
-    """(coarse directions, k): the light on surfaces that reflect, sun included."""
+    """(coarse directions, k): irradiance on a reflecting surface that faces it, sun included."""
     sun_through_leaves: Floats
     """(s,)"""
     mean_through_leaves: float
 
-    @property
-    def directions(self) -> Floats:
-        """The suns, then the dome."""
-        return np.concatenate([self.daylight.suns, dome.DIRECTIONS])
+    def annual_kwh_m2(self) -> Floats:
+        """Return the year's light from each direction, on a plane that faces it."""
+        light = self.daylight
+        diffuse = (self.radiance @ light.basis.sum(axis=1))[dome.SKY_ROWS] * dome.SOLID_ANGLES
+        return np.append(light.by_sun(light.dni), diffuse) / 1000
 
 
 def make_climate(
@@ -126,18 +128,16 @@ def make_sky(climate: Climate) -> Sky:
     filtered = diffuse * climate.through_leaves
     basis = _patterns(diffuse, filtered, beam)
     sun_index, suns, sun_through_leaves = _sun_positions(climate)
-
-    def weights(matrix: Floats, rows: Integers, solid_angles: Floats) -> Floats:
-        return ((matrix @ basis.T)[rows] * solid_angles[:, None]).astype(np.float32)
-
+    with_sun = ((diffuse + beam) @ basis.T)[dome.SKY_ROWS[dome.COARSE]]
     daylight = Daylight(
         climate.hours, climate.dni.astype(np.float32), sun_index, suns, basis.astype(np.float32)
     )
     return Sky(
         daylight,
-        weights(diffuse, dome.SKY_ROWS, dome.SOLID_ANGLES),
-        weights(filtered, dome.SKY_ROWS, dome.SOLID_ANGLES),
-        weights(diffuse + beam, dome.SKY_ROWS[dome.COARSE], dome.COARSE_SOLID_ANGLES),
+        np.asfortranarray(np.concatenate([suns, dome.DIRECTIONS])),
+        (diffuse @ basis.T).astype(np.float32),
+        (filtered @ basis.T).astype(np.float32),
+        (with_sun * dome.COARSE_SOLID_ANGLES[:, None]).astype(np.float32),
         sun_through_leaves.astype(np.float32),
         float(np.average(climate.through_leaves, weights=(diffuse + beam).sum(axis=0) + 1e-9)),
     )
@@ -150,7 +150,7 @@ def _patterns(diffuse: Floats, filtered: Floats, beam: Floats) -> Floats:
     """
     solid_angles = np.append(0.3, dome.PATCH_SOLID_ANGLES)[:, None]
     # The sun reaches this basis only by reflection, so it counts for less.
-    rows = np.vstack([diffuse * solid_angles, filtered * solid_angles, 0.05 * beam * solid_angles])
+    rows = np.vstack([diffuse * solid_angles, filtered * solid_angles, 0.04 * beam * solid_angles])
     rows -= rows.mean(axis=1, keepdims=True)
     strongest = np.linalg.eigh(rows @ rows.T)[1][:, :-_PATTERNS:-1]
     patterns = np.vstack([np.ones(rows.shape[1]), strongest.T @ rows])

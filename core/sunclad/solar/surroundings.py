@@ -9,7 +9,7 @@ from sunclad.geometry.rays import Obstacles, every_pair
 from sunclad.geometry.triangles import from_quads, joined, normals_and_areas
 from sunclad.model.arrays import Floats, Integers
 from sunclad.model.panels import Panels
-from sunclad.model.scene import Scene
+from sunclad.model.scene import Scene, no_triangles
 from sunclad.solar import dome
 from sunclad.solar.sky import Sky
 
@@ -39,10 +39,12 @@ class Surroundings:
     @classmethod
     def of(cls, scene: Scene, sky: Sky, building: float, context: float) -> "Surroundings":
         """Prepare a scene, given the reflectances of the building and of its context."""
-        own = scene.own
-        reflectance = np.repeat([building, context], [len(own), len(scene.context)])
-        solid = _Body(Obstacles(joined([own, scene.context])), reflectance)
-        leaves = _Body(Obstacles(scene.trees), np.full(len(scene.trees), context))
+        own, others, trees = scene.own, scene.context, scene.trees
+        if sky.mean_through_leaves == 0:
+            others, trees = joined([others, trees]), no_triangles()
+        reflectance = np.repeat([building, context], [len(own), len(others)])
+        solid = _Body(Obstacles(joined([own, others])), reflectance)
+        leaves = _Body(Obstacles(trees), np.full(len(trees), context))
         return cls(sky, (solid,), leaves, building)
 
     @property

@@ -30,7 +30,7 @@ def traced_irradiance(
     directions = sky.directions
     cosines = [facing(directions, panels.normal) for panels in groups]
     masks = [np.zeros((world.layers, len(p), len(directions)), np.uint32) for p in groups]
-    reflected = [np.zeros((len(p), sky.diffuse.shape[1]), np.float32) for p in groups]
+    reflected = [np.zeros((len(p), sky.radiance.shape[1]), np.float32) for p in groups]
     points = [panels.points(SAMPLES) + LIFT_M * panels.normal for panels in groups]
 
     def trace(batch: tuple[int, int]) -> None:

@@ -1,0 +1,1 @@
+"""Measurements of speed, accuracy and search quality. Run each with ``python -m``."""
