@@ -15,6 +15,7 @@ from sunclad.model.scene import METRES_PER_UNIT, Scene
 from sunclad.study.schema import Building
 
 _LOADS = ("people", "lighting", "electric_equipment", "gas_equipment", "process_loads")
+_MANY_APERTURES = 300
 
 
 def write_idf(
@@ -33,6 +34,7 @@ def write_idf(
         model.scale(METRES_PER_UNIT[scene.frame.units])
         model.units, model.tolerance = "Meters", 0.01
         warnings = _complete(model, building.program, program, constructions)
+        warnings += _merge_panes(model)
         shades = [scene.frame.to_user(face) * METRES_PER_UNIT[scene.frame.units] for face in shades]
         parameters.north_angle = scene.frame.north
     else:
@@ -82,3 +84,23 @@ def _complete(model: Any, program_name: str, program: Any, constructions: Any) -
         "have loads but no HVAC, so they are neither heated nor cooled": unconditioned,
     }
     return [f"{count} of {len(rooms)} rooms {what}." for what, count in notes.items() if count]
+
+
+def _merge_panes(model: Any) -> list[str]:
+    """Give a face of many like panes one of the same area: each pane slows EnergyPlus down."""
+    before = len(model.apertures)
+    if before <= _MANY_APERTURES:
+        return []
+    for face in model.faces:
+        panes = face.apertures
+        constructions = {pane.properties.energy.construction for pane in panes}
+        special = any(pane.outdoor_shades or pane.is_operable for pane in panes)
+        plain = face.boundary_condition.name == "Outdoors" and not face.doors and not special
+        if len(panes) > 2 and len(constructions) == 1 and plain and face.geometry.is_convex:
+            construction = constructions.pop()
+            face.apertures_by_ratio(min(face.aperture_ratio, 0.98), rect_split=False)
+            for pane in face.apertures:
+                pane.properties.energy.construction = construction
+    after = len(model.apertures)
+    sentence = f"For EnergyPlus, {before:,} apertures are merged into {after:,} of the same area."
+    return [sentence] if after < before else []

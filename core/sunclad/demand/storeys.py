@@ -31,7 +31,8 @@ def storey_model(scene: Scene, building: Building) -> tuple[Any, list[str]]:
     skin = joined([scene.building, scene.windows])
     top = float(scene.building[:, :, 2].max())
     levels = np.linspace(0, top, max(round(top / building.storey_height_m), 1) + 1)
-    obstacles, warnings = Obstacles(skin), []
+    obstacles = Obstacles(skin)
+    warnings: list[str] = []
     plans = []
     for height in (levels[:-1] + levels[1:]) / 2 + 0.013:
         plan, enclosed = _floor_plan(skin, obstacles, height)

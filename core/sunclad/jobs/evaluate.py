@@ -79,7 +79,7 @@ def checked_layout(study: Study, values: Mapping[str, Any]) -> Layout:
     if flush and (given["tilt"], given["pan"]) != (90, 0):
         raise InputError("Flush panels lie on the wall. Leave out tilt and pan, or use a rack.")
     gap = study.layout.joint_m if flush else 0.0
-    return Layout(**{"gap_h": gap, "gap_v": gap, "min_yield": study.layout.min_yield} | given)
+    return replace(Layout(gap_h=gap, gap_v=gap, min_yield=study.layout.min_yield), **given)
 
 
 def score_design(

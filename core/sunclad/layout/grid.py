@@ -26,7 +26,7 @@ def panel_axes(tilt: float, azimuth: float, rotation: float = 0.0) -> Floats:
 
 def _turned(axes: Floats, rotation: float) -> Floats:
     sin, cos = math.sin(math.radians(rotation)), math.cos(math.radians(rotation))
-    return np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]]) @ axes
+    return np.asarray(np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]]) @ axes)
 
 
 def place_grid(wall: Wall, layout: Layout, length_m: float, width_m: float) -> Panels:

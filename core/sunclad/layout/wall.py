@@ -115,6 +115,6 @@ def _claim(owner: Surface, box: Floats, rival: Surface) -> Floats:
     if len(points) < 4:
         return no_triangles()
     try:
-        return np.array(points)[ConvexHull(points).simplices]
+        return np.asarray(np.array(points)[ConvexHull(points).simplices])
     except QhullError:  # a flat claim holds no air
         return no_triangles()

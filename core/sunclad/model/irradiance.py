@@ -1,5 +1,6 @@
 """The light on a set of panels, in a form far smaller than panels times hours."""
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,6 +23,10 @@ class Daylight:
     """(s, 3) unit vectors."""
     basis: Floats
     """(k, h): diffuse irradiance is a weighted sum of these rows."""
+
+    @functools.cached_property
+    def basis_sums(self) -> Floats:
+        return np.asarray(self.basis.sum(axis=1))
 
     def by_sun(self, hourly: Floats) -> Floats:
         """Sum (h,) values for each sun position."""
@@ -61,8 +66,12 @@ class Irradiance:
         beam = (self.beam_share.sum(axis=0) * self.cos_incidence)[:, light.sun_index] * light.dni
         return light.whole_year(beam + np.maximum(self.diffuse @ light.basis, 0))
 
+    def annual_diffuse(self) -> Floats:
+        """Return (n,) diffuse irradiation, in Wh/m²."""
+        return self.diffuse @ self.daylight.basis_sums
+
     def annual_kwh_m2(self) -> Floats:
         """Return (n,) incident irradiation."""
         light = self.daylight
         beam = self.beam_share.sum(axis=0) @ (self.cos_incidence * light.by_sun(light.dni))
-        return np.asarray(np.maximum(beam + self.diffuse @ light.basis.sum(axis=1), 0) / 1000)
+        return np.asarray(np.maximum(beam + self.annual_diffuse(), 0) / 1000)

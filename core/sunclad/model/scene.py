@@ -78,10 +78,14 @@ class Frame:
         return turn @ np.array([[1, 0, 0], [0, 0, -1], [0, 1, 0]]) if self.up == "y" else turn
 
     def to_local(self, points: Floats) -> Floats:
-        return (points - np.array(self.origin)) @ self._rotation().T * METRES_PER_UNIT[self.units]
+        return np.asarray(
+            (points - np.array(self.origin)) @ self._rotation().T * METRES_PER_UNIT[self.units]
+        )
 
     def to_user(self, points: Floats) -> Floats:
-        return points / METRES_PER_UNIT[self.units] @ self._rotation() + np.array(self.origin)
+        return np.asarray(
+            points / METRES_PER_UNIT[self.units] @ self._rotation() + np.array(self.origin)
+        )
 
 
 @dataclass(frozen=True, eq=False)

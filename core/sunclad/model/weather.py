@@ -13,9 +13,8 @@ NOMINAL_YEAR = 2017
 
 def hour_starts() -> np.typing.NDArray[np.datetime64]:
     """Return the start of each hour of the nominal year."""
-    return np.datetime64(f"{NOMINAL_YEAR}-01-01T00:00") + np.arange(HOURS_PER_YEAR).astype(
-        "timedelta64[h]"
-    )
+    first = np.datetime64(f"{NOMINAL_YEAR}-01-01T00:00")
+    return np.asarray(first + np.arange(HOURS_PER_YEAR).astype("timedelta64[h]"))
 
 
 @dataclass(frozen=True, eq=False)

@@ -116,11 +116,15 @@ def convert(array: Array, light: Irradiance, losses: Losses, weather: Weather) -
     }
     temp_cell: Floats | float = 25.0
     if losses.temperature:
-        # Sunlit panels are both hotter and more productive, so weight the irradiance by yield.
-        both = hourly(np.einsum("ij,ij->j", usable, lit) * light.cos_incidence / count)
-        heating = diffuse + (both * daylight.dni + through_glass * beam) / np.maximum(
-            effective, 1e-6
-        )
+        # Bright panels are both hotter and more productive, so weight irradiance by yield. Each
+        # panel's diffuse light is taken as a fixed multiple of the mean.
+        multiple = light.annual_diffuse()
+        multiple = multiple / max(multiple.mean(), np.float32(1e-6))
+        incident = light.cos_incidence * evenly[0]
+        beams = hourly(np.einsum("ij,ij->j", usable, lit) * incident) * daylight.dni
+        mixed = hourly(multiple @ usable * evenly[0] + diffuse_glass * (multiple @ lit) * incident)
+        mixed += through_glass * (multiple @ multiple * evenly[0])
+        heating = (beams + mixed * diffuse) / np.maximum(effective, 1e-6)
         ross = losses.ross_flush if array.mounting == "flush" else losses.ross_rack
         temp_air = weather.temp_air.take(daylight.hours).astype(np.float32)
         temp_cell = pvlib.temperature.ross(heating, temp_air, k=ross)

@@ -43,7 +43,7 @@ def read_weather(path: Path) -> Weather:
         raise InputError(f"{path}: {' '.join(str(error).split())} {_CURE}") from error
 
     def irradiance(values: tuple[float, ...]) -> Floats:
-        return np.maximum(np.array(values, dtype=float), 0)
+        return np.asarray(np.maximum(np.array(values, dtype=float), 0))
 
     # Ladybug gives temperature at each hour's start.
     temp_air = np.array(epw.dry_bulb_temperature.values)

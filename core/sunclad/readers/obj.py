@@ -44,7 +44,9 @@ def read_obj(path: Path) -> ModelFile:
 
 def _triangles(points: Floats, faces: list[list[int]]) -> Floats:
     def with_corners(count: int) -> Floats:
-        return points[np.array([f for f in faces if len(f) == count], int).reshape(-1, count)]
+        return np.asarray(
+            points[np.array([f for f in faces if len(f) == count], int).reshape(-1, count)]
+        )
 
     quads = with_corners(4)
     diagonal = quads[:, 2] - quads[:, 0]

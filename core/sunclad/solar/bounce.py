@@ -56,7 +56,7 @@ def reflected_light(
 
 @functools.lru_cache(maxsize=64)
 def _away_from(surface: Surface) -> tuple[Integers, Floats]:
-    """Return the coarse directions in front of a surface, and their (m, 4, 3) spread in its axes."""
+    """Return the coarse directions before a surface, and their (m, 4, 3) spread in its axes."""
     ahead = np.flatnonzero(dome.COARSE_DIRECTIONS @ surface.normal > 1e-3)
     outwards = dome.COARSE_SPREAD[ahead] @ surface.axes.T
     outwards[:, :, 2] = np.maximum(outwards[:, :, 2], 1e-3)

@@ -116,7 +116,7 @@ class RadianceEngine:
             suns = np.flatnonzero(self._sun_through_leaves == through)
             texts = {
                 "sky.rad": SkyDome(sky_density=1).to_radiance(),
-                "suns.rad": "".join(_sun(index, self.daylight.suns[index]) for index in suns),
+                "suns.rad": "".join(_sun(int(index), self.daylight.suns[index]) for index in suns),
                 "suns.mod": "".join(f"solar{index}\n" for index in suns),
                 "geometry.rad": _geometry(self._scene, panels),
                 "colours.rad": _materials(

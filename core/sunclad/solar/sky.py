@@ -51,7 +51,7 @@ class Climate:
             "gendaymtx", ["-h", "-of", "-O1", "-c", "1", "1", "1", *options], self.wea()
         )
         matrix = np.frombuffer(output, np.float32).reshape(dome.PATCH_COUNT + 1, len(self.hours), 3)
-        return np.maximum(np.nan_to_num(matrix[1:, :, 0].astype(float), posinf=0.0), 0)
+        return np.asarray(np.maximum(np.nan_to_num(matrix[1:, :, 0].astype(float), posinf=0.0), 0))
 
     def sky_matrices(self) -> tuple[Floats, Floats]:
         """Return (146, h) radiance: the ground and the diffuse sky, and the sun within patches."""
@@ -82,7 +82,7 @@ class Sky:
     def annual_kwh_m2(self) -> Floats:
         """Return the year's light from each direction, on a plane that faces it."""
         light = self.daylight
-        diffuse = (self.radiance @ light.basis.sum(axis=1))[dome.SKY_ROWS] * dome.SOLID_ANGLES
+        diffuse = (self.radiance @ light.basis_sums)[dome.SKY_ROWS] * dome.SOLID_ANGLES
         return np.append(light.by_sun(light.dni), diffuse) / 1000
 
 

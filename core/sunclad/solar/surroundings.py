@@ -69,7 +69,7 @@ class Surroundings:
 
     def _sight_along(self, origins: Floats, directions: Floats) -> Integers:
         codes = np.zeros(len(origins), np.uint8)
-        clear = np.flatnonzero(~self.solids[0].obstacles.blocked(origins, directions))
+        clear: Integers = np.flatnonzero(~self.solids[0].obstacles.blocked(origins, directions))
 
         def passing(body: _Body) -> Integers:
             rays = origins.take(clear, axis=0), directions.take(clear, axis=0)
@@ -114,4 +114,4 @@ class Surroundings:
         outwards = dome.COARSE_DIRECTIONS.astype(np.float32)
         codes = self._sight_along(lifted.take(point, axis=0), outwards.take(direction, axis=0))
         cosines[point, direction] *= self.passed_share()[codes]
-        return cosines @ self.sky.with_sun
+        return np.asarray(cosines @ self.sky.with_sun)

@@ -112,7 +112,7 @@ def _locate(
             keys.append(str(step))
             annotation = fields[str(step)].annotation
             kinds = (annotation, *typing.get_args(annotation))
-            fields = next((k.model_fields for k in kinds if hasattr(k, "model_fields")), {})
+            fields = next(filter(None, (getattr(kind, "model_fields", None) for kind in kinds)), {})
     return ".".join([*keys, str(path[-1])] if unknown else keys), list(fields)
 
 

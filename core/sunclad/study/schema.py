@@ -217,9 +217,9 @@ class Prices(Section):
 
     currency: str = ""
     """Only a label."""
-    buy: NotNegative | File = Field(0.25, union_mode="left_to_right")
+    buy: NotNegative | File = Field(default=0.25, union_mode="left_to_right")
     """For each kWh bought; or a CSV of 8,760 hourly prices."""
-    sell: Number | File = Field(0.08, union_mode="left_to_right")
+    sell: Number | File = Field(default=0.08, union_mode="left_to_right")
     """For each kWh sold; or a CSV of 8,760 hourly prices."""
     facade_cost_per_m2: Positive = 450.0
     """Installed, for each m² of module on a wall."""

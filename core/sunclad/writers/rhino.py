@@ -48,8 +48,8 @@ def mesh_of(faces: Floats) -> Any:
     mesh.Vertices.UseDoublePrecisionVertices = True
     for point in faces.reshape(-1, 3).tolist():
         mesh.Vertices.AddPoint3d(*point)
-    for corners in np.arange(faces.size // 3).reshape(faces.shape[:2]).tolist():
-        mesh.Faces.AddFace(*corners)
+    for first in range(0, faces.size // 3, faces.shape[1]):
+        mesh.Faces.AddFace(*range(first, first + faces.shape[1]))
     mesh.Normals.ComputeNormals()
     return mesh
 

@@ -1,0 +1,142 @@
+"""Sunclad against measured walls, SAM's PVWatts and PVMismatch's cell-level model.
+
+python -m benchmarks.references
+"""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pvlib
+
+from benchmarks import scenes
+from sunclad.geometry.sun import sun_directions
+from sunclad.layout.grid import panel_axes
+from sunclad.model.irradiance import Daylight, Irradiance
+from sunclad.model.panels import Panels
+from sunclad.model.samples import AREA_SAMPLES, BITS, SAMPLES
+from sunclad.pv.diodes import usable_beam_share
+from sunclad.pv.power import Array, convert
+from sunclad.solar.masks import unshaded
+from sunclad.solar.sky import make_climate, make_sky
+from sunclad.study.schema import Losses, Module
+
+HOLZKIRCHEN = scenes.DATA / "measured" / "holzkirchen_2013_vertical_10min.csv"
+WALLS = {"north": 0, "east": 90, "south": 180, "west": 270}
+
+
+def measured_wall_errors():
+    """Return each wall's error over the 41 days measured by Fraunhofer IBP."""
+    table = pd.read_csv(HOLZKIRCHEN, index_col=0, parse_dates=True).clip(lower=0)
+    # Stamps mark the end of each ten minutes.
+    starts = table.index.tz_localize(None) - pd.Timedelta(minutes=10)
+    time = (starts - pd.Timestamp("2013-01-01")) / pd.Timedelta(hours=1)
+    place = replace(
+        scenes.weather(scenes.GOLDEN),
+        latitude=47.874,
+        longitude=11.728,
+        time_zone=1,
+        elevation_m=690,
+    )
+
+    def column(word):
+        return table[next(name for name in table if word in name.lower())].to_numpy()
+
+    def hourly(values):
+        return np.bincount(np.floor(time + 1e-6).astype(int), values / 6, 8760)
+
+    up = sun_directions(place, time.to_numpy() + 1 / 12)[:, 2]
+    high = up > np.cos(np.radians(85))
+    dni = np.where(high, (column("ghi") - column("dhi")).clip(0) / np.maximum(up, 0.01), 0)
+    year = replace(place, ghi=hourly(column("ghi")), dhi=hourly(column("dhi")), dni=hourly(dni))
+    sky = make_sky(make_climate(year, albedo=0.23))
+    return {
+        name: unshaded(sky, panel_axes(90, azimuth)[2]).annual_kwh_m2()[0]
+        / (column(name).sum() / 6000)
+        - 1
+        for name, azimuth in WALLS.items()
+    }
+
+
+def pvwatts_error(epw, tilt, azimuth):
+    """Return the error in annual energy of one free panel, against PVWatts version 8."""
+    from PySAM import Pvwattsv8
+
+    table, place = pvlib.iotools.read_epw(epw)
+    columns = {"dn": "dni", "df": "dhi", "gh": "ghi", "tdry": "temp_air", "wspd": "wind_speed"}
+    data = {key: table[name].tolist() for key, name in columns.items()}
+    data |= {key: table[key].tolist() for key in ("year", "month", "day")}
+    # Given the file itself, SAM would put the sun at the start of each hour.
+    data |= {"hour": (table["hour"] - 1).tolist(), "minute": [30] * len(table)}
+    data |= {"lat": place["latitude"], "lon": place["longitude"]}
+    sam = Pvwattsv8.default("PVWattsNone")
+    sam.SolarResource.solar_resource_data = data | {"tz": place["TZ"], "elev": place["altitude"]}
+    sam.SolarResource.assign({"use_wf_albedo": 0, "albedo": [0.2] * 12})
+    settings = {"system_capacity": 0.41, "module_type": 0, "losses": 11.4, "inv_eff": 96}
+    # The roof-mounted type has no shade between rows.
+    settings |= {"dc_ac_ratio": 1.2, "array_type": 1, "tilt": tilt, "azimuth": azimuth}
+    sam.SystemDesign.assign(settings)
+    sam.execute()
+
+    year, axes = scenes.weather(epw), panel_axes(tilt, azimuth)
+    array = Array(
+        Panels("free", np.zeros((1, 3)), axes, 1.722, 1.134),
+        Module(temperature_coefficient=-0.0037),
+    )
+    losses = Losses(system=0.114, snow=0)
+    light = unshaded(make_sky(make_climate(year)), axes[2])
+    return convert(array, light, losses, year).steps_kwh["inverter"] / sam.Outputs.ac_annual - 1
+
+
+def shaded_power(share, edge, half_cut, diffuse=0.15):
+    """Return Sunclad's and PVMismatch's share of full power, with one edge of a module in shade."""
+    from pvmismatch import pvmodule
+
+    axis = {"short": 0, "long": 1}[edge]
+    lit = SAMPLES[:, axis] + 0.5 > share
+    one = np.ones((1, 1, 1), np.float32)
+    light = Irradiance(
+        Daylight(*[one] * 5), one[0, 0], one * lit[:AREA_SAMPLES].mean(dtype=np.float32),
+        np.full((1, 1, 1), BITS[lit].sum(), np.uint32), one[0],
+    )  # fmt: skip
+    found = diffuse + (1 - diffuse) * usable_beam_share(light, half_cut=half_cut)[0, 0]
+
+    rows = 18 if half_cut else 10
+
+    def power(shaded):
+        dark = np.clip(shaded * (rows, 6)[axis] - np.indices((rows, 6))[axis], 0, 1)
+        suns = 1 - (1 - diffuse) * dark
+        # The halves of a half-cut module are in parallel within each bypass group.
+        currents, volts = np.linspace(0, 14, 700), np.zeros(700)
+        for group in np.split(suns, 3, axis=1):
+            grid, total = np.linspace(-0.5, 16, 1500), np.zeros(1500)
+            for half in np.split(group, 2 if half_cut else 1):
+                string = pvmodule.PVmodule(
+                    pvmodule.standard_cellpos_pat(len(half), [2]), Vbypass=-50
+                )
+                string.setSuns(half.T.ravel())
+                order = np.argsort(string.Vmod)
+                total += np.interp(grid, string.Vmod[order], string.Imod[order])
+            volts += np.interp(currents, total[::-1], grid[::-1])
+        return (currents * volts).max()
+
+    return found, power(share) / power(0)
+
+
+def main():
+    if HOLZKIRCHEN.exists():
+        print("Measured walls:", {k: f"{v:+.1%}" for k, v in measured_wall_errors().items()})
+    for epw in (scenes.GOLDEN, scenes.MIAMI, scenes.CHICAGO):
+        planes = ((30, 180), (90, 180), (90, 90), (90, 270))
+        print("PVWatts", epw.name[:14], {p: f"{pvwatts_error(epw, *p):+.1%}" for p in planes})
+    shares = (0.05, 0.15, 0.3, 0.45, 0.7)
+    print("\n| Cells | Shaded edge |", " | ".join(f"{share:.0%}" for share in shares), "|")
+    print("|---" * (2 + len(shares)) + "|")
+    for half_cut in (False, True):
+        for edge in ("long", "short"):
+            cells = ("{:.2f} / {:.2f}".format(*shaded_power(s, edge, half_cut)) for s in shares)
+            print(f"| {'half-cut' if half_cut else 'full'} | {edge} |", " | ".join(cells), "|")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,80 @@
+"""NSGA-II against the exact front, and the default search against the thesis's.
+
+python -m benchmarks.search
+"""
+
+import tempfile
+from dataclasses import replace
+
+import numpy as np
+
+import sunclad
+from benchmarks import scenes
+from sunclad.jobs.evaluate import prepare
+from sunclad.jobs.optimize import optimize_prepared, with_search
+from sunclad.metrics.totals import totals
+from sunclad.model.progress import core_count, parallel_map
+from sunclad.search.layouts import every_layout, layout_space
+from sunclad.search.nsga2 import Budget, nsga2
+from sunclad.search.objectives import score
+from sunclad.search.ranking import front, hypervolume
+
+REAL_MODELS = ("3dm/office_inches.3dm", "hbjson/single_family_home.hbjson")
+
+
+def front_values(scores):
+    return np.array([scores[candidate].objectives for candidate in front(scores)])
+
+
+def exact_scores(prepared):
+    study = prepared.cladding.site.study
+
+    def judge(layout):
+        made = prepared.cladding.production("south", layout)
+        return score(totals(made.hardware, made.hourly_kwh, prepared.market), study.search)
+
+    layouts = every_layout(study)
+    return dict(zip(layouts, parallel_map(judge, layouts, core_count()), strict=True))
+
+
+def shares_of_exact(study, every):
+    """Return the share of the exact hypervolume that each of ten seeds reaches."""
+    exact, shares = front_values(every), []
+    for seed in range(1, 11):
+        found = nsga2(layout_space(study), lambda some: map(every.get, some), Budget(seed=seed))
+        shares.append(hypervolume(front_values(found), exact) / hypervolume(exact, exact))
+    return np.array(shares)
+
+
+def gain_over_thesis(study):
+    """Return the hypervolume gained, with the same physics, module and prices."""
+    prepared = prepare(study)
+
+    def front_of(**changes):
+        site = replace(prepared.cladding.site, study=with_search(study, **changes))
+        changed = replace(prepared, cladding=replace(prepared.cladding, site=site))
+        result = optimize_prepared(changed, workers=core_count())
+        return np.array([score(design.totals, study.search).objectives for design in result.front])
+
+    baseline = front_of(order="thesis", extended=False)
+    return hypervolume(front_of(), baseline) / hypervolume(baseline, baseline) - 1
+
+
+def main():
+    print("| Wall | Median share of the exact hypervolume | Worst seed |\n|---|---|---|")
+    for name, scene in {"plain": scenes.hall, "with windows": scenes.hall_with_windows}.items():
+        prepared = scenes.prepared_hall(scene(), search={"extended": False})
+        shares = shares_of_exact(prepared.cladding.site.study, exact_scores(prepared))
+        print(f"| {name} | {np.median(shares):.2%} | {shares.min():.2%} |", flush=True)
+    print("\n| Building | Hypervolume gained |\n|---|---|")
+    with tempfile.TemporaryDirectory() as folder:
+        studies = {"demo": sunclad.load_study(sunclad.write_demo(folder))}
+        for model in REAL_MODELS if scenes.DATA.exists() else ():
+            settings = {"site": {"weather": scenes.EDMONTON}, "building": {"model": model}}
+            studies[model] = sunclad.make_study(settings, scenes.DATA)
+        for name, study in studies.items():
+            print(f"| {name} | {gain_over_thesis(study):+.1%} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,166 @@
+import numpy as np
+import pytest
+import rhino3dm
+import trimesh
+from honeybee.model import Model
+from honeybee.room import Room
+
+import sunclad
+from benchmarks.scenes import ball, box, south_windows
+from sunclad.readers.models import build_scene, read_model
+from sunclad.readers.roles import role_from_name
+from sunclad.study.schema import Building, Context
+from sunclad.writers.rhino import write_layers
+from tests.helpers import real, write_obj
+
+HOUSE = box(0, 0, 10, 6, 3)
+
+
+def areas(path, **options):
+    facts = sunclad.inspect(path, **options)
+    return [round(facts[f"{part}_area_m2"], 1) for part in ("wall", "window", "roof")]
+
+
+def loop(*points):
+    return rhino3dm.PolylineCurve([rhino3dm.Point3d(*point) for point in (*points, points[0])])
+
+
+def document(units=rhino3dm.UnitSystem.Meters):
+    model, layer = rhino3dm.File3dm(), rhino3dm.Layer()
+    model.Settings.ModelUnitSystem, layer.Name = units, "Default"
+    model.Layers.Add(layer)
+    return model
+
+
+@pytest.mark.parametrize("suffix", ["ply", "stl", "glb"])
+def test_mesh_formats(tmp_path, suffix):
+    triangles = HOUSE[:, :, [0, 2, 1]] * [1, 1, -1] if suffix == "glb" else HOUSE
+    trimesh.Trimesh(**trimesh.triangles.to_kwargs(triangles)).export(tmp_path / f"a.{suffix}")
+    assert areas(tmp_path / f"a.{suffix}") == [96, 0, 60]
+    assert sunclad.inspect(tmp_path / f"a.{suffix}")["size_m"] == [10, 6, 3]
+
+
+def test_a_concave_obj_face_keeps_its_area(tmp_path):
+    corners = [(10, 0), (10, 4), (4, 4), (4, 10), (0, 10), (0, 0)]
+    text = "".join(f"v {x} {y} 3\n" for x, y in corners) + "f -6/1 -5/1 -4/1 -3/1 -2/1 -1/1\n"
+    (tmp_path / "a.obj").write_text(text, encoding="ascii")
+    assert areas(tmp_path / "a.obj") == [0, 0, 64]
+
+
+def test_a_bad_obj_line_is_named(tmp_path):
+    (tmp_path / "a.obj").write_text("v 0 0 0\nv 1 0 0\nf 1 2 3\n", encoding="ascii")
+    with pytest.raises(sunclad.InputError, match=r"a\.obj, line 3"):
+        read_model(tmp_path / "a.obj")
+
+
+def test_an_extruded_wall_with_a_window_and_no_mesh(tmp_path):
+    model = document(rhino3dm.UnitSystem.Millimeters)
+    outer = loop((0, 0, 0), (8000, 0, 0), (8000, 3000, 0), (0, 3000, 0))
+    wall = rhino3dm.Extrusion.Create(outer, 200, True)
+    assert wall.AddInnerProfile(loop((1e3, 1e3, 0), (1e3, 2e3, 0), (3e3, 2e3, 0), (3e3, 1e3, 0)))
+    wall.Rotate(np.pi / 2, rhino3dm.Vector3d(1, 0, 0), rhino3dm.Point3d(0, 0, 0))
+    model.Objects.AddExtrusion(wall)
+    model.Write(str(tmp_path / "a.3dm"), 7)
+    south = next(f for f in sunclad.inspect(tmp_path / "a.3dm")["facades"] if f["id"] == "south-1")
+    assert (south["area_m2"], south["window_area_m2"]) == (24, 2)
+
+
+def test_blocks_are_placed(tmp_path):
+    model = document()
+    brep = rhino3dm.Brep.CreateFromBoundingBox(rhino3dm.BoundingBox(0, 0, 0, 10, 6, 3))
+    origin, attributes = rhino3dm.Point3d(0, 0, 0), rhino3dm.ObjectAttributes()
+    index = model.InstanceDefinitions.Add("storey", "", "", "", origin, (brep,), (attributes,))
+    for height in (0, 3):
+        move = rhino3dm.Transform.Translation(0, 0, height)
+        block = rhino3dm.InstanceReference(model.InstanceDefinitions[index].Id, move)
+        model.Objects.AddInstanceObject(block)
+    model.Write(str(tmp_path / "a.3dm"), 7)
+    assert areas(tmp_path / "a.3dm") == [192, 0, 60]
+
+
+def test_layers_are_told_by_name_unless_the_study_names_them(tmp_path):
+    path = tmp_path / "a.3dm"
+    layers = {"Walls": HOUSE, "Glazing": south_windows((1,), (1,)), "Trees": ball(5, -9, 4, 2)}
+    write_layers(path, layers | {"Block B": box(20, 0, 30, 6, 3)}, "m")
+    guessed = build_scene(path, read_model(path), Building(), Context(), None)
+    assert (len(guessed.building), len(guessed.windows), len(guessed.trees)) == (24, 2, 320)
+    assert "'Glazing' as window" in guessed.warnings[0]
+    named = build_scene(path, read_model(path), Building(layers="walls"), Context(), None)
+    assert (len(named.building), len(named.context)) == (12, 12)
+    with pytest.raises(sunclad.InputError, match="Did you mean 'Walls'"):
+        build_scene(path, read_model(path), Building(layers="Wall"), Context(), None)
+
+
+@pytest.mark.parametrize(
+    ("name", "role"),
+    [
+        ("Context::Windows", "context"),
+        ("Building::CurtainGlass", "window"),
+        ("Site::Building", None),
+        ("Ground Floor", None),
+        ("Street trees", "tree"),
+        ("Composite wall", None),
+    ],
+)
+def test_telling_names(name, role):
+    assert role_from_name(name) == role
+
+
+def test_a_context_file_keeps_its_own_units(tmp_path):
+    path = write_obj(tmp_path / "a.obj", house=HOUSE)
+    write_layers(tmp_path / "b.3dm", {"any": box(20, 0, 30, 6, 3) * 1000}, "mm")
+    scene = build_scene(path, read_model(path), Building(), Context(models=tmp_path / "b.3dm"), 0)
+    assert scene.frame.to_user(scene.context).max(axis=(0, 1)) == pytest.approx([30, 6, 3])
+
+
+def test_implausible_units_are_questioned(tmp_path):
+    path = write_obj(tmp_path / "a.obj", house=HOUSE * 1000)
+    with pytest.raises(sunclad.InputError, match="units to 'mm'"):
+        sunclad.inspect(path)
+    assert areas(path, units="mm") == [96, 0, 60]
+
+
+def test_a_honeybee_model_offers_only_outdoor_walls(tmp_path):
+    room = Room.from_box("room", 10, 6, 3)
+    room.faces[3].apertures_by_ratio(0.4)
+    room.faces[2].boundary_condition = room.faces[0].boundary_condition
+    model = Model("house", [room], tolerance=0.01)
+    model.convert_to_units("Feet")
+    model.to_hbjson("a", str(tmp_path))
+    assert areas(tmp_path / "a.hbjson") == [78, 12, 60]
+    facades = sunclad.inspect(tmp_path / "a.hbjson")["facades"]
+    assert {f["id"]: f["window_area_m2"] for f in facades} == {
+        "north-1": 0,
+        "south-1": 12,
+        "west-1": 0,
+    }
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("single_family_home", [150.4, 29.9, 145.1]),
+        ("single_family_home_mm", [150.4, 29.9, 145.1]),
+        ("lab_building", [1858.2, 650.4, 4801.1]),
+        ("model_with_shade_mesh", [90, 9, 50]),
+        ("revit_sample_model", [376.3, 199.9, 232.4]),
+        # Without its one adiabatic wall, of 22.8 m².
+        ("2023_rac_advanced_sample_project", [3373.8, 1992.5, 1723.4]),
+    ],
+)
+def test_published_honeybee_models(name, expected):
+    assert areas(real("hbjson", f"{name}.hbjson")) == expected
+
+
+@pytest.mark.parametrize(
+    ("name", "low", "high"),
+    [
+        ("office_inches", (-1153.92, -2075.02, 0), (1188.84, 589.47, 955.05)),
+        ("nested_blocks_mm", (-2000, 0, -914.21), (11414.57, 6853.55, 4796.58)),
+        ("walls_with_windows_mm", (-71, -417, 0), (973.6, 370.56, 396.71)),
+    ],
+)
+def test_published_rhino_models(name, low, high):
+    points = np.concatenate([p.triangles for p in read_model(real("3dm", f"{name}.3dm")).parts])
+    assert points.min(axis=(0, 1)) == pytest.approx(low, abs=0.1)
+    assert points.max(axis=(0, 1)) == pytest.approx(high, abs=0.1)

@@ -1,0 +1,36 @@
+import pytest
+
+from benchmarks import accuracy, scenes
+from sunclad.geometry.surfaces import with_surfaces
+from sunclad.geometry.triangles import joined
+from sunclad.model.panels import Layout
+from sunclad.model.scene import Scene
+
+KIOSK = scenes.box(0, 0, 3.8, 3, 2.8)
+CASES = {
+    "dense flat rows": (Scene(KIOSK), Layout(tilt=0), scenes.GOLDEN, {}),
+    "a bright street": (
+        Scene(KIOSK, context=joined([scenes.box(-12, -12, 16, -6, 7)])),
+        Layout(tilt=60, pan=30, gap_v=0.3),
+        scenes.MIAMI,
+        {"reflectance": 0.6},
+    ),
+    "a tree that loses its leaves": (
+        Scene(KIOSK, trees=scenes.ball(2, -6, 4.5, 2.8)),
+        Layout(tilt=45, gap_v=0.4),
+        scenes.CHICAGO,
+        {"bare_tree_transmittance": 0.6},
+    ),
+}
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_the_fast_engine_agrees_with_radiance(name):
+    scene, layout, epw, context = CASES[name]
+    prepared = scenes.prepared(
+        with_surfaces(scene), epw, building={"facades": ["south"]}, context=context
+    )
+    found = accuracy.compare(prepared, layout)
+    assert abs(found.array_error) < 0.02
+    assert abs(found.panel_errors).max() < 0.05
+    assert found.hourly_cv_rmse < 0.05

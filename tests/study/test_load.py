@@ -1,0 +1,52 @@
+import pytest
+
+from sunclad import InputError, load_study, make_study
+
+SITE = {"site": {"weather": "a.epw"}}
+
+
+def test_paths_are_relative_to_the_file_even_with_backslashes(tmp_path):
+    text = '\ufeff[site]\r\nweather = "data\\new\\town.epw"\r\n[building]\r\nunits = "MM"\r\n'
+    (tmp_path / "study.toml").write_bytes(text.encode())
+    study = load_study(tmp_path / "study.toml")
+    assert study.site.weather == tmp_path / "data" / "new" / "town.epw"
+    assert study.building.units == "mm"
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        (SITE | {"building": {"modle": "a.obj"}}, "'building.modle'. Did you mean 'model'"),
+        (SITE | {"bilding": {}}, "Did you mean 'building'"),
+        (SITE | {"albedo": 0.3}, r"belongs under \[site\]"),
+        ({}, "'site.weather' is missing"),
+        (SITE | {"layout": {"margin_m": -1}}, "layout.margin_m = -1: it should be greater"),
+        (SITE | {"layout": {"margin_m": float("nan")}}, "layout.margin_m = nan"),
+        (SITE | {"prices": {"buy": -1}}, "prices.buy = -1"),
+        (SITE | {"search": {"weights": [1, 2]}}, "one weight for each"),
+        (SITE | {"search": {"modules": [{"power": 1}]}}, "Did you mean 'power_w'"),
+        (SITE | {"preset": "bakmohamadi"}, "Did you mean 'bakmohammadi2023'"),
+        (SITE | {"version": 2}, "Upgrade Sunclad"),
+    ],
+)
+def test_faults_name_the_key_and_the_cure(settings, message):
+    with pytest.raises(InputError, match=message):
+        make_study(settings)
+
+
+def test_the_files_own_keys_override_a_preset():
+    prices = {"sell": 0.05, "facade_cost_per_m2": 300}
+    study = make_study(SITE | {"preset": "bakmohammadi2023", "prices": prices})
+    assert (study.prices.buy, study.prices.sell, study.prices.cost_per_w) == (0.1015, 0.05, None)
+
+
+def test_a_module_comes_from_the_cec_table_by_name():
+    module = make_study(SITE | {"module": {"name": "Canadian Solar Inc. CS5P-220M"}}).module
+    assert (round(module.power_w), module.length_m, module.half_cut) == (220, 1.602, False)
+    with pytest.raises(InputError, match="Give its length_m"):
+        make_study(SITE | {"module": {"name": "no such module"}})
+
+
+def test_a_results_filled_in_study_is_a_study_again():
+    study = make_study(SITE | {"preset": "bakmohammadi2023"})
+    assert make_study(study.model_dump(mode="json")).model_dump() == study.model_dump()

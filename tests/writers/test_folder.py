@@ -1,0 +1,96 @@
+import csv
+import json
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from honeybee.model import Model
+
+import sunclad
+from benchmarks import scenes
+from sunclad.readers.rhino import read_rhino
+from sunclad.writers import folder
+from tests.helpers import write_obj
+
+FAR = np.array([500_000_000, 9_000_000_000, 0])
+
+
+@pytest.fixture
+def result(study_file, tmp_path):
+    write_obj(tmp_path / "far.obj", walls=scenes.box(0, 0, 6, 5, 4) * 1000 + FAR)
+    path = study_file(building={"model": "far.obj", "units": "mm"}, search={"generations": 1})
+    return sunclad.optimize(sunclad.load_study(path))
+
+
+def contents(path):
+    return {file.name: file.read_bytes() for file in path.iterdir()}
+
+
+def test_every_file_holds_the_same_panels_in_the_users_coordinates(result, tmp_path):
+    out = sunclad.save_result(result, tmp_path / "résultats 结果")
+    corners = np.array([panel.corners for panel in result.panels])
+    assert abs(corners - FAR).max() < 7000
+    saved = json.loads((out / "result.json").read_text("utf-8"))
+    assert (saved["version"], saved["study"]["module"]["power_w"]) == (1, 410)
+    rhino = read_rhino(out / "layout.3dm")
+    assert rhino.units == "mm"
+    assert rhino.parts[0].triangles[::2] == pytest.approx(corners[:, :3], abs=1e-3)
+    honeybee = Model.from_hbjson(str(out / "layout.hbjson"))
+    assert [shade.area for shade in honeybee.shades] == pytest.approx(
+        [1722 * 1134] * len(corners), rel=1e-3
+    )
+    panels, hourly = pd.read_csv(out / "panels.csv"), pd.read_csv(out / "hourly.csv")
+    assert panels["y3"].to_numpy() == pytest.approx(corners[:, 2, 1], abs=1e-3)
+    assert list(hourly) == ["time", "poa_w_m2", "pv_kwh", "demand_kwh"]
+    assert hourly["time"].iloc[[0, -1]].tolist() == ["2017-01-01 00:00", "2017-12-31 23:00"]
+    assert hourly["pv_kwh"].sum() == pytest.approx(result.totals["energy_kwh"])
+    pareto = pd.read_csv(out / "pareto.csv")
+    assert pareto["south_tilt"].tolist() == [d.design["south"]["tilt"] for d in result.front]
+
+
+def test_a_folder_reads_back_whole(result, tmp_path):
+    back = sunclad.load_result(sunclad.save_result(result, tmp_path / "out"))
+    for name in ("totals", "losses", "design", "panels", "front", "warnings", "assumptions"):
+        assert getattr(back, name) == getattr(result, name)
+    assert back.hourly["pv_kwh"] == pytest.approx(result.hourly["pv_kwh"], abs=1e-6)
+
+
+@pytest.mark.parametrize("fault", [KeyboardInterrupt, OSError])
+def test_an_interrupted_write_leaves_the_earlier_result_whole(result, tmp_path, monkeypatch, fault):
+    out = sunclad.save_result(result, tmp_path / "runs" / "out")
+    before = contents(out)
+
+    def fail(*_):
+        raise fault
+
+    monkeypatch.setitem(folder._WRITERS, "report.html", fail)
+    with pytest.raises(fault):
+        sunclad.save_result(replace(result, panels=()), out)
+    assert contents(out) == before
+    assert [path.name for path in out.parent.iterdir()] == ["out"]
+
+
+def test_a_kill_between_the_two_renames_is_undone(result, tmp_path):
+    sunclad.save_result(result, tmp_path / "out").rename(tmp_path / ".out.previous")
+    assert sunclad.load_result(tmp_path / "out").totals == result.totals
+
+
+def test_the_users_own_files_survive(result, tmp_path):
+    out = tmp_path / "out"
+    out.mkdir()
+    (out / "notes.txt").write_bytes(b"mine")
+    (out / "panels.csv").write_bytes(b"also mine")
+    for _ in range(2):
+        sunclad.save_result(result, out)
+    assert list(contents(out).values()).count(b"also mine") == 1
+    assert contents(out)["notes.txt"] == b"mine"
+
+
+def test_users_text_stays_text(result, tmp_path):
+    name = "=1+1<script>"
+    design = {"south": {**result.design["south"], "module": name}}
+    out = sunclad.save_result(replace(result, design=design, front=()), tmp_path / "out")
+    assert "1+1<script>" not in (out / "report.html").read_text("utf-8")
+    [row] = csv.DictReader((out / "pareto.csv").read_text("utf-8").splitlines())
+    assert row["south_module"] == f"'{name}"
