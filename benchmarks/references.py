@@ -58,7 +58,7 @@ def measured_wall_errors():
     }
 
 
-def pvwatts_error(epw, tilt, azimuth):
+def pvwatts_error(epw, tilt, azimuth, equal_heating=True):
     """Return the error in annual energy of one free panel, against PVWatts version 8."""
     from PySAM import Pvwattsv8
 
@@ -83,7 +83,10 @@ def pvwatts_error(epw, tilt, azimuth):
         Panels("free", np.zeros((1, 3)), axes, 1.722, 1.134),
         Module(temperature_coefficient=-0.0037),
     )
-    losses = Losses(system=0.114, snow=0)
+    # PVWatts has no setting for cell heating, which it takes from the wind, so ours is set to its.
+    poa, rise = np.array(sam.Outputs.poa), np.subtract(sam.Outputs.tcell, sam.Outputs.tamb)
+    heating = {"ross_rack": float(rise @ poa / (poa @ poa))} if equal_heating else {}
+    losses = Losses(system=0.114, snow=0, **heating)
     light = unshaded(make_sky(make_climate(year)), axes[2])
     return convert(array, light, losses, year).steps_kwh["inverter"] / sam.Outputs.ac_annual - 1
 
@@ -128,7 +131,9 @@ def main():
         print("Measured walls:", {k: f"{v:+.1%}" for k, v in measured_wall_errors().items()})
     for epw in (scenes.GOLDEN, scenes.MIAMI, scenes.CHICAGO):
         planes = ((30, 180), (90, 180), (90, 90), (90, 270))
-        print("PVWatts", epw.name[:14], {p: f"{pvwatts_error(epw, *p):+.1%}" for p in planes})
+        for equal in (True, False):
+            errors = {plane: f"{pvwatts_error(epw, *plane, equal):+.1%}" for plane in planes}
+            print("PVWatts", epw.name[:14], "equal heating" if equal else "our default", errors)
     shares = (0.05, 0.15, 0.3, 0.45, 0.7)
     print("\n| Cells | Shaded edge |", " | ".join(f"{share:.0%}" for share in shares), "|")
     print("|---" * (2 + len(shares)) + "|")

@@ -15,7 +15,8 @@ from sunclad.geometry.surfaces import with_surfaces
 from sunclad.geometry.triangles import joined
 from sunclad.jobs.site import load_demand, load_site
 from sunclad.model.scene import Scene
-from sunclad.study.schema import Building, DemandSettings
+from sunclad.study.demand import DemandSettings
+from sunclad.study.schema import Building
 from tests.helpers import turned, write_obj
 
 SHED = with_surfaces(

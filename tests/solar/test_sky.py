@@ -31,7 +31,7 @@ def climate():
 
 @pytest.mark.parametrize(("tilt", "azimuth"), [(0, 180), (40, 180), (90, 180), (90, 90), (90, 270)])
 def test_hours_agree_with_pvlibs_perez(climate, tilt, azimuth):
-    """Perez's sky dome and his transposition are different fits: near in a year, less so by hour."""
+    """Perez's sky and his transposition are different fits: near in a year, less so by hour."""
     zenith, bearing = tilt_and_azimuth(climate.suns)
     year, hours = climate.weather, climate.hours
     expected = pvlib.irradiance.get_total_irradiance(

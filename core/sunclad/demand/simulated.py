@@ -15,7 +15,8 @@ from sunclad.model.cache import Arrays, cached, digest
 from sunclad.model.progress import Progress, silent
 from sunclad.model.scene import Scene
 from sunclad.model.weather import Demand, Weather
-from sunclad.study.schema import Building, DemandSettings
+from sunclad.study.demand import DemandSettings
+from sunclad.study.schema import Building
 
 _METHOD = "1"
 """Raise this when the energy model changes, so that cached loads are not reused."""

@@ -15,8 +15,9 @@ from sunclad.model.errors import InputError
 from sunclad.model.panels import Design, Layout
 from sunclad.model.progress import Progress, core_count, silent
 from sunclad.model.result import Parameters, Result
+from sunclad.study.fields import NotNegative, Pan, Rotation, Section, Share, Tilt
 from sunclad.study.load import checked
-from sunclad.study.schema import NotNegative, Pan, Rotation, Section, Share, Study, Tilt
+from sunclad.study.schema import Study
 
 
 class _CheckedLayout(Section):

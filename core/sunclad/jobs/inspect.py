@@ -14,8 +14,9 @@ from sunclad.model.text import require_file
 from sunclad.readers.epw import read_weather
 from sunclad.readers.models import MODEL_SUFFIXES, build_scene, read_model
 from sunclad.readers.series import read_demand
+from sunclad.study.demand import DemandSettings
 from sunclad.study.load import checked, load_study
-from sunclad.study.schema import Building, Context, DemandSettings, Placing
+from sunclad.study.schema import Building, Context, Placing
 
 WEATHER_SUFFIXES = (".epw", ".zip")
 DEMAND_SUFFIXES = (".csv", ".tsv", ".txt")

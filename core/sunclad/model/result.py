@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from sunclad.model.arrays import Floats
+from sunclad.model.charts import Chart, Plan
 from sunclad.model.scene import Scene
 
 RESULT_VERSION = 1
@@ -66,6 +67,12 @@ class Result:
     search: Mapping[str, Any] = field(default_factory=lambda: {"evaluations": 1, "seconds": 0.0})
     details: Mapping[str, Any] = field(default_factory=dict, repr=False)
     """What only some jobs have to say, such as ``verification``."""
+    figures: tuple[tuple[str, str], ...] = field(default=(), repr=False)
+    """The job's own headline figures, each a label and text with units."""
+    charts: tuple[Chart, ...] = field(default=(), repr=False)
+    plans: tuple[Plan, ...] = field(default=(), repr=False)
+    attachments: Mapping[str, bytes] = field(default_factory=dict, repr=False)
+    """The job's own files for the result folder, by name."""
     warnings: tuple[str, ...] = ()
     assumptions: tuple[Assumption, ...] = field(default=(), repr=False)
     scene: Scene | None = field(default=None, repr=False)

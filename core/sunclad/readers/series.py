@@ -9,7 +9,7 @@ from sunclad.model.arrays import Floats
 from sunclad.model.errors import InputError, suggestion
 from sunclad.model.text import read_text
 from sunclad.model.weather import HOURS_PER_YEAR, Demand
-from sunclad.study.schema import DemandSettings
+from sunclad.study.demand import DemandSettings
 
 
 def read_demand(path: Path, settings: DemandSettings) -> Demand:

@@ -1,66 +1,38 @@
 """Every key of the study file, with its default and its help."""
 
-from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import (
-    AfterValidator,
-    BaseModel,
-    BeforeValidator,
-    ConfigDict,
     Field,
-    ValidationInfo,
     model_validator,
+)
+
+from sunclad.study.demand import DemandSettings
+from sunclad.study.fields import (
+    AnyCase,
+    File,
+    Files,
+    Names,
+    NotNegative,
+    Number,
+    OneOrMore,
+    Pan,
+    Positive,
+    Rotation,
+    Section,
+    Share,
+    Tilt,
+    Units,
+    UpAxis,
 )
 
 STUDY_VERSION = 1
 
 
-def _beside_study(path: Path, info: ValidationInfo) -> Path:
-    folder: Path = (info.context or {}).get("folder", Path.cwd())
-    return folder / Path(str(path).replace("\\", "/")).expanduser()
-
-
-def _folded(value: Any) -> Any:
-    return value.strip().lower() if isinstance(value, str) else value
-
-
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
-
-
-def _no_truth_value(value: Any) -> Any:
-    if isinstance(value, bool):
-        raise ValueError("it should be a number")
-    return value
-
-
-AnyCase = BeforeValidator(_folded)
-OneOrMore = BeforeValidator(_listed)
-File = Annotated[Path, AfterValidator(_beside_study)]
-Files = Annotated[tuple[File, ...], OneOrMore]
-Names = Annotated[tuple[str, ...], OneOrMore]
-Number = Annotated[float, BeforeValidator(_no_truth_value)]
-Share = Annotated[Number, Field(ge=0, le=1)]
-Positive = Annotated[Number, Field(gt=0)]
-NotNegative = Annotated[Number, Field(ge=0)]
-Tilt = Annotated[Number, Field(ge=0, le=90)]
-Pan = Annotated[Number, Field(ge=-90, le=90)]
-Rotation = Annotated[Number, Field(ge=-360, le=360)]
-Units = Annotated[Literal["m", "mm", "cm", "km", "in", "ft"], AnyCase]
-UpAxis = Annotated[Literal["y", "z"], AnyCase]
 Objective = Annotated[
     Literal["self_sufficiency", "payback", "carbon", "npv", "lcoe", "yield", "avoided_carbon"],
     AnyCase,
 ]
-
-
-class Section(BaseModel):
-    """A table of the study file."""
-
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True
-    )
 
 
 class Site(Section):
@@ -120,21 +92,6 @@ class Context(Section):
     """The share of light that passes through a crown in leaf."""
     bare_tree_transmittance: Share | None = None
     """The same from November to April (May to October in the south). Default: evergreen."""
-
-
-class DemandSettings(Section):
-    """The building's electricity demand."""
-
-    file: File | None = None
-    """A CSV of measured demand. Omit it to simulate demand with EnergyPlus."""
-    column: str | None = None
-    """The column to read, where the file has several."""
-    electric_heating: bool = True
-    """Whether simulated heating runs on electricity."""
-    heating_cop: Positive = 3.0
-    """Heat delivered for each unit of electricity."""
-    cooling_cop: Positive = 3.5
-    """Heat removed for each unit of electricity."""
 
 
 class Placing(Section):

@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 
+from sunclad.model.charts import Chart, Plan, Series, Shape
 from sunclad.model.errors import InputError
 from sunclad.model.result import RESULT_VERSION, Assumption, FrontDesign, PanelResult, Result
-from sunclad.model.text import read_text
+from sunclad.model.text import read_text, require_file
 from sunclad.model.weather import HOURS_PER_YEAR
 from sunclad.writers import hbjson, report, rhino, tables
 from sunclad.writers.swap import MARKER, recover, replacing
@@ -43,6 +44,8 @@ def save_result(result: Result, folder: str | os.PathLike[str]) -> Path:
     with replacing(Path(folder)) as draft:
         for name, write in _WRITERS.items():
             write(draft / name, result)
+        for name, content in result.attachments.items():
+            (draft / name).write_bytes(content)
         files = sorted([MARKER, *(path.name for path in draft.iterdir())])
         text = json.dumps(as_json(result) | {"files": files}, indent=1, allow_nan=False)
         (draft / MARKER).write_text(text, encoding="utf-8")
@@ -55,6 +58,10 @@ def as_json(result: Result) -> dict[str, Any]:
         "version": RESULT_VERSION,
         "sunclad": version("sunclad"),
         **{name: getattr(result, name) for name in _PLAIN_FIELDS},
+        "figures": [list(figure) for figure in result.figures],
+        "charts": [asdict(chart) for chart in result.charts],
+        "plans": [asdict(plan) for plan in result.plans],
+        "attachments": list(result.attachments),
         "warnings": list(result.warnings),
         "assumptions": [asdict(assumption) for assumption in result.assumptions],
         "front": [vars(design) for design in result.front],
@@ -85,6 +92,19 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
             ),
             hourly=dict(zip(headings[1:], columns, strict=True)),
             front=tuple(FrontDesign(**design) for design in content["front"]),
+            figures=tuple(map(tuple, content["figures"])),
+            charts=tuple(
+                Chart(**chart | {"series": [Series(**series) for series in chart["series"]]})
+                for chart in content["charts"]
+            ),
+            plans=tuple(
+                Plan(**plan | {"shapes": [Shape(**shape) for shape in plan["shapes"]]})
+                for plan in content["plans"]
+            ),
+            attachments={
+                name: require_file(folder / Path(name).name).read_bytes()
+                for name in content["attachments"]
+            },
             warnings=tuple(content["warnings"]),
             assumptions=tuple(Assumption(**item) for item in content["assumptions"]),
         )

@@ -31,12 +31,17 @@ def headline_figures(result: Result) -> list[tuple[str, str]]:
             f"{check['poa_difference']:+.1%} light, {check['energy_difference']:+.1%} yield"
         )
         rows.append(("Against Radiance", differences))
-    return rows
+    return [*rows, *result.figures]
 
 
 def describe_design(result: Result) -> list[tuple[str, str]]:
     """Return each side's name and its parameters in words."""
-    return [(side.capitalize(), describe_layout(layout)) for side, layout in result.design.items()]
+    grids = {
+        side: layout
+        for side, layout in result.design.items()
+        if "gap_h" in layout and "pan" in layout
+    }
+    return [(side.capitalize(), describe_layout(layout)) for side, layout in grids.items()]
 
 
 def describe_layout(layout: Mapping[str, Any]) -> str:

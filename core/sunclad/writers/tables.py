@@ -1,6 +1,7 @@
 """CSV files for the spreadsheet."""
 
 import csv
+import io
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -10,12 +11,17 @@ from sunclad.model.result import Result
 from sunclad.model.weather import hour_starts
 
 
+def as_csv(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
+    """Return a CSV file in which no text can be taken for a formula."""
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(map(_cell, headings))
+    writer.writerows(map(_cell, row) for row in rows)
+    return text.getvalue().encode("utf-8")
+
+
 def write_table(path: Path, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Write a CSV file in which no text can be taken for a formula."""
-    with path.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file)
-        writer.writerow(map(_cell, headings))
-        writer.writerows(map(_cell, row) for row in rows)
+    path.write_bytes(as_csv(headings, rows))
 
 
 def _cell(value: object) -> object:

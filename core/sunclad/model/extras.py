@@ -1,0 +1,19 @@
+"""Optional libraries, which are installed as extras."""
+
+import importlib.util
+
+from sunclad.model.errors import SuncladError
+
+_MODULES = {
+    "photo": ("cv2", "onnxruntime"),
+    "train": ("cv2", "onnx", "torch", "segmentation_models_pytorch"),
+    "gis": ("laspy", "pyogrio", "pyproj", "rasterio"),
+    "cluster": ("distributed",),
+}
+
+
+def require_extra(*names: str) -> None:
+    """Say in one line what to install, if anything is missing."""
+    missing = [name for name in names if not all(map(importlib.util.find_spec, _MODULES[name]))]
+    if missing:
+        raise SuncladError(f'This needs more libraries: pip install "sunclad[{",".join(missing)}]"')
