@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from sunclad.cli import capture, server
 from sunclad.cli.console import print_facts, warn
 from sunclad.cli.jobs import PATH, job_command, run_job
 from sunclad.jobs.operations import OPERATIONS
@@ -68,6 +69,8 @@ def inspect(file: Path, as_json: bool, **options: Any) -> None:
 
 for _operation in OPERATIONS.values():
     commands.add_command(job_command(_operation))
+for _command in (*capture.COMMANDS, *server.COMMANDS):
+    commands.add_command(_command)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -11,15 +11,16 @@ import numpy as np
 from pydantic import BaseModel
 
 from sunclad.demand.simulated import as_electricity, simulate_loads
+from sunclad.jobs.landscape import with_terrain
+from sunclad.jobs.retrofit import read_building, with_photos
 from sunclad.metrics.totals import Market
 from sunclad.model.arrays import Floats
-from sunclad.model.errors import InputError
 from sunclad.model.progress import Progress, silent
 from sunclad.model.scene import ModelFile, Scene
 from sunclad.model.text import require_file
 from sunclad.model.weather import HOURS_PER_YEAR, Demand, Weather
 from sunclad.readers.epw import read_weather
-from sunclad.readers.models import build_scene, read_model
+from sunclad.readers.models import build_scene
 from sunclad.readers.series import read_demand, read_hourly
 from sunclad.study.schema import Study
 
@@ -39,15 +40,14 @@ class Site:
 
 
 def load_site(study: Study, progress: Progress = silent) -> Site:
-    path = study.building.model
-    if path is None:
-        raise InputError('The study names no building. Add model = "..." under [building].')
     for _, file in input_files(study):
         require_file(file)
     progress("Reading the model and weather", 0, 2)
-    weather, model = read_weather(study.site.weather), read_model(path)
+    weather = read_weather(study.site.weather)
+    path, model = read_building(study)
     progress("Reading the model and weather", 1, 2)
     scene = build_scene(path, model, study.building, study.context, study.site.north)
+    scene = with_photos(with_terrain(scene, study), study)
     progress("Reading the model and weather", 2, 2)
     warnings = (*weather.warnings, *scene.warnings, *_far_apart(path, model, weather))
     return Site(study, weather, scene, model.honeybee, warnings)

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+from sunclad.study import massing, roofs, shades, size
+
 _MJ_PER_KWH = 3.6
 
 PRESETS: Mapping[str, Mapping[str, Mapping[str, Any]]] = {
@@ -44,4 +46,8 @@ PRESETS: Mapping[str, Mapping[str, Mapping[str, Any]]] = {
             "seed": 1,
         },
     },
+    **size.PRESETS,
+    **shades.PRESETS,
+    **roofs.PRESETS,
+    **massing.PRESETS,
 }

@@ -7,7 +7,9 @@ from pydantic import (
     model_validator,
 )
 
+from sunclad.study.capture import Photo, Scan
 from sunclad.study.demand import DemandSettings
+from sunclad.study.district import District
 from sunclad.study.fields import (
     AnyCase,
     File,
@@ -25,6 +27,11 @@ from sunclad.study.fields import (
     Units,
     UpAxis,
 )
+from sunclad.study.massing import Massing
+from sunclad.study.roofs import Roofs
+from sunclad.study.shades import Shades
+from sunclad.study.size import Battery, Size
+from sunclad.study.terrain import Terrain
 
 STUDY_VERSION = 1
 
@@ -281,6 +288,15 @@ class Study(Section):
     prices: Prices = Prices()
     carbon: Carbon = Carbon()
     search: Search = Search()
+    scan: Scan = Scan()
+    photos: tuple[Photo, ...] = ()
+    terrain: Terrain = Terrain()
+    battery: Battery = Battery()
+    size: Size = Size()
+    shades: Shades = Shades()
+    roofs: Roofs = Roofs()
+    massing: Massing = Massing()
+    district: District = District()
 
     @property
     def modules(self) -> dict[str, Module]:

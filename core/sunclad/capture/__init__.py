@@ -1,0 +1,1 @@
+"""Geometry from scans, photos and LiDAR."""

@@ -1,0 +1,5 @@
+"""The commands for scans and photos."""
+
+import click
+
+COMMANDS: tuple[click.Command, ...] = ()
