@@ -49,6 +49,7 @@ def build_result(
         },
         warnings=tuple(dict.fromkeys(notes)),
         assumptions=assumptions(site),
+        attachments=site.scene.attachments,
         scene=site.scene,
     )
 

@@ -38,7 +38,7 @@ class Wall:
 
 def installable(surface: Surface, placing: Placing) -> Geometry:
     """Return the wall less its openings, hidden parts, margins and lowest strip."""
-    shape = surface.free.difference(surface.openings)
+    shape = surface.free.difference(surface.openings).difference(surface.unusable)
     shape = shape.buffer(-placing.margin_m - _SLIVER_M, join_style="mitre")
     shape = shape.buffer(_SLIVER_M, join_style="mitre")
     if surface.axes[1, 2] > 0.5:

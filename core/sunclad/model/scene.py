@@ -1,11 +1,12 @@
 """Geometry in Sunclad's own frame: metres, +Z up, +Y true north, the origin at the building."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
-from shapely import Geometry
+from shapely import Geometry, Polygon
 
 from sunclad.model.arrays import Floats
 
@@ -104,6 +105,8 @@ class Surface:
     openings: Geometry
     free: Geometry
     """The part of the outline that nothing hides."""
+    unusable: Geometry = field(default_factory=Polygon)
+    """Wall that gets no panels, such as what a photo does not show."""
 
     @property
     def normal(self) -> Floats:
@@ -144,6 +147,8 @@ class Scene:
     roofs: tuple[Surface, ...] = ()
     frame: Frame = Frame()
     warnings: tuple[str, ...] = ()
+    attachments: Mapping[str, bytes] = field(default_factory=dict)
+    """Files for checking how the scene was made, which go into the result folder."""
 
     @property
     def own(self) -> Floats:
