@@ -1,0 +1,38 @@
+"""How large an input may be. Each limit lies well above real use, and is checked before memory is
+spent on what it counts."""
+
+from dataclasses import dataclass
+
+from sunclad.model.errors import InputError
+
+
+@dataclass(frozen=True)
+class Limit:
+    """The most that Sunclad takes of something."""
+
+    most: int
+    counted: str
+    """What is counted, in the plural."""
+    cure: str
+
+
+MODEL_MEGABYTES = Limit(500, "MB", "Export only the building and what stands near it.")
+TABLE_MEGABYTES = Limit(100, "MB", "Keep only the years and the columns that you need.")
+WEATHER_MEGABYTES = Limit(50, "MB", "Give one hourly EPW file.")
+STUDY_MEGABYTES = Limit(1, "MB", "Give a study file, which names the other files.")
+TRIANGLES = Limit(5_000_000, "triangles", "Leave out distant context, or use a coarser mesh.")
+BLOCK_DEPTH = Limit(32, "levels of blocks within blocks", "Explode some in Rhino.")
+BLOCK_OBJECTS = Limit(1_000_000, "objects once its blocks are placed", "Hide the fine detail.")
+TABLE_ROWS = Limit(1_200_000, "rows", "Keep only the years that you need.")
+TABLE_CELLS = Limit(10_000_000, "cells", "Keep only the columns that you need.")
+PANELS = Limit(200_000, "places for panels", "Check the units and the module's size.")
+PIXELS = Limit(120_000_000, "pixels", "Save a smaller copy.")
+
+
+def refuse_above(limit: Limit, count: float, source: object) -> None:
+    """Raise an InputError that names ``source``, a file or a place, if the count is too high."""
+    if count > limit.most:
+        raise InputError(
+            f"{source}: it has more than {limit.most:,} {limit.counted}, which is Sunclad's "
+            f"limit. {limit.cure}"
+        )
