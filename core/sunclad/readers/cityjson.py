@@ -1,0 +1,211 @@
+"""CityJSON and CityJSONSeq: each object once, at its finest level of detail."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sunclad.geometry.triangles import joined
+from sunclad.model.arrays import Floats
+from sunclad.model.errors import InputError
+from sunclad.model.scene import ModelFile, Part
+from sunclad.model.text import decode, read_text, require_file
+from sunclad.readers.cityjson_geometry import Vertices, finest, level_of, triangles_of
+
+CITY_SUFFIXES = (".json", ".jsonl", ".cityjson", ".cityjsonl")
+_INDOORS = {"BuildingRoom", "BuildingStorey", "BuildingUnit", "BuildingFurniture"}
+_GROUP = "CityObjectGroup"
+_CURE = "Check the file with cjval, or export it again."
+
+_Json = Mapping[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class CityObject:
+    """A building with all its parts, a tree, a road or the like, in the file's coordinates."""
+
+    id: str
+    kind: str
+    """CityJSON's type, or "vegetation" for plants that stand above the ground."""
+    triangles: Floats
+    windows: Floats
+    attributes: Mapping[str, Any]
+    fault: str | None = None
+    """Why it has no triangles."""
+
+
+@dataclass(frozen=True, eq=False)
+class City:
+    """What a city model holds."""
+
+    objects: tuple[CityObject, ...]
+    crs: str | None
+    warnings: tuple[str, ...]
+
+
+def read_cityjson(path: Path) -> ModelFile:
+    """Return one part for each building, named by its id, and one for each other kind of object."""
+    city = read_city(path)
+    parts, others = [], dict[str, list[Floats]]()
+    for item in city.objects:
+        if item.kind == "Building":
+            parts += [Part(item.id, item.triangles), Part(f"{item.id}::windows", item.windows)]
+        else:
+            others.setdefault(item.kind, []).append(item.triangles)
+    for kind, groups in others.items():
+        parts.append(Part(kind, joined(groups), "tree" if kind == "vegetation" else "context"))
+    drawn = tuple(part for part in parts if len(part.triangles))
+    return ModelFile(drawn, "m", "z", warnings=city.warnings)
+
+
+def read_city(path: Path) -> City:
+    """Read a city model. An object that is damaged is kept, with its fault and no triangles."""
+    documents = _documents(require_file(path))
+    header = next(documents, None)
+    if not isinstance(header, dict) or header.get("type") != "CityJSON":
+        raise InputError(
+            f'{path}: this is not CityJSON, which starts with an object of "type": "CityJSON". '
+            "A CityJSONSeq file needs that as its first line."
+        )
+    found: dict[str, CityObject] = {}
+    repeats = 0
+    try:
+        crs = _crs_name(header)
+        for objects, vertices in _features(path, header, documents):
+            for name, members in _families(objects).items():
+                repeats += name in found
+                if name not in found:
+                    found[name] = _city_object(name, members, vertices)
+    except InputError:
+        raise
+    except (KeyError, TypeError, ValueError, AttributeError) as error:
+        raise InputError(f"{path}: it breaks the CityJSON schema ({error!r}). {_CURE}") from error
+    warnings = [f"{path.name}: {repeats} objects repeat an id, and are left out."] * (repeats > 0)
+    faulty = [item for item in found.values() if item.fault]
+    if faulty:
+        warnings.append(
+            f"{path.name}: {len(faulty)} objects are left out. The first is '{faulty[0].id}': "
+            f"{faulty[0].fault}"
+        )
+    return City(tuple(found.values()), crs, tuple(warnings))
+
+
+def _documents(path: Path) -> Iterator[Any]:
+    """Yield a file's JSON values. A sequence is read line by line, so it may be of any length."""
+    number = 0
+    try:
+        with path.open("rb") as file:
+            for number, line in enumerate(file, start=1):
+                # UTF-16, and JSON that is spread over lines, show in the first of them.
+                if number == 1 and (b"\0" in line[:4] or b"\r" in line.rstrip()):
+                    break
+                if number == 1 and not line.rstrip().endswith(b"}"):
+                    break
+                if text := decode(line).strip("\x1e\x1a \t\n"):
+                    yield json.loads(text)
+            else:
+                return
+        number, text, decoder = 0, read_text(path).strip(), json.JSONDecoder()
+        end = 0
+        while end < len(text):
+            value, end = decoder.raw_decode(text, end)
+            yield value
+            while text[end : end + 1].isspace():
+                end += 1
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{path}, line {number or error.lineno}: this is not valid JSON ({error.msg}). The "
+            "file may be cut short; download or export it again."
+        ) from error
+    except OSError as error:
+        raise InputError(
+            f"{path}: it cannot be read ({error.strerror}). Check its permissions."
+        ) from error
+
+
+def _crs_name(header: _Json) -> str | None:
+    """Return "EPSG:7415" for OGC's address or URN of it."""
+    name = (header.get("metadata") or {}).get("referenceSystem")
+    if not name:
+        return None
+    code = str(name).rstrip("/").replace("/", ":").rpartition(":")[2]
+    plain = code.isdecimal() and str(name).upper().count("EPSG") == 1
+    return f"EPSG:{code}" if plain else str(name)
+
+
+def _features(path: Path, header: _Json, rest: Iterator[Any]) -> Iterator[tuple[_Json, Vertices]]:
+    transform = header.get("transform") or {"scale": [1, 1, 1], "translate": [0, 0, 0]}
+    scale, shift = (np.array(transform[key], float).reshape(3) for key in ("scale", "translate"))
+    library = header.get("geometry-templates") or {}
+    templates = library.get("templates", [])
+    template_points = np.array(library.get("vertices-templates", []), float).reshape(-1, 3)
+
+    def opened(document: _Json) -> tuple[_Json, Vertices]:
+        points = np.array(document["vertices"], float).reshape(-1, 3) * scale + shift
+        return document["CityObjects"], Vertices(points, templates, template_points)
+
+    yield opened({"CityObjects": {}, "vertices": [], **header})
+    for number, feature in enumerate(rest, start=1):
+        if feature["type"] != "CityJSONFeature":
+            raise InputError(
+                f"{path}: feature {number} is a '{feature['type']}', not a CityJSONFeature. To "
+                "join several files, merge them with cjio or cjseq."
+            )
+        yield opened(feature)
+
+
+def _families(objects: _Json) -> dict[str, list[_Json]]:
+    """Return each first-level object, followed by its parts and installations."""
+    kept = {name: item for name, item in objects.items() if item["type"] != _GROUP}
+    parents = {child: name for name, item in kept.items() for child in item.get("children") or ()}
+    for name, item in kept.items():
+        parents |= {name: parent for parent in item.get("parents") or () if parent in kept}
+    families: dict[str, list[_Json]] = {}
+    for name, item in kept.items():
+        line = [name]
+        while line[-1] in parents and parents[line[-1]] not in line:
+            line.append(parents[line[-1]])
+        if not any(kept[each]["type"] in _INDOORS for each in line):
+            members = families.setdefault(line[-1], [kept[line[-1]]])
+            members += [item] if len(line) > 1 else []
+    return families
+
+
+def _city_object(name: str, members: Sequence[_Json], vertices: Vertices) -> CityObject:
+    kind = "Building" if members[0]["type"] == "BuildingPart" else str(members[0]["type"])
+    attributes: dict[str, Any] = {}
+    for member in reversed(members):
+        attributes |= member.get("attributes") or {}
+    try:
+        geometries = _each_once(members, vertices)
+        pairs = [triangles_of(geometry, vertices) for geometry in geometries]
+    except (KeyError, IndexError, TypeError, ValueError, AttributeError) as error:
+        fault = f"its geometry is damaged ({error}). {_CURE}"
+        return CityObject(name, kind, joined([]), joined([]), attributes, fault)
+    opaque, windows = joined(pair[0] for pair in pairs), joined(pair[1] for pair in pairs)
+    # Plant cover that is only a surface is a lawn, which light does not pass through.
+    solid = any(geometry["type"].endswith("Solid") for geometry in geometries)
+    if kind == "SolitaryVegetationObject" or (kind == "PlantCover" and solid):
+        kind = "vegetation"
+    if kind != "Building":
+        return CityObject(name, kind, joined([opaque, windows]), joined([]), attributes)
+    flat = "it has no geometry beyond LoD 0. Use a model of LoD 1 or finer."
+    return CityObject(name, kind, opaque, windows, attributes, None if len(opaque) else flat)
+
+
+def _each_once(members: Sequence[_Json], vertices: Vertices) -> list[_Json]:
+    """Return one geometry for each member. Of a whole and its parts, the finer stands for both."""
+    chosen = [finest(member.get("geometry") or (), vertices) for member in members]
+    levels = [level_of(geometry, vertices) if geometry else -1.0 for geometry in chosen]
+    is_part = [index > 0 and each["type"].endswith("Part") for index, each in enumerate(members)]
+    parts_level = max((lod for lod, part in zip(levels, is_part, strict=True) if part), default=-1)
+    outdone = [levels[0] < parts_level] + [part and parts_level < levels[0] for part in is_part[1:]]
+    lowest = 1 if members[0]["type"].startswith("Building") else 0
+    return [
+        geometry
+        for geometry, level, skipped in zip(chosen, levels, outdone, strict=True)
+        if geometry and level >= lowest and not skipped
+    ]
