@@ -30,6 +30,15 @@ _SOURCES = {
     "carbon.grid_g_per_kwh": _PLACEHOLDER,
 }
 _WITH_TREES = {"context.tree_transmittance": "a judgement for a crown in leaf"}
+_WITH_BATTERY = {
+    "battery.cost_per_kwh": _PLACEHOLDER,
+    "battery.round_trip": "NREL REopt's default",
+    "battery.c_rate": "a judgement: two hours to fill",
+    "battery.fade": _PLACEHOLDER,
+    "battery.life_years": _PLACEHOLDER,
+    "battery.replacement_share": _PLACEHOLDER,
+    "battery.embodied_kg_per_kwh": _PLACEHOLDER,
+}
 _WHEN_SIMULATED = {
     "building.program": "the ASHRAE 90.1-2019 prototype, for rooms that have no loads",
     "building.storey_height_m": "a usual storey, where the model has no rooms",
@@ -46,6 +55,7 @@ def assumptions(site: Site) -> tuple[Assumption, ...]:
     study = site.study
     sources = dict(_SOURCES)
     sources |= _WITH_TREES if len(site.scene.trees) else {}
+    sources |= _WITH_BATTERY if any(study.battery.capacity_kwh or ()) else {}
     sources |= _WHEN_SIMULATED if study.demand.file is None else {}
     shown = {
         "losses.system": f"{system_loss(study.losses):.3f}",

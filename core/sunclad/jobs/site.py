@@ -87,7 +87,8 @@ def load_market(study: Study, demand: Demand) -> Market:
         return read_hourly(price) if isinstance(price, Path) else np.full(HOURS_PER_YEAR, price)
 
     prices = study.prices
-    return Market(demand.hourly_kwh, hourly(prices.buy), hourly(prices.sell), prices, study.carbon)
+    buy, sell = hourly(prices.buy), hourly(prices.sell)
+    return Market(demand.hourly_kwh, buy, sell, prices, study.carbon, study.battery)
 
 
 def _far_apart(path: Path, model: ModelFile, weather: Weather) -> list[str]:

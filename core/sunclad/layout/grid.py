@@ -7,6 +7,7 @@ import numpy as np
 from sunclad.layout.fitting import clear_obstructed, on_shape
 from sunclad.layout.wall import SKIN_M, TOLERANCE_M, Wall
 from sunclad.model.arrays import Floats
+from sunclad.model.limits import PANELS, refuse_above
 from sunclad.model.panels import Lattice, Layout, Panels
 
 MIN_PITCH_M = 0.5
@@ -54,6 +55,7 @@ def place_grid(wall: Wall, layout: Layout, length_m: float, width_m: float) -> P
     top -= placing.margin_m + layout.offset_v * pitch[1] + half[1]
     columns = max(math.floor((right - left) / pitch[0]) + 1, 0)
     rows = max(math.floor((top + TOLERANCE_M) / pitch[1]) + 1, 0)
+    refuse_above(PANELS, columns * rows, surface.id)
     first = np.array([left, top - (rows - 1) * pitch[1], placing.wall_gap_m + half[2]])
 
     fits = on_shape(wall.edges, first, pitch, columns, rows, on_wall[:, :2].copy())

@@ -62,12 +62,13 @@ class Surroundings:
         step = _RAYS_PER_BATCH // max(len(directions), 1)
         for start in range(0, len(points), step):
             batch = codes[start : start + step]
-            batch.ravel()[:] = self._sight_along(
+            batch.ravel()[:] = self.sight_along(
                 *every_pair(points[start : start + step], directions)
             )
         return codes
 
-    def _sight_along(self, origins: Floats, directions: Floats) -> Integers:
+    def sight_along(self, origins: Floats, directions: Floats) -> Integers:
+        """Return the same byte for each of n rays."""
         codes = np.zeros(len(origins), np.uint8)
         clear: Integers = np.flatnonzero(~self.solids[0].obstacles.blocked(origins, directions))
 
@@ -112,6 +113,6 @@ class Surroundings:
         point, direction = np.nonzero(cosines)
         lifted = (points + _LIFT_M * normals).astype(np.float32)
         outwards = dome.COARSE_DIRECTIONS.astype(np.float32)
-        codes = self._sight_along(lifted.take(point, axis=0), outwards.take(direction, axis=0))
+        codes = self.sight_along(lifted.take(point, axis=0), outwards.take(direction, axis=0))
         cosines[point, direction] *= self.passed_share()[codes]
         return np.asarray(cosines @ self.sky.with_sun)
