@@ -19,6 +19,7 @@ from sunclad.model.progress import Progress, silent
 from sunclad.model.scene import ModelFile, Scene
 from sunclad.model.text import require_file
 from sunclad.model.weather import HOURS_PER_YEAR, Demand, Weather
+from sunclad.readers.clouds import cloud_weather
 from sunclad.readers.epw import read_weather
 from sunclad.readers.models import build_scene
 from sunclad.readers.series import read_demand, read_hourly
@@ -43,7 +44,7 @@ def load_site(study: Study, progress: Progress = silent) -> Site:
     for _, file in input_files(study):
         require_file(file)
     progress("Reading the model and weather", 0, 2)
-    weather = read_weather(study.site.weather)
+    weather = load_weather(study)
     path, model = read_building(study)
     progress("Reading the model and weather", 1, 2)
     scene = build_scene(path, model, study.building, study.context, study.site.north)
@@ -51,6 +52,13 @@ def load_site(study: Study, progress: Progress = silent) -> Site:
     progress("Reading the model and weather", 2, 2)
     warnings = (*weather.warnings, *scene.warnings, *_far_apart(path, model, weather))
     return Site(study, weather, scene, model.honeybee, warnings)
+
+
+def load_weather(study: Study) -> Weather:
+    if study.site.cloud_days is not None:
+        return cloud_weather(study.site.cloud_days)
+    assert study.site.weather is not None  # the schema asks for one of the two
+    return read_weather(study.site.weather)
 
 
 def input_files(settings: Any, key: str = "") -> Iterator[tuple[str, Path]]:

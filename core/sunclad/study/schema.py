@@ -8,6 +8,7 @@ from pydantic import (
 )
 
 from sunclad.study.capture import Photo, Scan
+from sunclad.study.clouds import CloudDays
 from sunclad.study.demand import DemandSettings
 from sunclad.study.district import District
 from sunclad.study.fields import (
@@ -45,14 +46,24 @@ Objective = Annotated[
 class Site(Section):
     """The place."""
 
-    weather: File
+    weather: File | None = None
     """The EPW file."""
+    cloud_days: CloudDays | None = None
+    """Where there is no EPW: a table `[site.cloud_days]` of the place and its counts of days."""
     north: Annotated[Number, Field(ge=-360, le=360)] | None = None
     """Degrees anticlockwise from +Y to true north. Default: the Rhino file's north, or else 0."""
     albedo: Share = 0.2
     """The ground's reflectance."""
     snow_albedo: bool = False
     """In hours with snow on the ground, use the weather file's albedo, or 0.6 if it has none."""
+
+    @model_validator(mode="after")
+    def _one_sky(self) -> "Site":
+        if self.weather is None and self.cloud_days is None:
+            raise ValueError("'site.weather' is missing; add it, or else [site.cloud_days]")
+        if self.weather is not None and self.cloud_days is not None:
+            raise ValueError("weather and cloud_days are both given; remove one")
+        return self
 
 
 class Building(Section):
@@ -80,6 +91,8 @@ class Building(Section):
     """For the energy model, where the model has no rooms."""
     glazing_ratio: Annotated[Number, Field(ge=0, le=0.9)] = 0.3
     """For the energy model, where the geometry has no windows."""
+    thermal_effect: bool = False
+    """Run EnergyPlus with and without the façade panels, and report the change in its loads."""
 
 
 class Context(Section):
