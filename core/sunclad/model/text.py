@@ -1,27 +1,35 @@
 """Reads users' files, with errors that say what to do."""
 
 import codecs
+import contextlib
+import locale
+import re
 from pathlib import Path
 
 from sunclad.model.errors import InputError, suggestion
+from sunclad.model.limits import MODEL_MEGABYTES, Limit, refuse_above
 
 
 def require_file(path: Path) -> Path:
     """Return the path if a file is there; otherwise offer the nearest name beside it."""
-    if path.is_file():
-        return path
-    if path.is_dir():
-        raise InputError(f"{path}: this is a folder. Name a file in it.")
+    if re.search(r"(^|/)(https?|ftp|s3):/", path.as_posix()):
+        raise InputError(f"{path}: this is a web address. Download the file, and give its path.")
     alike = []
-    if path.parent.is_dir():
-        alike = [other.name for other in path.parent.iterdir() if other.suffix == path.suffix]
+    with contextlib.suppress(OSError):
+        if path.is_file():
+            return path
+        if path.is_dir():
+            raise InputError(f"{path}: this is a folder. Name a file in it.")
+        suffix = path.suffix.lower()
+        alike = [other.name for other in path.parent.iterdir() if other.suffix.lower() == suffix]
     hint = suggestion(path.name, sorted(alike)) if alike else "Check the path."
     raise InputError(f"{path}: no such file. {hint}")
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, megabytes: Limit = MODEL_MEGABYTES) -> bytes:
     try:
-        content = require_file(path).read_bytes()
+        refuse_above(megabytes, require_file(path).stat().st_size / 1e6, path)
+        content = path.read_bytes()
     except OSError as error:
         raise InputError(
             f"{path}: it cannot be read ({error.strerror}). Close it in other programs, and check "
@@ -33,18 +41,28 @@ def read_bytes(path: Path) -> bytes:
 
 
 def decode(content: bytes) -> str:
-    """Return UTF-8, UTF-16 or Windows-1252 as text whose lines end in a line feed."""
+    """Return UTF-8, UTF-16 or a Windows code page as text whose lines end in a line feed."""
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         text = content.decode("utf-16", errors="replace")
     elif content[1:4:2] == b"\0\0" or content[0:4:2] == b"\0\0":
         text = content.decode("utf-16-le" if content[0] else "utf-16-be", errors="replace")
     else:
+        content = content.removeprefix(codecs.BOM_UTF8)
         try:
-            text = content.decode("utf-8-sig")
+            text = content.decode("utf-8")
         except UnicodeDecodeError:
-            text = content.decode("cp1252", errors="replace")
+            # Line by line, so that one stray byte does not garble every other name.
+            text = "".join(map(_decode_line, content.splitlines(keepends=True)))
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def read_text(path: Path) -> str:
-    return decode(read_bytes(path))
+def _decode_line(line: bytes) -> str:
+    """A file does not name its code page. This computer's own is the likeliest."""
+    for encoding in ("utf-8", locale.getencoding()):
+        with contextlib.suppress(UnicodeDecodeError, LookupError):
+            return line.decode(encoding)
+    return line.decode("cp1252", errors="replace")
+
+
+def read_text(path: Path, megabytes: Limit = MODEL_MEGABYTES) -> str:
+    return decode(read_bytes(path, megabytes))
