@@ -1,13 +1,84 @@
 """The study's section on roofs."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Annotated, Any, Literal
 
-from sunclad.study.fields import Section
+from pydantic import Field
+
+from sunclad.study.fields import AnyCase, NotNegative, Number, OneOrMore, Positive, Section, Share
+
+RoofMounting = Literal["flush", "south", "east_west"]
+_RackTilt = Annotated[Number, Field(gt=0, le=60)]
 
 
 class Roofs(Section):
     """How `roofs` finds faces and lays modules."""
 
+    angle_deg: Annotated[Number, Field(gt=0, le=45)] = 7.0
+    """Normals within this angle belong to one plane."""
+    distance_m: Annotated[Number, Field(gt=0, le=2)] = 0.15
+    """Points within this distance belong to a plane. About three times the survey's noise."""
+    min_face_m2: Positive = 2.0
+    """Smaller faces of a survey count as obstacles."""
+    setback_m: NotNegative = 0.5
+    """Kept clear along a face's edges, and around chimneys, dormers and skylights."""
+    min_irradiation_kwh_m2: NotNegative | None = None
+    """Each module's least yearly light. Default: 65% of that on the best unshaded plane."""
+    scenario: Annotated[Literal["aligned", "free"], AnyCase] = "free"
+    """The layout to build: rows along the longest edge with no gaps, or any direction and gaps."""
+    joint_m: Annotated[Number, Field(ge=0, le=1)] = 0.02
+    """The least gap between modules."""
+    standoff_m: Annotated[Number, Field(ge=0.02, le=2)] = 0.1
+    """From the roof to a module's lowest edge."""
+    flat_below_deg: Annotated[Number, Field(ge=0, le=20)] = 7.0
+    """A face with less slope is flat."""
+    flat_mountings: Annotated[
+        tuple[Annotated[RoofMounting, AnyCase], ...], OneOrMore, Field(min_length=1)
+    ] = ("south", "east_west")
+    """Those to try on flat faces; the one that gathers most light is built. South of the
+    equator, "south" rows face north."""
+    south_tilt: _RackTilt = 20.0
+    """Degrees between the roof and rows that face the equator."""
+    east_west_tilt: _RackTilt = 10.0
+    """The same for back-to-back rows."""
+    aisle_m: NotNegative = 0.3
+    """The least gap between tilted rows."""
+    max_row_shade: Annotated[Share, Field(ge=0.005)] = 0.05
+    """Tilted rows stand far enough apart to take at most this share of each other's light."""
+    population: Annotated[int, Field(ge=4, le=1000)] = 50
+    """Layouts in each generation of the genetic search."""
+    generations: Annotated[int, Field(ge=1, le=10_000)] = 100
+    """At most, for each face and scenario. The search stops after a third of them with no gain."""
+    seed: Annotated[int, Field(ge=0)] = 1
+    """The same seed gives the same result."""
 
-PRESETS: Mapping[str, Mapping[str, Mapping[str, Any]]] = {}
+
+PRESETS: Mapping[str, Mapping[str, Mapping[str, Any]]] = {
+    "aslani2023": {
+        "roofs": {
+            "angle_deg": 7.0,
+            "distance_m": 0.15,
+            "setback_m": 0.5,
+            "min_irradiation_kwh_m2": 1000.0,
+            "joint_m": 0.0,
+            "flat_mountings": ("flush",),
+            "population": 50,
+        },
+        "module": {
+            "name": "1.7 x 1.0 m at 16%",
+            "length_m": 1.7,
+            "width_m": 1.0,
+            "power_w": 272.0,
+            "efficiency": 0.16,
+        },
+        # A performance ratio of 0.75 stands for every loss.
+        "losses": {
+            "incidence_angle": False,
+            "partial_shade": False,
+            "temperature": False,
+            "inverter": False,
+            "system": 0.25,
+            "snow": 0.0,
+        },
+    }
+}

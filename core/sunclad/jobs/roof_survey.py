@@ -1,0 +1,143 @@
+"""A scene from a survey alone: its buildings' roof faces, in the landscape that shades them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from sunclad.capture.roof_buildings import (
+    detected_footprints,
+    in_scene,
+    roof_points,
+    stands_clear,
+    with_faces,
+)
+from sunclad.capture.roof_faces import find_faces
+from sunclad.capture.surface_grid import Landscape
+from sunclad.capture.surface_mesh import mesh_around
+from sunclad.capture.surface_survey import open_survey, read_landscape
+from sunclad.geometry.triangles import joined, triangulate
+from sunclad.model.errors import InputError
+from sunclad.model.progress import Progress, silent
+from sunclad.model.scene import Scene, Surface
+from sunclad.readers.crs import Place, parse_crs, reproject
+from sunclad.readers.footprints import read_footprints
+from sunclad.study.schema import Study
+from sunclad.study.terrain import Terrain
+
+
+@dataclass(frozen=True, eq=False)
+class Surveyed:
+    scene: Scene
+    place: Place
+    crs: Any
+    footprints: dict[str, Geometry]
+    """By the building's id, in the scene. A face's id is that, a slash and a number."""
+
+
+def survey_roofs(study: Study, progress: Progress = silent) -> Surveyed:
+    progress("Reading the survey", 0, 1)
+    landscape, footprints, warnings = _buildings(study.terrain)
+    progress("Reading the survey", 1, 1)
+    bounds = shapely.total_bounds(list(footprints.values()))
+    place = landscape.place(*bounds.reshape(2, 2).mean(axis=0).round())
+    if study.site.north is not None:
+        place = replace(place, frame=replace(place.frame, north=study.site.north))
+    frame = place.frame
+    local = {name: in_scene(frame, shape) for name, shape in footprints.items()}
+    clouds = roof_points(landscape, list(footprints.values()))
+    faces: list[Surface] = []
+    bare: list[str] = []
+    claimed = _without_overlaps(list(local.values()))
+    for done, (name, shape, points) in enumerate(zip(local, claimed, clouds, strict=True), 1):
+        found = find_faces(frame.to_local(points), shape, study.roofs) if shape.area else []
+        found = [face for face in found if stands_clear(landscape, frame, face)]
+        faces += [replace(face, id=f"{name}/{n}") for n, face in enumerate(found, start=1)]
+        bare += [] if found else [name]
+        progress("Finding roof faces", done, len(local))
+    if bare:
+        warnings.append(
+            f"No roof face was found on {len(bare)} of {len(local)} buildings ({_some(bare)}). "
+            "They may be small, under trees, or newer than the survey."
+        )
+    landscape = with_faces(landscape, frame, faces)
+    context, trees = mesh_around(landscape, frame, bounds.tolist(), study.terrain.reach_m)
+    scene = Scene(
+        joined(face.to_scene(triangulate(face.outline)) for face in faces),
+        context=context,
+        trees=trees,
+        roofs=tuple(faces),
+        frame=frame,
+        warnings=(*landscape.warnings, *warnings),
+    )
+    return Surveyed(scene, place, landscape.crs, local)
+
+
+def _buildings(settings: Terrain) -> tuple[Landscape, dict[str, Geometry], list[str]]:
+    """Return the landscape, and the footprints on it by id."""
+    path = settings.footprints
+    if path is None:
+        return _without_footprints(read_landscape(open_survey(settings)), settings)
+    footprints = read_footprints(path)
+    survey, warnings = open_survey(settings, footprints.crs), list(footprints.warnings)
+    own_crs = footprints.crs or (parse_crs(settings.crs) if settings.crs else None)
+    if survey.crs is None and own_crs is not None:
+        raise InputError(
+            f"{survey.tiles[0].path}: it names no coordinate system, so {path.name}, which is in "
+            'degrees, cannot be matched to it. Set terrain.crs, such as "EPSG:28992".'
+        )
+    if own_crs is None and survey.crs is not None:
+        warnings.append(f"{path.name} names no coordinate system, so the surface's is assumed.")
+    shapes = np.array(reproject(footprints.shapes, own_crs, survey.crs)[0])
+    covered = shapely.union_all([shapely.box(*survey.bounds_of(tile)) for tile in survey.tiles])
+    covered = covered.buffer(1, join_style="mitre").buffer(-1, join_style="mitre")
+    parts = shapely.intersection(shapely.make_valid(shapes), covered)
+    share = shapely.area(parts) / shapely.area(shapes)
+    if not share.any():
+        cure = "Check terrain.crs, and that the tiles are those of this place."
+        raise survey.apart(str(path), shapely.total_bounds(shapes).tolist(), cure)
+    if outside := int((share == 0).sum()):
+        warnings.append(f"{outside:,} of {len(share):,} footprints lie off the surface: left out.")
+    if cut := [footprints.ids[i] for i in np.flatnonzero((share > 0) & (share < 0.99))]:
+        warnings.append(
+            f"{len(cut)} footprints lie partly off the surface ({_some(cut)}). Only the surveyed "
+            "part of each is used."
+        )
+    kept = {footprints.ids[index]: parts[index] for index in np.flatnonzero(share)}
+    margin = settings.reach_m / survey.unit_m * np.array([-1, -1, 1, 1])
+    within = shapely.total_bounds(parts[share > 0]) + margin
+    return read_landscape(survey, within.tolist()), kept, warnings
+
+
+def _without_footprints(
+    landscape: Landscape, settings: Terrain
+) -> tuple[Landscape, dict[str, Geometry], list[str]]:
+    shapes = detected_footprints(landscape)
+    if not shapes:
+        raise InputError(
+            f"{settings.surface[0]}: no building was found in the surface. Name the buildings' "
+            "outlines in terrain.footprints."
+        )
+    source = (
+        "guessed from what is high and smooth, which may include bridges and hedges"
+        if landscape.building_points is None
+        else "taken from the points' building class, so adjoining houses count as one"
+    )
+    warning = f"{len(shapes)} buildings were {source}. Set terrain.footprints if you have them."
+    return landscape, {str(number): shape for number, shape in enumerate(shapes, 1)}, [warning]
+
+
+def _without_overlaps(shapes: Sequence[Geometry]) -> list[Geometry]:
+    """Give ground that two footprints claim to the earlier, so that no roof is covered twice."""
+    own = list(shapes)
+    for later, earlier in shapely.STRtree(shapes).query(shapes, "intersects").T:
+        if earlier < later:
+            own[later] = own[later].difference(shapes[earlier])
+    return own
+
+
+def _some(names: Sequence[str]) -> str:
+    return ", ".join(names[:3]) + (", ..." if len(names) > 3 else "")

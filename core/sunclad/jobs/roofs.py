@@ -1,0 +1,122 @@
+"""Finds roof faces, and lays modules on them."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from sunclad.jobs.landscape import surveyed_site
+from sunclad.jobs.results import build_result
+from sunclad.jobs.roof_layout import FacePlan, plan_roofs, year_light
+from sunclad.jobs.roof_report import with_roof_report
+from sunclad.jobs.simulator import Simulator
+from sunclad.jobs.site import Site, load_demand, load_market, load_site
+from sunclad.model.errors import InputError
+from sunclad.model.progress import Progress, core_count, silent
+from sunclad.model.result import Result
+from sunclad.model.weather import HOURS_PER_YEAR, Demand
+from sunclad.pv.power import Array, Output
+from sunclad.readers.cityjson import CITY_SUFFIXES, read_city
+from sunclad.readers.crs import parse_crs
+from sunclad.study.load import checked
+from sunclad.study.roofs import Roofs
+from sunclad.study.schema import Study
+
+
+def roofs(
+    study: Study,
+    *,
+    seed: int | None = None,
+    workers: int | None = None,
+    progress: Progress = silent,
+) -> Result:
+    """Lay modules on the roofs of the study's model, or else on those found in its survey."""
+    if seed is not None:
+        given = study.roofs.model_dump(exclude_unset=True) | {"seed": seed}
+        study = study.model_copy(update={"roofs": checked(Roofs, given, "roofs")})
+    workers, building = workers or core_count(), study.building
+    crs: Any = None
+    if building.model is not None or study.scan.model_fields_set:
+        site, footprints = load_site(study, progress), {}
+        is_many = building.model is not None and building.model.suffix.lower() in CITY_SUFFIXES
+        if is_many and building.model and (name := read_city(building.model).crs):
+            crs = parse_crs(name, str(building.model))
+    elif study.terrain.surface:
+        site, surveyed = surveyed_site(study, progress)
+        footprints, crs, is_many = surveyed.footprints, surveyed.crs, True
+    else:
+        raise InputError(
+            'The study names no roofs. Add surface = ["..."] under [terrain], or model = "..." '
+            "under [building]."
+        )
+    demand = _no_demand() if is_many and not study.demand.file else load_demand(site, progress)
+
+    started = time.perf_counter()
+    simulator = Simulator(study, site.weather, site.scene)
+    least_kwh_m2 = year_light(simulator).least_kwh_m2
+    plans = plan_roofs(simulator, site.scene.roofs, workers, progress)
+    arrays, outputs = _simulated(simulator, plans, least_kwh_m2, workers, progress)
+    built = {array.panels.surface_id for array in arrays}
+    design = {
+        plan.surface.id: plan.scenarios[study.roofs.scenario].parameters
+        for plan in plans
+        if plan.surface.id in built
+    }
+    warnings = [*demand.warnings, *([] if arrays else [_no_room(site, least_kwh_m2)])]
+    market = load_market(study, demand)
+    result = build_result("roofs", site, simulator, market, arrays, outputs, design, warnings)
+    search = {
+        "evaluations": sum(plan.evaluations for plan in plans),
+        "seconds": time.perf_counter() - started,
+    }
+    result = _in_roof_terms(replace(result, search=search), study, demand)
+    return with_roof_report(result, site.scene, plans, footprints, crs, least_kwh_m2)
+
+
+def _simulated(
+    simulator: Simulator,
+    plans: Sequence[FacePlan],
+    least_kwh_m2: float,
+    workers: int,
+    progress: Progress,
+) -> tuple[list[Array], list[Output]]:
+    """Trace every module, and take away the few that the map had put just over the threshold."""
+    scenario = simulator.study.roofs.scenario
+    laid = [array for plan in plans for array in plan.scenarios[scenario].arrays]
+    outputs = simulator.outputs(laid, "fast", workers, progress)
+    pairs = list(zip(laid, outputs, strict=True))
+    bright: dict[str, Any] = {}
+    for array, output in pairs:
+        # Back-to-back modules come in the same order, and stay or go in pairs.
+        face = array.panels.surface_id
+        bright[face] = bright.get(face, True) & (output.panel_kwh_m2() >= least_kwh_m2)
+    pairs = [pair for pair in pairs if bright[pair[0].panels.surface_id].all()]
+    thinned = [
+        replace(array, panels=array.panels.subset(keep))
+        for array in laid
+        if (keep := bright[array.panels.surface_id]).any() and not keep.all()
+    ]
+    pairs += zip(thinned, simulator.outputs(thinned, "fast", workers, progress), strict=True)
+    order = {face: place for place, face in enumerate(bright)}
+    pairs.sort(key=lambda pair: order[pair[0].panels.surface_id])
+    return [array for array, _ in pairs], [output for _, output in pairs]
+
+
+def _no_demand() -> Demand:
+    advice = "Demand is not simulated for a survey or a city model. Give demand.file to count it."
+    return Demand(np.zeros(HOURS_PER_YEAR), "none", (advice,))
+
+
+def _no_room(site: Site, least_kwh_m2: float) -> str:
+    if not site.scene.roofs:
+        return "No roof face was found, so there are no modules."
+    return (
+        f"No module fits on the {len(site.scene.roofs)} roof faces with {least_kwh_m2:,.0f} kWh/m² "
+        "a year. Lower setback_m or min_irradiation_kwh_m2 under [roofs], or use a smaller module."
+    )
+
+
+def _in_roof_terms(result: Result, study: Study, demand: Demand) -> Result:
+    return result
