@@ -7,7 +7,7 @@ import numpy as np
 
 from sunclad.jobs.evaluate import Prepared
 from sunclad.jobs.simulator import Production, together
-from sunclad.metrics.totals import Market, self_sufficiency, totals
+from sunclad.metrics.totals import Market, battery_hours, self_sufficiency, totals
 from sunclad.model.arrays import Flags, Floats
 from sunclad.model.panels import Layout
 from sunclad.model.progress import Progress, parallel_map
@@ -17,6 +17,7 @@ from sunclad.search.nsga2 import Budget, Space, nsga2
 from sunclad.search.objectives import score
 from sunclad.search.ranking import Score, choose, front
 from sunclad.study.schema import Search
+from sunclad.study.size import Battery
 
 Combination = tuple[tuple[str, Layout], ...]
 """A design in a form that can be a key. Bare sides are absent."""
@@ -125,7 +126,7 @@ def search_in_turn(run: Run) -> Found:
     chosen: Combination = ()
     built, evaluations = together([]), 0
     for side, walls in cladding.sides.items():
-        left = replace(market, demand_kwh=np.maximum(market.demand_kwh - built.hourly_kwh, 0))
+        left = _what_is_left(market, built) if chosen else market
         hours = None
         if run.search.order == "thesis":
             hours = thesis_hours(cladding.site.weather.ghi, walls[0].surface.side)
@@ -140,6 +141,13 @@ def search_in_turn(run: Run) -> Found:
     # With one side and the whole year, the choice from the final front is the same.
     decided = len(cladding.sides) > 1 or run.search.order == "thesis"
     return Found(designs, evaluations, chosen if chosen and decided else None)
+
+
+def _what_is_left(market: Market, built: Production) -> Market:
+    """Return the demand that is still bought. The sides already clad have paid for the battery."""
+    unmet = np.maximum(market.demand_kwh - built.hourly_kwh, 0)
+    bought = battery_hours(built.hourly_kwh, market).get("bought_kwh", unmet)
+    return replace(market, demand_kwh=bought, battery=Battery())
 
 
 def _judge_in_turn(

@@ -1,0 +1,232 @@
+"""Searches positions and battery together for the best expected NPV."""
+
+import functools
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from sunclad.metrics.lifetime import Life, Outlook
+from sunclad.metrics.totals import Hardware
+from sunclad.model.arrays import Flags, Floats, Integers
+from sunclad.model.progress import Progress, silent
+from sunclad.model.weather import HOURS_PER_YEAR
+from sunclad.search.positions import (
+    Pick,
+    Problem,
+    Ranking,
+    best_count,
+    best_picks,
+    growth_order,
+    rungs,
+    summed,
+)
+
+SCENARIOS = {"pessimistic": 0.25, "median": 0.5, "optimistic": 0.75}
+_EVERY_STEP_UP_TO = 16
+_HALVINGS = 6
+_BATTERY_TOLERANCE = 0.02
+"""The search stops when the best size's neighbours are this near, as a share of it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Positions:
+    """The places that could each take one module."""
+
+    hours: Integers
+    """(h,) the hours of the year that have any light."""
+    hourly_kwh: Floats
+    """(n, h)"""
+    poa_kwh_m2: Floats
+    on_roof: Flags
+    surfaces: tuple[str, ...]
+    roof_module: Hardware
+    wall_module: Hardware
+
+    def hardware(self, chosen: Flags) -> Hardware:
+        roofs, walls = int((chosen & self.on_roof).sum()), int((chosen & ~self.on_roof).sum())
+        pairs = zip(vars(self.roof_module).values(), vars(self.wall_module).values(), strict=True)
+        return Hardware(*(roofs * roof + walls * wall for roof, wall in pairs))
+
+    def whole_year(self, pv_kwh: Floats) -> Floats:
+        year = np.zeros(HOURS_PER_YEAR)
+        year[self.hours] = pv_kwh
+        return year
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """Some positions and a battery, simulated in every future."""
+
+    chosen: Flags
+    battery_kwh: float
+    pv_kwh: Floats
+    """(8760,)"""
+    life: Life = field(repr=False)
+
+    @property
+    def npv(self) -> float:
+        return float(self.life.npv.mean())
+
+
+@dataclass(frozen=True, eq=False)
+class Sizing:
+    """What the search found."""
+
+    best: System
+    capacity_only: System
+    """The best that filling the sunniest positions first can do."""
+    by_battery: Mapping[float, System]
+    """The best system with each battery that was tried, from none upwards."""
+    scenarios: Mapping[str, System]
+    counts: list[int]
+    curve: Floats
+    """(counts, draws) NPV with the best system's battery."""
+    capacity_only_curve: Floats
+    battery_at_limit: bool
+    evaluations: int
+
+
+class Sizer:
+    """Searches with the outlook's estimate, and decides between finalists exactly."""
+
+    def __init__(
+        self, positions: Positions, outlook: Outlook, max_kwp: float | None, workers: int = 1
+    ) -> None:
+        self.positions, self.outlook, self._workers = positions, outlook, workers
+        self.most, self._evaluations = len(positions.on_roof), 0
+        if max_kwp is not None:
+            self.most = min(self.most, int(max_kwp / positions.roof_module.kwp + 1e-9))
+        sunniest = np.argsort(-positions.poa_kwh_m2, kind="stable")[: self.most]
+        self._sunniest = Ranking(positions.hourly_kwh, sunniest)
+        self._found: dict[float, tuple[list[Pick], Flags]] = {}
+        """For each battery, the finalists and the capacity-only choice."""
+
+    def search(self, progress: Progress = silent) -> Sizing:
+        offered = self.outlook.market.battery.capacity_kwh
+        at_limit = self._seek_battery(progress) if offered is None else False
+        for done, battery_kwh in enumerate(listed := sorted({0.0, *(offered or ())})):
+            self._best_npv(battery_kwh)
+            progress("Choosing the positions", done + 1, len(listed))
+
+        plain, matched = {}, {}
+        for done, (kwh, (picks, sunniest)) in enumerate(sorted(self._found.items())):
+            plain[kwh] = self.system(sunniest, kwh)
+            matched[kwh] = self._best_of(plain[kwh], picks[:1])
+            progress("Simulating every future", done + 1, len(self._found))
+        allowed = sorted(offered or matched)
+        battery_kwh = max(allowed, key=lambda kwh: round(matched[kwh].npv, 6))
+        best = self._best_of(matched[battery_kwh], self._found[battery_kwh][0][1:])
+
+        order = growth_order(self.problem(battery_kwh), best.chosen)
+        grown = Ranking(self.positions.hourly_kwh, order)
+
+        @functools.cache
+        def at(count: int) -> tuple[Flags, Floats, Floats]:
+            """Return the better choice of so many, its NPVs, and those of capacity-only."""
+            options = [ranking.first(count) for ranking in (grown, self._sunniest)]
+            npvs = [self._estimate(*option, battery_kwh) for option in options]
+            better = int(npvs[1].mean() > npvs[0].mean())
+            return options[better][0], npvs[better], npvs[1]
+
+        def optimum(share: float) -> System:
+            count = best_count(lambda count: float(np.quantile(at(count)[1], share)), self.most)
+            return self.system(at(count)[0], battery_kwh)
+
+        scenarios = {name: optimum(share) for name, share in SCENARIOS.items()}
+        counts = sorted(
+            {*rungs(self.most), *(int(s.chosen.sum()) for s in (best, *scenarios.values()))}
+        )
+        return Sizing(
+            best=best,
+            capacity_only=max((plain[kwh] for kwh in allowed), key=lambda s: round(s.npv, 6)),
+            by_battery=matched | {battery_kwh: best},
+            scenarios=scenarios,
+            counts=counts,
+            curve=np.array([at(count)[1] for count in counts]),
+            capacity_only_curve=np.array([at(count)[2] for count in counts]),
+            battery_at_limit=at_limit,
+            evaluations=self._evaluations,
+        )
+
+    def system(self, chosen: Flags, battery_kwh: float) -> System:
+        positions = self.positions
+        pv_kwh = positions.whole_year(summed(positions.hourly_kwh, chosen))
+        life = self.outlook.life(positions.hardware(chosen), pv_kwh, battery_kwh, self._workers)
+        return System(chosen, battery_kwh, pv_kwh, life)
+
+    def problem(self, battery_kwh: float) -> Problem:
+        positions, outlook = self.positions, self.outlook
+        roof, wall = (
+            outlook.present_cost(module).mean()
+            for module in (positions.roof_module, positions.wall_module)
+        )
+
+        def slope(pv_kwh: Floats) -> Floats:
+            hourly = outlook.marginal_revenue(positions.whole_year(pv_kwh), battery_kwh)
+            return hourly[positions.hours]
+
+        return Problem(
+            positions.hourly_kwh,
+            np.where(positions.on_roof, roof, wall),
+            lambda pv_kwh: float(self._revenue(pv_kwh, battery_kwh).mean()),
+            slope,
+            self.most,
+        )
+
+    def _revenue(self, pv_kwh: Floats, battery_kwh: float) -> Floats:
+        self._evaluations += 1
+        return self.outlook.present_revenue(self.positions.whole_year(pv_kwh), battery_kwh)
+
+    def _estimate(self, chosen: Flags, pv_kwh: Floats, battery_kwh: float) -> Floats:
+        cost = self.outlook.present_cost(self.positions.hardware(chosen), battery_kwh)
+        return self._revenue(pv_kwh, battery_kwh) - cost
+
+    def _best_of(self, system: System, picks: list[Pick]) -> System:
+        others = (p.chosen for p in picks if (p.chosen != system.chosen).any())
+        rivals = [system, *(self.system(chosen, system.battery_kwh) for chosen in others)]
+        return max(rivals, key=lambda each: each.npv)
+
+    def _best_npv(self, battery_kwh: float) -> float:
+        """Choose the positions for one battery, starting from capacity-only or earlier choices."""
+        if battery_kwh not in self._found:
+
+            def value(count: int) -> float:
+                return float(self._estimate(*self._sunniest.first(count), battery_kwh).mean())
+
+            sunniest, _ = self._sunniest.first(best_count(value, self.most))
+            earlier = [picks[0].chosen for picks, _ in self._found.values()]
+            picks = best_picks(self.problem(battery_kwh), [sunniest, *earlier])
+            self._found[battery_kwh] = picks, sunniest
+        cost = self.outlook.present_cost(Hardware(), battery_kwh).mean()
+        return float(self._found[battery_kwh][0][0].value - cost)
+
+    def _seek_battery(self, progress: Progress) -> bool:
+        """Try sizes that double, then close in on the best. Say whether it is the largest."""
+        battery = self.outlook.market.battery
+        top = math.ceil(self._useful_kwh() / battery.step_kwh)
+        if battery.max_kwh is not None:
+            top = int(battery.max_kwh / battery.step_kwh + 1e-9)
+        waiting = list(range(top + 1))
+        if top > _EVERY_STEP_UP_TO:
+            waiting = sorted({0, *(math.ceil(top / 2**n) for n in range(_HALVINGS + 1))})
+        npv: dict[int, float] = {}
+        while waiting:
+            for steps in waiting:
+                progress("Sizing PV and battery", len(npv), max(len(npv), waiting.index(steps)) + 1)
+                npv[steps] = round(self._best_npv(round(steps * battery.step_kwh, 9)), 6)
+            tried = sorted(npv)
+            best = max(tried, key=npv.__getitem__)
+            beside = tried[max(tried.index(best) - 1, 0) : tried.index(best) + 2]
+            near = max(_BATTERY_TOLERANCE * best, 1)
+            waiting = [(best + other) // 2 for other in beside if abs(other - best) > near]
+        progress("Sizing PV and battery", len(npv), len(npv))
+        return best == top > 0
+
+    def _useful_kwh(self) -> float:
+        """Return the most that any day could both store and use, with every position filled."""
+        demand = self.outlook.market.demand_kwh.reshape(-1, 24)
+        pv = self.positions.whole_year(self._sunniest.first(self.most)[1]).reshape(-1, 24)
+        surplus = np.maximum(pv - demand, 0).sum(axis=1)
+        return float(min(surplus.max(), demand.sum(axis=1).max()))

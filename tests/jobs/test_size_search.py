@@ -1,0 +1,66 @@
+import itertools
+
+import numpy as np
+import pytest
+
+from sunclad.jobs.size_search import Positions, Sizer
+from sunclad.metrics.futures import draw_futures
+from sunclad.metrics.lifetime import Outlook
+from sunclad.metrics.totals import Hardware, Market
+from sunclad.study.schema import Carbon, Prices
+from sunclad.study.size import Battery, Size
+
+HOURS = np.arange(8760)
+TARIFFS = {
+    "flat": (0.25, 0.02, 0.0),
+    "by time of day": (np.where(HOURS % 24 > 15, 0.4, 0.15), 0.02, 0.0),
+    "net billing": (0.25, 0.01, 0.08),
+    "selling pays more": (0.12, 0.17, 0.0),
+}
+
+
+def sizer(seed, tariff, count, max_kwp=None, **battery):
+    """Make positions that peak at different hours, for a building that wants about half."""
+    rng = np.random.default_rng(seed)
+    peaks, clouds = rng.uniform(8, 16, (count, 1)), rng.uniform(0.3, 1, 8760)
+    hourly = np.maximum(1 - ((HOURS % 24 - peaks) / 4) ** 2, 0) * clouds
+    hourly *= rng.uniform(0.2, 0.45, (count, 1))
+    demand = count * 0.08 * (1 + np.sin(HOURS * np.pi / 12 + rng.uniform(0, 6))) * rng.random(8760)
+    roof, wall = Hardware(1, 0.4, 600), Hardware(1, 0.4, 900, rng.uniform(0, 500))
+    on_roof = rng.random(count) < 0.5
+    positions = Positions(HOURS, hourly, hourly.sum(1), on_roof, ("",) * count, roof, wall)
+    buy, sell, net_billing = TARIFFS[tariff]
+    prices, storage = Prices(years=20), Battery(cost_per_kwh=rng.uniform(250, 700), **battery)
+    market = Market(demand, buy * np.ones(8760), np.full(8760, sell), prices, Carbon(), storage)
+    futures = draw_futures(Size(draws=2, seed=seed), prices)
+    return Sizer(positions, Outlook(market, futures, net_billing), max_kwp)
+
+
+@pytest.mark.parametrize("tariff", TARIFFS)
+@pytest.mark.parametrize(("seed", "max_kwp"), [(0, None), (1, None), (2, 1.2)])
+def test_the_search_finds_what_enumeration_finds(seed, max_kwp, tariff):
+    searcher = sizer(seed, tariff, 7, max_kwp, max_kwh=3)
+    subsets = np.array(list(itertools.product([False, True], repeat=7)))
+    subsets = subsets[subsets.sum(axis=1) <= (3 if max_kwp else 7)]
+    best = max(searcher.system(chosen, kwh).npv for chosen in subsets for kwh in range(4))
+    found = searcher.search()
+    assert found.best.npv == pytest.approx(best, rel=1e-9)
+    assert found.best.npv >= found.capacity_only.npv
+    assert found.best.chosen.any()
+
+
+@pytest.mark.parametrize("tariff", TARIFFS)
+def test_load_matching_never_loses_at_any_capacity(tariff):
+    found = sizer(3, tariff, 60, capacity_kwh=[0, 10]).search()
+    assert found.best.npv > found.capacity_only.npv
+    assert (found.curve.mean(axis=1) >= found.capacity_only_curve.mean(axis=1)).all()
+    assert found.curve.mean(axis=1).max() == pytest.approx(found.best.npv, rel=1e-3)
+
+
+def test_closing_in_on_the_battery_finds_the_best_of_every_size():
+    found = sizer(1, "flat", 40, max_kwh=40).search()
+    assert 0 < found.best.battery_kwh < 40
+    assert len(found.by_battery) < 16
+    every = (range(20), range(20, 40))
+    listed = max(sizer(1, "flat", 40, capacity_kwh=list(s)).search().best.npv for s in every)
+    assert found.best.npv == pytest.approx(listed, rel=1e-4)
