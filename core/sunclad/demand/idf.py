@@ -19,7 +19,13 @@ _MANY_APERTURES = 300
 
 
 def write_idf(
-    scene: Scene, own_model: Any, building: Building, epw_text: str, shades: Sequence[Floats]
+    scene: Scene,
+    own_model: Any,
+    building: Building,
+    epw_text: str,
+    shades: Sequence[Floats],
+    *,
+    windows_in_place: bool = False,
 ) -> tuple[str, list[str]]:
     """Return the IDF and what was assumed. ``shades`` are faces in Sunclad's frame."""
     epw = EPW.from_file_string(epw_text)
@@ -34,11 +40,11 @@ def write_idf(
         model.scale(METRES_PER_UNIT[scene.frame.units])
         model.units, model.tolerance = "Meters", 0.01
         warnings = _complete(model, building.program, program, constructions)
-        warnings += _merge_panes(model)
+        warnings += [] if windows_in_place else _merge_panes(model)
         shades = [scene.frame.to_user(face) * METRES_PER_UNIT[scene.frame.units] for face in shades]
         parameters.north_angle = scene.frame.north
     else:
-        model, warnings = storey_model(scene, building)
+        model, warnings = storey_model(scene, building, windows_in_place=windows_in_place)
         _complete(model, building.program, program, constructions)
     for index, face in enumerate(shades):
         model.add_shade(Shade(f"sunclad_shade{index}", face3d(face), is_detached=True))

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import shapely
+from honeybee.aperture import Aperture
 from honeybee.boundarycondition import boundary_conditions
 from honeybee.face import Face
 from honeybee.model import Model
@@ -13,6 +14,7 @@ from honeybee.room import Room
 from ladybug_geometry.geometry3d import Face3D, Point3D
 from shapely import Geometry, Polygon
 
+from sunclad.demand.glazing import windows_on
 from sunclad.geometry.rays import Obstacles, every_pair
 from sunclad.geometry.triangles import joined, polygons_of, section
 from sunclad.model.arrays import Floats
@@ -26,8 +28,13 @@ _MIN_ROOM_M2 = 2.0
 _MAX_GLAZING = 0.9
 
 
-def storey_model(scene: Scene, building: Building) -> tuple[Any, list[str]]:
-    """Slice the building into storeys. Returns the model, in Sunclad's frame, and warnings."""
+def storey_model(
+    scene: Scene, building: Building, *, windows_in_place: bool = False
+) -> tuple[Any, list[str]]:
+    """Slice the building into storeys. Returns the model, in Sunclad's frame, and warnings.
+
+    Each wall of a storey gets one window of the right area, unless ``windows_in_place``.
+    """
     skin = joined([scene.building, scene.windows])
     top = float(scene.building[:, :, 2].max())
     levels = np.linspace(0, top, max(round(top / building.storey_height_m), 1) + 1)
@@ -56,7 +63,7 @@ def storey_model(scene: Scene, building: Building) -> tuple[Any, list[str]]:
         for index, piece in enumerate(polygons_of(plan)):
             name, (floor, ceiling) = f"storey{storey}_{index}", levels[storey : storey + 2]
             faces = [
-                *_walls(name, piece, floor, ceiling, scene, glazing),
+                *_walls(name, piece, floor, ceiling, scene, glazing, windows_in_place),
                 *_slabs(f"{name}_floor", piece, below, floor, upwards=False),
                 *_slabs(f"{name}_ceiling", piece, above, ceiling, upwards=True),
             ]
@@ -94,17 +101,27 @@ def _floor_plan(skin: Floats, obstacles: Obstacles, height: float) -> tuple[Geom
 
 
 def _walls(
-    name: str, piece: Polygon, floor: float, ceiling: float, scene: Scene, glazing: float | None
+    name: str,
+    piece: Polygon,
+    floor: float,
+    ceiling: float,
+    scene: Scene,
+    glazing: float | None,
+    windows_in_place: bool,
 ) -> Iterator[Any]:
     rings = shapely.get_rings(shapely.orient_polygons(piece))
     edges = (edge for ring in rings for edge in itertools.pairwise(ring.coords))
     for index, (start, end) in enumerate(edges):
         corners = np.array([(*start, floor), (*end, floor), (*end, ceiling), (*start, ceiling)])
         wall = Face(f"{name}_wall{index}", face3d(corners))
-        glazed, free = _shares(scene, corners, np.array(wall.normal.to_array()))
+        normal = np.array(wall.normal.to_array())
+        glazed, free = _shares(scene, corners, normal)
         ratio = min(glazed if glazing is None else glazing, _MAX_GLAZING)
         if free < 0.5:
             wall.boundary_condition = boundary_conditions.adiabatic
+        elif windows_in_place and glazed:
+            for number, window in enumerate(windows_on(scene, corners, normal)):
+                wall.add_aperture(Aperture(f"{wall.identifier}_window{number}", face3d(window)))
         elif ratio * wall.area > 0.1 and np.linalg.norm(corners[1] - corners[0]) > 0.3:
             wall.apertures_by_ratio(float(ratio), rect_split=False)
         yield wall

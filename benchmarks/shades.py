@@ -1,0 +1,190 @@
+"""Sunshades: their speed on a campus, their yield against Radiance, and the paper's Hong Kong case.
+
+python -m benchmarks.shades speed [WINDOWS]
+python -m benchmarks.shades radiance
+python -m benchmarks.shades hong-kong
+"""
+
+import itertools
+import math
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from benchmarks import scenes
+from sunclad.geometry.surfaces import with_surfaces
+from sunclad.geometry.triangles import from_quads, joined, prism
+from sunclad.jobs.shade_sweep import prepare_sweep
+from sunclad.jobs.shades import shades_on
+from sunclad.jobs.simulator import Simulator
+from sunclad.jobs.site import Site
+from sunclad.layout.sunshades import place_sunshades
+from sunclad.model.panels import Panels
+from sunclad.model.progress import core_count
+from sunclad.model.scene import Scene
+from sunclad.pv.power import Array, convert
+from sunclad.solar.radiance import RadianceEngine
+from sunclad.study.load import make_study
+from sunclad.writers.folder import save_result
+
+HONG_KONG = scenes.DATA / "weather" / "CHN_Hong.Kong.SAR.450070_CityUHK.epw"
+PAPER = {"horizontal": (0.7, 0.501, 5.1), "inclined": (0.9, 0.685, 6.66)}
+PAPER["tracking"] = (0.7, 0.811, 6.61)
+"""Ye et al. (2023), section 4.3: the width, kWh/m² a day and shade hours a day."""
+
+
+def block(footprint, storeys, width=1.8, height=1.5, pitch=3.0):
+    """Return the walls and windows of a building with 3.5 m storeys."""
+    quads = []
+    for start, end in itertools.pairwise(np.array(footprint.exterior.coords)):
+        length = np.linalg.norm(end - start)
+        along, bays = (end - start) / length, int(length / pitch + 1e-6)
+        for bay, storey in itertools.product(range(bays), range(storeys)):
+            left = start + along * ((bay + 0.5) * length / bays - width / 2)
+            right, sill = left + along * width, 3.5 * storey + 1.0
+            quads.append(
+                [(*left, sill), (*right, sill), (*right, sill + height), (*left, sill + height)]
+            )
+    return prism(footprint, 0, 3.5 * storeys), from_quads(np.array(quads))
+
+
+def ell(size, wing):
+    """An L whose inner corner opens to the south-east."""
+    return shapely.box(0, 0, size, size).difference(shapely.box(wing, 0, size, size - wing))
+
+
+def campus(windows, turn=45.0, seed=1, **sizes):
+    """Slabs and Ls of 6 to 14 storeys, 20 m apart, with at least so many windows."""
+    rng, blocks = np.random.default_rng(seed), []
+    columns = math.ceil(math.sqrt(windows / 520))
+    while sum(len(glass) for _, glass in blocks) < 2 * windows:
+        row, column = divmod(len(blocks), columns)
+        plan = ell(42, 18) if rng.random() < 0.5 else shapely.box(0, 0, 42, 30)
+        x, y = 62 * np.array([column, row]) - 31 * columns + rng.uniform(-2, 2, 2)
+        plan = shapely.affinity.rotate(shapely.affinity.translate(plan, x, y), turn, (0, 0))
+        blocks.append(block(plan, rng.integers(6, 15), **sizes))
+    walls, glass = zip(*blocks, strict=True)
+    return Scene(joined(walls), windows=joined(glass))
+
+
+def site_of(scene, epw=scenes.GOLDEN, **settings):
+    """Return a site on which EnergyPlus runs only if asked. ``settings`` are a study's sections."""
+    settings["shades"] = {"energyplus": False} | settings.get("shades", {})
+    settings["site"] = {"weather": epw} | settings.get("site", {})
+    return Site(make_study(settings), scenes.weather(epw), with_surfaces(scene))
+
+
+def sweep_of(site):
+    hung = [place_sunshades(facade, site.study.shades) for facade in site.scene.facades]
+    simulator = Simulator(site.study, site.weather, site.scene)
+    return prepare_sweep(simulator, [each for each in hung if len(each)])
+
+
+def by_radiance(sweep, scenario, width_m, numbers, step=10.0):
+    """Return some shades' irradiation and yield for each m², with all shades in place.
+
+    A tracker is a run for each ``step`` degrees of the sun's elevation, lit by those hours only.
+    """
+    simulator, climate = sweep.simulator, sweep.simulator.climate
+    study, tilts = simulator.study, np.full(len(climate.hours), sweep.mean_tilt(scenario))
+    if scenario == "tracking":
+        zenith = np.degrees(np.arccos(np.clip(climate.suns[:, 2], 0.01, 1)))
+        tilts = (zenith // step + 0.5) * step
+    found = np.zeros((2, len(numbers)))
+    for tilt in np.unique(tilts):
+        hours = {k: v[tilts == tilt] for k, v in vars(climate).items() if k != "weather"}
+        reflectances = study.building.reflectance, study.context.reflectance
+        engine = RadianceEngine(simulator.scene, replace(climate, **hours), *reflectances)
+        panels = [
+            Panels("", quad.mean(axis=0)[None], shades.axes(tilt), length_m, width_m)
+            for shades in sweep.facades
+            for quad, length_m in zip(shades.corners(tilt, width_m), shades.lengths_m, strict=True)
+        ]
+        asked = [panels[number] for number in numbers]
+        for index, light in enumerate(engine.irradiance_among(asked, panels)):
+            output = convert(
+                Array(asked[index], study.module), light, study.losses, climate.weather
+            )
+            found[:, index] += (
+                output.panel_kwh_m2()[0],
+                output.panel_kwh()[0] / study.module.area_m2,
+            )
+    return found
+
+
+def inner_corner():
+    """A four-storey L with a neighbour across the street."""
+    walls, glass = block(ell(18, 9), 4)
+    return Scene(walls, windows=glass, context=scenes.box(-10, -24, 25, -14, 12))
+
+
+def nearest(sweep, *points):
+    """Return the numbers of the shades whose hinges are nearest to some points."""
+    hinges = np.concatenate([each.surface.to_scene(each.hinges) for each in sweep.facades])
+    return [int(np.linalg.norm(hinges - point, axis=1).argmin()) for point in points]
+
+
+def radiance():
+    places = {
+        "south, top floor": (4.5, 0, 13),
+        "south, behind the neighbour": (4.5, 0, 2.5),
+        "inner corner": (10.5, 9, 6),
+        "west": (0, 10, 9.5),
+    }
+    sweep = sweep_of(site_of(inner_corner(), HONG_KONG if HONG_KONG.exists() else scenes.MIAMI))
+    numbers, everything = (
+        nearest(sweep, *places.values()),
+        np.ones(sum(map(len, sweep.facades)), bool),
+    )
+    print(f"Irradiation and yield against Radiance\n| Shades | {' | '.join(places)} |")
+    for scenario, width_m in (("horizontal", 1.0), ("inclined", 0.5), ("tracking", 0.7)):
+        harvest = sweep.harvest(scenario, width_m, everything)
+        ours = np.array([harvest.poa_kwh_m2, harvest.yield_kwh_m2])[:, numbers]
+        errors = ours / by_radiance(sweep, scenario, width_m, numbers, step=7.5) - 1
+        cells = " | ".join(f"{light:+.1%}, {energy:+.1%}" for light, energy in errors.T)
+        print(f"| {scenario}, {width_m} m | {cells} |", flush=True)
+
+
+def hong_kong():
+    """The paper's windows are points 1 m square, on a campus whose walls face the diagonals."""
+    site = site_of(campus(2000, width=1.0, height=1.0), HONG_KONG, preset="ye2023")
+    found = shades_on(site, core_count()).details["shades"]
+    print(f"{found['windows']:,} windows; shade hours without shades: {found['bare_shade_hours']}")
+    for row in found["variants"]:
+        values = [f"{value:.3f}" if isinstance(value, float) else value for value in row.values()]
+        paper = PAPER[row["scenario"]]
+        print(*values, f"paper: {paper}" if paper[0] == row["width_m"] else "")
+
+
+def speed(windows="20000"):
+    import resource  # not on Windows, where the tests still need this file
+
+    shades_on(site_of(Scene(*block(ell(18, 9), 2))))  # compiles the kernels
+    cpu, clock = time.process_time(), time.perf_counter()
+
+    def report(stage):
+        print(
+            f"{stage}: {time.process_time() - cpu:.0f} s of CPU, {time.perf_counter() - clock:.0f} s"
+        )
+
+    def progress(stage, done, total):
+        if done == total:
+            report(stage)
+
+    site = site_of(campus(int(windows)), scenes.MIAMI)
+    report("Finding the façades")
+    result = shades_on(site, core_count(), progress)
+    with tempfile.TemporaryDirectory() as folder:
+        save_result(result, Path(folder) / "result")
+    report(f"{result.details['shades']['windows']:,} windows, 18 variants and the result folder")
+    print(f"Peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6:.2f} GB")
+
+
+if __name__ == "__main__":
+    command, *arguments = sys.argv[1:] or ["speed"]
+    {"speed": speed, "radiance": radiance, "hong-kong": hong_kong}[command](*arguments)
