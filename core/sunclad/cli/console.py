@@ -70,6 +70,10 @@ def print_facts(facts: Mapping[str, Any]) -> None:
     def text(value: Any) -> str:
         if isinstance(value, list):
             return ", ".join(map(text, value))
+        if isinstance(value, dict):
+            return ", ".join(f"{key}: {text(item)}" for key, item in value.items())
+        if value is None:
+            return "none"
         return f"{value:,.2f}".rstrip("0").rstrip(".") if isinstance(value, float) else str(value)
 
     warn(facts["warnings"])

@@ -2,8 +2,9 @@
 
 import io
 import json
+import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -55,16 +56,36 @@ def init(**options: Any) -> None:
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 @_UNITS
 @_UP
-@click.option("--column", help="A demand file's column.")
+@click.option("--sheet", help="A demand workbook's sheet.")
+@click.option("--column", help="A demand file's column: its heading, or its number.")
+@click.option("--unit", help="The unit of its readings: kW, kWh, W, Wh, MW, MWh or J.")
+@click.option("--decimal", help="Its decimal mark: point or comma.")
+@click.option("--date-order", help="The order of its dates: day_first or month_first.")
+@click.option("--stamps", help="What its timestamps mark: each interval's start or end.")
+@click.option("--time-zone", help="Their clock: such as Europe/Berlin, UTC or standard.")
+@click.option("--year", type=int, help="The year to use, where it has several.")
+@click.option("--fill-year", is_flag=True, help="Repeat part of a year through the rest.")
 def inspect(file: Path, as_json: bool, **options: Any) -> None:
     """Say what was understood from an input file, and what was assumed."""
     from sunclad.jobs.inspect import inspect as describe
 
-    facts = describe(file, **options)
+    try:
+        facts = describe(file, **options)
+    except InputError as error:
+        if file.suffix.lower() == ".toml":
+            raise
+        raise InputError(f"{error}{_flags_for(str(error), options)}") from error
     if as_json:
         click.echo(json.dumps(facts, indent=2, allow_nan=False))
     else:
         print_facts(facts)
+
+
+def _flags_for(message: str, options: Iterable[str]) -> str:
+    """A message names the keys of a study; with a file by itself, flags stand for them."""
+    named = [name for name in options if re.search(rf"\b(demand|building)\.{name}\b", message)]
+    flags = " or ".join(f"--{name.replace('_', '-')}" for name in named)
+    return f" With this command, use {flags}." if flags else ""
 
 
 for _operation in OPERATIONS.values():

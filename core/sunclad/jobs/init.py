@@ -4,8 +4,12 @@ import json
 import os
 from pathlib import Path
 
-from sunclad.jobs.inspect import inspect
+from sunclad.layout.wall import has_room, installable
 from sunclad.model.errors import InputError
+from sunclad.readers.epw import read_weather
+from sunclad.readers.models import build_scene, read_model
+from sunclad.study.load import checked
+from sunclad.study.schema import Building, Context, Placing
 
 _TEMPLATE = """\
 # Paths are relative to this file. A line that starts with # is not used.
@@ -24,7 +28,7 @@ model = {model}
 # models = ["neighbours.obj"]
 
 [demand]
-# file = "load.csv"         # measured; without it, EnergyPlus simulates the demand
+# file = "load.csv"         # measured, CSV or xlsx; without it, EnergyPlus simulates the demand
 
 [layout]
 # min_height_m = 0.5
@@ -54,20 +58,20 @@ def init(
     path = path if path.suffix.lower() == ".toml" else path / "study.toml"
     if path.exists():
         raise InputError(f"{path}: it exists already. Move it away, or name another with -o.")
-    facts, climate = inspect(model, units=units, up=up), inspect(weather)
-    for file, found, kind in ((model, facts, "model"), (weather, climate, "weather")):
-        if found["kind"] != kind:
-            raise InputError(f"{file}: this is a {found['kind']} file. Give a {kind} file here.")
     given = {"units": units, "up": up}
+    building = checked(Building, given, "building")
+    scene = build_scene(Path(model), read_model(Path(model)), building, Context(), None)
+    climate = read_weather(Path(weather))
+    sides = [f.side for f in scene.facades if has_room(installable(f, Placing()))]
     text = _TEMPLATE.format(
         weather=_quoted(Path(weather), path.parent),
         model=_quoted(Path(model), path.parent),
         settings="".join(f'{key} = "{value}"\n' for key, value in given.items() if value),
-        sides=json.dumps(list(dict.fromkeys(facade["side"] for facade in facts["facades"]))),
+        sides=json.dumps(list(dict.fromkeys(sides))),
     )
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(text, encoding="utf-8")
-    return path, [*facts["warnings"], *climate["warnings"]]
+    return path, [*scene.warnings, *climate.warnings]
 
 
 def _quoted(file: Path, folder: Path) -> str:

@@ -1,7 +1,9 @@
 """EnergyPlus weather files, through ladybug-core."""
 
 import io
+import re
 import zipfile
+import zlib
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,10 +13,10 @@ from ladybug.epw import EPW
 from sunclad.geometry.sun import sun_directions
 from sunclad.model.arrays import Floats
 from sunclad.model.errors import InputError
+from sunclad.model.limits import TABLE_ROWS, WEATHER_MEGABYTES, refuse_above
 from sunclad.model.text import decode, read_bytes
-from sunclad.model.weather import HOURS_PER_YEAR, Weather
+from sunclad.model.weather import HOURS_PER_YEAR, Weather, hour_starts
 
-_HEADER_LINES = 8
 _FIELD_COUNT = 35
 # The fields that no result can do without: column, then the least and greatest credible value.
 _NEEDED = {
@@ -29,14 +31,17 @@ _CURE = "Download the file again, for instance from climate.onebuilding.org."
 
 def read_weather(path: Path) -> Weather:
     """Read an EPW file, or a zip that holds one."""
-    lines = [line for line in decode(_unzipped(path)).split("\n") if line.strip(" ,\t\x1a")]
-    if len(lines) <= _HEADER_LINES or not lines[0].upper().startswith("LOCATION,"):
+    table = _fields(path, decode(_unzipped(path)))
+    location = next((row for row in table.values() if row[0].upper() == "LOCATION"), None)
+    # Publishers and spreadsheets add and drop lines of the header, so they are not counted.
+    data = {n: row for n, row in table.items() if len(row) > 3 and "".join(row[:4]).isdecimal()}
+    if location is None or not data:
         raise InputError(f"{path}: this is not an EPW file, which starts with LOCATION. {_CURE}")
     warnings: list[str] = []
-    rows = _year_of_rows(path, lines[_HEADER_LINES:], warnings)
+    rows = _year_of_rows(path, data, warnings)
     for name, (column, least, greatest) in _NEEDED.items():
         warnings += _fill_gaps(path, rows, name, column, least, greatest)
-    text = "\n".join([*_header(path, lines[0]), *(",".join(row) for row in rows), ""])
+    text = "\n".join([*_header(path, location), *(",".join(row) for row in rows), ""])
     try:
         epw = EPW.from_file_string(text)
     except (ValueError, AssertionError, OverflowError) as error:
@@ -70,24 +75,45 @@ def read_weather(path: Path) -> Weather:
 
 
 def _unzipped(path: Path) -> bytes:
-    content = read_bytes(path)
+    content = read_bytes(path, WEATHER_MEGABYTES)
     if not content.startswith(b"PK\x03\x04"):
         return content
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            names = [name for name in archive.namelist() if name.lower().endswith(".epw")]
-            if len(names) != 1:
+            # macOS adds a hidden twin of each file, whose name starts with a dot.
+            members = [
+                member
+                for member in archive.infolist()
+                if re.search(r"(^|/)[^./][^/]*\.epw$", member.filename, re.IGNORECASE)
+            ]
+            if len(members) != 1:
                 raise InputError(
-                    f"{path}: it holds {len(names)} EPW files. Unpack it, and name one."
+                    f"{path}: it holds {len(members)} EPW files. Unpack it, and name one."
                 )
-            return archive.read(names[0])
-    except zipfile.BadZipFile as error:
-        raise InputError(f"{path}: the zip is damaged. {_CURE}") from error
+            refuse_above(WEATHER_MEGABYTES, members[0].file_size / 1e6, f"{path}, unpacked")
+            return archive.read(members[0])
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, ValueError, OSError) as error:
+        raise InputError(f"{path}: the zip is damaged, or has a password. {_CURE}") from error
 
 
-def _header(path: Path, location: str) -> list[str]:
+def _fields(path: Path, text: str) -> dict[int, list[str]]:
+    """Return the fields of each line by its number, however a spreadsheet has saved them."""
+    refuse_above(TABLE_ROWS, text.count("\n"), path)
+    found = re.search(r'LOCATION[ "]*([,;\t])', text, re.IGNORECASE)
+    separator = found[1] if found else ","
+    text = re.sub(r'"(-?\d+),(\d+)"', r"\1.\2", text)
+    table = {}
+    for number, line in enumerate(text.split("\n"), start=1):
+        fields = line.strip(" ;,\t\x1a").split(separator, _FIELD_COUNT)
+        table[number] = [field.strip(' "').replace(",", ".") for field in fields]
+    return table
+
+
+def _header(path: Path, location: list[str]) -> list[str]:
     """Keep the location alone: the other lines vary by publisher, and nothing here uses them."""
-    fields = [field.strip(' "') for field in location.rstrip(", ").split(",")]
+    fields = list(filter(None, location))
     try:
         latitude, longitude, zone, elevation = (float(field) for field in fields[-4:])
     except ValueError:
@@ -97,7 +123,7 @@ def _header(path: Path, location: str) -> list[str]:
             f"{path}, line 1: it should end with latitude, longitude, time zone and elevation. "
             f"{_CURE}"
         )
-    name = "".join(c for c in fields[1] if c.isalnum() or c in " .-") or "unnamed"
+    name = "".join(c for c in location[1] if c.isalnum() or c in " .-") or "unnamed"
     elevation = elevation if -500 < elevation < 9000 else 0.0
     return [
         f"LOCATION,{name},-,-,-,-,{latitude},{longitude},{zone},{elevation}",
@@ -111,27 +137,27 @@ def _header(path: Path, location: str) -> list[str]:
     ]
 
 
-def _year_of_rows(path: Path, lines: list[str], warnings: list[str]) -> list[list[str]]:
-    rows = [[field.strip(' "') for field in line.split(",")][:_FIELD_COUNT] for line in lines]
-    kept = [row for row in rows if [field.lstrip("0") for field in row[1:3]] != ["2", "29"]]
-    if len(kept) != HOURS_PER_YEAR:
-        raise InputError(
-            f"{path}: it has {len(rows):,} rows of data, where an hourly year has 8,760. {_CURE}"
-        )
-    if len(kept) < len(rows):
-        warnings.append("29 February is left out.")
-    days = np.datetime64("2001-01-01") + np.arange(365)
-    for hour, row in enumerate(kept):
-        date = days[hour // 24].item()
-        if len(row) < 22 or [f.lstrip("0") for f in row[1:4]] != [
-            str(part) for part in (date.month, date.day, hour % 24 + 1)
-        ]:
+def _year_of_rows(path: Path, data: dict[int, list[str]], warnings: list[str]) -> list[list[str]]:
+    def stamp(row: list[str]) -> list[str]:
+        return [field.lstrip("0") for field in row[1:4]]
+
+    kept = {number: row for number, row in data.items() if stamp(row)[:2] != ["2", "29"]}
+    size = f"it has {len(data):,} rows of data, where an hourly year has 8,760."
+    size = "" if len(kept) == HOURS_PER_YEAR else size
+    for (number, row), start in zip(kept.items(), hour_starts().tolist(), strict=False):
+        expected = [str(part) for part in (start.month, start.day, start.hour + 1)]
+        # With more fields than the format has, decimal commas have moved them along.
+        if not 22 <= len(row) <= _FIELD_COUNT or stamp(row) != expected:
             raise InputError(
-                f"{path}, line {rows.index(row) + _HEADER_LINES + 1}: a whole row for "
-                f"{date:%d %B}, hour {hour % 24 + 1}, should stand here. {_CURE}"
+                f"{path}, line {number}: a row of {_FIELD_COUNT} fields for {start:%d %B}, hour "
+                f"{start.hour + 1}, should stand here{f'; {size}' if size else '.'} {_CURE}"
             )
         row[:] = [field or "9999" for field in row] + ["999"] * (_FIELD_COUNT - len(row))
-    return kept
+    if size:
+        raise InputError(f"{path}: {size} {_CURE}")
+    if len(kept) < len(data):
+        warnings.append("29 February is left out.")
+    return list(kept.values())
 
 
 def _fill_gaps(
@@ -166,7 +192,8 @@ def _sun_timing(path: Path, weather: Weather) -> tuple[float, list[str]]:
     hours = np.flatnonzero(weather.ghi > 0)[::3]
     if not len(hours):
         return 30.0, []
-    minutes = np.array([30.0, 0.0, 60.0])
+    # The last two lie outside the hour, and fit only if the time zone is wrong.
+    minutes = np.array([30.0, 0.0, 60.0, -30.0, 90.0])
     misfit = []
     for minute in minutes:
         up = np.maximum(sun_directions(weather, hours + minute / 60)[:, 2], 0)
@@ -178,8 +205,14 @@ def _sun_timing(path: Path, weather: Weather) -> tuple[float, list[str]]:
             f"{path}, line 1: with this longitude and time zone, the file's sun shines at night. "
             "Correct them; west of Greenwich both are negative."
         )
-    best = int(np.argmin(misfit)) if min(misfit) < 0.75 * misfit[0] else 0
+    best = int(np.argmin(misfit[:3])) if min(misfit[:3]) < 0.75 * misfit[0] else 0
     remarks = []
+    if min(misfit[3:]) < 0.75 * misfit[best]:
+        zone = weather.time_zone + (1 if misfit[3] < misfit[4] else -1)
+        remarks.append(
+            f"its irradiance fits time zone {zone:+g} better than the {weather.time_zone:+g} on "
+            "its first line. Check that: an hour's error moves energy between east and west."
+        )
     if best:
         place = "start" if minutes[best] == 0 else "end"
         remarks.append(f"its irradiance fits a sun at the {place} of each hour, so that is used.")

@@ -13,23 +13,37 @@ from sunclad.model.arrays import Floats
 from sunclad.model.errors import InputError
 from sunclad.model.scene import HONEYBEE_UNITS, ModelFile, Part
 from sunclad.model.text import read_text
+from sunclad.readers.obj import MAX_COORDINATE
 
 
 def read_hbjson(path: Path) -> ModelFile:
     """Read rooms, apertures, doors and shades. Only faces marked as outdoors can carry panels."""
+    text = read_text(path)
     try:
-        content = json.loads(read_text(path))
+        content = json.loads(text)
     except json.JSONDecodeError as error:
         raise InputError(
             f"{path}, line {error.lineno}: this is not valid JSON. Export it from Honeybee again."
         ) from error
+    except (RecursionError, ValueError) as error:
+        raise InputError(f"{path}: its JSON is no model. Export it from Honeybee again.") from error
     try:
         model = Model.from_dict(content)
+        parts = _parts(model)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
     except Exception as error:  # Honeybee checks its input by assert, and raises many kinds
         raise InputError(
             f"{path}: Honeybee cannot read it ({error!r}). Check it with HB Validate Model, and "
             "export it again."
         ) from error
+    units = next(name for name, known in HONEYBEE_UNITS.items() if known == model.units)
+    indoors = sum(shade.is_indoor for shade in model.shades)
+    warnings = (f"{path.name}: skipped {indoors} indoor shade(s).",) if indoors else ()
+    return ModelFile(parts, units, "z", honeybee=model, warnings=warnings)
+
+
+def _parts(model: Any) -> tuple[Part, ...]:
     outdoors = [face for face in model.faces if face.boundary_condition.name == "Outdoors"]
     closed = [f for f in model.faces if f.boundary_condition.name not in {"Outdoors", "Surface"}]
     openings = [opening for face in outdoors for opening in (*face.apertures, *face.doors)]
@@ -54,13 +68,15 @@ def read_hbjson(path: Path) -> ModelFile:
             "context",
         ),
     )
-    units = next(name for name, known in HONEYBEE_UNITS.items() if known == model.units)
-    return ModelFile(tuple(p for p in parts if len(p.triangles)), units, "z", honeybee=model)
+    return tuple(part for part in parts if len(part.triangles))
 
 
 def _triangles(items: Iterable[Any]) -> Floats:
     def points(loop: Iterable[Any]) -> Floats:
-        return np.array([point.to_array() for point in loop], dtype=float)
+        corners = np.array([point.to_array() for point in loop], dtype=float)
+        if not (np.abs(corners) < MAX_COORDINATE).all():
+            raise InputError("some vertices are not numbers. Repair it, or export it again.")
+        return corners
 
     groups = []
     for geometry in (item.geometry for item in items):

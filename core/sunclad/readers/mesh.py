@@ -1,32 +1,116 @@
 """PLY, STL and GLB, through trimesh."""
 
 import io
+import re
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import trimesh
 
+from sunclad.model.arrays import Floats
 from sunclad.model.errors import InputError
+from sunclad.model.limits import BLOCK_DEPTH, TRIANGLES, refuse_above
 from sunclad.model.scene import ModelFile, Part
-from sunclad.model.text import read_bytes
+from sunclad.model.text import decode, read_bytes
+from sunclad.readers.obj import from_faces
+
+_CURE = "Export it again."
+_STL_HEADER_BYTES, _STL_TRIANGLE_BYTES = 84, 50
 
 
 def read_mesh(path: Path) -> ModelFile:
-    """Read a mesh file, one part for each named node. glTF is in metres with Y up."""
-    kind, content = path.suffix.lower()[1:], read_bytes(path)
+    """Read a mesh file, one part for each named node or solid. glTF is in metres with Y up."""
+    kind = path.suffix.lower()[1:]
+    content = {"ply": _checked_ply, "stl": _checked_stl, "glb": _checked_glb}[kind](
+        path, read_bytes(path)
+    )
     try:
-        scene = trimesh.load_scene(io.BytesIO(content), kind, process=False, skip_materials=True)
-        parts = []
-        for node in scene.graph.nodes_geometry:
-            transform, name = scene.graph[node]
-            mesh = scene.geometry[name]
-            if isinstance(mesh, trimesh.Trimesh) and len(mesh.faces):
-                triangles = np.asarray(mesh.triangles) @ transform[:3, :3].T + transform[:3, 3]
-                parts.append(Part(str(node) if kind == "glb" else "default", triangles))
+        with np.errstate(all="ignore"):
+            scene = trimesh.load_scene(
+                io.BytesIO(content), kind, process=False, skip_materials=True
+            )
+            parts, skipped = _parts(path, scene, kind)
+    except InputError:
+        raise
     except Exception as error:  # trimesh raises whatever its parsers meet
         raise InputError(
-            f"{path}: this is not a readable {kind.upper()} file ({error!r}). Export it again."
+            f"{path}: this is not a readable {kind.upper()} file ({error!r}). {_CURE}"
         ) from error
-    if not all(np.isfinite(part.triangles).all() for part in parts):
-        raise InputError(f"{path}: some vertices are not numbers. Repair it, or export it again.")
-    return ModelFile(tuple(parts), "m", "y") if kind == "glb" else ModelFile(tuple(parts))
+    warnings = (f"{path.name}: skipped {skipped} set(s) of lines or points.",) if skipped else ()
+    if kind == "glb":
+        return ModelFile(tuple(parts), "m", "y", warnings=warnings)
+    return ModelFile(tuple(parts), warnings=warnings)
+
+
+def _parts(path: Path, scene: Any, kind: str) -> tuple[list[Part], int]:
+    nodes = {node: scene.geometry[scene.graph[node][1]] for node in scene.graph.nodes_geometry}
+    meshes = {node: mesh for node, mesh in nodes.items() if len(getattr(mesh, "faces", ()))}
+    refuse_above(TRIANGLES, sum(len(mesh.faces) for mesh in meshes.values()), path)
+    parts = []
+    for node, mesh in meshes.items():
+        transform = scene.graph[node][0]
+        triangles = _ply_triangles(mesh) if kind == "ply" else np.asarray(mesh.triangles)
+        name = _full_name(path, scene, node) if kind == "glb" or len(nodes) > 1 else "default"
+        parts.append(Part(name, triangles @ transform[:3, :3].T + transform[:3, 3]))
+    return parts, len(nodes) - len(meshes)
+
+
+def _full_name(path: Path, scene: Any, node: Any) -> str:
+    """Name a node like a sublayer, so that a parent called Context counts for its children."""
+    names, parents = [], scene.graph.transforms.parents
+    while node in parents:
+        names.append(str(node))
+        node = parents[node]
+        refuse_above(BLOCK_DEPTH, len(names), path)
+    return "::".join(reversed(names)) or "default"
+
+
+def _ply_triangles(mesh: Any) -> Floats:
+    """Go back to the file's own faces, since trimesh fans out concave ones."""
+    raw = mesh.metadata["_ply_raw"]["face"]["data"]
+    fields = raw if isinstance(raw, dict) else raw.dtype.names
+    faces = raw[next(name for name in fields if name.startswith("vertex_ind"))]
+    faces = faces["f1"] if faces.dtype.names else faces
+    if mesh.faces.min() < 0:
+        raise IndexError("a face has a negative index")
+    if faces.shape[1:] == (3,):
+        return np.asarray(mesh.triangles)
+    return from_faces(np.asarray(mesh.vertices), [face.tolist() for face in faces])
+
+
+def _checked_ply(path: Path, content: bytes) -> bytes:
+    header = decode(content[:10_000]).partition("end_header")[0]
+    counts = {name: int(n) for name, n in re.findall(r"element\s+(\w+)\s+(\d{1,18})", header)}
+    refuse_above(TRIANGLES, max(counts.get("face", 0), counts.get("vertex", 0) / 3), path)
+    if not re.search(r"format\s+ascii", header):
+        return content
+    lines = [line.strip() for line in decode(content).split("\n") if line.strip()]
+    found = len(lines) - 1 - (lines.index("end_header") if "end_header" in lines else len(lines))
+    if found != sum(counts.values()):
+        raise InputError(
+            f"{path}: its header promises {sum(counts.values()):,} lines of vertices and faces, "
+            f"and {max(found, 0):,} follow. {_CURE}"
+        )
+    return "\n".join(line for line in [*lines, ""] if not line.startswith("comment")).encode()
+
+
+def _checked_stl(path: Path, content: bytes) -> bytes:
+    count = int.from_bytes(content[_STL_HEADER_BYTES - 4 : _STL_HEADER_BYTES], "little")
+    if len(content) == _STL_HEADER_BYTES + count * _STL_TRIANGLE_BYTES:
+        refuse_above(TRIANGLES, count, path)
+        return content
+    text = decode(content)
+    folded = text.lower()
+    facets, corners = (len(re.findall(rf"(?m)^[ \t]*{w}\s", folded)) for w in ("facet", "vertex"))
+    refuse_above(TRIANGLES, facets, path)
+    if "endsolid" not in folded[folded.rfind("endfacet") :] or corners != 3 * facets:
+        raise InputError(f"{path}: this is not a whole STL file; it may be cut short. {_CURE}")
+    return re.sub(r"(?<=\d),(?=\d)", ".", text).encode()
+
+
+def _checked_glb(path: Path, content: bytes) -> bytes:
+    description = content[20 : 20 + int.from_bytes(content[12:16], "little")]
+    if re.search(rb'"extensionsRequired"[^\]]*(draco|meshopt)', description):
+        raise InputError(f"{path}: its meshes are compressed. Export it without compression.")
+    return content

@@ -1,21 +1,29 @@
 """From the study's model files to one scene in Sunclad's frame."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from sunclad.geometry.faults import is_degenerate, is_duplicate, is_raw_scan
 from sunclad.geometry.surfaces import with_surfaces
 from sunclad.geometry.triangles import joined, normals_and_areas
 from sunclad.model.arrays import Floats
 from sunclad.model.errors import InputError
+from sunclad.model.limits import TRIANGLES, refuse_above
 from sunclad.model.scene import METRES_PER_UNIT, Frame, ModelFile, Part, Role, Scene
 from sunclad.model.text import require_file
-from sunclad.readers.roles import assign_roles, on_layer, role_from_name
+from sunclad.readers.cityjson import CITY_SUFFIXES, read_cityjson
+from sunclad.readers.obj import MAX_COORDINATE, read_obj
+from sunclad.readers.roles import assign_roles, listed, on_layer, role_from_name
 from sunclad.study.schema import Building, Context
 
 MODEL_SUFFIXES = (".3dm", ".hbjson", ".obj", ".ply", ".stl", ".glb")
 _CREDIBLE_SIZE_M = (2.0, 2000.0)
+# Beyond this, single precision cannot tell one side of a wall from the other.
+_MAX_TRACED_SIZE_M = 100_000.0
+_ROLES: tuple[Role, ...] = ("building", "window", "fixture", "context", "tree")
 
 
 def read_model(path: Path) -> ModelFile:
@@ -27,23 +35,43 @@ def read_model(path: Path) -> ModelFile:
     elif suffix == ".hbjson":
         from sunclad.readers.hbjson import read_hbjson as read
     elif suffix == ".obj":
-        from sunclad.readers.obj import read_obj as read
+        read = read_obj
     elif suffix in MODEL_SUFFIXES:
         from sunclad.readers.mesh import read_mesh as read
+    elif suffix in CITY_SUFFIXES:
+        read = read_cityjson
     else:
         raise InputError(
             f"{path}: this kind of model cannot be read. Export it as {', '.join(MODEL_SUFFIXES)}."
         )
     model = read(path)
-    if not model.parts:
-        raise InputError(f"{path}: it has no faces. Export the building as a mesh or as solids.")
+    count = sum(len(part.triangles) for part in model.parts)
+    if not count:
+        advice = f"Export the building as a mesh or as solids. {' '.join(model.warnings)}"
+        raise InputError(f"{path}: it has no faces. {advice.strip()}")
+    refuse_above(TRIANGLES, count, path)
+    for part in model.parts:
+        if not (np.abs(part.triangles) < MAX_COORDINATE).all():
+            raise InputError(
+                f"{path}: some vertices of '{part.name}' are not numbers, or are impossibly far "
+                "away. Repair it, or export it again."
+            )
     return model
 
 
 def build_scene(
-    path: Path, model: ModelFile, building: Building, context: Context, north: float | None
+    path: Path,
+    model: ModelFile,
+    building: Building,
+    context: Context,
+    north: float | None,
+    *,
+    lenient: bool = False,
 ) -> Scene:
-    """Bring a model and its context files into one frame, and find the outside surfaces."""
+    """Bring a model and its context files into one frame, and find the outside surfaces.
+
+    A building of implausible size and a raw scan are refused, or only questioned if ``lenient``.
+    """
     named: dict[Role, tuple[str, ...] | None] = {
         "building": building.layers,
         "window": building.window_layers,
@@ -52,39 +80,50 @@ def build_scene(
     }
     parts, guesses = assign_roles(path, model.parts, named)
     warnings = [*model.warnings, *guesses]
-    skin = joined(part.triangles for part in parts if part.role == "building")
-    if not normals_and_areas(skin)[1].any():
-        raise InputError(
-            f"{path}: nothing in it was taken for the building. Name its layers in "
-            f"building.layers; the file has {', '.join(repr(part.name) for part in parts)}."
-        )
+    skin = _skin(path, parts, building)
     frame = _frame(path, model, building, north, skin, warnings)
     local = [replace(part, triangles=frame.to_local(part.triangles)) for part in parts]
-    for other in (*context.models, *context.trees):
-        other_model = read_model(other)
-        warnings += other_model.warnings
-        local += _context_parts(other_model, frame, context, all_trees=other in context.trees)
-    for layer in context.tree_layers or ():
-        if not any(on_layer(part, layer) for part in local):
-            raise InputError(
-                f"context.tree_layers names '{layer}', but no model has such a layer. Correct it."
-            )
-
-    def gathered(role: Role) -> Floats:
-        # Rounded, so that the same building gives the same bits in any units and at any origin.
-        triangles = np.round(joined(p.triangles for p in local if p.role == role), 5) + 0.0
-        return triangles[normals_and_areas(triangles)[1] > 1e-10]
-
-    roles: tuple[Role, ...] = ("building", "window", "fixture", "context", "tree")
-    skin, windows, fixtures, neighbours, trees = map(gathered, roles)
+    local += _from_context_files(local, frame, context, warnings)
+    size_m = np.ptp(frame.to_local(skin), axis=(0, 1))
+    skin, windows, fixtures, neighbours, trees = _by_role(path, local, warnings)
+    is_scan = is_raw_scan(skin)
+    doubts = _size_doubts(path, size_m, frame.units, building, warnings)
+    if is_scan:
+        doubts.append(
+            f"{path}: its {len(skin):,} triangles form no flat walls, as in a raw scan. Make a "
+            "simple building of it with 'sunclad simplify', or use it in context.models."
+        )
+    if doubts and not (lenient and len(skin)):
+        raise InputError("\n".join(doubts))
     around = joined([neighbours, trees])
     if len(around) and np.linalg.norm(around, axis=2).min() > _CREDIBLE_SIZE_M[1]:
         warnings.append(
             "All context lies over 2 km from the building. Check that the files share one origin "
             "and the same units."
         )
-    scene = Scene(skin, windows, fixtures, neighbours, trees, frame=frame, warnings=tuple(warnings))
-    return with_surfaces(scene)
+    if not len(skin):
+        raise InputError(f"{path}: the building's faces have no area. Check building.units.")
+    notes = (*doubts, *warnings)
+    scene = Scene(skin, windows, fixtures, neighbours, trees, frame=frame, warnings=notes)
+    return scene if is_scan or size_m.max() > _MAX_TRACED_SIZE_M else with_surfaces(scene)
+
+
+def _skin(path: Path, parts: Sequence[Part], building: Building) -> Floats:
+    """Return the building's own faces, in the file's coordinates."""
+    own = [part for part in parts if part.role == "building"]
+    if len(own) > 1 and building.layers is None and path.suffix.lower() in CITY_SUFFIXES:
+        raise InputError(
+            f"{path}: it has {len(own):,} buildings. Name one in building.layers, from "
+            f"{listed(part.name for part in own)}; or run 'sunclad district' for them all."
+        )
+    skin = joined(part.triangles for part in own)
+    areas = normals_and_areas(skin)[1]
+    if not areas.any():
+        raise InputError(
+            f"{path}: nothing in it was taken for the building. Name its layers in "
+            f"building.layers; the file has {listed(part.name for part in parts)}."
+        )
+    return skin[areas > 0]
 
 
 def _frame(
@@ -100,31 +139,88 @@ def _frame(
         warnings.append(f"{path.name} names no units, so metres are assumed. Set building.units.")
     if north is None and model.north:
         warnings.append(f"{path.name} turns north by {model.north:g}°. Set site.north to override.")
-    fixed_up = path.suffix.lower() in {".3dm", ".hbjson"}
-    up = "z" if fixed_up else building.up or model.up or "z"
+    up = "z" if model.up == "z" else building.up or model.up or "z"
+    _, lowest_y, lowest_z = skin.min(axis=(0, 1))
+    if not (building.up or model.up) and abs(lowest_y) < -lowest_z / 100:
+        warnings.append(
+            f"{path.name} stands on Y = 0 and reaches below Z = 0, yet Z is taken as up. If Y is "
+            "up, as Blender and SketchUp export it, set building.up to 'y'."
+        )
     x, y, z = skin[0, 0].tolist()
     frame = Frame(units or "m", up, (model.north if north is None else north) or 0.0, (x, y, z))
     points = frame.to_local(skin).reshape(-1, 3)
     low, high = points.min(axis=0), points.max(axis=0)
-    size_m = float((high - low).max())
-    if not _CREDIBLE_SIZE_M[0] <= size_m <= _CREDIBLE_SIZE_M[1]:
-        likely = [
-            name
-            for name, scale in METRES_PER_UNIT.items()
-            if 5 <= size_m * scale / METRES_PER_UNIT[frame.units] <= 300
-        ]
-        doubt = (
-            f"{path}: read in {frame.units}, the building is {size_m:,.2f} m across. Set "
-            f"building.units{' to ' + ' or '.join(map(repr, likely)) if likely else ''}"
-        )
-        if building.units is None or not 0.01 < size_m < 10 * _CREDIBLE_SIZE_M[1]:
-            raise InputError(f"{doubt}, or name only its own layers in building.layers.")
-        warnings.append(f"{doubt} if that is wrong.")
     origin = frame.to_user(np.append((low + high)[:2] / 2, low[2]))
     if building.ground_level is not None:
         origin["xyz".index(up)] = building.ground_level
     x, y, z = origin.tolist()
     return replace(frame, origin=(x, y, z))
+
+
+def _size_doubts(
+    path: Path, size_m: Floats, units: str, building: Building, warnings: list[str]
+) -> list[str]:
+    """Return the question that an implausible size raises. The study's own units are trusted."""
+    across_m, (least_m, most_m) = float(size_m.max()), _CREDIBLE_SIZE_M
+    if least_m <= across_m <= most_m:
+        if 0 < size_m[2] < least_m:
+            warnings.append(
+                f"{path.name}: read in {units}, the building is only {size_m[2]:.2f} m high. Set "
+                "building.units if that is wrong."
+            )
+        return []
+    likely = [
+        repr(name)
+        for name, scale in METRES_PER_UNIT.items()
+        if 5 <= across_m * scale / METRES_PER_UNIT[units] <= 300
+    ]
+    doubt = (
+        f"{path}: read in {units}, the building is {across_m:,.2f} m across. Set "
+        f"building.units{' to ' + ' or '.join(likely) if likely else ''}"
+    )
+    if building.units is None or not 0.01 < across_m < 10 * most_m:
+        return [f"{doubt}, or name only its own layers in building.layers."]
+    warnings.append(f"{doubt} if that is wrong.")
+    return []
+
+
+def _by_role(path: Path, parts: Sequence[Part], warnings: list[str]) -> list[Floats]:
+    """Return each role's triangles, without those that have no area or repeat another."""
+    refuse_above(TRIANGLES, sum(len(part.triangles) for part in parts), f"{path} with its context")
+    groups = []
+    faults: dict[str, list[str]] = {"have no area": [], "repeat another": []}
+    for role in _ROLES:
+        own = [part for part in parts if part.role == role]
+        # Rounded, so that the same building gives the same bits in any units and at any origin.
+        triangles = np.round(joined(part.triangles for part in own), 5) + 0.0
+        owner = np.repeat(np.arange(len(own)), np.array([len(p.triangles) for p in own], int))
+        flat = is_degenerate(triangles)
+        repeated = is_duplicate(triangles) & ~flat
+        for names, faulty in zip(faults.values(), (flat, repeated), strict=True):
+            names += [own[index].name for index in owner[faulty]]
+        groups.append(triangles[~(flat | repeated)])
+    warnings += [
+        f"Skipped {len(names):,} triangle(s) that {fault}, in {listed(names)}."
+        for fault, names in faults.items()
+        if names
+    ]
+    return groups
+
+
+def _from_context_files(
+    own_parts: Sequence[Part], frame: Frame, context: Context, warnings: list[str]
+) -> list[Part]:
+    parts = []
+    for path in (*context.models, *context.trees):
+        model = read_model(path)
+        warnings += model.warnings
+        parts += _context_parts(model, frame, context, all_trees=path in context.trees)
+    for layer in context.tree_layers or ():
+        if not any(on_layer(part, layer) for part in (*own_parts, *parts)):
+            raise InputError(
+                f"context.tree_layers names '{layer}', but no model has such a layer. Correct it."
+            )
+    return parts
 
 
 def _context_parts(
@@ -136,7 +232,7 @@ def _context_parts(
 
     def is_tree(part: Part) -> bool:
         if context.tree_layers is None:
-            return role_from_name(part.name) == "tree"
+            return (part.role or role_from_name(part.name)) == "tree"
         return any(on_layer(part, layer) for layer in context.tree_layers)
 
     return [

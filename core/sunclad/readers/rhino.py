@@ -1,7 +1,8 @@
 """Rhino files, through rhino3dm. It has no mesher, so planar faces are meshed here."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +12,10 @@ import rhino3dm
 from sunclad.geometry.triangles import from_loops, from_quads, joined, normals_and_areas
 from sunclad.model.arrays import Floats
 from sunclad.model.errors import InputError
+from sunclad.model.limits import BLOCK_DEPTH, BLOCK_OBJECTS, TRIANGLES, refuse_above
 from sunclad.model.scene import METRES_PER_UNIT, ModelFile, Part, no_triangles
 from sunclad.model.text import read_bytes
+from sunclad.readers.roles import listed
 
 UNIT_SYSTEMS = {
     "m": rhino3dm.UnitSystem.Meters,
@@ -23,7 +26,6 @@ UNIT_SYSTEMS = {
     "ft": rhino3dm.UnitSystem.Feet,
 }
 _POINTS_PER_CURVED_EDGE = 32
-_MAX_BLOCK_DEPTH = 32
 _PLANAR_M = 0.002
 
 
@@ -34,33 +36,23 @@ def read_rhino(path: Path) -> ModelFile:
         raise InputError(f"{path}: this is not a Rhino file, or it is damaged. Save it again.")
     system = document.Settings.ModelUnitSystem
     units = next((name for name, known in UNIT_SYSTEMS.items() if known == system), None)
-    tolerance = _PLANAR_M / METRES_PER_UNIT[units or "m"]
-    layers = _Layers(document)
+    if units is None and system.name not in {"None", "Unset"}:
+        raise InputError(
+            f"{path}: it is in {system.name}. In Rhino, change its units to one of "
+            f"{', '.join(UNIT_SYSTEMS)}, scaling the model, and save it again."
+        )
+    contents = _Contents(path, document, _PLANAR_M / METRES_PER_UNIT[units or "m"])
     by_layer: defaultdict[str, list[Floats]] = defaultdict(list)
-    skipped: Counter[str] = Counter()
-    placed = [item for item in document.Objects if not item.Attributes.IsInstanceDefinitionObject]
-    for item, layer, transform in _expand(path, document, layers, placed, np.eye(4), ()):
-        if not layers.visible(item.Attributes.LayerIndex) or not item.Attributes.Visible:
-            skipped[f"hidden object(s) on layer '{layer}'"] += 1
-            continue
-        triangles, unmeshed = triangles_of(item.Geometry, tolerance)
-        if unmeshed:
-            skipped[
-                f"curved face(s) with no mesh on layer '{layer}' (shade the view in Rhino, and "
-                "save without 'Save small')"
-            ] += unmeshed
-        elif not len(triangles):
-            skipped["curve(s), point(s) or annotation(s)"] += 1
-        by_layer[layer].append(triangles @ transform[:3, :3].T + transform[:3, 3])
+    for layer, triangles in contents.placed():
+        if len(triangles):
+            by_layer[layer].append(triangles)
     parts = [Part(layer, joined(groups)) for layer, groups in by_layer.items()]
-    parts = [part for part in parts if len(part.triangles)]
-    warnings = [f"{path.name}: skipped {count} {what}." for what, count in skipped.items()]
-    if unplaced := _unplaced_blocks(document):
-        warnings.append(f"{path.name}: skipped {unplaced} block(s) that are never placed.")
+    skipped = [f"{count} {what}" for what, count in contents.skipped.items()]
+    warnings = [f"{path.name}: skipped {what}." for what in skipped]
     if not parts:
         raise InputError(
             f"{path}: it has no visible surfaces or meshes. In Rhino, show the building or insert "
-            f"its blocks, and save it again. {' '.join(warnings)}"
+            f"its blocks, and save it again. Skipped: {'; '.join(skipped) or 'nothing'}."
         )
     north, location = _earth_anchor(document.Settings.EarthAnchorPoint)
     return ModelFile(tuple(parts), units, "z", north, location, warnings=tuple(warnings))
@@ -105,47 +97,92 @@ class _Layers:
         return all(layer.Visible for layer in self._ancestry(index))
 
 
-def _expand(
-    path: Path,
-    document: Any,
-    layers: _Layers,
-    items: list[Any],
-    transform: Floats,
-    outer_layers: tuple[str, ...],
-) -> Iterator[tuple[Any, str, Floats]]:
-    """Yield each object with its layer and placement, looking inside visible blocks."""
-    if len(outer_layers) > _MAX_BLOCK_DEPTH:
-        raise InputError(
-            f"{path}: blocks nest over {_MAX_BLOCK_DEPTH} deep. Explode some in Rhino."
-        )
-    for item in items:
-        layer = layers.name(item.Attributes.LayerIndex)
-        # What is drawn on the default layer inside a block belongs to the block's own layer.
-        if outer_layers and layer in {"Default", "0"}:
-            layer = outer_layers[-1]
-        geometry = item.Geometry
-        shown = layers.visible(item.Attributes.LayerIndex) and item.Attributes.Visible
-        if not (isinstance(geometry, rhino3dm.InstanceReference) and shown):
-            yield item, layer, transform
-            continue
-        block = document.InstanceDefinitions.FindId(geometry.ParentIdefId)
-        members = (
-            [document.Objects.FindId(str(key)) for key in block.GetObjectIds()] if block else []
-        )
-        placing = [[getattr(geometry.Xform, f"M{i}{j}") for j in range(4)] for i in range(4)]
-        yield from _expand(
-            path,
-            document,
-            layers,
-            [member for member in members if member is not None],
-            transform @ np.array(placing),
-            (*outer_layers, layer),
-        )
+@dataclass(frozen=True, eq=False)
+class _Item:
+    """An object, read once however often its block is placed."""
+
+    layer: str
+    triangles: Floats
+    block: Any = None
+    """The id of the block that it places, if it is an instance."""
+    placing: Floats | None = None
 
 
-def _unplaced_blocks(document: Any) -> int:
-    used = {getattr(item.Geometry, "ParentIdefId", None) for item in document.Objects}
-    return sum(block.Id not in used for block in document.InstanceDefinitions)
+class _Contents:
+    """The visible objects of a document, and a tally of all that is left out."""
+
+    def __init__(self, path: Path, document: Any, tolerance: float) -> None:
+        self.skipped: Counter[str] = Counter()
+        self._path, self._document, self._tolerance = path, document, tolerance
+        self._layers = _Layers(document)
+        self._blocks: dict[Any, list[_Item]] = {}
+        self._sizes: dict[Any, tuple[int, int]] = {}
+
+    def placed(self) -> Iterator[tuple[str, Floats]]:
+        """Yield each object's layer and triangles, looking inside blocks."""
+        objects = list(self._document.Objects)
+        items = self._items(o for o in objects if not o.Attributes.IsInstanceDefinitionObject)
+        # Counted first: a small file can place blocks within blocks without end.
+        object_count, triangle_count = self._size(items, 0)
+        refuse_above(BLOCK_OBJECTS, object_count, self._path)
+        refuse_above(TRIANGLES, triangle_count, self._path)
+        used = {getattr(item.Geometry, "ParentIdefId", None) for item in objects}
+        if unused := [b.Name for b in self._document.InstanceDefinitions if b.Id not in used]:
+            self.skipped[f"block(s) that are never placed: {listed(unused)}"] = len(unused)
+        return self._expand(items, np.eye(4), None)
+
+    def _items(self, objects: Iterable[Any]) -> list[_Item]:
+        items = []
+        for found in objects:
+            attributes, geometry = found.Attributes, found.Geometry
+            layer = self._layers.name(attributes.LayerIndex)
+            if not (attributes.Visible and self._layers.visible(attributes.LayerIndex)):
+                self.skipped[f"hidden object(s) on layer '{layer}'"] += 1
+            elif isinstance(geometry, rhino3dm.InstanceReference):
+                rows = [[getattr(geometry.Xform, f"M{i}{j}") for j in range(4)] for i in range(4)]
+                items.append(_Item(layer, no_triangles(), geometry.ParentIdefId, np.array(rows)))
+            else:
+                triangles, unmeshed = triangles_of(geometry, self._tolerance)
+                items.append(_Item(layer, triangles))
+                if unmeshed:
+                    self.skipped[
+                        f"curved face(s) with no mesh on layer '{layer}' (shade the view in "
+                        "Rhino, and save without 'Save small')"
+                    ] += unmeshed
+                elif not len(triangles):
+                    self.skipped["curve(s), point(s) or annotation(s)"] += 1
+        return items
+
+    def _block(self, key: Any) -> list[_Item]:
+        if key not in self._blocks:
+            block = self._document.InstanceDefinitions.FindId(key)
+            keys = block.GetObjectIds() if block else ()
+            members = list(filter(None, (self._document.Objects.FindId(str(k)) for k in keys)))
+            if not members:
+                self.skipped["block(s) that are empty or link to another file (embed them)"] += 1
+            self._blocks[key] = self._items(members)
+        return self._blocks[key]
+
+    def _size(self, items: list[_Item], depth: int) -> tuple[int, int]:
+        """Count objects and triangles, as they will be once placed."""
+        refuse_above(BLOCK_DEPTH, depth, self._path)
+        objects, triangles = len(items), sum(len(item.triangles) for item in items)
+        for key in (item.block for item in items if item.block is not None):
+            if key not in self._sizes:
+                self._sizes[key] = self._size(self._block(key), depth + 1)
+            objects, triangles = objects + self._sizes[key][0], triangles + self._sizes[key][1]
+        return objects, triangles
+
+    def _expand(
+        self, items: list[_Item], transform: Floats, outer_layer: str | None
+    ) -> Iterator[tuple[str, Floats]]:
+        for item in items:
+            # What is drawn on the default layer inside a block belongs to the block's own layer.
+            layer = outer_layer if outer_layer and item.layer in {"Default", "0"} else item.layer
+            if item.placing is None:
+                yield layer, item.triangles @ transform[:3, :3].T + transform[:3, 3]
+            else:
+                yield from self._expand(self._block(item.block), transform @ item.placing, layer)
 
 
 def _face_triangles(brep: Any, face: Any, tolerance: float) -> Floats | None:

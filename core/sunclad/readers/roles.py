@@ -1,7 +1,8 @@
 """Tells the building from its windows, neighbours and trees by the names of layers."""
 
 import re
-from collections.abc import Mapping, Sequence
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -26,7 +27,7 @@ _KEYS: Mapping[Role, str] = {
 
 def role_from_name(name: str) -> Role | None:
     """Return the role that a layer's name, or a parent layer's, suggests."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", name))
     *parents, own = (re.sub(r"[\W\d_]+", " ", level).lower() for level in spaced.split("::"))
     # A parent such as "Site" often holds the building too.
     if re.fullmatch(r" ?(building|massing|proposal|project) ?", own):
@@ -39,7 +40,18 @@ def role_from_name(name: str) -> Role | None:
 
 def on_layer(part: Part, layer: str) -> bool:
     """Say whether a part lies on a layer or one of its sublayers, in any letter case."""
-    return f"::{layer.casefold()}::" in f"::{part.name.casefold()}::"
+    return f"::{_folded(layer)}::" in f"::{_folded(part.name)}::"
+
+
+def _folded(name: str) -> str:
+    """macOS keeps an accent apart from its letter, where Windows joins them."""
+    return unicodedata.normalize("NFKC", name.strip()).casefold()
+
+
+def listed(names: Iterable[str]) -> str:
+    """Quote the first few names, each once."""
+    quoted = [f"'{name}'" for name in dict.fromkeys(names)]
+    return ", ".join(quoted[:8]) + (" and others" if len(quoted) > 8 else "")
 
 
 def assign_roles(
@@ -60,7 +72,7 @@ def assign_roles(
     for part in parts:
         # The deepest match wins, so that "Building::Windows" can differ from "Building".
         matches = [
-            (part.name.casefold().rfind(layer.casefold()) + len(layer), role)
+            (_folded(part.name).rfind(_folded(layer)) + len(layer), role)
             for role, layers in named.items()
             for layer in layers or ()
             if on_layer(part, layer)
@@ -70,7 +82,7 @@ def assign_roles(
         if told and named.get(told) is not None:
             told = None
         sublayer = "::" in part.name and not any(
-            part.name.casefold().endswith(layer.casefold()) for layer in named["building"] or ()
+            _folded(part.name).endswith(_folded(layer)) for layer in named["building"] or ()
         )
         if chosen is None or (chosen == "building" and sublayer and told in {"window", "fixture"}):
             chosen = told or ("context" if named["building"] else "building")
@@ -84,11 +96,8 @@ def assign_roles(
 def _report(path: Path, guessed: Sequence[Part]) -> list[str]:
     names: dict[Role | None, list[str]] = {}
     for part in guessed:
-        names.setdefault(part.role, []).append(f"'{part.name}'")
-    phrases = [
-        f"{', '.join(layers[:8])}{' and others' if len(layers) > 8 else ''} as {role}"
-        for role, layers in names.items()
-    ]
+        names.setdefault(part.role, []).append(part.name)
+    phrases = [f"{listed(layers)} as {role}" for role, layers in names.items()]
     sentence = (
         f"{path.name}: going by their names, layers are taken as follows: {'; '.join(phrases)}. "
         "To change that, set building.layers, building.window_layers and context.layers."

@@ -114,6 +114,9 @@ def _read_column(
     grouped = (re.fullmatch(r"([1-9]\d{0,2}\.\d{3})?", cell) for cell in column.cells)
     if decimal is None and table.separator == ";" and all(grouped):
         notes.append(f"the point in {column.cells[0]} is taken as decimal (demand.decimal).")
+    in_utc = stamps is not None and stamps.offsets is not None and not np.nansum(stamps.offsets)
+    if prices and in_utc and time_zone is None:
+        raise InputError(f"{path}: its times are in UTC. Give them in the site's own time.")
     if stamps is None:
         readings = unstamped(table, values)
     else:

@@ -12,6 +12,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from sunclad.model.errors import InputError, suggestion
+from sunclad.model.limits import STUDY_MEGABYTES
 from sunclad.model.text import read_text
 from sunclad.study.catalogue import cec_module
 from sunclad.study.presets import PRESETS
@@ -26,24 +27,34 @@ _DISPLACES = {
     "embodied_kg_per_kwp": "embodied_kg_per_m2",
     "power_w": "efficiency",
 }
-_WINDOWS_PATH = re.compile(r'"([^"\n]*\\[^"\n]*\.\w{2,8})"')
+# A comment, a literal string, or a basic string with its text as the group.
+_STRING = re.compile(r"""#[^\n]*|'[^'\n]*'|"([^"\n]*)\"""")
 
 
 def load_study(path: str | os.PathLike[str]) -> Study:
     """Read a study file. Its paths are relative to the file."""
     path = Path(path)
-    # To TOML the backslash in "models\new.obj" starts an escape; to its author it does not.
-    text = _WINDOWS_PATH.sub(
-        lambda found: '"' + re.sub(r"\\\\|\\(?!u[0-9a-fA-F]{4})", "/", found[1]) + '"',
-        read_text(path),
-    )
+    text = read_text(path, STUDY_MEGABYTES)
     try:
-        settings = tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
+        settings = tomllib.loads(_STRING.sub(_with_plain_backslashes, text))
+    except (ValueError, RecursionError) as error:
+        place = re.search(r"at line (\d+)", str(error))
+        lines = text.split("\n")
+        quoted = f" It reads: {lines[int(place[1]) - 1].strip()[:80]}" if place else ""
         raise InputError(
-            f'{path}: this is not valid TOML: {error}. Lines look like key = 1.5 or key = "text".'
+            f"{path}: this is not valid TOML: {error}.{quoted}\n"
+            'Lines look like key = 1.5 or key = "text", with a decimal point and straight quotes.'
         ) from error
     return make_study(settings, path.absolute().parent, source=str(path))
+
+
+def _with_plain_backslashes(found: re.Match[str]) -> str:
+    """To TOML the backslash in "models\\new.obj" starts an escape; to its author it does not."""
+    text = found[1] or ""
+    is_path = re.search(r"^[A-Za-z]:\\|^\.{1,2}\\|\.\w{2,9}$", text)
+    if is_path and "\\" in re.sub(r"\\\\|\\u[0-9a-fA-F]{4}", "", text):
+        return '"' + text.replace("\\", "/") + '"'
+    return found[0]
 
 
 def make_study(
@@ -63,6 +74,8 @@ def make_study(
         raise InputError(_explain(error, source, Study)) from None
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
+    except RuntimeError as error:  # from a path like ~nobody/a.epw
+        raise InputError(f"{source}: write out the path that starts with ~.") from error
 
 
 def checked(model: type[_Model], settings: Mapping[str, Any], source: str) -> _Model:

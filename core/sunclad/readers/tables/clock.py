@@ -165,7 +165,7 @@ def _with_lost_stamps(
         minutes[row] = minutes[row - 1] + step
         if not row or minutes[row] in taken or len(lost) > max(_MAX_STRAY_SHARE * len(lines), 1):
             raise InputError(
-                f"{table.path}, line {lines[row]}: it has no timestamp. Add one, or remove the line."
+                f"{table.path}, line {lines[row]}: it has no timestamp. Add one, or delete it."
             )
     if len(lost):
         notes.append(

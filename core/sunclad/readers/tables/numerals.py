@@ -57,15 +57,15 @@ def parse_numbers(
             f"like 1234{mark}5. Correct it, or leave the cell empty."
         )
     marked = [cell for cell, text in bare.items() if "." in text or "," in text]
-    if marked and decimal is None and not any(misfits.values()):
-        # Each mark has three digits after it. Thousands would leave smaller numbers unmarked.
-        if len(marked) < len(bare) or "," in marked[0]:
-            raise AmbiguousError(
-                f"{source}, line {lines[cells.index(marked[0])]}: the mark in '{marked[0]}' could "
-                "part either decimals or thousands.",
-                "decimal",
-                "'point' or 'comma', whichever is the decimal mark",
-            )
+    # Both fit if each mark has three digits after it. Thousands leave smaller numbers unmarked.
+    both_fit = marked and decimal is None and not any(misfits.values())
+    if both_fit and (len(marked) < len(bare) or "," in marked[0]):
+        raise AmbiguousError(
+            f"{source}, line {lines[cells.index(marked[0])]}: the mark in '{marked[0]}' could "
+            "part either decimals or thousands.",
+            "decimal",
+            "'point' or 'comma', whichever is the decimal mark",
+        )
     plain = str.maketrans(mark, ".", "," if mark == "." else ".")
     values = {cell: float(text.translate(plain)) for cell, text in bare.items()}
     return np.array([values.get(cell, np.nan) for cell in cells])

@@ -22,13 +22,11 @@ _CLOCK = re.compile(
 _DOTTED_CLOCK = re.compile(r"(?<=\d{4} )(\d\d?)\.(\d\d)(?:\.00)?$")
 _COMPACT = re.compile(r"^((?:19|20)\d{6})[t :_]?(\d\d)(\d\d)?(?:\d\d)?(?=$|z$|[+-])")
 # In English, German, French, Spanish, Italian and Dutch.
-_MONTHS = [
-    re.compile(rf"\b(?:{start})[a-z]*")
-    for start in (
-        "jan|ene|gen feb|fev mar|mrz|maa|mrt apr|avr|abr may|mai|mag|mei jun|juin|giu "
-        "jul|juil|lug aug|aou|ago sep|set oct|okt|ott nov dec|dez|dic"
-    ).split()
-]
+_MONTH_STARTS = (
+    "jan|ene|gen feb|fev mar|mrz|maa|mrt apr|avr|abr may|mai|mag|mei jun|juin|giu "
+    "jul|juil|lug aug|aou|ago sep|set oct|okt|ott nov dec|dez|dic"
+)
+_MONTHS = [re.compile(rf"\b(?:{start})") for start in _MONTH_STARTS.split()]
 _WEEKDAY = re.compile(r"\b(?:mardi|martes|martedi|maandag)\b")
 _ORDERS = {"day_first": ("dmy",), "month_first": ("mdy",), None: ("dmy", "mdy", "ymd")}
 _MAX_LENGTH = 80
