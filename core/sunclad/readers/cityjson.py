@@ -1,8 +1,9 @@
 """CityJSON and CityJSONSeq: each object once, at its finest level of detail."""
 
+import importlib.util
 import json
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +12,11 @@ import numpy as np
 from sunclad.geometry.triangles import joined
 from sunclad.model.arrays import Floats
 from sunclad.model.errors import InputError
-from sunclad.model.scene import ModelFile, Part
+from sunclad.model.limits import TRIANGLES, Limit, refuse_above
+from sunclad.model.scene import METRES_PER_UNIT, ModelFile, Part
 from sunclad.model.text import decode, read_text, require_file
 from sunclad.readers.cityjson_geometry import Vertices, finest, level_of, triangles_of
+from sunclad.readers.crs import height_unit_m, map_units, measurable_crs, parse_crs, place_on_map
 
 CITY_SUFFIXES = (".json", ".jsonl", ".cityjson", ".cityjsonl")
 _INDOORS = {"BuildingRoom", "BuildingStorey", "BuildingUnit", "BuildingFurniture"}
@@ -58,10 +61,38 @@ def read_cityjson(path: Path) -> ModelFile:
     for kind, groups in others.items():
         parts.append(Part(kind, joined(groups), "tree" if kind == "vegetation" else "context"))
     drawn = tuple(part for part in parts if len(part.triangles))
-    return ModelFile(drawn, "m", "z", warnings=city.warnings)
+    model = ModelFile(drawn, "m", "z", warnings=city.warnings)
+    if not drawn:
+        return model
+    if city.crs is None or not importlib.util.find_spec("pyproj"):
+        why = "is read without sunclad[gis]" if city.crs else "names no coordinate system"
+        note = f"{path.name} {why}, so it is taken to be in metres, with +Y as true north."
+        return replace(model, warnings=(*city.warnings, note))
+    return _on_map(path, model, city.crs)
 
 
-def read_city(path: Path) -> City:
+def _on_map(path: Path, model: ModelFile, name: str) -> ModelFile:
+    """Give a model its system's units, its true north and its place on the globe."""
+    crs = parse_crs(name, str(path))
+    x, y, _ = np.median([part.triangles[0, 0] for part in model.parts], axis=0)
+    if crs.is_geographic or measurable_crs(crs, x, y) is not crs:
+        raise InputError(
+            f"{path}: lengths in {name} are not those on the ground. Reproject it to the national "
+            "grid or to UTM, as with 'cjio FILE crs_reproject CODE save NEW'."
+        )
+    place, units = place_on_map(crs, (x, y)), map_units(crs)
+    stretch = [1, 1, (height_unit_m(crs) or METRES_PER_UNIT[units]) / METRES_PER_UNIT[units]]
+    known = place.latitude is not None and place.longitude is not None
+    return replace(
+        model,
+        parts=tuple(replace(part, triangles=part.triangles * stretch) for part in model.parts),
+        units=units,
+        north=round(place.frame.north, 3),
+        location=(place.latitude or 0.0, place.longitude or 0.0) if known else None,
+    )
+
+
+def read_city(path: Path, limit: Limit = TRIANGLES) -> City:
     """Read a city model. An object that is damaged is kept, with its fault and no triangles."""
     documents = _documents(require_file(path))
     header = next(documents, None)
@@ -71,7 +102,7 @@ def read_city(path: Path) -> City:
             "A CityJSONSeq file needs that as its first line."
         )
     found: dict[str, CityObject] = {}
-    repeats = 0
+    repeats = count = 0
     try:
         crs = _crs_name(header)
         for objects, vertices in _features(path, header, documents):
@@ -79,6 +110,8 @@ def read_city(path: Path) -> City:
                 repeats += name in found
                 if name not in found:
                     found[name] = _city_object(name, members, vertices)
+                    count += len(found[name].triangles)
+                    refuse_above(limit, count, path)
     except InputError:
         raise
     except (KeyError, TypeError, ValueError, AttributeError) as error:
@@ -162,7 +195,8 @@ def _families(objects: _Json) -> dict[str, list[_Json]]:
     kept = {name: item for name, item in objects.items() if item["type"] != _GROUP}
     parents = {child: name for name, item in kept.items() for child in item.get("children") or ()}
     for name, item in kept.items():
-        parents |= {name: parent for parent in item.get("parents") or () if parent in kept}
+        if named := [parent for parent in item.get("parents") or () if parent in kept]:
+            parents[name] = named[0]
     families: dict[str, list[_Json]] = {}
     for name, item in kept.items():
         line = [name]

@@ -1,7 +1,43 @@
 """The study's section on districts."""
 
-from sunclad.study.fields import Section
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from sunclad.study.fields import AnyCase, Names, OneOrMore, Positive, Section
+
+_Kind = Annotated[Literal["facades", "roofs"], AnyCase]
 
 
 class District(Section):
-    """The buildings that `district` works through."""
+    """The buildings that `district` works through: those of building.model, if it is a city
+    model, or else of terrain.footprints."""
+
+    buildings: Names | None = None
+    """The ids of the buildings to optimise; the rest only cast shade. Default: all."""
+    surfaces: Annotated[tuple[_Kind, ...], OneOrMore, Field(min_length=1)] = ("facades", "roofs")
+    """Where panels may go."""
+    reach_m: Annotated[Positive, Field(le=5000)] = 150.0
+    """Neighbours farther than this from a building cast no shade on it."""
+    height_attribute: str | None = None
+    """The footprints' column of heights above the ground. Default: told from its name."""
+    ground_attribute: str | None = None
+    """Their column of ground levels. Default: told from its name, or else level ground."""
+    default_height_m: Positive | None = None
+    """For footprints with neither a height nor a number of storeys. Default: they are reported."""
+    program_attribute: str | None = None
+    """The attribute that holds each building's use. Default: told from its name."""
+    programs: dict[str, str] = Field(default={})
+    """The programme for each value of that attribute, such as { wohnen = "residential" }."""
+    energy_model: Annotated[Literal["compact", "storeys"], AnyCase] = "compact"
+    """Three rooms with merged walls; or every storey and wall, which takes far longer."""
+    population: Annotated[int, Field(ge=4, le=1000)] = 12
+    """In place of search.population, for each building's façades."""
+    generations: Annotated[int, Field(ge=1, le=10_000)] = 6
+    """In place of search.generations."""
+    roof_generations: Annotated[int, Field(ge=1, le=10_000)] = 24
+    """In place of roofs.generations."""
+    max_listed_panels: Annotated[int, Field(ge=0)] = 100_000
+    """A result with more panels than this gives each building's figures, but no list of panels."""
+    wait_for_workers_s: Positive = 600.0
+    """How long the cluster may be without any worker before the run gives up."""

@@ -1,0 +1,256 @@
+"""Every building of a city model, each shaded by its neighbours, on a Dask cluster."""
+
+import contextlib
+import functools
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+from pydantic import BaseModel
+
+from sunclad.jobs import district_report
+from sunclad.jobs.assumptions import assumption_warnings, assumptions
+from sunclad.jobs.district_building import FORMAT, Common, Outcome, Parcel, attempt
+from sunclad.jobs.district_city import Map, district_file, read_map
+from sunclad.jobs.district_cluster import Cluster, map_on_cluster
+from sunclad.jobs.district_parcels import Lot, Neighbourhood, choose_lots
+from sunclad.jobs.district_tally import Tally
+from sunclad.jobs.landscape import far_from_weather, load_landscape
+from sunclad.jobs.results import place_of
+from sunclad.jobs.site import Site, input_files, input_hashes, load_market, load_weather
+from sunclad.model.cache import Arrays, cache_folder, cached, digest
+from sunclad.model.errors import InputError
+from sunclad.model.extras import require_extra
+from sunclad.model.progress import Progress, silent
+from sunclad.model.result import Result
+from sunclad.model.scene import SIDES, Scene, no_triangles
+from sunclad.model.text import require_file
+from sunclad.model.weather import HOURS_PER_YEAR, Demand
+from sunclad.readers.crs import crs_name, place_on_map
+from sunclad.readers.series import read_demand
+from sunclad.study.district import District
+from sunclad.study.schema import Study
+from sunclad.study.size import Battery
+from sunclad.study.terrain import Terrain
+
+_SAVED = "district"
+_STAGE = "Optimising buildings"
+_NAMED_FAILURES = 10
+
+
+def district(
+    study: Study,
+    *,
+    scheduler: str | None = None,
+    workers: int | None = None,
+    progress: Progress = silent,
+) -> Result:
+    """Optimise the roofs and façades of every building of a city model, or of footprints.
+
+    ``scheduler`` is the address of a running Dask scheduler; without it a local cluster of
+    ``workers`` processes starts. Each building is saved in the cache as it finishes, so a run that
+    was stopped goes on where it was. The result is the same on any cluster.
+    """
+    require_extra("gis", "cluster")
+    if workers is not None and workers < 1:
+        raise InputError(f"workers = {workers}: give 1 or more.")
+    started, path = time.perf_counter(), district_file(study)
+    for _, file in input_files(study):
+        require_file(file)
+    progress("Reading the city", 0, 1)
+    inputs = input_hashes(study)
+    common, warnings = _common(study)
+    landscape = load_landscape(study) if study.terrain.surface else None
+    city = read_map(path, study, landscape.crs if landscape else None, landscape)
+    lots, notes = choose_lots(city, study)
+    neighbourhood = Neighbourhood(city, study, landscape)
+    warnings += [*city.warnings, *notes, *neighbourhood.warnings]
+    progress("Reading the city", 1, 1)
+
+    tally = Tally(lots, study.district.max_listed_panels)
+    cluster = Cluster(scheduler, workers, study.district.wait_for_workers_s)
+    computed = _work_through(common, neighbourhood, tally, cluster, progress, warnings)
+    if not tally.done:
+        raise InputError(
+            f"{path}: no building could be optimised. '{lots[0].building.id}': "
+            f"{tally.failed[lots[0]]}"
+        )
+    search = {
+        "evaluations": sum(outcome.evaluations for outcome in tally.done.values()),
+        "seconds": time.perf_counter() - started,
+        "cpu_seconds": sum(outcome.cpu_seconds for outcome in tally.done.values()),
+        "resumed": len(tally.done) - computed,
+    }
+    return replace(_result(study, common, city, tally, warnings), inputs=inputs, search=search)
+
+
+def _common(study: Study) -> tuple[Common, list[str]]:
+    """Read the files that all buildings share, and fit the study to one building."""
+    for name in study.building.facades or ():
+        if name.strip().lower() not in SIDES:
+            raise InputError(
+                f"building.facades names '{name}', but in a district it takes only compass "
+                f"sides: {', '.join(SIDES)}."
+            )
+    weather, settings = load_weather(study), study.district
+    warnings, demand = list(weather.warnings), Demand(np.zeros(HOURS_PER_YEAR), "")
+    if study.demand.file is not None:
+        demand = read_demand(study.demand.file, study.demand)
+        warnings += [
+            *demand.warnings,
+            f"{study.demand.file.name} is taken as the demand of all the optimised buildings "
+            "together, and shared out by floor area. Omit demand.file to simulate each one's.",
+        ]
+    if any(study.battery.capacity_kwh or ()):
+        warnings.append("A district has no batteries: [battery] is left out.")
+    budget = {"population": settings.population, "generations": settings.generations}
+    changes = {
+        "search": study.search.model_copy(update=budget),
+        # Their geometry is in the parcels, so a change far away spoils no saved building.
+        "building": study.building.model_copy(update={"model": None, "layers": None}),
+        "context": study.context.model_copy(update={"models": (), "trees": ()}),
+        "terrain": Terrain(),
+        "district": District(surfaces=settings.surfaces, energy_model=settings.energy_model),
+        "roofs": study.roofs.model_copy(update={"generations": settings.roof_generations}),
+        "battery": Battery(),
+    }
+    study = study.model_copy(update=changes)
+    market = replace(load_market(study, demand), prices=_without_paths(study.prices))
+    return Common(_without_paths(study), weather, market), warnings
+
+
+def _without_paths(settings: Any) -> Any:
+    """Keep only files' names: a Windows path cannot be unpickled on Linux, and none is opened."""
+    if isinstance(settings, Path):
+        return settings.name
+    if isinstance(settings, tuple):
+        return tuple(map(_without_paths, settings))
+    if isinstance(settings, BaseModel) and any(input_files(settings)):
+        holders = {name: value for name, value in settings if any(input_files(value))}
+        return settings.model_copy(update={k: _without_paths(v) for k, v in holders.items()})
+    return settings
+
+
+def _work_through(
+    common: Common,
+    neighbourhood: Neighbourhood,
+    tally: Tally,
+    cluster: Cluster,
+    progress: Progress,
+    warnings: list[str],
+) -> int:
+    """Fill the tally, from the cache where possible. Returns how many buildings were computed."""
+    market, lots = common.market, tally.lots
+    floor_area_m2 = max(sum(lot.floor_area_m2 for lot in lots), 1e-9)
+    common_key = digest(
+        FORMAT,
+        version("sunclad"),
+        common.study.model_dump_json(warnings=False),
+        common.weather.epw_text,
+        *(hourly.tobytes() for hourly in (market.demand_kwh, market.buy, market.sell)),
+    )
+
+    def unfinished() -> Iterator[tuple[tuple[Lot, str], Parcel]]:
+        for lot in lots:
+            progress(_STAGE, len(tally), len(lots))
+            if lot.building.fault:
+                tally.failed[lot] = lot.building.fault
+                continue
+            share = None if common.study.demand.file is None else lot.floor_area_m2 / floor_area_m2
+            parcel = neighbourhood.parcel(lot, share)
+            key = _key(common_key, parcel)
+            if saved := _saved(key):
+                tally.add(lot, saved)
+            else:
+                yield (lot, key), parcel
+
+    def waiting(threads: int) -> None:
+        progress(_STAGE if threads else "Waiting for workers", len(tally), len(lots))
+
+    computed = 0
+    answers = map_on_cluster(functools.partial(attempt, common), unfinished(), cluster, waiting)
+    with contextlib.closing(answers):
+        for (lot, key), answer in answers:
+            if answer is None or isinstance(answer, str):
+                tally.failed[lot] = (
+                    answer or "Every worker that took it died, as for lack of memory."
+                )
+                continue
+            tally.add(lot, Outcome.from_arrays(cached(_SAVED, key, answer.copy)))
+            computed += 1
+            if computed == 1 and not _saved(key):
+                warnings.append(
+                    f"Finished buildings cannot be saved in {cache_folder()}, so a stopped run "
+                    "starts again. Set SUNCLAD_CACHE to a folder that can be written."
+                )
+    progress(_STAGE, len(lots), len(lots))
+    return computed
+
+
+def _key(common_key: str, parcel: Parcel) -> str:
+    scene = parcel.scene
+    return digest(
+        common_key,
+        repr((parcel.program, parcel.demand_share, scene.frame)),
+        *(part.tobytes() for part in (scene.building, scene.windows, scene.context, scene.trees)),
+    )
+
+
+def _saved(key: str) -> Outcome | None:
+    def absent() -> Arrays:
+        raise KeyError(key)
+
+    try:
+        return Outcome.from_arrays(cached(_SAVED, key, absent))
+    except (KeyError, TypeError, ValueError):
+        return None
+
+
+def _result(
+    study: Study,
+    common: Common,
+    city: Map,
+    tally: Tally,
+    warnings: list[str],
+) -> Result:
+    bounds = shapely.total_bounds([lot.outline for lot in tally.lots])
+    place = place_on_map(city.crs, (bounds[:2] + bounds[2:]) / 2)
+    frame = (
+        place.frame if study.site.north is None else replace(place.frame, north=study.site.north)
+    )
+    warnings += [
+        text.replace("survey", "district") for text in far_from_weather(place, common.weather)
+    ]
+    failed = {lot.building.id: tally.failed[lot] for lot in tally.lots if lot in tally.failed}
+    reports = [f"Building '{name}' failed: {why}" for name, why in failed.items()]
+    if len(failed) > _NAMED_FAILURES:
+        reports[_NAMED_FAILURES:] = [f"{len(failed):,} buildings failed in all: see buildings.csv."]
+    if not tally.lists_panels:
+        warnings.append("The panels are not listed, being more than district.max_listed_panels.")
+    site, rows = Site(study, common.weather, Scene(no_triangles())), tally.rows()
+    warnings = [*reports, *warnings, *tally.common_warnings(), *assumption_warnings(site)]
+    return Result(
+        job="district",
+        study=study.model_dump(mode="json"),
+        inputs={},
+        units=frame.units,
+        design={},
+        totals=tally.totals(common.market),
+        losses=tally.losses(),
+        panels=tally.panels(),
+        hourly=tally.hourly(),
+        details={
+            "district": {"crs": crs_name(city.crs), "done": len(tally.done), "failed": failed}
+        },
+        figures=district_report.figures(tally, rows),
+        plans=district_report.maps(city, tally, rows, frame),
+        attachments=district_report.attachments(city, tally, rows),
+        warnings=tuple(dict.fromkeys(warnings)),
+        assumptions=assumptions(site),
+        place=place_of(common.weather),
+    )

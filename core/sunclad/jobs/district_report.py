@@ -1,0 +1,112 @@
+"""A district's maps, headline figures and tables."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from sunclad.geometry.triangles import polygons_of
+from sunclad.jobs.district_city import Map, outline
+from sunclad.jobs.district_tally import COLUMNS, Tally
+from sunclad.metrics.totals import self_sufficiency
+from sunclad.model.charts import Plan, Shape
+from sunclad.model.panels import Layout
+from sunclad.model.scene import Frame
+from sunclad.writers.geopackage import as_geopackage
+from sunclad.writers.tables import as_csv
+
+_Rows = Sequence[Mapping[str, Any]]
+
+_MAX_OUTLINES = 3000
+"""Above this many buildings the map shows squares: the outlines would be specks."""
+_SQUARES_ACROSS = 60
+
+
+def attachments(city: Map, tally: Tally, rows: _Rows) -> dict[str, bytes]:
+    crs_wkt = city.crs.to_2d().to_wkt() if city.crs else None
+    shapes = [lot.outline for lot in tally.lots]
+    keys = [field.name for field in fields(Layout)]
+    layouts = (
+        [lot.building.id, side, *map(layout.get, keys)]
+        for lot, outcome in tally.outcomes()
+        for side, layout in outcome.design.items()
+    )
+    return {
+        "buildings.gpkg": as_geopackage("buildings", shapes, COLUMNS, rows, crs_wkt),
+        "buildings.csv": as_csv(list(COLUMNS), ([*map(row.get, COLUMNS)] for row in rows)),
+        "facade_layouts.csv": as_csv(["id", "side", *keys], layouts),
+    }
+
+
+def figures(tally: Tally, rows: _Rows) -> tuple[tuple[str, str], ...]:
+    def part(kind: str) -> str:
+        kwp, energy_kwh = (_sum(rows, f"{kind}_{key}") for key in ("kwp", "energy_kwh"))
+        return f"{kwp:,.1f} kWp, {energy_kwh:,.0f} kWh a year"
+
+    hourly = tally.hourly()
+    failed = f", {len(tally.failed):,} failed" if tally.failed else ""
+    shared = self_sufficiency(hourly["pv_kwh"], hourly["demand_kwh"])
+    return (
+        ("Buildings", f"{len(tally.done):,} optimised{failed}"),
+        ("On roofs", part("roof")),
+        ("On façades", part("facade")),
+        ("Self-sufficiency if all share", f"{shared:.1%}"),
+    )
+
+
+def maps(city: Map, tally: Tally, rows: _Rows, frame: Frame) -> tuple[Plan, ...]:
+    """Return plans of the yield and the self-sufficiency."""
+
+    def local(shape: Geometry) -> Geometry:
+        return shapely.transform(shape, lambda xy: frame.to_local(np.insert(xy, 2, 0, 1))[:, :2])
+
+    groups = [(local(lot.outline), [row]) for lot, row in zip(tally.lots, rows, strict=True)]
+    groups = [(shape, members) for shape, members in groups if not shape.is_empty]
+    note, background = "Grey buildings only cast shade, or failed.", []
+    if len(groups) > _MAX_OUTLINES:
+        groups, note = _squares(groups), "Each square sums the buildings in it."
+    else:
+        chosen = {lot.building for lot in tally.lots}
+        others = [o for o in city.objects if o.kind == "Building" and o not in chosen]
+        if len(others) <= _MAX_OUTLINES:
+            background = [
+                s for o in others for s in _shapes(local(outline(o.triangles)), None, o.id)
+            ]
+    yields, shares = list(background), list(background)
+    for shape, members in groups:
+        done = [row for row in members if row["status"] == "done"]
+        label = members[0]["id"] if len(members) == 1 else f"{len(members):,} buildings"
+        used_kwh = sum(row["self_sufficiency"] * row["demand_kwh"] for row in done)
+        percent = 100 * used_kwh / max(_sum(done, "demand_kwh"), 1e-9)
+        yields += _shapes(shape, round(_sum(done, "energy_kwh") / 1000, 2) if done else None, label)
+        shares += _shapes(shape, round(percent, 1) if done else None, label)
+    note = note if any(shape.value is None for shape in yields) or "square" in note else ""
+    return (
+        Plan("Yield of each building", "MWh a year", yields, note),
+        Plan("Self-sufficiency of each building", "% of demand", shares, note),
+    )
+
+
+def _squares(
+    groups: Sequence[tuple[Geometry, list[Mapping[str, Any]]]],
+) -> list[tuple[Geometry, list[Mapping[str, Any]]]]:
+    centres = shapely.get_coordinates(shapely.centroid([shape for shape, _ in groups]))
+    size = max(float(np.ptp(centres, axis=0).max()) / _SQUARES_ACROSS, 1.0)
+    squares: dict[tuple[float, float], list[Mapping[str, Any]]] = {}
+    for (x, y), (_, members) in zip((centres // size * size).tolist(), groups, strict=True):
+        squares.setdefault((x, y), []).extend(members)
+    return [(shapely.box(x, y, x + size, y + size), rows) for (x, y), rows in squares.items()]
+
+
+def _shapes(shape: Geometry, value: float | None, label: str) -> list[Shape]:
+    return [
+        Shape([np.round(r.coords, 2)[:-1].tolist() for r in shapely.get_rings(piece)], value, label)
+        for piece in polygons_of(shape.simplify(0.1))
+    ]
+
+
+def _sum(rows: _Rows, key: str) -> float:
+    return float(sum(row.get(key) or 0 for row in rows))

@@ -1,0 +1,134 @@
+"""Adds up a district's buildings as they finish, in whatever order, to the same result."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from sunclad.jobs.district_building import Outcome
+from sunclad.jobs.district_parcels import Lot
+from sunclad.metrics.totals import Market, combined, totals
+from sunclad.model.arrays import Floats
+from sunclad.model.result import PanelResult, Totals
+from sunclad.model.weather import HOURS_PER_YEAR
+from sunclad.writers.summary import describe_layout
+
+COLUMNS: dict[str, type] = {
+    "id": str,
+    "status": str,
+    "program": str,
+    "height_m": float,
+    "floor_area_m2": float,
+    "panel_count": int,
+    "kwp": float,
+    "energy_kwh": float,
+    "demand_kwh": float,
+    "self_sufficiency": float,
+    "self_consumption": float,
+    "payback_years": float,
+    "ghg_g_per_kwh": float,
+    "cost": float,
+    "annual_revenue": float,
+    "npv": float,
+    "lcoe": float,
+    "avoided_carbon_kg": float,
+    "roof_panel_count": int,
+    "roof_kwp": float,
+    "roof_energy_kwh": float,
+    "facade_panel_count": int,
+    "facade_kwp": float,
+    "facade_energy_kwh": float,
+    "facade_layouts": str,
+    "notes": str,
+}
+_HOURLY = ("poa_w_m2", "pv_kwh", "demand_kwh", "used_kwh")
+_STEPS_PER_UNIT = 1e7
+"""Hours are summed as whole numbers, whose sum does not depend on their order."""
+
+
+class Tally:
+    """Keeps a few figures for each building; its hours go into the sums and are dropped."""
+
+    def __init__(self, lots: Sequence[Lot], max_panels: int) -> None:
+        self.lots = lots
+        self.done: dict[Lot, Outcome] = {}
+        self.failed: dict[Lot, str] = {}
+        self._panels_left = max_panels
+        self._panels: dict[Lot, Sequence[PanelResult]] = {}
+        self._sums = {name: np.zeros(HOURS_PER_YEAR, np.int64) for name in _HOURLY}
+
+    def __len__(self) -> int:
+        return len(self.done) + len(self.failed)
+
+    def add(self, lot: Lot, outcome: Outcome) -> None:
+        hourly = {name: values.astype(float) for name, values in outcome.hourly.items()}
+        hourly["used_kwh"] = np.minimum(hourly["pv_kwh"], hourly["demand_kwh"])
+        for name in _HOURLY:
+            self._sums[name] += np.rint(hourly[name] * _STEPS_PER_UNIT).astype(np.int64)
+        self.done[lot] = replace(outcome, panels=(), hourly={})
+        self._panels[lot] = outcome.panels
+        self._panels_left -= len(outcome.panels)
+        if not self.lists_panels:
+            self._panels.clear()
+
+    @property
+    def lists_panels(self) -> bool:
+        return self._panels_left >= 0
+
+    def outcomes(self) -> list[tuple[Lot, Outcome]]:
+        return [(lot, self.done[lot]) for lot in self.lots if lot in self.done]
+
+    def panels(self) -> tuple[PanelResult, ...]:
+        return tuple(
+            replace(panel, surface=f"{lot.building.id}/{panel.surface}")
+            for lot in self.lots
+            for panel in self._panels.get(lot, ())
+        )
+
+    def hourly(self) -> dict[str, Floats]:
+        """``used_kwh`` is what the buildings use of their own PV."""
+        count = sum(outcome.hardware.panel_count for outcome in self.done.values())
+        hourly: dict[str, Floats] = {n: sums / _STEPS_PER_UNIT for n, sums in self._sums.items()}
+        return hourly | {"poa_w_m2": hourly["poa_w_m2"] / max(count, 1)}
+
+    def totals(self, market: Market) -> Totals:
+        """Each building has its own meter: one's surplus is sold, not used next door."""
+        hourly = self.hourly()
+        bought = combined(outcome.hardware for _, outcome in self.outcomes())
+        figures = totals(bought, hourly["pv_kwh"], replace(market, demand_kwh=hourly["used_kwh"]))
+        demand_kwh, used_kwh = float(hourly["demand_kwh"].sum()), float(hourly["used_kwh"].sum())
+        share = used_kwh / demand_kwh if demand_kwh else 0.0
+        return figures | {"demand_kwh": demand_kwh, "self_sufficiency": share}
+
+    def losses(self) -> dict[str, float]:
+        each = [outcome.losses for _, outcome in self.outcomes()]
+        return {step: sum(losses[step] for losses in each) for step in each[0]}
+
+    def rows(self) -> list[dict[str, Any]]:
+        """Return ``COLUMNS`` for each building. A failed one has no figures."""
+        rows = []
+        for lot in self.lots:
+            row: dict[str, Any] = {"id": lot.building.id, "program": lot.program}
+            row |= {"height_m": lot.height_m, "floor_area_m2": lot.floor_area_m2}
+            if lot in self.failed:
+                row |= {"status": "failed", "notes": self.failed[lot]}
+            else:
+                row |= _figures(self.done[lot])
+            rows.append({k: round(v, 4) if isinstance(v, float) else v for k, v in row.items()})
+        return rows
+
+    def common_warnings(self, most: int = 5) -> list[str]:
+        counts = Counter(text for _, outcome in self.outcomes() for text in outcome.warnings)
+        return [
+            f"{n} of {len(self.lots)} buildings: {text}" for text, n in counts.most_common(most)
+        ]
+
+
+def _figures(outcome: Outcome) -> dict[str, Any]:
+    row: dict[str, Any] = {"status": "done", **outcome.totals, "notes": " ".join(outcome.warnings)}
+    for key, on_roof in outcome.on_roof.items():
+        row |= {f"roof_{key}": on_roof, f"facade_{key}": max(row[key] - on_roof, 0)}
+    phrases = (f"{side}: {describe_layout(layout)}" for side, layout in outcome.design.items())
+    return row | {"facade_layouts": "; ".join(phrases)}

@@ -1,0 +1,25 @@
+import pytest
+import shapely
+
+from benchmarks import scenes
+from sunclad.demand.compact import compact_model
+from sunclad.demand.storeys import storey_model
+from sunclad.geometry.surfaces import with_surfaces
+from sunclad.geometry.triangles import joined, prism
+from sunclad.model.scene import Scene
+from sunclad.study.schema import Building
+
+
+def test_three_rooms_keep_every_area():
+    # Five storeys of an L and a penthouse, against a neighbour on the west.
+    plan = shapely.box(0, 0, 20, 12).difference(shapely.box(12, 6, 20, 12))
+    skin = joined([prism(plan, 0, 17.5), scenes.box(2, 2, 8, 7, 21, base=17.5)])
+    scene = with_surfaces(Scene(skin, context=scenes.box(-10, 0, 0, 12, 17.5)))
+    model = compact_model(storey_model(scene, Building())[0])
+    assert [room.multiplier for room in model.rooms] == [1, 3, 2]
+    assert sum(len(room.faces) for room in model.rooms) <= 22
+    walls_m2 = (64 - 12) * 17.5 + 22 * 3.5
+    assert model.floor_area == pytest.approx(5 * 192 + 30, rel=1e-3)
+    assert model.exterior_wall_area == pytest.approx(walls_m2, rel=1e-3)
+    assert model.exterior_aperture_area == pytest.approx(0.3 * walls_m2, rel=1e-3)
+    assert model.exterior_roof_area == pytest.approx(192, rel=1e-3)
