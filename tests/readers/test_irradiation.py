@@ -16,7 +16,7 @@ FORMS = {
         f"{hour // 730 + 1} {hour // 24 % 31 + 1} {hour % 24 + 0.5}  {' '.join(map(str, row))}"
         for hour, row in enumerate(ROWS)
     ],
-    "a counter": [f"{hour},{a},{b},{c}" for hour, (a, b, c) in enumerate(ROWS)],
+    "pandas": [",0,1,2", *(f"{hour},{a},{b},{c}" for hour, (a, b, c) in enumerate(ROWS))],
     "dates and decimal commas": [
         "Einstrahlung",
         "Zeit;Dach;Wand;Hof",
@@ -37,7 +37,7 @@ def written(tmp_path, lines, name="light.csv"):
 def test_each_form_gives_the_same_matrix(tmp_path, form):
     matrix = read_matrix(written(tmp_path, FORMS[form]))
     np.testing.assert_allclose(matrix.w_m2, LIGHT, rtol=1e-6)
-    assert matrix.names[1] == ("Wand" if "dates" in form else "position 2")
+    assert matrix.names[1] == {"dates": "Wand", "panda": "1"}.get(form[:5], "position 2")
 
 
 def test_honeybee_s_array_of_daylight_hours(tmp_path):

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from threadpoolctl import threadpool_limits
 
+from sunclad.jobs.landscape import terrain_site
 from sunclad.jobs.site import Site, input_files, load_demand, load_market, load_site, load_weather
 from sunclad.jobs.size_positions import Candidates, from_matrix, from_scene
 from sunclad.jobs.size_report import with_findings
@@ -79,8 +80,6 @@ def _load(study: Study, progress: Progress) -> Site:
             "hourly demand in demand.file."
         )
     if not has_matrix:
-        from sunclad.jobs.landscape import terrain_site
-
         return terrain_site(study, progress)
     for _, file in input_files(study):
         require_file(file)

@@ -11,7 +11,9 @@ import numpy as np
 from sunclad.jobs.assumptions import assumption_warnings, assumptions
 from sunclad.jobs.cladding import prepare_cladding
 from sunclad.jobs.evaluate import checked_layout
+from sunclad.jobs.exhibits import with_maps
 from sunclad.jobs.results import build_result, place_of
+from sunclad.jobs.roof_layout import lay_out_roofs
 from sunclad.jobs.simulator import Simulator
 from sunclad.jobs.site import Site, input_hashes
 from sunclad.jobs.size_search import Positions
@@ -58,8 +60,6 @@ def from_scene(site: Site, workers: int = 1, progress: Progress = silent) -> Can
     else:
         simulator = Simulator(study, site.weather, site.scene)
     if "roofs" in size.surfaces and site.scene.roofs:
-        from sunclad.jobs.roof_layout import lay_out_roofs
-
         arrays += lay_out_roofs(simulator, site.scene.roofs, workers, progress)
     if not arrays:
         raise InputError(
@@ -79,6 +79,7 @@ def from_scene(site: Site, workers: int = 1, progress: Progress = silent) -> Can
         kept = [_thinned(site, *part) for part in parts if part[2].any()]
         kept_arrays, kept_outputs = [pair[0] for pair in kept], [pair[1] for pair in kept]
         built = build_result("size", site, simulator, market, kept_arrays, kept_outputs, {})
+        built = with_maps(built, simulator)
         # Its remarks on payback know neither the battery nor net billing.
         return replace(built, warnings=(*site.warnings, *warnings, *assumption_warnings(site)))
 

@@ -162,22 +162,30 @@ def _text_table(path: Path, text: str, kind: type[np.floating]) -> tuple[Floats,
     for number, line in lines:
         row = cells(line if mark == "," else line.replace(",", "."))
         wanted = [row[i] if i < len(row) else "" for i in columns]
+        if not rows and (len(row) <= columns[-1] or _is_heading(wanted)):
+            names = names or ([cell.strip() for cell in wanted] if wanted[-1] else [])
+            continue
+        if any(map(_is_number, row[columns[-1] + 1 :])):
+            raise InputError(f"{path}, line {number}: it has more numbers than the rest. Mend it.")
         try:
             values = np.array(wanted, dtype=kind)
         except ValueError:
             values = np.array([np.nan])
-        if rows and any(map(_is_number, row[columns[-1] + 1 :])):
+        if not np.isfinite(values).all():
+            cell = next((cell for cell in wanted if not _is_number(cell)), wanted[0]).strip()
             raise InputError(
-                f"{path}, line {number}: it has more numbers than the others. Mend it."
+                f"{path}, line {number}: '{cell[:40]}' is no number. Write one such as 1016.3."
             )
-        if np.isfinite(values).all():
-            rows.append(values)
-        elif rows or sum(map(_is_number, wanted)) > len(wanted) / 2:
-            cell = next((cell for cell in wanted if not _is_number(cell)), "").strip()
-            raise InputError(f"{path}, line {number}: '{cell[:40]}' is no number. Fill it in.")
-        elif not names and len(row) > columns[-1] and any(wanted[-1:]):
-            names = [cell.strip() for cell in wanted]
+        rows.append(values)
+    if not rows:
+        raise InputError(f"{path}: it has no numbers. Export it again.")
     return np.array(rows), names
+
+
+def _is_heading(cells: list[str]) -> bool:
+    """Headings are text, or else they number the columns."""
+    numbers = [float(cell.replace(",", ".")) for cell in cells if _is_number(cell)]
+    return not numbers or (len(numbers) > 1 and bool((np.diff(numbers) == 1).all()))
 
 
 def _is_number(cell: str) -> bool:
