@@ -64,7 +64,7 @@ def test_an_interrupted_write_leaves_the_earlier_result_whole(result, tmp_path, 
     def fail(*_):
         raise fault
 
-    monkeypatch.setitem(folder._WRITERS, "report.html", fail)
+    monkeypatch.setattr(folder.report, "write_report", fail)
     with pytest.raises(fault):
         sunclad.save_result(replace(result, panels=()), out)
     assert contents(out) == before

@@ -10,6 +10,7 @@ from threadpoolctl import threadpool_limits
 
 from sunclad.jobs.cladding import no_room
 from sunclad.jobs.evaluate import Prepared, prepare, score_design
+from sunclad.jobs.exhibits import with_exhibits
 from sunclad.jobs.facade_search import Found, Run, search_in_turn, search_together
 from sunclad.jobs.results import parameters
 from sunclad.model.errors import InputError, suggestion
@@ -45,9 +46,9 @@ def optimize(
             f"There is no algorithm '{algorithm}'. {suggestion(algorithm, ALGORITHMS)}"
         )
     study = with_search(study, weights=weights, seed=seed)
-    return optimize_prepared(
-        prepare(study, progress), algorithm, engine, verify, workers or core_count(), progress
-    )
+    prepared, workers = prepare(study, progress), workers or core_count()
+    result = optimize_prepared(prepared, algorithm, engine, verify, workers, progress)
+    return with_exhibits(result, prepared.cladding, prepared.market)
 
 
 def with_search(study: Study, **changes: Any) -> Study:

@@ -8,11 +8,12 @@ import numpy as np
 from sunclad.jobs.assumptions import assumption_warnings, assumptions
 from sunclad.jobs.simulator import Simulator, together
 from sunclad.jobs.site import Site, input_hashes
-from sunclad.metrics.totals import Market, totals
+from sunclad.metrics.totals import Market, battery_hours, totals
+from sunclad.model.exhibits import Place
 from sunclad.model.panels import Design
 from sunclad.model.result import PanelResult, Parameters, Result, Totals
 from sunclad.model.scene import Frame, tilt_and_azimuth
-from sunclad.model.weather import HOURS_PER_YEAR
+from sunclad.model.weather import HOURS_PER_YEAR, Weather
 from sunclad.pv.power import LOSS_STEPS, Array, Output
 
 
@@ -40,18 +41,24 @@ def build_result(
         units=site.scene.frame.units,
         design=design,
         totals=figures,
-        losses=_losses(simulator, pairs, figures["energy_kwh"] or 0.0),
+        losses=loss_steps(simulator, pairs, figures["energy_kwh"] or 0.0),
         panels=tuple(panel for pair in pairs for panel in panel_results(site.scene.frame, *pair)),
         hourly={
             "poa_w_m2": poa_sum / max(production.hardware.panel_count, 1),
             "pv_kwh": production.hourly_kwh.astype(float),
             "demand_kwh": market.demand_kwh,
+            **battery_hours(production.hourly_kwh, market),
         },
         warnings=tuple(dict.fromkeys(notes)),
         assumptions=assumptions(site),
         attachments=site.scene.attachments,
         scene=site.scene,
+        place=place_of(site.weather),
     )
+
+
+def place_of(weather: Weather) -> Place:
+    return Place(weather.name, weather.latitude, weather.longitude, weather.time_zone)
 
 
 def parameters(design: Design) -> Parameters:
@@ -69,9 +76,10 @@ def panel_results(frame: Frame, array: Array, output: Output) -> list[PanelResul
     ]
 
 
-def _losses(
+def loss_steps(
     simulator: Simulator, pairs: Sequence[tuple[Array, Output]], energy_kwh: float
 ) -> dict[str, float]:
+    """Return the unshaded yield, then the change that each step makes to it."""
     unshaded = sum(len(a.panels) * simulator.unshaded(a).steps_kwh["incident"] for a, _ in pairs)
     left = [
         sum(output.steps_kwh[step] for _, output in pairs) for step in ("incident", *LOSS_STEPS)

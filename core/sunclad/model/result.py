@@ -2,11 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sunclad.model.arrays import Floats
 from sunclad.model.charts import Chart, Plan
+from sunclad.model.exhibits import Exhibits, Place
 from sunclad.model.scene import Scene
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 RESULT_VERSION = 1
 
@@ -77,3 +81,18 @@ class Result:
     assumptions: tuple[Assumption, ...] = field(default=(), repr=False)
     scene: Scene | None = field(default=None, repr=False)
     """Internal: the geometry for drawings."""
+    place: Place | None = field(default=None, repr=False)
+    """Internal: for the sun in the report."""
+    exhibits: Exhibits | None = field(default=None, repr=False)
+    """Internal: the other designs and the bare façades, for the report."""
+
+    def plot(self) -> "Figure":
+        """Draw the elevations and charts on one Matplotlib figure, and return it."""
+        from sunclad.writers.plot import plot_result
+
+        return plot_result(self)
+
+    def _repr_html_(self) -> str:
+        from sunclad.writers.notebook import as_html
+
+        return as_html(self)

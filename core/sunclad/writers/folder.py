@@ -15,7 +15,11 @@ from sunclad.model.errors import InputError
 from sunclad.model.result import RESULT_VERSION, Assumption, FrontDesign, PanelResult, Result
 from sunclad.model.text import read_text, require_file
 from sunclad.model.weather import HOURS_PER_YEAR
-from sunclad.writers import hbjson, report, rhino, tables
+from sunclad.writers import hbjson, materials, report, rhino, tables
+from sunclad.writers.drawing_file import DRAWING_FILE, read_drawing, write_drawing
+from sunclad.writers.dxf import write_dxf
+from sunclad.writers.elevations import elevations
+from sunclad.writers.svg import as_svg
 from sunclad.writers.swap import MARKER, recover, replacing
 
 _WRITERS = {
@@ -24,7 +28,8 @@ _WRITERS = {
     "panels.csv": tables.write_panels,
     "layout.3dm": rhino.write_layout,
     "layout.hbjson": hbjson.write_layout,
-    "report.html": report.write_report,
+    "materials.csv": materials.write_materials,
+    DRAWING_FILE: write_drawing,
 }
 _PLAIN_FIELDS = (
     "job",
@@ -44,6 +49,10 @@ def save_result(result: Result, folder: str | os.PathLike[str]) -> Path:
     with replacing(Path(folder)) as draft:
         for name, write in _WRITERS.items():
             write(draft / name, result)
+        report.write_report(draft / "report.html", result, Path(folder).resolve().name)
+        for elevation in elevations(result):
+            (draft / f"{elevation.file_stem}.svg").write_text(as_svg(elevation), encoding="utf-8")
+            write_dxf(draft / f"{elevation.file_stem}.dxf", elevation)
         for name, content in result.attachments.items():
             (draft / name).write_bytes(content)
         files = sorted([MARKER, *(path.name for path in draft.iterdir())])
@@ -86,6 +95,7 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
         columns = np.array([row[1:] for row in rows], dtype=float).reshape(HOURS_PER_YEAR, -1).T
         return Result(
             **{name: content[name] for name in _PLAIN_FIELDS},
+            **read_drawing(folder / DRAWING_FILE),
             panels=tuple(
                 PanelResult(**panel | {"corners": tuple(map(tuple, panel["corners"]))})
                 for panel in content["panels"]

@@ -1,57 +1,69 @@
 """The report: one HTML file that opens offline."""
 
+import base64
+import gzip
+import json
+from importlib.metadata import version
+from importlib.resources import files
 from pathlib import Path
-from typing import Any
 
 import jinja2
-import numpy as np
-import shapely
 
 from sunclad.model.result import Result
-from sunclad.writers.colours import yield_colours
-from sunclad.writers.summary import describe_design, headline_figures
+from sunclad.writers import wording
+from sunclad.writers.page_data import page_data
+from sunclad.writers.summary import headline_figures
+
+_ASSETS = files("sunclad.writers") / "templates"
+_SCRIPTS = (
+    "common",
+    "sun",
+    "viewer",
+    "drawings",
+    "charts",
+    "year",
+    "parallel",
+    "front",
+    "main",
+)
+"""In order: they are joined into one module."""
+_LIBRARIES = {"three": "three.js", "chart": "Chart.js", "inter": "The Inter typeface"}
 
 
-def write_report(path: Path, result: Result) -> None:
-    pages = jinja2.Environment(loader=jinja2.PackageLoader("sunclad.writers"), autoescape=True)
-    html = pages.get_template("report.html").render(
+def write_report(path: Path, result: Result, folder_name: str = "results") -> None:
+    path.write_text(as_page(result, folder_name), encoding="utf-8")
+
+
+def as_page(result: Result, folder_name: str = "results") -> str:
+    """Return the report. ``folder_name`` is for the command that exports a design."""
+    data = page_data(result, folder_name)
+    text = json.dumps(data, separators=(",", ":"), allow_nan=False)
+    pages = jinja2.Environment(
+        loader=jinja2.PackageLoader("sunclad.writers"), autoescape=True, trim_blocks=True
+    )
+    return pages.get_template("report.html").render(
         result=result,
+        saved=data["designs"][0],
+        title=wording.JOB_TITLES.get(result.job, "PV study"),
+        project=wording.project_name(result),
         figures=headline_figures(result),
-        layouts=describe_design(result),
-        elevations=_elevations(result),
+        assumptions=wording.assumption_rows(result),
+        check=result.details.get("verification"),
+        version=version("sunclad"),
+        # As Base64, no name from a user's file can end the element that holds the data.
+        data=_base64(gzip.compress(text.encode(), 5, mtime=0)),
+        font=_base64((_ASSETS / "vendor" / "inter.woff2").read_bytes()),
+        style=_asset("report.css"),
+        libraries=[_asset("vendor", "chart.min.js")]
+        + ([_asset("vendor", "three.min.js")] if data["scene"] else []),
+        script="\n".join(_asset("scripts", f"{name}.js") for name in _SCRIPTS),
+        licences={name: _asset("vendor", f"{key}.LICENSE.txt") for key, name in _LIBRARIES.items()},
     )
-    path.write_text(html, encoding="utf-8")
 
 
-def _elevations(result: Result) -> list[dict[str, Any]]:
-    if result.scene is None:
-        return []
-    colours = yield_colours([panel.energy_kwh for panel in result.panels])
-    drawings = []
-    for facade in result.scene.facades:
-        panels = [
-            (facade.to_plane(result.scene.frame.to_local(np.array(panel.corners))), colour, panel)
-            for panel, colour in zip(result.panels, colours, strict=True)
-            if panel.surface == facade.id
-        ]
-        if panels:
-            shapes = {"wall": facade.outline, "window": facade.openings}
-            drawings.append(
-                {
-                    "id": facade.id,
-                    "size": facade.outline.bounds[2:],
-                    **{name: _path(shape) for name, shape in shapes.items()},
-                    "panels": [
-                        (_path(shapely.Polygon(points[:, :2])), colour, panel.energy_kwh)
-                        for points, colour, panel in panels
-                    ],
-                }
-            )
-    return drawings
+def _asset(*parts: str) -> str:
+    return _ASSETS.joinpath(*parts).read_text(encoding="utf-8")
 
 
-def _path(shape: shapely.Geometry) -> str:
-    rings = shapely.get_rings(shapely.get_parts(shape))
-    return "".join(
-        "M" + "L".join(f"{u:.3f} {-v:.3f}" for u, v in ring.coords) + "Z" for ring in rings
-    )
+def _base64(content: bytes) -> str:
+    return base64.b64encode(content).decode("ascii")

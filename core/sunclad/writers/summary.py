@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from sunclad.model.exhibits import Grid
 from sunclad.model.result import Result
 
 
@@ -26,6 +27,8 @@ def headline_figures(result: Result) -> list[tuple[str, str]]:
         (f"NPV over {prices['years']} years", figure("npv", ",.0f", currency)),
         ("Carbon", figure("ghg_g_per_kwh", ".1f", "g CO2e/kWh")),
     ]
+    if (battery_kwh := totals.get("battery_kwh")) is not None:
+        rows.insert(1, ("Battery", f"{battery_kwh:,g} kWh" if battery_kwh else "none"))
     if check := result.details.get("verification"):
         differences = (
             f"{check['poa_difference']:+.1%} light, {check['energy_difference']:+.1%} yield"
@@ -42,6 +45,11 @@ def describe_design(result: Result) -> list[tuple[str, str]]:
         if "gap_h" in layout and "pan" in layout
     }
     return [(side.capitalize(), describe_layout(layout)) for side, layout in grids.items()]
+
+
+def attitude(grid: Grid) -> str:
+    """Say how panels are tilted and, unless they lie level, which way they face."""
+    return f"tilt {grid.tilt:.0f}°" + (f", azimuth {grid.azimuth:.0f}°" if grid.tilt else "")
 
 
 def describe_layout(layout: Mapping[str, Any]) -> str:

@@ -1,0 +1,135 @@
+"""Each façade with its panels, flat and dimensioned, ready for any drawing format."""
+
+import itertools
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from sunclad.model.arrays import Flags, Floats
+from sunclad.model.exhibits import Grid
+from sunclad.model.result import Result
+from sunclad.model.scene import Surface
+from sunclad.writers.colours import yield_colours
+from sunclad.writers.designs import saved_design
+from sunclad.writers.summary import attitude
+
+_SAME_LINE_M = 0.002
+_EDGE_ON_M2 = 0.15
+_TIMES = "\N{MULTIPLICATION SIGN}"
+
+
+@dataclass(frozen=True)
+class Dimension:
+    """A distance along the bottom of a façade, or up its left side."""
+
+    start_m: float
+    end_m: float
+    upright: bool
+    tier: int
+    """1 for the setting out, next to the wall; 2 for the overall size."""
+    prefix: str = ""
+    """Such as the count and pitch that make up the distance."""
+
+    @property
+    def text(self) -> str:
+        return f"{self.prefix}{1000 * (self.end_m - self.start_m):.0f}"
+
+
+@dataclass(frozen=True, eq=False)
+class Elevation:
+    """A façade seen square on from outside, in metres."""
+
+    surface: Surface
+    panels: Floats
+    """(n, 4, 3) corners as u, v and depth."""
+    energy_kwh: Floats
+    colours: Sequence[tuple[int, int, int]]
+    scale_kwh: tuple[float, float]
+    """The yields at the two ends of the colour scale, which all of a result's façades share."""
+    notes: tuple[str, ...]
+
+    @property
+    def file_stem(self) -> str:
+        return "elevation-" + re.sub(r"[^\w-]", "_", self.surface.id)
+
+    @property
+    def title(self) -> str:
+        return f"Elevation {self.surface.id}, facing {self.surface.azimuth:.0f}°"
+
+    @property
+    def text_m(self) -> float:
+        """A height of lettering that suits the façade's size."""
+        left, bottom, right, top = self.surface.outline.bounds
+        return float(max(right - left, 1.4 * (top - bottom)) / 70)
+
+    @property
+    def edge_on(self) -> Flags:
+        """Which panels show as little more than a line, and need a stroke of their colour."""
+        return np.asarray(shapely.area(shapely.polygons(self.panels[..., :2])) < _EDGE_ON_M2)
+
+    @property
+    def dimensions(self) -> list[Dimension]:
+        """The overall size, and the way from each edge to the panels' centre lines."""
+        bounds, centres, found = self.surface.outline.bounds, self.panels.mean(axis=1), []
+        for axis in (0, 1):
+            low, high = bounds[axis], bounds[axis + 2]
+            chain = _chain(low, high, centres[:, axis], 3 * self.text_m)
+            found += [Dimension(start, end, axis == 1, 1, prefix) for start, end, prefix in chain]
+            found.append(Dimension(low, high, axis == 1, 2))
+        return found
+
+
+def elevations(result: Result) -> list[Elevation]:
+    """Return each façade that carries panels."""
+    if result.scene is None or not result.panels:
+        return []
+    grids, found = saved_design(result).grids, []
+    yields = [panel.energy_kwh for panel in result.panels]
+    scale = min(yields), max(yields)
+    for facade in result.scene.facades:
+        if own := [grid for grid in grids if grid.surface == facade.id]:
+            panels = facade.to_plane(np.concatenate([grid.corners for grid in own]))
+            energy_kwh = np.concatenate([grid.energy_kwh for grid in own])
+            colours = yield_colours([*energy_kwh, *scale])[:-2]
+            found.append(Elevation(facade, panels, energy_kwh, colours, scale, _notes(own, panels)))
+    return found
+
+
+def rings(shape: shapely.Geometry) -> list[Floats]:
+    """Return every outline and hole of a shape, each without its repeated last point."""
+    loops = shapely.get_rings(shapely.get_parts(shape))
+    return [shapely.get_coordinates(loop)[:-1] for loop in loops if not loop.is_empty]
+
+
+def _notes(grids: Sequence[Grid], panels: Floats) -> tuple[str, ...]:
+    kinds = [
+        f"{len(grid)} panels of {1000 * grid.size_m[0]:.0f} {_TIMES} {1000 * grid.size_m[1]:.0f}, "
+        f"at {attitude(grid)}."
+        for grid in grids
+    ]
+    if len(kinds) > 3:
+        kinds = [f"{len(panels)} panels of {len(kinds)} kinds: see panels.csv."]
+    near, far = 1000 * panels[..., 2].min(), 1000 * panels[..., 2].max()
+    depth = f"{near:.0f}" if far - near < 1 else f"{near:.0f} to {far:.0f}"
+    return (*kinds, f"They stand {depth} off the wall. Dimensions are in mm, to panel centres.")
+
+
+def _chain(
+    low: float, high: float, centres: Floats, legible_m: float
+) -> list[tuple[float, float, str]]:
+    ordered = np.sort(centres)
+    lines = ordered[np.diff(ordered, prepend=-np.inf) > _SAME_LINE_M]
+    first, last, gaps = float(lines[0]), float(lines[-1]), np.diff(lines)
+    inner = [(first, last, "")] if len(gaps) else []
+    if len(gaps) > 1:
+        steps = gaps / gaps.min()
+        if np.abs(steps - steps.round()).max() < 0.01:
+            count = int(steps.round().sum())
+            inner = [(first, last, f"{count} {_TIMES} {1000 * (last - first) / count:.0f} = ")]
+        elif gaps.min() > legible_m:
+            inner = [(a, b, "") for a, b in itertools.pairwise(lines.tolist())]
+    chain = [(low, first, ""), *inner, (last, high, "")]
+    return [link for link in chain if link[1] - link[0] > _SAME_LINE_M]

@@ -1,0 +1,24 @@
+"""A result as a notebook shows it: no scripts, since notebooks strip them."""
+
+from html import escape
+
+from sunclad.model.result import Result
+from sunclad.writers.elevations import elevations
+from sunclad.writers.summary import describe_design, headline_figures
+from sunclad.writers.svg import as_svg
+
+_MOST_ELEVATIONS = 6
+_CELL = 'style="text-align:left"'
+
+
+def as_html(result: Result) -> str:
+    rows = "".join(
+        f"<tr><th {_CELL}>{escape(label)}</th><td {_CELL}>{escape(text)}</td></tr>"
+        for label, text in (*describe_design(result), *headline_figures(result))
+    )
+    notes = "".join(f"<p><b>Note.</b> {escape(warning)}</p>" for warning in result.warnings)
+    largest = sorted(elevations(result), key=lambda each: -len(each.panels))[:_MOST_ELEVATIONS]
+    drawings = "".join(
+        as_svg(each).replace("<svg ", '<svg style="max-width:100%" ', 1) for each in largest
+    )
+    return f"<div><table>{rows}</table>{notes}{drawings}</div>"

@@ -1,0 +1,117 @@
+"""Everything that the report's scripts draw, as one JSON value."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from sunclad.model.arrays import Floats
+from sunclad.model.charts import Chart
+from sunclad.model.exhibits import FLUSH_ID, Exhibits, Portion
+from sunclad.model.result import Result
+from sunclad.writers import wording
+from sunclad.writers.colours import STOPS
+from sunclad.writers.designs import Shown, other_designs, saved_design
+from sunclad.writers.materials import bill_of_materials
+from sunclad.writers.page_geometry import grid_data, plan_data, scene_data, surface_data, whole
+from sunclad.writers.standard_charts import standard_charts, waterfall
+
+_HOURLY_LEVELS = 255
+_MOST_HOURLY_PORTIONS = 400
+"""Beyond this many, only the saved design has its year's heat map, to keep the file small."""
+
+
+def page_data(result: Result, folder_name: str) -> dict[str, Any]:
+    """The first of ``designs`` is the saved one."""
+    designs = [saved_design(result), *other_designs(result)]
+    portions = list(dict.fromkeys(portion for each in designs for portion in each.portions))
+    index = {portion: number for number, portion in enumerate(portions)}
+    exhibits, scene = result.exhibits or Exhibits(), result.scene
+    drawn = {grid.surface for portion in portions for grid in portion.grids} | set(exhibits.maps)
+    surfaces = [s for s in ((*scene.facades, *scene.roofs) if scene else ()) if s.id in drawn]
+    currency = result.study["prices"]["currency"]
+    keys = {key for each in result.front for values in each.design.values() for key in values}
+    parameters = {key: wording.quantity_of(key) for key in [*wording.PARAMETERS, *sorted(keys)]}
+    return {
+        "stops": STOPS,
+        "place": vars(result.place) if result.place else None,
+        "scene": scene_data(scene) if scene else {},
+        "surfaces": [surface_data(each, exhibits.maps.get(each.id)) for each in surfaces],
+        "portions": [
+            _portion(each, not number or len(portions) <= _MOST_HOURLY_PORTIONS)
+            for each, number in index.items()
+        ],
+        "designs": [
+            _design(result, each, each is designs[0])
+            | {"portions": [index[p] for p in each.portions]}
+            for each in designs
+        ],
+        # The saved design is simulated again, more finely, but is ranked as the search saw it.
+        "ranked": {each.id: dict(each.totals) for each in result.front},
+        "flush_id": FLUSH_ID,
+        "objectives": list(exhibits.objectives.items()),
+        "weights": result.study["search"]["weights"],
+        "totals": {key: _quantity(each, currency) for key, each in wording.TOTALS.items()},
+        "parameters": {
+            key: _quantity(each, currency)
+            for key, each in parameters.items()
+            if not key.startswith("offset_")
+        },
+        "demand": _hourly(result.hourly.get("demand_kwh")),
+        "charts": [_chart(chart) for chart in result.charts],
+        "plans": [plan_data(plan) for plan in result.plans],
+        "command": _command(folder_name) if result.job == "optimize" else None,
+    }
+
+
+def _design(result: Result, shown: Shown, saved: bool) -> dict[str, Any]:
+    data = {
+        "id": shown.id,
+        "totals": dict(shown.totals),
+        "texts": wording.total_texts(shown.totals, result.study["prices"]["currency"]),
+        "parameters": {part: dict(values) for part, values in shown.design.items()}
+        if result.front
+        else {},
+        "rows": wording.design_rows(shown.design),
+    }
+    if not saved and not shown.portions:
+        return data
+    return data | {
+        "headline": wording.headline(result, shown),
+        "lead": wording.lead(result, shown),
+        "charts": {name: _chart(each) for name, each in standard_charts(result, shown).items()},
+        "waterfall": waterfall(shown.losses),
+        "materials": bill_of_materials(result, shown),
+    }
+
+
+def _portion(portion: Portion, with_hours: bool) -> dict[str, Any]:
+    hourly = _hourly(portion.hourly_kwh) if with_hours else None
+    return {"grids": [grid_data(grid) for grid in portion.grids], "hourly": hourly}
+
+
+def _hourly(values: Floats | None) -> dict[str, Any] | None:
+    """Return a year in as many levels as a colour scale can show."""
+    if values is None or not (peak := float(np.max(values))) > 0:
+        return None
+    step = peak / _HOURLY_LEVELS
+    return {"step": step, "levels": whole(np.asarray(values) / step)}
+
+
+def _chart(chart: Chart) -> dict[str, Any]:
+    return vars(chart) | {"series": [vars(series) for series in chart.series]}
+
+
+def _quantity(quantity: wording.Quantity, currency: str) -> dict[str, Any]:
+    return quantity._asdict() | {"unit": wording.axis_unit(quantity, currency)}
+
+
+def _command(folder_name: str) -> Sequence[str]:
+    """Return the command's text on either side of each mention of the design's id.
+
+    The page may be read on any system, so a name that some shell would act on is left out.
+    """
+    folder = folder_name if re.fullmatch(r"\w[\w .-]*", folder_name) else "RESULT_DIR"
+    quote = '"' if " " in folder else ""
+    return f"sunclad evaluate study.toml --design {quote}{folder}:", f"{quote} -o design-", ""

@@ -1,0 +1,99 @@
+"""An elevation as SVG."""
+
+from collections.abc import Iterable
+from html import escape
+
+import numpy as np
+
+from sunclad.model.arrays import Floats
+from sunclad.writers.colours import yield_colours
+from sunclad.writers.elevations import Dimension, Elevation, rings
+
+_TEXT_PX = 12
+_INK = "#26292e"
+_LEGEND_STEPS = 24
+_NOTES_WIDTH = 58
+"""In text heights, with the legend."""
+
+
+def as_svg(elevation: Elevation) -> str:
+    """Return a drawing whose user unit is the metre."""
+    surface, text = elevation.surface, elevation.text_m
+    left, bottom, right, top = surface.outline.bounds
+    x, y = left - 7 * text, -top - 4 * text
+    width = max(right - left, _NOTES_WIDTH * text) + 11 * text
+    height = top - bottom + (14 + 1.6 * len(elevation.notes)) * text
+    order = np.argsort(elevation.panels[..., 2].mean(axis=1), kind="stable")
+    strokes = [
+        f'stroke="rgb{colour}" stroke-width="{text / 4:.3f}"' if thin else f'stroke="{_INK}"'
+        for colour, thin in zip(elevation.colours, elevation.edge_on, strict=True)
+    ]
+    parts = [
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="{x:.3f} {y:.3f} {width:.3f} '
+        f'{height:.3f}" width="{width / text * _TEXT_PX:.0f}" font-family="Arial, sans-serif" '
+        f'stroke-width="{text / 16:.4f}" stroke-linejoin="round" fill-rule="evenodd">',
+        f"<title>{escape(elevation.title)}</title>",
+        f'<rect x="{x:.3f}" y="{y:.3f}" width="{width:.3f}" height="{height:.3f}" fill="#fff"/>',
+        f'<path class="wall" d="{_path(rings(surface.outline))}" fill="#f1eee8" stroke="{_INK}"/>',
+        f'<path d="{_path(rings(surface.openings))}" fill="#c5d3dc" stroke="#7d8d98"/>',
+        *(
+            f'<path class="panel" d="{_path([elevation.panels[i, :, :2]])}" {strokes[i]} '
+            f'fill="rgb{elevation.colours[i]}"><title>{elevation.energy_kwh[i]:,.0f} kWh a year'
+            "</title></path>"
+            for i in order
+        ),
+        *(_dimension(each, left, bottom, text) for each in elevation.dimensions),
+        _text(elevation.title, left, -top - 1.5 * text, 1.3 * text, "start"),
+        *(
+            _text(note, left, -bottom + (8.5 + 1.6 * row) * text, text, "start")
+            for row, note in enumerate(elevation.notes)
+        ),
+        _legend(elevation, x + width - 16 * text, -bottom + 7.6 * text, text),
+        "</svg>",
+    ]
+    return "\n".join(parts)
+
+
+def _path(loops: Iterable[Floats]) -> str:
+    return "".join("M" + "L".join(f"{u:.3f} {-v:.3f}" for u, v in loop) + "Z" for loop in loops)
+
+
+def _text(words: str, x: float, y: float, size: float, anchor: str = "middle") -> str:
+    # Scaled from a usual size, since some programs mangle fonts that are under a pixel high.
+    return (
+        f'<text transform="translate({x:.3f} {y:.3f}) scale({size / _TEXT_PX:.5f})" '
+        f'font-size="{_TEXT_PX}" text-anchor="{anchor}" fill="{_INK}">{escape(words)}</text>'
+    )
+
+
+def _dimension(dimension: Dimension, left: float, bottom: float, text: float) -> str:
+    """Draw along x. An upright one is turned a quarter, so that it reads from the right."""
+    start, end, away = dimension.start_m, dimension.end_m, (0.2 + 2.4 * dimension.tier) * text
+    wall = left if dimension.upright else -bottom
+    side = -1 if dimension.upright else 1
+    level, tick = wall + side * away, 0.3 * text
+    strokes = [f"M{start:.3f} {level:.3f}H{end:.3f}"]
+    for at in (start, end):
+        strokes.append(f"M{at:.3f} {wall + side * tick:.3f}V{level + side * tick:.3f}")
+        strokes.append(f"M{at - tick:.3f} {level + tick:.3f}l{2 * tick:.3f} {-2 * tick:.3f}")
+    turn = ' transform="rotate(-90)"' if dimension.upright else ""
+    # Shrunk where the distance is too short for its own figure.
+    size = text * float(np.clip((end - start) / (0.62 * len(dimension.text) * text), 0.55, 1))
+    label = _text(dimension.text, (start + end) / 2, level - 0.4 * text, size)
+    return f'<g class="dimension"{turn}><path d="{"".join(strokes)}" stroke="{_INK}"/>{label}</g>'
+
+
+def _legend(elevation: Elevation, x: float, y: float, text: float) -> str:
+    width, (low, high) = 12 * text, elevation.scale_kwh
+    cell = width / _LEGEND_STEPS
+    swatches = [
+        f'<rect x="{x + step * cell:.3f}" y="{y:.3f}" width="{1.2 * cell:.3f}" '
+        f'height="{0.8 * text:.3f}" fill="rgb{colour}"/>'
+        for step, colour in enumerate(yield_colours(range(_LEGEND_STEPS)))
+    ]
+    labels = (
+        _text(f"{low:,.0f}", x, y + 2.1 * text, 0.9 * text, "start"),
+        _text("kWh a year", x + width / 2, y + 2.1 * text, 0.9 * text),
+        _text(f"{high:,.0f}", x + width, y + 2.1 * text, 0.9 * text, "end"),
+    )
+    return "".join([*swatches, *labels])

@@ -1,0 +1,135 @@
+// Flat drawings in SVG: elevations, maps of light, and plans.
+
+const MOST_ELEVATIONS = 12;
+
+const pathOf = (rings) => rings.map((ring) => `M${ring.map(([u, v]) => `${u} ${-v}`).join("L")}Z`).join("");
+const sizeOf = ({ bounds: [left, bottom, right, top] }) => [right - left, top - bottom];
+
+/** Lay surfaces out at one scale, the largest at which they fill few rows. */
+function sheet(element, surfaces, draw, caption) {
+  const [widths, heights] = [0, 1].map((axis) => surfaces.map((each) => sizeOf(each)[axis]));
+  const room = element.clientWidth || 1000;
+  const rows = Math.ceil(surfaces.length / Math.max(Math.floor(room / 250), 1));
+  const across = Math.max(...widths, (1.3 * sum(widths)) / rows, (room / 300) * Math.max(...heights));
+  const figures = surfaces.map((surface, i) => {
+    const [left, , , top] = surface.bounds;
+    const picture = svg("svg", { viewBox: `${left} ${-top} ${widths[i]} ${heights[i]}`, role: "img" });
+    draw(picture, surface);
+    const size = `${number(widths[i], 1)} × ${number(heights[i], 1)} m`;
+    const words = [html("b", {}, capitalised(surface.id)), ` ${size}`, html("br"), caption(surface)];
+    const share = (100 * widths[i]) / across;
+    picture.style.width = `calc(${share} * 1cqw)`;
+    const style = `width:max(${share}cqw,8.5em)`;
+    return html("figure", { style }, picture, html("figcaption", {}, words));
+  });
+  element.style.containerType = "inline-size";
+  element.replaceChildren(...figures);
+}
+
+const wallPath = (surface, fill) =>
+  svg("path", { d: pathOf(surface.outline), fill, stroke: "#7b8087" });
+const windowPath = (surface, fill) => svg("path", { d: pathOf(surface.openings), fill });
+
+/** Draw the surfaces with the most panels. Returns how many were drawn, and how many are clad. */
+function drawElevations(element, { panels, scale }) {
+  const own = new Map(data.surfaces.map((surface) => [surface.id, []]));
+  for (const panel of panels) own.get(panel.grid.surface)?.push(panel);
+  const count = (surface) => own.get(surface.id).length;
+  const clad = data.surfaces.filter(count).sort((a, b) => count(b) - count(a));
+  const draw = (picture, surface) => {
+    const onWall = (corner) => {
+      const offset = corner.map((value, axis) => value - surface.origin[axis]);
+      return [0, 1].map((axis) => dot(offset, surface.axes[axis]).toFixed(3));
+    };
+    const shapes = new Map();
+    for (const panel of own.get(surface.id)) {
+      const corners = panel.corners.map(onWall);
+      const fill = rgb(colour(panel.energy, scale));
+      // A panel that is seen edge on shows as a stroke of its colour.
+      const [[u0, v0], [u1, v1], , [u3, v3]] = corners;
+      const edgeOn = Math.abs((u1 - u0) * (v3 - v0) - (u3 - u0) * (v1 - v0)) < 0.15;
+      const line = edgeOn ? { stroke: fill, "stroke-width": 3.5 } : { stroke: INK, "stroke-width": 0.4 };
+      shapes.set(svg("path", { class: "panel", d: pathOf([corners]), fill, ...line }), panel);
+    }
+    filled(picture, {}, [wallPath(surface, "#f3f0ea"), windowPath(surface, "#ccd7df"), [...shapes.keys()]]);
+    withTooltip(picture, ({ target }) => shapes.has(target) && describePanel(shapes.get(target)));
+  };
+  const caption = (surface) => {
+    const energy = sum(own.get(surface.id).map((panel) => panel.energy));
+    return `${number(count(surface))} panel${count(surface) > 1 ? "s" : ""}, ${number(energy, 0)} kWh a year`;
+  };
+  const shown = clad.slice(0, MOST_ELEVATIONS);
+  sheet(element, shown, draw, caption);
+  return [shown.length, clad.length];
+}
+
+/** A canvas with a pixel for each of the rows' values. */
+function raster(rows, scale) {
+  const canvas = html("canvas", { width: rows[0].length, height: rows.length });
+  const image = new ImageData(canvas.width, canvas.height);
+  rows.flat().forEach((value, i) => image.data.set([...colour(value, scale), 255], 4 * i));
+  canvas.getContext("2d").putImageData(image, 0, 0);
+  return canvas;
+}
+
+/** Returns the range of the colours, which all façades share. */
+function drawLightMaps(element, surfaces) {
+  const scale = [0, extent(surfaces.flatMap((surface) => surface.light.flat()))[1]];
+  const draw = (picture, surface) => {
+    const { light, bounds } = surface;
+    const [width, height] = sizeOf(surface);
+    const id = `free-${surfaces.indexOf(surface)}`;
+    const clip = svg("clipPath", { id }, svg("path", { d: pathOf(surface.free), "clip-rule": "evenodd" }));
+    const image = svg("image", {
+      href: raster(light, scale).toDataURL(),
+      ...{ x: bounds[0], y: -bounds[3], width, height },
+      preserveAspectRatio: "none",
+      "clip-path": `url(#${id})`,
+    });
+    picture.append(clip, wallPath(surface, "#ddd"), image, windowPath(surface, "#fffb"));
+    withTooltip(picture, (event) => {
+      const [x, y] = pointerShares(event, picture);
+      const value = light[Math.floor(y * light.length)][Math.floor(x * light[0].length)];
+      return event.target === image && `${number(value, 0)} kWh/m² a year`;
+    });
+  };
+  const caption = ({ light }) => {
+    const [low, high] = extent(light.flat());
+    return `${number(low, 0)} to ${number(high, 0)} kWh/m² a year`;
+  };
+  sheet(element, surfaces, draw, caption);
+  return scale;
+}
+
+function planCard({ title, value_label, note, size: [width, height], shapes }) {
+  const scale = extent(shapes.map(([, value]) => value));
+  const texts = new Map();
+  const stroke = { stroke: "#1d212655", "stroke-width": shapes.length > 1500 ? 0.2 : 0.6 };
+  const paths = shapes.map(([rings, value, label]) => {
+    const fill = value == null ? "#e9e6e0" : rgb(colour(value, scale));
+    const path = svg("path", { d: pathOf(rings), fill, ...stroke });
+    const figure = value == null ? "" : `${value_label}: ${number(value)}`;
+    texts.set(path, [label, figure].filter(Boolean).join("\n"));
+    return path;
+  });
+  const viewBox = `0 ${-height} ${width} ${height}`;
+  const map = svg("svg", { class: "map", viewBox, role: "img", "aria-label": title }, paths);
+  withTooltip(map, ({ target }) => texts.get(target));
+  const bar = map.appendChild(svg("g"));
+  new ResizeObserver(() => drawScaleBar(bar, map, width, height)).observe(map);
+  const key = scale[0] <= scale[1] ? legend(value_label, scale) : null;
+  return card(title, html("div", { class: "plan" }, map, northArrow()), note, key);
+}
+
+function drawScaleBar(group, map, width, height) {
+  const pixel = Math.max(width / map.clientWidth, height / map.clientHeight);
+  if (!Number.isFinite(pixel)) return;
+  const power = 10 ** Math.floor(Math.log10(130 * pixel));
+  const metres = power * [5, 2, 1].find((step) => step * power <= 130 * pixel);
+  const length = metres / pixel;
+  group.setAttribute("transform", `scale(${pixel}) translate(0 26)`);
+  group.replaceChildren(
+    svg("path", { d: `M0-5V0H${length}V-5`, fill: "none", stroke: INK }),
+    svg("text", { x: length + 8 }, `${number(metres)} m`),
+  );
+}

@@ -1,0 +1,225 @@
+"""The report's sentences, labels and units."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import PureWindowsPath
+from typing import Any, NamedTuple
+
+from sunclad.model.result import Result, Totals
+from sunclad.model.scene import SIDES
+from sunclad.writers.designs import Shown
+from sunclad.writers.summary import describe_layout
+
+JOB_TITLES = {
+    "evaluate": "Façade PV layout",
+    "optimize": "Façade PV study",
+    "size": "PV and battery sizing",
+    "shades": "PV sunshades",
+    "roofs": "Rooftop PV study",
+    "massing": "Solar massing study",
+    "district": "District PV study",
+}
+_MONEY = "¤"
+"""Stands for the study's currency in a unit."""
+
+
+class Quantity(NamedTuple):
+    """How a number is named and printed."""
+
+    label: str
+    unit: str = ""
+    digits: int = 0
+    factor: float = 1.0
+
+
+TOTALS = {
+    "self_sufficiency": Quantity("Self-sufficiency", "%", 1, 100),
+    "payback_years": Quantity("Payback", "years", 1),
+    "ghg_g_per_kwh": Quantity("Carbon", "g CO2e/kWh", 1),
+    "panel_count": Quantity("Panels"),
+    "kwp": Quantity("Rated power", "kWp", 1),
+    "battery_kwh": Quantity("Battery", "kWh", 1),
+    "energy_kwh": Quantity("Yield", "kWh a year"),
+    "self_consumption": Quantity("Self-consumption", "%", 1, 100),
+    "cost": Quantity("Cost", _MONEY),
+    "annual_revenue": Quantity("Savings", f"{_MONEY} a year"),
+    "npv": Quantity("Net present value", _MONEY),
+    "lcoe": Quantity("Cost of electricity", f"{_MONEY} per kWh", 3),
+    "avoided_carbon_kg": Quantity("Carbon avoided", "t CO2e", 1, 0.001),
+}
+PARAMETERS = {
+    "tilt": Quantity("Tilt", "°"),
+    "pan": Quantity("Pan", "°"),
+    "rotation": Quantity("Rotation", "°"),
+    "gap_h": Quantity("Column gap", "m", 2),
+    "gap_v": Quantity("Row gap", "m", 2),
+    "min_yield": Quantity("Cut-off", "%", 0, 100),
+}
+_SETTINGS = {
+    "site.albedo": Quantity("Ground reflectance", "%", factor=100),
+    "building.reflectance": Quantity("Building reflectance", "%", factor=100),
+    "building.program": Quantity("Use of the building"),
+    "building.storey_height_m": Quantity("Storey height", "m"),
+    "context.reflectance": Quantity("Neighbours' reflectance", "%", factor=100),
+    "context.tree_transmittance": Quantity("Light through trees", "%", factor=100),
+    "demand.heating_cop": Quantity("Heating efficiency", "kWh of heat per kWh"),
+    "demand.cooling_cop": Quantity("Cooling efficiency", "kWh of cooling per kWh"),
+    "module.power_w": Quantity("Module power", "W"),
+    "module.length_m": Quantity("Module length", "m"),
+    "module.width_m": Quantity("Module width", "m"),
+    "module.temperature_coefficient": Quantity("Power change with heat", "% per K", factor=100),
+    "losses.system": Quantity("Soiling, wiring and mismatch", "%", factor=100),
+    "losses.snow": Quantity("Snow loss", "%", factor=100),
+    "losses.inverter_efficiency": Quantity("Inverter efficiency", "%", factor=100),
+    "losses.dc_ac_ratio": Quantity("DC/AC ratio", "kWp per kW"),
+    "losses.ross_rack": Quantity("Cell heating on a rack", "K·m²/W"),
+    "losses.ross_flush": Quantity("Cell heating when flush", "K·m²/W"),
+    "prices.buy": Quantity("Electricity bought", f"{_MONEY} per kWh"),
+    "prices.sell": Quantity("Electricity sold", f"{_MONEY} per kWh"),
+    "prices.facade_cost_per_m2": Quantity("Installed cost on a wall", f"{_MONEY} per m²"),
+    "prices.roof_cost_per_m2": Quantity("Installed cost on a roof", f"{_MONEY} per m²"),
+    "prices.cost_per_w": Quantity("Installed cost", f"{_MONEY} per W"),
+    "prices.years": Quantity("Life of the system", "years"),
+    "prices.discount_rate": Quantity("Discount rate", "% a year", factor=100),
+    "prices.degradation": Quantity("Ageing", "% of yield a year", factor=100),
+    "prices.upkeep": Quantity("Upkeep", "% of cost a year", factor=100),
+    "carbon.embodied_kg_per_kwp": Quantity("Embodied carbon", "kg CO2e per kWp"),
+    "carbon.embodied_kg_per_m2": Quantity("Embodied carbon", "kg CO2e per m²"),
+    "carbon.grid_g_per_kwh": Quantity("Carbon of the grid", "g CO2e per kWh"),
+}
+_FILES = {"site.weather": "Weather", "building.model": "Model", "demand.file": "Demand"}
+_SUFFIXES = {"_kwh_m2": "kWh/m²", "_m2": "m²", "_m": "m", "_kwh": "kWh", "_deg": "°", "_kw": "kW"}
+_ANGLES = {"tilt", "pan", "rotation", "azimuth", "slope", "orientation"}
+_MOST_PARTS = 6
+
+
+def with_unit(number: str, unit: str, currency: str = "") -> str:
+    """Join a number and its unit. A currency sign goes before, and a currency's name after."""
+    if unit.startswith(_MONEY) and currency and not currency[-1].isalpha():
+        sign = "-" if number.startswith("-") else ""
+        return f"{sign}{currency}{number.removeprefix('-')}{unit[1:]}"
+    unit = unit.replace(_MONEY, currency).strip()
+    return f"{number}{unit}" if unit.startswith(("%", "°")) else f"{number} {unit}".strip()
+
+
+def axis_unit(quantity: Quantity, currency: str) -> str:
+    return quantity.unit.replace(_MONEY, currency or "currency units")
+
+
+def total_texts(totals: Totals, currency: str) -> dict[str, str]:
+    """Return each known total as text with its unit."""
+    texts = {"payback_years": "never"} if totals.get("panel_count") else {}
+    for key, each in TOTALS.items():
+        if (value := totals.get(key)) is not None:
+            texts[key] = with_unit(f"{value * each.factor:,.{each.digits}f}", each.unit, currency)
+    return texts
+
+
+def project_name(result: Result) -> str:
+    """Return the model file's name, without its folder on any system."""
+    model = result.study["building"]["model"]
+    return PureWindowsPath(model).stem.replace("_", " ") if model else ""
+
+
+def headline(result: Result, shown: Shown) -> str:
+    """Say what to build."""
+    count = int(shown.totals.get("panel_count") or 0)
+    if result.job == "massing":
+        return "The massing that gets the most sun"
+    if not count:
+        return "No panels"
+    thing = "PV sunshade" if result.job == "shades" else "panel"
+    words = f"{count:,} {thing}{'s' * (count != 1)}"
+    if battery_kwh := shown.totals.get("battery_kwh"):
+        return f"{words} and {battery_kwh:,.1f} kWh of battery"
+    if result.scene is None or result.job == "district":
+        return words
+    clad = {grid.surface for grid in shown.grids}
+    faced = {facade.side for facade in result.scene.facades if facade.id in clad}
+    sides = [side for side in ("south", "east", "west", "north") if side in faced]
+    places = [f"the {_listed(sides)} façade{'s' * (len(sides) > 1)}"] if sides else []
+    places = ["all four façades"] if len(sides) == len(SIDES) else places
+    if roofs := sum(roof.id in clad for roof in result.scene.roofs):
+        places.append("the roof" if roofs == 1 else f"{roofs:,} roof faces")
+    return f"{words} on {_listed(places)}" if places else words
+
+
+def lead(result: Result, shown: Shown) -> str:
+    """Say what the design means for the building, beyond the four figures that follow."""
+    totals, prices = shown.totals, result.study["prices"]
+    if not totals.get("energy_kwh"):
+        return ""
+    sentences = []
+    if totals.get("demand_kwh") and (share := totals.get("self_sufficiency")) is not None:
+        sentences.append(f"They meet {share:.0%} of the demand for electricity.")
+    if (npv := totals.get("npv")) is not None:
+        money = with_unit(f"{abs(npv):,.0f}", _MONEY, prices["currency"])
+        verdict = "more" if npv >= 0 else "less"
+        sentences.append(
+            f"Over {prices['years']} years they earn {money} {verdict} than they cost, in "
+            "today's money."
+        )
+    return " ".join(sentences)
+
+
+def design_rows(design: Mapping[str, Mapping[str, Any]]) -> list[tuple[str, str]]:
+    """Put each part of a design in words. Many parts are left to the job's own table."""
+    if len(design) > _MOST_PARTS:
+        return []
+    return [(_spoken(part), _described(values)) for part, values in design.items() if values]
+
+
+def assumption_rows(result: Result) -> list[tuple[str, str, str, str]]:
+    """Return each setting's name, its key in the study, its value and its source."""
+    rows = {item.item: (item.value, item.source) for item in result.assumptions}
+    given: dict[str, tuple[str, str]] = {}
+    priced = ("prices.buy", "prices.sell", "prices.cost_per_w", "prices.years", "module.power_w")
+    on_walls = result.job in {"evaluate", "optimize"} and not result.study["prices"]["cost_per_w"]
+    priced += ("prices.discount_rate", *["prices.facade_cost_per_m2"] * on_walls)
+    for key in (*_FILES, *(priced if result.totals.get("cost") else ())):
+        section, name = key.split(".")
+        if key not in rows and (value := result.study[section][name]) is not None:
+            text = PureWindowsPath(value).name if isinstance(value, str) else str(value)
+            given[key] = text, "the study"
+    currency, table = result.study["prices"]["currency"], []
+    for key, (value, source) in (given | rows).items():
+        quantity = _SETTINGS.get(key) or Quantity(_FILES.get(key) or _spoken(key))
+        try:
+            text = with_unit(f"{float(value) * quantity.factor:,g}", quantity.unit, currency)
+        except ValueError:
+            text = value
+        table.append((quantity.label, key, text, source[:1].upper() + source[1:]))
+    return table
+
+
+def quantity_of(key: str) -> Quantity:
+    """Name a parameter, telling its unit from its key."""
+    for suffix, unit in _SUFFIXES.items():
+        if key.endswith(suffix):
+            return Quantity(_spoken(key.removesuffix(suffix)), unit, 0 if unit == "°" else 1)
+    angle = key.rpartition("_")[2] in _ANGLES
+    return PARAMETERS.get(key) or Quantity(_spoken(key), "°" if angle else "", 0 if angle else 1)
+
+
+def _described(values: Mapping[str, Any]) -> str:
+    if {*PARAMETERS, "mounting", "module"} <= set(values):
+        return describe_layout(values).replace(" x ", " \N{MULTIPLICATION SIGN} ")
+    words = []
+    for key, value in values.items():
+        quantity = quantity_of(key)
+        if isinstance(value, bool):
+            words += [quantity.label.lower()] * value
+        elif isinstance(value, int | float):
+            number = f"{round(value * quantity.factor, quantity.digits):,.10g}"
+            words.append(f"{quantity.label.lower()} {with_unit(number, quantity.unit)}")
+        elif isinstance(value, str):
+            words.append(f"{quantity.label.lower()} {value.replace('_', ' ')}")
+    return ", ".join(words)
+
+
+def _spoken(key: str) -> str:
+    words = key.replace("_", " ").replace(".", ": ")
+    return words[:1].upper() + words[1:]
+
+
+def _listed(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
