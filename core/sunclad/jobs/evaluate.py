@@ -5,11 +5,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, Literal
 
+import numpy as np
 from pydantic import Field
 
 from sunclad.jobs.cladding import Cladding, no_room, prepare_cladding
+from sunclad.jobs.exhibits import with_maps
 from sunclad.jobs.results import build_result, parameters
 from sunclad.jobs.site import load_demand, load_market, load_site
+from sunclad.jobs.thermal import thermal_effect, with_thermal
 from sunclad.metrics.totals import Market
 from sunclad.model.errors import InputError
 from sunclad.model.panels import Design, Layout
@@ -46,7 +49,8 @@ def prepare(study: Study, progress: Progress = silent) -> Prepared:
     site = load_site(study, progress)
     cladding = prepare_cladding(site, progress)
     demand = load_demand(site, progress)
-    return Prepared(cladding, load_market(study, demand), (*cladding.warnings, *demand.warnings))
+    market = load_market(study, demand, site.weather.time_zone)
+    return Prepared(cladding, market, (*cladding.warnings, *demand.warnings))
 
 
 def evaluate(
@@ -70,7 +74,8 @@ def evaluate(
     by_side = {side: checked_layout(study, values) for side, values in (design or {}).items()}
     prepared = prepare(study, progress)
     chosen = dict.fromkeys(prepared.cladding.sides, shared) if design is None else by_side
-    return score_design("evaluate", prepared, chosen, engine, workers or core_count(), progress)
+    result = score_design("evaluate", prepared, chosen, engine, workers or core_count(), progress)
+    return with_maps(result, prepared.cladding.simulator)
 
 
 def checked_layout(study: Study, values: Mapping[str, Any]) -> Layout:
@@ -102,4 +107,7 @@ def score_design(
         job, site, simulator, prepared.market, arrays, outputs, parameters(design), warnings
     )
     seconds = time.perf_counter() - started
+    if site.study.building.thermal_effect and arrays:
+        corners = np.concatenate([array.panels.corners for array in arrays])
+        result = with_thermal(result, thermal_effect(site, corners, progress))
     return replace(result, search={"evaluations": 1, "seconds": seconds, "engine": engine})

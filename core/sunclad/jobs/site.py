@@ -85,14 +85,16 @@ def load_demand(site: Site, progress: Progress = silent) -> Demand:
     """Return measured demand where the study gives it, and otherwise simulate it."""
     study = site.study
     if study.demand.file is not None:
-        return read_demand(study.demand.file, study.demand)
+        return read_demand(study.demand.file, study.demand, site.weather.time_zone)
     loads = simulate_loads(site.scene, site.honeybee, study.building, site.weather, (), progress)
     return as_electricity(loads, study.demand)
 
 
-def load_market(study: Study, demand: Demand) -> Market:
+def load_market(study: Study, demand: Demand, time_zone: float | None = None) -> Market:
     def hourly(price: float | Path) -> Floats:
-        return read_hourly(price) if isinstance(price, Path) else np.full(HOURS_PER_YEAR, price)
+        if isinstance(price, Path):
+            return read_hourly(price, time_zone)
+        return np.full(HOURS_PER_YEAR, price)
 
     prices = study.prices
     buy, sell = hourly(prices.buy), hourly(prices.sell)

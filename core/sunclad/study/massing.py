@@ -1,13 +1,63 @@
 """The study's section on massing."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Annotated, Any, Literal
 
-from sunclad.study.fields import Section
+from pydantic import AfterValidator, Field
+
+from sunclad.study.fields import AnyCase, File, NotNegative, Number, Positive, Section, Share
+
+
+def _ordered(bounds: tuple[float, float]) -> tuple[float, float]:
+    if bounds[0] > bounds[1]:
+        raise ValueError("write the least value first")
+    return bounds
+
+
+Outline = Annotated[tuple[tuple[Number, Number], ...], Field(min_length=3)]
+Range = Annotated[tuple[NotNegative, NotNegative], AfterValidator(_ordered)]
+Slope = Annotated[Number, Field(ge=0, le=75)]
 
 
 class Massing(Section):
     """What `massing` places and shapes."""
 
+    plot: Outline | File | None = Field(default=None, union_mode="left_to_right")
+    """Its corners as [x, y], in the terrain's or the context's coordinates; or a GIS file."""
+    footprint: Outline = ((0, 0), (20, 0), (20, 10), (0, 10))
+    """One building's corners in metres, with its front towards -Y."""
+    count: Annotated[int, Field(ge=1, le=50)] = 2
+    """The number of copies."""
+    arrangement: Annotated[Literal["line", "parallel", "either"], AnyCase] = "either"
+    """Side by side, or one behind another."""
+    mirror: Annotated[Literal["never", "always", "either"], AnyCase] = "either"
+    """Whether every second copy is mirrored."""
+    wall_height_m: Annotated[tuple[Positive, Positive], AfterValidator(_ordered)] = (3.5, 14.0)
+    """The least and the greatest, to the front eaves."""
+    roof_height_m: Range = (0.0, 10.0)
+    """The least and the greatest, above the front eaves."""
+    roof_slope: Annotated[tuple[Slope, Slope], AfterValidator(_ordered)] = (0.0, 70.0)
+    """The least and the greatest, in degrees."""
+    max_height_m: Positive | None = None
+    """To the top of the roof."""
+    min_spacing_m: Positive = 4.0
+    """Between neighbouring copies."""
+    floor_area_m2: Range | None = None
+    """The least and the greatest for all copies, in whole storeys below the eaves."""
+    max_neighbour_loss: Share | None = None
+    """The share of direct sun that the worst-hit tenth of the neighbours may lose."""
+    measure: Annotated[Literal["plan", "surface"], AnyCase] = "plan"
+    """Whether a roof's insolation counts by its plan area or its true one."""
+    count_walls: bool = False
+    """Whether the walls' insolation counts too."""
+    population: Annotated[int, Field(ge=4, le=1000)] = 80
+    """Designs in each generation."""
+    generations: Annotated[int, Field(ge=1, le=10_000)] = 40
+    """Of differential evolution."""
 
-PRESETS: Mapping[str, Mapping[str, Mapping[str, Any]]] = {}
+
+PRESETS: Mapping[str, Mapping[str, Mapping[str, Any]]] = {
+    "bizjak2015": {
+        "massing": {"count": 2, "measure": "plan", "count_walls": False, "population": 80}
+    }
+}

@@ -1,0 +1,136 @@
+import itertools
+
+import numpy as np
+import pvlib
+import pytest
+import shapely
+
+import sunclad
+from benchmarks import scenes
+from sunclad.geometry.rays import Obstacles
+from sunclad.geometry.triangles import joined, normals_and_areas
+from sunclad.jobs import massing_search as search
+from sunclad.jobs.massing import best_proposal, prepare_plot
+from sunclad.jobs.massing_plot import load_plot
+from sunclad.layout.massing import Group, Profile, centred, plans, solid
+from sunclad.model.scene import tilt_and_azimuth
+from sunclad.solar.sky import make_climate
+from tests.helpers import write_obj
+
+PLOT = [[0, 0], [40, 0], [40, 50], [0, 50]]
+L_SHAPE = [[0, 0], [14, 0], [14, 5], [6, 5], [6, 10], [0, 10]]
+QUICK = {"plot": PLOT, "population": 16, "generations": 12}
+
+
+def study(folder=".", sections=None, **massing):
+    settings = {"site": {"weather": scenes.GOLDEN}, "massing": QUICK | massing}
+    return sunclad.make_study(settings | (sections or {}), folder)
+
+
+def plot_of(*given, **massing):
+    return prepare_plot(*load_plot(study(*given, **massing)))
+
+
+def pvlib_kwh_m2(tilt, azimuth=180):
+    climate = make_climate(scenes.weather(scenes.GOLDEN))
+    year, hours = climate.weather, climate.hours
+    light = pvlib.irradiance.get_total_irradiance(
+        tilt, azimuth, *tilt_and_azimuth(climate.suns), climate.dni, year.ghi[hours],
+        year.dhi[hours], dni_extra=1367, albedo=0.2, model="perez",
+    )  # fmt: skip
+    return np.nansum(light["poa_global"]) / 1000
+
+
+def test_on_open_ground_it_finds_the_papers_layout():
+    plot = plot_of(arrangement="parallel", population=30, generations=40)
+    found, _ = best_proposal(plot, seed=1)
+    # Golden's clouds come in the afternoon, which turns the best roof a little east.
+    assert found.group.azimuth == pytest.approx(180, abs=12)
+    assert found.profile.roof_slope == pytest.approx(max(range(25, 50), key=pvlib_kwh_m2), abs=5)
+    built = shapely.union_all(plans(plot.footprint, found.group))
+    assert built.bounds[3] - built.bounds[1] == pytest.approx(50, abs=1)
+
+
+def test_insolation_of_one_free_building_agrees_with_pvlib():
+    plot = plot_of(count=1, count_walls=True, measure="surface")
+    box = Obstacles(solid(plot.footprint, Profile(6, 0, 0)))
+    walls = [(120, 90, 180), (120, 90, 0), (60, 90, 90), (60, 90, 270), (200, 0, 180)]
+    expected = sum(area * pvlib_kwh_m2(tilt, azimuth) for area, tilt, azimuth in walls)
+    assert 365 * search.daily_insolation_kwh(plot, box) == pytest.approx(expected, rel=0.02)
+
+
+def test_the_shape_by_hand():
+    triangles = solid(centred(shapely.box(0, 0, 20, 10)), Profile(3, 4, 45))
+    normals, areas = normals_and_areas(triangles)
+    volume = np.einsum("ij,ij,i", triangles[:, 0], normals, areas) / 3
+    assert volume == pytest.approx(20 * (10 * 3 + 4 * 4 / 2 + 6 * 4))
+    assert areas[normals[:, 2] > 0.99].sum() == pytest.approx(20 * 6)
+
+
+def test_mirroring_turns_over_every_second_copy():
+    footprint = centred(shapely.Polygon(L_SHAPE))
+    west, east = plans(footprint, Group((0, 0), 180, 4, 2, "line", mirrored=True))
+    assert shapely.transform(west, lambda xy: xy * [-1, 1]).symmetric_difference(east).area < 1e-9
+    assert west.distance(east) == pytest.approx(4)
+
+
+@pytest.mark.parametrize("count", [2, 3])
+def test_no_building_leaves_a_concave_plot_or_meets_another(count):
+    notched = [[0, 0], [70, 0], [70, 70], [45, 70], [35, 50], [25, 70], [0, 70]]
+    plot = plot_of(plot=notched, footprint=L_SHAPE, count=count)
+    proposals = [search.propose(plot, genes) for genes in np.random.default_rng(1).random((200, 9))]
+    allowed = [proposal for proposal in proposals if not proposal.outside_m2]
+    assert len(allowed) > 10
+    for proposal in allowed:
+        copies = search.buildings(plot, proposal)
+        shadows = [
+            shapely.union_all(
+                shapely.polygons(c[:, :, :2]).take(
+                    np.flatnonzero(normals_and_areas(c)[0][:, 2] > 0.01)
+                )
+            )
+            for c in copies
+        ]
+        assert all(plot.outline.buffer(1e-6).covers(shadow) for shadow in shadows)
+        assert min(a.distance(b) for a, b in itertools.combinations(shadows, 2)) > 4 - 1e-6
+
+
+def test_limits_hold_and_spare_the_neighbours_sun(tmp_path):
+    write_obj(tmp_path / "north.obj", block=scenes.box(0, 53, 40, 60, 7))
+    sections = {"context": {"models": "north.obj"}}
+    limits = {"floor_area_m2": [1200, 1600], "max_height_m": 16, "count_walls": True}
+
+    def best(**more):
+        plot = plot_of(tmp_path, sections, arrangement="parallel", **limits, **more)
+        found, _ = best_proposal(plot, seed=1)
+        built = joined(search.buildings(plot, found))
+        assert built[:, :, 2].max() <= 16
+        assert found.profile.wall_height_m >= 3 * 3.5
+        return plot.neighbours.worst_loss(Obstacles(built))
+
+    assert best(max_neighbour_loss=0.1) <= 0.1 < best()
+
+
+def test_a_whole_job_is_the_same_for_any_workers(tmp_path):
+    np.savetxt(tmp_path / "load.csv", scenes.working_day_demand(10))
+    small = [[0, 0], [7, 0], [7, 5], [0, 5]]
+    settings = study(tmp_path, {"demand": {"file": "load.csv"}}, footprint=small, generations=4)
+    one, two = (sunclad.massing(settings, workers=workers) for workers in (1, 2))
+    assert one.design == two.design
+    assert one.totals["panel_count"] > 4
+    out = sunclad.save_result(one, tmp_path / "out")
+    assert sunclad.inspect(out / "massing.obj")["roof_area_m2"] >= 70
+
+
+@pytest.mark.parametrize(
+    ("massing", "message"),
+    [
+        ({"plot": None}, "names no plot"),
+        ({"plot": [[0, 0], [9, 9], [9, 0], [0, 9]]}, "edges cross"),
+        ({"count": 9}, "do not fit on the plot"),
+        ({"max_height_m": 2, "generations": 2}, "massing.max_height_m"),
+    ],
+)
+def test_what_cannot_be_built_is_said(massing, message):
+    with pytest.raises(sunclad.InputError, match=message):
+        sunclad.massing(study(**massing))
