@@ -3,6 +3,7 @@
 python -m benchmarks.shades speed [WINDOWS]
 python -m benchmarks.shades radiance
 python -m benchmarks.shades hong-kong
+python -m benchmarks.shades skies
 """
 
 import itertools
@@ -17,6 +18,7 @@ import numpy as np
 import shapely
 
 from benchmarks import scenes
+from sunclad.geometry.sun import sun_directions
 from sunclad.geometry.surfaces import with_surfaces
 from sunclad.geometry.triangles import from_quads, joined, prism
 from sunclad.jobs.shade_sweep import prepare_sweep
@@ -28,7 +30,9 @@ from sunclad.model.panels import Panels
 from sunclad.model.progress import core_count
 from sunclad.model.scene import Scene
 from sunclad.pv.power import Array, convert
+from sunclad.readers.clouds import cloud_weather
 from sunclad.solar.radiance import RadianceEngine
+from sunclad.study.clouds import CloudDays
 from sunclad.study.load import make_study
 from sunclad.writers.folder import save_result
 
@@ -161,6 +165,36 @@ def hong_kong():
         print(*values, f"paper: {paper}" if paper[0] == row["width_m"] else "")
 
 
+def skies():
+    """What sets the paper's figures apart: its equation 5, and its sky from counts of days."""
+    weather = scenes.weather(HONG_KONG)
+    print(
+        f"The EPW: {weather.ghi.sum() / 1000:.0f} kWh/m², {weather.dhi.sum() / weather.ghi.sum():.0%} diffuse"
+    )
+    x, y, z = sun_directions(weather, np.arange(8760) + 0.5).T
+    elevation, up = np.arcsin(z), z > 0
+    beam = weather.dni * np.maximum((x - y) / math.sqrt(2), 0) * up
+    on_wall = (beam + weather.dhi / 2) * up
+    from_wall = {
+        "horizontal": np.pi / 2,
+        "inclined": np.radians(90 - weather.latitude),
+        "tracking": elevation,
+    }
+    for scenario, theta in from_wall.items():
+        turned = 0.165 * np.cos(theta - elevation) / np.cos(elevation) / 365_000
+        print(
+            f"Equation 5 on an open south-east wall, {scenario}: {on_wall @ turned:.3f} kWh/m² a day"
+        )
+    tenths = [float(row.split(",")[22]) for row in weather.epw_text.splitlines()[8:]]
+    kind = np.digitize(np.reshape(tenths, (365, 24))[:, 6:18].mean(axis=1), [3, 7])
+    counts = np.array([np.bincount(part, minlength=3) for part in np.array_split(kind, 26)]).T
+    days = dict(zip(("clear", "partly_cloudy", "cloudy"), counts.tolist(), strict=True))
+    made = cloud_weather(CloudDays(latitude=weather.latitude, longitude=weather.longitude, **days))
+    print(
+        f"From its counts of days, {counts.sum(axis=1)}: {made.ghi.sum() / 1000:.0f} kWh/m², {made.dhi.sum() / made.ghi.sum():.0%} diffuse"
+    )
+
+
 def speed(windows="20000"):
     import resource  # not on Windows, where the tests still need this file
 
@@ -169,7 +203,7 @@ def speed(windows="20000"):
 
     def report(stage):
         print(
-            f"{stage}: {time.process_time() - cpu:.0f} s of CPU, {time.perf_counter() - clock:.0f} s"
+            f"{stage}: {time.process_time() - cpu:.0f} CPU-s, {time.perf_counter() - clock:.0f} s"
         )
 
     def progress(stage, done, total):
@@ -187,4 +221,6 @@ def speed(windows="20000"):
 
 if __name__ == "__main__":
     command, *arguments = sys.argv[1:] or ["speed"]
-    {"speed": speed, "radiance": radiance, "hong-kong": hong_kong}[command](*arguments)
+    {"speed": speed, "radiance": radiance, "hong-kong": hong_kong, "skies": skies}[command](
+        *arguments
+    )

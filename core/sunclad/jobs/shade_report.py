@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from sunclad.jobs.results import _remarks as remarks, build_result
+from sunclad.jobs.results import _remarks as remarks
+from sunclad.jobs.results import build_result
 from sunclad.jobs.shade_sweep import Sweep, Variant
 from sunclad.jobs.site import Site
 from sunclad.metrics.shade_hours import SEASONS
@@ -42,6 +43,8 @@ def describe(found: Findings, warnings: Sequence[str]) -> Result:
     panels, design = _panels(found), _design(found, chosen)
     empty = build_result("shades", site, sweep.simulator, found.market, [], [], design, warnings)
     notes = [*empty.warnings, *remarks(site, figures[chosen]), *_remarks(found)]
+    if not found.market.demand_kwh.any():  # nothing was simulated, so nothing was assumed for it
+        notes = [note for note in notes if not note.startswith("Demand assumes")]
     pv_kwh = chosen.harvest.hourly_kwh
     return replace(
         empty,
@@ -229,8 +232,8 @@ def _charts(found: Findings, best: Sequence[Variant], bare_hours: list[float]) -
     by_season.append(Series("No shades", seasons, bare_hours, "bars"))
     kept = "Of the shades that pass the threshold."
     proper = (
-        "Hours from 9 to 18 with at least 80% of the window's height in shadow in summer, 40 to 70% "
-        "in winter, and at least 60% otherwise."
+        "Hours from 9 to 18 with at least 80% of the window's height in shadow in summer, 40 to "
+        "70% in winter, and at least 60% otherwise."
     )
     three = "No variant beats one on the front in area, yield and shade hours at once."
     width, area, hours = "Width (m)", "PV area (m²)", "Shade hours a day"

@@ -195,15 +195,25 @@ def prepare_sweep(
     tilts = list(dict.fromkeys(pose.tilt for each in poses.values() for pose in each))
     suns = sun_directions(weather, TIMES.astype(float))
 
-    def trace(shades: Sunshades) -> View:
-        return trace_view(simulator.surroundings, shades, tilts, max(settings.widths_m), suns)
+    pairs, reach_m = round_corners(facades), max(settings.widths_m)
+    owner = np.repeat(np.arange(len(facades)), [len(shades) for shades in facades])
+    typical = [_typical(shades, inclined, float(np.mean(settings.widths_m))) for shades in facades]
+
+    def trace(index: int) -> View:
+        neighbours = [typical[other] for other in np.unique(owner[pairs[index][:, 1]])]
+        return trace_view(simulator.surroundings, facades[index], tilts, reach_m, suns, neighbours)
 
     views = []
     progress("Tracing the city from every window", 0, len(facades))
-    for view in parallel_map(trace, facades, workers):
+    for view in parallel_map(trace, range(len(facades)), workers):
         views.append(view)
         progress("Tracing the city from every window", len(views), len(facades))
-    return Sweep(simulator, facades, views, round_corners(facades), poses, suns, workers)
+    return Sweep(simulator, facades, views, pairs, poses, suns, workers)
+
+
+def _typical(shades: Sunshades, tilt: float, width_m: float) -> Panels:
+    centres, length_m = shades.corners(tilt, width_m).mean(axis=1), float(shades.lengths_m.mean())
+    return Panels(shades.surface.id, centres, shades.axes(tilt), length_m, width_m)
 
 
 def _side_by_side(parts: Iterable[Harvest]) -> Harvest:

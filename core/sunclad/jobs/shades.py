@@ -92,7 +92,7 @@ def _hung(site: Site) -> tuple[list[Sunshades], list[str]]:
     if not hung:
         sides = ", ".join(dict.fromkeys(each.surface.side for each in glazed))
         raise InputError(
-            f"{_name(study)}: the façades in building.facades have no windows. Choose from: {sides}."
+            f"{_name(study)}: those in building.facades have no windows. Choose from: {sides}."
         )
     found = {name for each in hung for name in (each.surface.id, each.surface.side)}
     return hung, [f"'{name}' has no windows to shade." for name in names if name not in found]

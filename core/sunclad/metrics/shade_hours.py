@@ -9,7 +9,7 @@ from sunclad.model.weather import hour_starts
 
 SEASONS = ("spring", "summer", "autumn", "winter")
 _PROPER_COVER = np.array([(0.6, 1.0), (0.8, 1.0), (0.6, 1.0), (0.4, 0.7)])
-"""In each season, the least and the greatest share of a window's height that should be in shadow."""
+"""In each season, the least and greatest share of a window's height that should be in shadow."""
 
 _MONTH_STARTS = np.unique(hour_starts().astype("datetime64[M]"), return_index=True)[1]
 _DAYS = (8, 23)

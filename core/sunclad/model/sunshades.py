@@ -48,11 +48,13 @@ class Sunshades:
 
     def droop(self, tilt: Floats | float) -> Floats:
         """Return radians below the wall's normal, for degrees below the horizontal."""
-        return np.asarray(np.minimum(np.radians(tilt + 90 - self.surface.tilt), _STEEPEST))
+        lean = math.asin(self.surface.normal[2])
+        return np.asarray(np.minimum(np.radians(tilt) + lean, _STEEPEST))
 
     def axes(self, tilt: float) -> Floats:
         """Return rows in the scene: along the hinge, up the slope, and the front's normal."""
-        cos, sin = np.cos(self.droop(tilt)), np.sin(self.droop(tilt))
+        droop = float(self.droop(tilt))
+        cos, sin = math.cos(droop), math.sin(droop)
         return np.asarray(np.array([[1, 0, 0], [0, sin, -cos], [0, cos, sin]]) @ self.surface.axes)
 
     def points(self, shares: Floats, tilt: float, width_m: float) -> Floats:

@@ -148,7 +148,7 @@ def lit_wall(
     droop: float,
     width: float,
 ) -> Floats:
-    """Return (n, m): of each shade's view of the wall's plane, the share that each direction lights.
+    """Return (n, m): the share of each shade's view of the wall that each direction lights.
 
     ``wall`` is (n, 3): where the wall ends to the left, to the right and above. Each of the
     ``starts_and_rays`` has a share of the length, one of the width from the hinge, and a ray's run

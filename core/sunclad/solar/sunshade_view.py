@@ -12,6 +12,7 @@ import shapely
 
 from sunclad.geometry.rays import cosine_directions, every_pair
 from sunclad.model.arrays import Flags, Floats, Integers
+from sunclad.model.panels import Panels
 from sunclad.model.samples import SAMPLES
 from sunclad.model.sunshades import Sunshades
 from sunclad.solar import dome
@@ -23,7 +24,7 @@ _OFF_WALL_M = 0.02
 _PROUD_M = 0.35
 _RANK = np.arange(16)
 _NODES = (np.column_stack([(7 * _RANK + 3) % 16, _RANK]) + 0.5) / 16
-"""At each tilt: shares of the length, and of the greatest width from the hinge. None are in line."""
+"""At each tilt: shares of the length, and of the greatest width from the hinge."""
 _NODE_TILTS = 4
 _WINDOWS_PER_BATCH = 24
 _X, _Y, _Z = cosine_directions(64).T
@@ -42,7 +43,7 @@ class View:
     from_city: Floats
     """(n, city rays, k): the light that leaves whatever each ray meets."""
     wall_sight: Floats
-    """(n, coarse directions): the share of light that reaches the wall at the hinge."""
+    """(n, coarse directions): the share of light that reaches the wall above the hinge."""
     wall_ends: Floats
     """(n, 3): where that wall ends to the left, to the right and above."""
     window_sunlit: Flags
@@ -56,9 +57,17 @@ class View:
 
 
 def trace_view(
-    world: Surroundings, shades: Sunshades, tilts: Sequence[float], reach_m: float, suns: Floats
+    world: Surroundings,
+    shades: Sunshades,
+    tilts: Sequence[float],
+    reach_m: float,
+    suns: Floats,
+    neighbours: Sequence[Panels],
 ) -> View:
-    """Trace for shades of any of some tilts and at most ``reach_m`` wide, and for their windows."""
+    """Trace for shades of any of some tilts and at most ``reach_m`` wide, and for their windows.
+
+    ``neighbours`` are typical shades on the façades next door, for the light that walls reflect.
+    """
     node_tilts, directions = _spread(tilts), world.sky.directions
     shares = _NODES * [1, -1] + [-0.5, 0.5]
     nodes = _points(shades, [(tilt, shares) for tilt in node_tilts], reach_m)
@@ -74,8 +83,6 @@ def trace_view(
     wanted = np.ascontiguousarray(directions[ahead], np.float32)
 
     words = np.zeros((world.layers, len(shades), len(directions)), np.int64)
-    at_hinge = np.zeros(len(directions), np.float32)
-    wall_sight = np.empty((len(shades), len(dome.COARSE)), np.float32)
     for index in range(len(shades)):
         codes = world.sight(probes[index], wanted)
         mixed = np.flatnonzero((codes != codes[0]).any(axis=0))
@@ -83,15 +90,14 @@ def trace_view(
         for layer in range(world.layers):
             words[layer, index, ahead] = -(codes[0] >> layer & 1).astype(np.int64)
             words[layer, index, ahead[mixed]] = packed(closer >> layer & 1 > 0).view(np.int64)[:, 0]
-        at_hinge[ahead] = world.passed_share()[codes[:2]].mean(axis=0)
-        wall_sight[index] = at_hinge[dome.COARSE + len(world.sky.daylight.suns)]
+    furnished, wall_ends = world.with_panels(neighbours), _wall_ends(world, shades)
     return View(
         words,
         node_tilts,
         reach_m,
-        _from_city(world, shades, probes.mean(axis=1)),
-        wall_sight,
-        _wall_ends(world, shades),
+        _from_city(furnished, shades, probes.mean(axis=1)),
+        _wall_sight(furnished, shades, wall_ends[:, 2]),
+        wall_ends,
         _window_sunlit(world, shades, suns),
     )
 
@@ -132,6 +138,19 @@ def _wall_ends(world: Surroundings, shades: Sunshades) -> Floats:
     starts = surface.to_scene(shades.hinges + np.array([0, 0, _PROUD_M]))
     headroom, _ = world.solids[0].obstacles.first_hit(*every_pair(starts, surface.axes[1:2]))
     return np.column_stack([0 * u + left, 0 * u + right, np.minimum(tops, v + headroom)])
+
+
+def _wall_sight(world: Surroundings, shades: Sunshades, tops: Floats) -> Floats:
+    """Look out from two spots of the wall that each shade sees most of."""
+    u, v, depth = shades.hinges.T[:, :, None]
+    u = u + shades.lengths_m[:, None] * [-0.3, 0.3]
+    v = v + np.clip(tops[:, None] - v, 0, 1) * [0.25, 0.75]
+    spots = np.stack(np.broadcast_arrays(u, v, depth + _OFF_WALL_M), axis=2).reshape(-1, 3)
+    ahead = np.flatnonzero(dome.COARSE_DIRECTIONS @ shades.surface.normal > 0)
+    codes = world.sight(shades.surface.to_scene(spots), dome.COARSE_DIRECTIONS[ahead])
+    sight = np.zeros((len(shades), len(dome.COARSE)), np.float32)
+    sight[:, ahead] = world.passed_share()[codes].reshape(len(shades), 2, -1).mean(axis=1)
+    return sight
 
 
 def _window_sunlit(world: Surroundings, shades: Sunshades, suns: Floats) -> Flags:

@@ -84,23 +84,21 @@ def sunshade_irradiance(
     shaded, quads = np.searchsorted(present, others[0]), others[1]
     points = kept.points(SAMPLES, pose.tilt, width_m)[shaded] + LIFT_M * normal
 
-    def among_shades(directions: Floats, masks: Integers) -> Integers:
-        local = directions @ shades.surface.axes.T
-        sunshade_shadows.shade_by_rows_above(kept.rows, local, droop, width_m, masks)
-        sunshade_shadows.shade_by_quads(shaded, points, quads, directions, masks)
-        return masks
-
     nodes = view.nodes(pose.tilt, width_m)
     masks = sunshade_shadows.past_the_city(view.words, present, pose.columns, nodes)
-    masks = among_shades(np.ascontiguousarray(sky.directions), masks)
+    directions = np.ascontiguousarray(sky.directions)
+    local = directions @ shades.surface.axes.T
+    sunshade_shadows.shade_by_rows_above(kept.rows, local, droop, width_m, masks)
+    sunshade_shadows.shade_by_quads(shaded, points, quads, directions, masks)
 
     rays = CITY_RAYS @ shades.surface.axes
-    [open_to] = among_shades(rays, np.full((1, len(kept), len(rays)), AREA_BITS))
+    open_to = np.full((len(kept), len(rays)), AREA_BITS)
+    sunshade_shadows.shade_by_rows_above(kept.rows, CITY_RAYS, droop, width_m, open_to[None])
     weights = np.bitwise_count(open_to) * facing(rays, normal) * (2 / AREA_SAMPLES / len(rays))
     from_city = (weights[:, None] @ view.from_city[present])[:, 0]
     on_wall = _light_on_wall(kept, view, present, sky, droop, width_m)
     from_wall = on_wall * (wall_reflectance * (1 - math.sin(droop)) / 2)
-    return from_masks(sky, facing(sky.directions, normal), masks, from_city + from_wall)
+    return from_masks(sky, facing(directions, normal), masks, from_city + from_wall)
 
 
 def _light_on_wall(
