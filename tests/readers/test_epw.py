@@ -1,4 +1,5 @@
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import pvlib
@@ -49,8 +50,39 @@ def test_a_zip_and_a_leap_year_give_the_same_year(tmp_path):
     start = 8 + 58 * 24
     extra = [line.replace(",2,28,", ",2,29,", 1) for line in lines[start : start + 24]]
     with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
+        archive.writestr("__MACOSX/._a.epw", "")
         archive.writestr("a.epw", "\r\n".join(lines[: start + 24] + extra + lines[start + 24 :]))
     assert np.array_equal(read_weather(tmp_path / "a.zip").ghi, weather(GOLDEN).ghi)
+
+
+@pytest.mark.parametrize(("separator", "encoding"), [(";", "cp1252"), ("\t", "utf-16")])
+def test_a_file_that_a_spreadsheet_has_saved(tmp_path, separator, encoding):
+    lines = GOLDEN.read_text(encoding="latin-1").splitlines()
+    lines[0] = "LOCATION,Göteborg,-,-,-,-,39.74,-105.18,-7.0,1829" + "," * 25
+    text = "\r\n".join([*lines[:5], *lines[6:], "," * 34])
+    text = text.replace(",", separator).replace(".", ",")
+    (tmp_path / "a.epw").write_bytes(text.encode(encoding))
+    found = read_weather(tmp_path / "a.epw")
+    assert (found.name, found.latitude) == ("Göteborg", 39.74)
+    assert np.array_equal(found.temp_air, weather(GOLDEN).temp_air)
+
+
+def test_decimal_commas_among_commas_are_refused(tmp_path):
+    path = edited_epw(GOLDEN, tmp_path / "a.epw", lambda _, row: row.__setitem__(6, "1,5"))
+    with pytest.raises(InputError, match="line 9: a row of 35 fields"):
+        read_weather(path)
+
+
+def test_a_half_hour_zone_is_kept_and_a_wrong_zone_is_questioned(tmp_path):
+    found = read_weather(edited_epw(GOLDEN, tmp_path / "a.epw", location="39.74,82.32,5.5,1829"))
+    assert (found.time_zone, found.sun_minute, found.warnings) == (5.5, 30, ())
+    found = read_weather(edited_epw(GOLDEN, tmp_path / "a.epw", location="39.74,-105.18,-6,1829"))
+    assert "fits time zone -7 better than the -6" in found.warnings[0]
+
+
+def test_a_web_address_is_not_fetched():
+    with pytest.raises(InputError, match="Download the file"):
+        read_weather(Path("https://example.invalid/a.epw"))
 
 
 def test_a_longitude_with_the_wrong_sign_is_refused(tmp_path):

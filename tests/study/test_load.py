@@ -14,6 +14,27 @@ def test_paths_are_relative_to_the_file_even_with_backslashes(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("written", "meant"),
+    [
+        (r'"C:\Users\new\town.epw"', "C:/Users/new/town.epw"),
+        (r'"C:\\Users\\town.epw"', "C:/Users/town.epw"),
+        (r"'data\town.epw'", "data/town.epw"),
+        (r'"\\server\share\town.epw"', "//server/share/town.epw"),
+        (r'"G\u00f6teborg.epw"  # 12" panels', "Göteborg.epw"),
+    ],
+)
+def test_backslashes_mean_what_their_author_meant(tmp_path, written, meant):
+    (tmp_path / "study.toml").write_text(f"[site]\nweather = {written}", encoding="utf-16")
+    assert load_study(tmp_path / "study.toml").site.weather == tmp_path / meant
+
+
+def test_a_line_that_is_not_toml_is_quoted(tmp_path):
+    (tmp_path / "study.toml").write_text("[site]\nalbedo = 0,2\n", encoding="utf-8")
+    with pytest.raises(InputError, match=r"line 2.* albedo = 0,2\n.*decimal point"):
+        load_study(tmp_path / "study.toml")
+
+
+@pytest.mark.parametrize(
     ("settings", "message"),
     [
         (SITE | {"building": {"modle": "a.obj"}}, "'building.modle'. Did you mean 'model'"),
@@ -26,6 +47,7 @@ def test_paths_are_relative_to_the_file_even_with_backslashes(tmp_path):
         (SITE | {"search": {"weights": [1, 2]}}, "one weight for each"),
         (SITE | {"search": {"modules": [{"power": 1}]}}, "Did you mean 'power_w'"),
         (SITE | {"preset": "bakmohamadi"}, "Did you mean 'bakmohammadi2023'"),
+        (SITE | {"demand": {"time_zone": "Europe/Berln"}}, "Did you mean 'Europe/Berlin'"),
         (SITE | {"version": 2}, "Upgrade Sunclad"),
     ],
 )

@@ -170,7 +170,7 @@ def _year_notes(year: Year, hourly_kwh: Floats, settings: DemandSettings) -> lis
     notes = []
     if year.has_more and settings.year is None:
         notes.append(f"it spans more than a year; {year.period} is used (demand.year).")
-    elif year.hours[24].dayofyear > 3 and year.missing_hours <= _MAX_MISSING_HOURS:
+    elif year.hours[24].day_of_year > 3 and year.missing_hours <= _MAX_MISSING_HOURS:
         notes.append(f"it runs from {year.period}; each day keeps its date in the year.")
     if len(year.hours) > HOURS_PER_YEAR:
         notes.append("29 February is left out.")

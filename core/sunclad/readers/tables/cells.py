@@ -62,7 +62,7 @@ def _separator(lines: Sequence[str]) -> str:
         return mark
     if all(map(is_number, sample)):
         # "12,5" is one number, unless the 12 counts the rows or headings stand above both.
-        firsts = [int(found[1]) for line in sample if (found := re.match(r"(\d{1,9}),", line))]
+        firsts = [int(found[1]) for line in sample if (found := re.match(r"(\d{1,15}),", line))]
         counts = len(firsts) > 2 and all(b - a == 1 for a, b in pairwise(firsts))
         headed = len(firsts) == len(sample) and re.fullmatch(r"[^,\d][^,]*,[^ ,][^,]*", lines[0])
         return "," if counts or headed else ""

@@ -84,6 +84,11 @@ def _marks(minutes: Floats, step: int, notes: list[str]) -> str:
             "each stamp is taken as the start of its interval. If it is the end, set "
             "demand.stamps to 'end'."
         )
+    elif first:
+        notes.append(
+            f"its last stamp is {'midnight' if not last else 'half a step before midnight'}, so "
+            f"each is taken as the {known[first, last]} of its interval (demand.stamps)."
+        )
     return known.get((first, last), "start")
 
 

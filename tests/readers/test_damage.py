@@ -1,0 +1,116 @@
+"""Seeded fuzzing: a damaged file gives finite numbers or an InputError, and nothing else."""
+
+import contextlib
+import os
+import random
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+import trimesh
+from honeybee.model import Model
+from honeybee.room import Room
+
+from benchmarks.scenes import GOLDEN, box
+from sunclad import InputError, load_study
+from sunclad.readers.epw import read_weather
+from sunclad.readers.models import build_scene, read_model
+from sunclad.readers.series import read_demand
+from sunclad.study.demand import DemandSettings
+from sunclad.study.schema import Building, Context
+
+ROUNDS = int(os.environ.get("SUNCLAD_FUZZ_ROUNDS", "1"))
+ODD_WORDS = [
+    *b"nan inf -inf 1e999 1e30 -1 0 24 60 99 9999 00 99999999999999999999 null [] {} true".split(),
+    *b"\" ' , ; . : / \\ - + # = [ ~ \x00 \xff \xef\xbb\xbf Z PM".split(),
+    *(word.encode() for word in ("", " ", "\n", "\t", "²", "٣", "9" * 5000)),
+]
+TIMES = pd.date_range("2023-03-25", periods=60, freq="h")
+TABLES = {
+    "iso": ("Site,A\ntime,load (kW)", "%Y-%m-%dT%H:%M:%S+01:00,1%H.5"),
+    "german": ("Datum;Zeit;kWh", "%d.%m.%Y;%H:%M;1.2%H,5"),
+    "energyplus": ("Date/Time,Electricity:Facility [J]", " %m/%d  %H:00:00,3%H0000"),
+    "parts": ("Year,Month,Day,Hour,Minute,W", "%Y,%m,%d,%H,0,5%H"),
+    "hours": ("Date,Hour,kW", "%d %b %y,%H,5%H"),
+    "unix": ("time,kW", "{:.0f},5%H"),
+}
+STUDY = rb"""version = 1
+preset = "bakmohammadi2023"
+[site]
+weather = "data\town.epw"  # it's near
+[building]
+facades = ["South", 'west']
+[demand]
+file = "C:\\meters\\a.csv"
+year = 2023
+[search]
+weights = [1, 2, 1]
+modules = [{name = "b", power_w = 300}]
+"""
+
+
+def damaged(content, count, reach=None):
+    """Yield copies with a few words or lines replaced, dropped, repeated or cut off."""
+    head, tail = content[:reach], content[reach:] if reach else b""
+    for seed in range(count * ROUNDS):
+        rng = random.Random(seed)
+        pieces = re.split(rb"(\W)" if seed % 4 else rb"(?<=\n)", head)
+        for _ in range(rng.randint(1, 3)):
+            at = rng.randrange(len(pieces))
+            pieces[at] = rng.choice([rng.choice(ODD_WORDS), rng.choice(pieces), pieces[at] * 2])
+        yield b"".join(pieces[: rng.randrange(len(pieces))] if seed % 9 == 8 else [*pieces, tail])
+
+
+def survivors(path, copies, read):
+    results = []
+    for copy in copies:
+        path.write_bytes(copy)
+        with contextlib.suppress(InputError):
+            results.append(read(path))
+    assert results
+    return results
+
+
+@pytest.mark.parametrize("layout", TABLES)
+def test_demand(tmp_path, layout):
+    head, row = TABLES[layout]
+    content = "\n".join([head, *(t.strftime(row).format(t.timestamp()) for t in TIMES)]).encode()
+    settings = DemandSettings(fill_year=True)
+    for demand in survivors(
+        tmp_path / "a.csv", damaged(content, 40), lambda path: read_demand(path, settings)
+    ):
+        assert demand.hourly_kwh.shape == (8760,)
+        assert 0 <= demand.hourly_kwh.min() <= demand.hourly_kwh.max() < np.inf
+
+
+def test_weather(tmp_path):
+    lines = GOLDEN.read_bytes().split(b"\n")
+    content = b"\n".join([lines[0], *lines[8:]])
+    for year in survivors(tmp_path / "a.epw", damaged(content, 6, reach=300), read_weather):
+        assert np.isfinite([year.ghi, year.dni, year.dhi, year.temp_air, year.albedo]).all()
+
+
+@pytest.mark.parametrize("kind", ["obj", "ply", "stl", "glb", "hbjson"])
+def test_models(tmp_path, kind):
+    mesh = trimesh.Trimesh(**trimesh.triangles.to_kwargs(box(0, 0, 10, 6, 3)))
+    mesh.merge_vertices()
+    path = tmp_path / f"a.{kind}"
+    if kind == "hbjson":
+        Model("a", [Room.from_box("room", 10, 6, 3)]).to_hbjson("a", str(tmp_path))
+    else:
+        options = {"ply": {"encoding": "ascii"}, "stl": {"file_type": "stl_ascii"}}
+        mesh.export(path, **options.get(kind, {}))
+    if kind == "obj":
+        path.write_bytes(path.read_bytes() + b"g glass\nf 1 2 3 4\nf -1/1 -2 -3 -4 -5\n")
+
+    def read(path):
+        return build_scene(path, read_model(path), Building(), Context(), None, lenient=True)
+
+    for scene in survivors(path, damaged(path.read_bytes(), 25), read):
+        assert np.isfinite(scene.everything).all()
+
+
+def test_study(tmp_path):
+    for study in survivors(tmp_path / "a.toml", damaged(STUDY, 300), load_study):
+        assert "NaN" not in study.model_dump_json()
