@@ -1,0 +1,1 @@
+"""Builds the Grasshopper components and the example definitions, without Rhino."""

@@ -1,0 +1,1 @@
+"""Sunclad over HTTP: Hops functions, Rhino.Compute's routes and a REST API."""

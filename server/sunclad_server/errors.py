@@ -1,0 +1,37 @@
+"""Why a request has no answer."""
+
+import logging
+
+from sunclad.model.errors import InputError, SuncladError
+
+
+class ForbiddenError(InputError):
+    """The request names something that this server was not given."""
+
+
+class MissingError(InputError):
+    """There is no such job, file or function."""
+
+
+class BusyError(SuncladError):
+    """The queue is full."""
+
+
+class PendingError(SuncladError):
+    """The work goes on, and the same request will pick it up."""
+
+    def __init__(self, stage: str, done: int, total: int, job: str | None = None) -> None:
+        self.job = job
+        self.progress = f"{stage}, {done / total:.0%}" if total > 1 else stage
+        super().__init__(
+            f"Still working{f' on job {job}' if job else ''}: {self.progress}. Nothing is lost: "
+            "recompute to pick it up."
+        )
+
+
+def explained(error: Exception) -> str:
+    """Return an error as the user should read it. One that is Sunclad's fault is logged."""
+    if isinstance(error, SuncladError):
+        return str(error)
+    logging.getLogger(__package__).error("Unexpected failure", exc_info=error)
+    return f"{error!r}. This is a fault in Sunclad; the server's log has the details."

@@ -1,0 +1,178 @@
+"""From Rhino geometry in a request to model files that a study can name."""
+
+import json
+import threading
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import rhino3dm
+
+from sunclad.geometry.triangles import joined
+from sunclad.model.arrays import Floats
+from sunclad.model.cache import digest
+from sunclad.model.errors import InputError, SuncladError
+from sunclad.model.scene import METRES_PER_UNIT
+from sunclad.readers.rhino import UNIT_SYSTEMS, triangles_of
+from sunclad.study.schema import Study
+from sunclad.writers.rhino import mesh_of, write_layers
+from sunclad_server.files import Files
+
+BUILDING_FILE = "grasshopper-building.3dm"
+_PLANAR_M = 0.002
+_CLIENT = threading.Lock()
+
+
+def metres_per_unit(model_units: str | None) -> float | None:
+    """Return the size of a unit that Rhino names, or None for a document without units."""
+    system = rhino3dm.UnitSystem.__members__.get(model_units or "")
+    if system is None or model_units in {"None", "Unset", "CustomUnits"}:
+        return None
+    return float(rhino3dm.UnitSystem.UnitScale(system, rhino3dm.UnitSystem.Meters))
+
+
+class Mesher:
+    """Meshes planar faces itself, and curved ones through Rhino.Compute if a server is named."""
+
+    def __init__(self, files: Files, url: str | None, key: str | None) -> None:
+        self._files, self._url, self._key = files, url and url.rstrip("/") + "/", key
+
+    def settings(
+        self, roles: Mapping[str, Sequence[str]], model_units: str | None, units: str | None
+    ) -> tuple[dict[str, Any], list[str]]:
+        """Store the building, windows, context and trees. Returns a study's tables, and warnings.
+
+        ``units`` overrides those of the document.
+        """
+        warnings: list[str] = []
+        stored, scale = _file_units(model_units, units, warnings)
+        tolerance = _PLANAR_M / METRES_PER_UNIT[stored] / scale
+        layers = {
+            role: self._triangles(role, items, tolerance, warnings) * scale
+            for role, items in roles.items()
+        }
+        layers = {role: triangles for role, triangles in layers.items() if len(triangles)}
+        if "building" not in layers and roles.keys() & {"building", "windows"}:
+            raise InputError(" ".join(["The building has no faces. Give it some.", *warnings]))
+
+        def file(name: str, *names: str) -> str:
+            own = {role: layers[role] for role in names if role in layers}
+            key = digest(name, stored, *own, *(triangles.tobytes() for triangles in own.values()))
+            return self._files.made(key, name, lambda path: write_layers(path, own, stored))
+
+        tables: dict[str, Any] = {"context": {}}
+        if "building" in layers:
+            tables["context"] = {"layers": None, "tree_layers": None}
+            tables["building"] = {
+                "model": file(BUILDING_FILE, "building", "windows"),
+                "units": units,
+                "layers": ["building"],
+                "window_layers": ["windows"] if "windows" in layers else None,
+            }
+        for key, role in (("models", "context"), ("trees", "trees")):
+            if role in layers:
+                tables["context"][key] = [file(f"grasshopper-{role}.3dm", role)]
+        return tables, warnings
+
+    def with_meshes(self, study: Study) -> Study:
+        """Return the study with copies of those Rhino files whose curved faces lack meshes."""
+        if not self._url:
+            return study
+        building, context = study.building, study.context
+        if building.model:
+            building = building.model_copy(update={"model": self._meshed(building.model)})
+        for key in ("models", "trees"):
+            if paths := getattr(context, key):
+                context = context.model_copy(update={key: tuple(map(self._meshed, paths))})
+        return study.model_copy(update={"building": building, "context": context})
+
+    def _meshed(self, path: Path) -> Path:
+        content = path.read_bytes() if path.suffix.lower() == ".3dm" else b""
+        document = rhino3dm.File3dm.FromByteArray(content) if content else None
+        if document is None:
+            return path
+        tolerance = _PLANAR_M / (metres_per_unit(document.Settings.ModelUnitSystem.name) or 1)
+        curved = [
+            (item.Attributes.Id, item.Geometry)
+            for item in document.Objects
+            if not item.Attributes.IsInstanceDefinitionObject
+            and not isinstance(item.Geometry, rhino3dm.SubD | rhino3dm.Mesh)
+            and triangles_of(item.Geometry, tolerance)[1]
+        ]
+
+        def write(target: Path) -> None:
+            for key, geometry in curved:
+                mesh = mesh_of(self._remote(geometry))
+                document.Objects.AddMesh(mesh, document.Objects.FindId(str(key)).Attributes)
+                document.Objects.Delete(key)
+            document.Write(str(target), 7)
+
+        if not curved:
+            return path
+        return self._files.named(self._files.made(digest(path.name, content), path.name, write))
+
+    def _triangles(
+        self, role: str, items: Sequence[str], tolerance: float, warnings: list[str]
+    ) -> Floats:
+        groups = []
+        for index, item in enumerate(items):
+            geometry = _decoded(item, f"{role}[{index}]")
+            triangles, curved = triangles_of(geometry, tolerance)
+            if curved and self._url:
+                triangles = self._remote(geometry)
+            elif curved:
+                warnings.append(
+                    f"Skipped {curved} curved face(s) of {role}[{index}]. Mesh it first, or start "
+                    "the server with --compute-url."
+                )
+            elif not len(triangles):
+                warnings.append(
+                    f"Skipped {role}[{index}]: a {type(geometry).__name__} has no faces."
+                )
+            groups.append(triangles)
+        return joined(groups)
+
+    def _remote(self, geometry: Any) -> Floats:
+        from compute_rhino3d import Mesh, Util
+
+        if isinstance(geometry, rhino3dm.Extrusion):
+            geometry = geometry.ToBrep(True)
+        elif isinstance(geometry, rhino3dm.Surface):
+            geometry = rhino3dm.Brep.CreateFromSurface(geometry)
+        try:
+            # The client keeps its address in a global, which starts as a public host.
+            with _CLIENT:
+                Util.url, Util.apiKey = self._url, self._key or ""
+                meshes = Mesh.CreateFromBrep(geometry)
+            triangles = joined(triangles_of(mesh, 0)[0] for mesh in meshes)
+            if not len(triangles):
+                raise ValueError("no faces came back")
+        except Exception as error:  # the client checks nothing, so any kind can come
+            raise SuncladError(
+                f"Rhino.Compute at {self._url} did not mesh a curved Brep ({error}). Check "
+                "--compute-url and --compute-key, or mesh the Brep first."
+            ) from error
+        return triangles
+
+
+def _decoded(item: str, place: str) -> Any:
+    try:
+        geometry = rhino3dm.CommonObject.Decode(json.loads(item))
+    except (ValueError, TypeError, KeyError, RuntimeError):
+        geometry = None
+    if geometry is None:
+        raise InputError(f"{place} is not Rhino geometry. Give a mesh, Brep, extrusion or SubD.")
+    return geometry
+
+
+def _file_units(
+    model_units: str | None, units: str | None, warnings: list[str]
+) -> tuple[str, float]:
+    """Return the units to store geometry in, and the factor that takes it there."""
+    if units is not None and units not in UNIT_SYSTEMS:
+        raise InputError(f"units = '{units}': choose from {', '.join(UNIT_SYSTEMS)}.")
+    known = units or next((k for k, v in UNIT_SYSTEMS.items() if v.name == model_units), None)
+    metres = metres_per_unit(model_units)
+    if known is None and metres is None:
+        warnings.append("The geometry came without units, so metres are assumed. Set units.")
+    return (known, 1.0) if known else ("m", metres or 1.0)

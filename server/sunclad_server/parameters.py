@@ -1,0 +1,95 @@
+"""A function's inputs and outputs, and how they follow from options and study sections."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import BaseModel
+
+from sunclad.jobs.operations import Option
+
+Kind = Literal["Number", "Integer", "Boolean", "Text", "Geometry", "Mesh", "File", "Value", "Link"]
+"""Beyond Hops's own there are three kinds of text. A File is a path; a Value may be a number, a
+word, a path or JSON; a Link is the address of a job's file."""
+
+_BY_TYPE: Mapping[type, Kind] = {float: "Number", int: "Integer", bool: "Boolean", Path: "File"}
+_BY_SCHEMA: Mapping[str, Kind] = {
+    "number": "Number",
+    "integer": "Integer",
+    "boolean": "Boolean",
+    "string": "Text",
+    "path": "File",
+}
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    kind: Kind
+    help: str
+    many: bool = False
+    required: bool = False
+    default: Any = None
+    """Sent by Hops when nothing is wired. A setting has none, or it would override a preset."""
+    shortcut: bool = False
+    """Left off the canvas, where another component gives it."""
+
+    @property
+    def hops_type(self) -> str:
+        return "Text" if self.kind in {"File", "Value", "Link"} else self.kind
+
+
+@dataclass(frozen=True)
+class Function:
+    """One Hops function, and one component."""
+
+    name: str
+    title: str
+    group: Literal["Study", "Methods", "Run", "Results"]
+    summary: str
+    inputs: tuple[Parameter, ...]
+    outputs: tuple[Parameter, ...]
+    slow: bool = False
+    """Its component has a ``_run`` input."""
+
+
+def from_option(option: Option, *, required: bool = False) -> Parameter:
+    text = option.help + (f" One of: {', '.join(option.choices)}." if option.choices else "")
+    text += "" if option.default is None else f" Default: {option.default}."
+    kind: Kind = "Value" if option.kind is dict else _BY_TYPE.get(option.kind, "Text")
+    return Parameter(option.name, kind, text, option.many, required, option.default)
+
+
+def from_section(section: type[BaseModel]) -> tuple[Parameter, ...]:
+    """Return one input for each key, the required ones first."""
+    schema = section.model_json_schema()
+    keys = (
+        _from_key(name, key, name in schema.get("required", ()))
+        for name, key in schema["properties"].items()
+    )
+    return tuple(sorted(keys, key=lambda parameter: not parameter.required))
+
+
+def _from_key(name: str, key: Mapping[str, Any], required: bool) -> Parameter:
+    forms = _forms(key)
+    many = any(form.get("type") == "array" for form in forms)
+    forms = [
+        inner
+        for form in forms
+        for listed in (form.get("prefixItems") or [form.get("items", form)])
+        for inner in _forms(listed)
+    ]
+    kinds = {_BY_SCHEMA.get(form.get("format", form.get("type")), "Value") for form in forms}
+    text = " ".join(key.get("description", "").split())
+    if len(forms) == 1 and "enum" in forms[0]:
+        text += f" One of: {', '.join(map(str, forms[0]['enum']))}."
+    if (default := key.get("default")) not in (None, "", []):
+        text += (
+            f" Default: {', '.join(map(str, default)) if isinstance(default, list) else default}."
+        )
+    return Parameter(name, kinds.pop() if len(kinds) == 1 else "Value", text, many, required)
+
+
+def _forms(schema: Mapping[str, Any]) -> list[Mapping[str, Any]]:
+    return [form for form in schema.get("anyOf", [schema]) if form.get("type") != "null"]

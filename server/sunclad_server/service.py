@@ -1,0 +1,138 @@
+"""Runs tasks and keeps their results, for every protocol."""
+
+import itertools
+import json
+from pathlib import Path
+from typing import Any
+
+import sunclad
+from sunclad.jobs.evaluate import Prepared, checked_layout, prepare, score_design
+from sunclad.jobs.operations import LAYOUT, OPERATIONS
+from sunclad.jobs.optimize import with_search
+from sunclad.model.errors import InputError, SuncladError
+from sunclad.model.panels import Layout
+from sunclad.model.progress import Progress, core_count
+from sunclad.model.result import Result
+from sunclad.study.schema import Study
+from sunclad.writers.folder import load_result, save_result
+from sunclad.writers.swap import MARKER
+from sunclad_server.catalogue import TOOL_FILES
+from sunclad_server.config import Config, home_folder
+from sunclad_server.errors import ForbiddenError, PendingError
+from sunclad_server.files import Files
+from sunclad_server.geometry import Mesher
+from sunclad_server.memo import Memo
+from sunclad_server.runner import Runner
+from sunclad_server.store import InUseError, Job, Store
+from sunclad_server.tasks import Checked, Task, check
+
+KEPT_SCENES = 4
+KEPT_RESULTS = 32
+GLANCE_S = 0.25
+"""How long a request holds a thread while it waits."""
+
+
+class Service:
+    def __init__(self, config: Config) -> None:
+        self.config, self.store = config, _open_store(config)
+        self.files = Files(config.folders, self.store.folder)
+        self.files.drop_old_uploads()
+        self.mesher = Mesher(self.files, config.compute_url, config.compute_key)
+        self._scenes: Memo[Prepared] = Memo(KEPT_SCENES, 2, config.max_queue)
+        self._results: Memo[Result] = Memo(KEPT_RESULTS, core_count(), config.max_queue)
+        self.models: Memo[tuple[dict[str, Any], list[str]]] = Memo(64, 2, config.max_queue)
+        self.runner = Runner(self.store, self.files.jobs, self._work)
+
+    def submit(self, task: Task, *, reuse: bool = False) -> Job:
+        """Queue a job. With ``reuse``, return an earlier job for the same task if there is one."""
+        add = self.store.find_or_add if reuse else self.store.add
+        job = add(self._checked(task).key, task.as_json())
+        self.runner.wake()
+        return job
+
+    def finished(self, job: Job) -> Path:
+        """Return a job's folder, or raise why it has none."""
+        if job.unfinished:
+            raise PendingError(*self.runner.progress(job), job=job.id)
+        if job.state != "done":
+            self.store.release(job.id)
+            raise SuncladError(job.error or f"Job {job.id} was cancelled.")
+        return self.files.jobs / job.id
+
+    def saved(self, folder: Path) -> Result:
+        """Return the result in a folder."""
+        key = self.files.stamp(folder / MARKER) + self.files.stamp(folder / "hourly.csv")
+        for path in folder.iterdir():
+            self.files.allowed(path)
+        return self._results.get(key, lambda _: load_result(folder), GLANCE_S)
+
+    def evaluated(self, task: Task) -> Result:
+        """Score one design on a cached scene, without a job or a result folder."""
+        checked = self._checked(task)
+        study, options = checked.study, task.options
+        assert study is not None
+        shared, by_side = _layouts(study, task)
+        prepared = self._scenes.get(
+            checked.study_key,
+            lambda progress: prepare(self.mesher.with_meshes(study), progress),
+            GLANCE_S,
+        )
+        design = dict.fromkeys(prepared.cladding.sides, shared) if by_side is None else by_side
+        workers = options.get("workers", core_count())
+        return self._results.get(
+            checked.key,
+            lambda progress: score_design("evaluate", prepared, design, "fast", workers, progress),
+            GLANCE_S,
+        )
+
+    def _checked(self, task: Task) -> Checked:
+        """Refuse at once what is sure to fail."""
+        checked, options = check(task, self.files), task.options
+        # Whoever runs a Dask scheduler can run code in its clients.
+        if options.get("scheduler") not in {None, self.config.scheduler}:
+            raise ForbiddenError(
+                "A job may name only the scheduler in 'sunclad serve --scheduler'."
+            )
+        if checked.study and task.operation == "evaluate":
+            _layouts(checked.study, task)
+        if checked.study and task.operation == "optimize":
+            with_search(checked.study, weights=options.get("weights"), seed=options.get("seed"))
+        return checked
+
+    def _work(self, job: Job, folder: Path, progress: Progress) -> None:
+        # Checked again: the files, or the server's folders, may have changed since.
+        checked = self._checked(Task(**job.task))
+        name, options = checked.task.operation, {**checked.task.options, **checked.paths}
+        if checked.study is None:
+            folder.mkdir(exist_ok=True)
+            source = options.pop(next(iter(checked.paths)))
+            facts = getattr(sunclad, name)(source, folder / TOOL_FILES[name], **options)
+            (folder / MARKER).write_text(json.dumps(facts, allow_nan=False), encoding="utf-8")
+            return
+        study = self.mesher.with_meshes(checked.study)
+        result = OPERATIONS[name].function(study, progress=progress, **options)
+        progress("Writing the report", 0, 1)
+        save_result(result, folder)
+
+
+def _layouts(study: Study, task: Task) -> tuple[Layout, dict[str, Layout] | None]:
+    """Return the layout for all sides, and those of the task's design if it has one."""
+    layout = {o.name: task.options[o.name] for o in LAYOUT if o.name in task.options}
+    design = task.options.get("design")
+    if design is None:
+        return checked_layout(study, layout), None
+    if layout:
+        raise InputError(f"Give either a design or {', '.join(layout)}, not both.")
+    return Layout(), {side: checked_layout(study, values) for side, values in design.items()}
+
+
+def _open_store(config: Config) -> Store:
+    """Without a folder of its own, a second server takes the next free one."""
+    if config.data is not None:
+        return Store(config.data, config.max_queue)
+    for number in itertools.count(1):
+        try:
+            return Store(home_folder() / f"server-{number}", config.max_queue)
+        except InUseError:
+            continue
+    raise AssertionError

@@ -1,0 +1,145 @@
+"""Jobs, kept in SQLite so that they outlive the server."""
+
+import json
+import sqlite3
+import threading
+import time
+import uuid
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+from sunclad.model.errors import InputError
+from sunclad_server.errors import BusyError, MissingError
+
+STORE_VERSION = 1
+MAX_ATTEMPTS = 3
+
+State = Literal["queued", "running", "done", "failed", "cancelled"]
+
+_SCHEMA = f"""
+BEGIN;
+CREATE TABLE IF NOT EXISTS jobs (
+    id TEXT PRIMARY KEY, key TEXT, task TEXT NOT NULL, state TEXT NOT NULL, error TEXT,
+    created REAL NOT NULL, attempts INTEGER NOT NULL DEFAULT 0
+);
+PRAGMA user_version = {STORE_VERSION};
+UPDATE jobs SET state = 'failed', error = 'The server died {MAX_ATTEMPTS} times while it ran '
+    || 'this job, perhaps for lack of memory. Try a smaller study.'
+    WHERE state = 'running' AND attempts >= {MAX_ATTEMPTS};
+UPDATE jobs SET state = 'queued' WHERE state = 'running';
+COMMIT;
+"""
+_UNFINISHED = "state IN ('queued', 'running')"
+
+
+class InUseError(InputError):
+    """Another server has the store."""
+
+
+@dataclass(frozen=True)
+class Job:
+    id: str
+    task: Mapping[str, Any]
+    state: State
+    error: str | None
+    created: float
+
+    @property
+    def unfinished(self) -> bool:
+        return self.state in {"queued", "running"}
+
+
+class Store:
+    """Opening it queues again whatever was running. Threads may share one; servers may not."""
+
+    def __init__(self, folder: Path, max_queue: int) -> None:
+        self.folder, self._max_queue, self._lock = folder, max_queue, threading.RLock()
+        folder.mkdir(parents=True, exist_ok=True)
+        path = folder / "jobs.sqlite"
+        self._db = sqlite3.connect(path, timeout=0, isolation_level=None, check_same_thread=False)
+        try:
+            self._db.execute("PRAGMA locking_mode = EXCLUSIVE")
+            [version] = self._db.execute("PRAGMA user_version").fetchone()
+            if version <= STORE_VERSION:
+                self._db.executescript(_SCHEMA)
+                return
+            problem = InputError(
+                f"{path}: its version, {version}, is newer than this Sunclad reads "
+                f"({STORE_VERSION}). Upgrade Sunclad, or name another folder with --data."
+            )
+        except sqlite3.DatabaseError as error:
+            kind = InUseError if error.sqlite_errorcode == sqlite3.SQLITE_BUSY else InputError
+            problem = kind(f"{path}: {error}. Name another folder with --data.")
+        self._db.close()
+        raise problem
+
+    def add(self, key: str, task: Mapping[str, Any]) -> Job:
+        with self._lock:
+            if len(self._select(_UNFINISHED)) >= self._max_queue:
+                raise BusyError(
+                    f"The queue is full, with {self._max_queue} job(s). Wait, cancel one, or start "
+                    "the server with a larger --max-queue."
+                )
+            row = (uuid.uuid4().hex, key, json.dumps(task), time.time())
+            self._db.execute("INSERT INTO jobs VALUES (?, ?, ?, 'queued', NULL, ?, 0)", row)
+            return self.get(row[0])
+
+    def find_or_add(self, key: str, task: Mapping[str, Any]) -> Job:
+        with self._lock:
+            found = self._select("key = ?", key)
+            return found[-1] if found else self.add(key, task)
+
+    def get(self, job: str) -> Job:
+        found = self._select("id = ?", job) if job.isascii() else []
+        if not found:
+            raise MissingError(f"There is no job {job}. Run it again.")
+        return found[0]
+
+    def all(self) -> list[Job]:
+        return self._select("1")
+
+    def claim(self, *, evaluation: bool) -> Job | None:
+        """Mark the oldest queued job of one kind as running, and return it."""
+        with self._lock:
+            for job in self._select("state = 'queued'"):
+                if (job.task["operation"] == "evaluate") == evaluation:
+                    self._update(job.id, "state = 'running', attempts = attempts + 1")
+                    return job
+        return None
+
+    def finish(self, job: str, error: str | None = None) -> None:
+        text = error and error.encode(errors="replace").decode()
+        state = "done" if error is None else "failed"
+        self._update(job, "state = ?, error = ?", state, text, where=_UNFINISHED)
+
+    def cancel(self, job: str) -> None:
+        self._update(job, "state = 'cancelled', key = NULL", where=_UNFINISHED)
+
+    def release(self, job: str) -> None:
+        """Let the same request start afresh."""
+        self._update(job, "key = NULL")
+
+    def excuse_running(self) -> None:
+        """Note that the server is stopping of its own accord, which is no fault of theirs."""
+        for job in self._select("state = 'running'"):
+            self._update(job.id, "attempts = 0")
+
+    def remove(self, job: str) -> None:
+        with self._lock:
+            self._db.execute("DELETE FROM jobs WHERE id = ?", (job,))
+
+    def close(self) -> None:
+        with self._lock:
+            self._db.close()
+
+    def _update(self, job: str, changes: str, *values: Any, where: str = "1") -> None:
+        with self._lock:
+            self._db.execute(f"UPDATE jobs SET {changes} WHERE id = ? AND {where}", (*values, job))
+
+    def _select(self, where: str, *values: Any) -> list[Job]:
+        query = f"SELECT id, task, state, error, created FROM jobs WHERE {where} ORDER BY rowid"
+        with self._lock:
+            rows = self._db.execute(query, values).fetchall()
+        return [Job(job, json.loads(task), *rest) for job, task, *rest in rows]

@@ -1,0 +1,146 @@
+"""Values as Hops and Rhino.Compute send and expect them."""
+
+import base64
+import functools
+import json
+import math
+import re
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+
+from sunclad.model.errors import InputError, suggestion
+from sunclad_server.glyphs import icon
+from sunclad_server.parameters import Function, Parameter
+
+_ANY_NUMBER = 2**31 - 1
+# A Grasshopper point as text. A study's points lie in plan, so z is dropped.
+_POINT = re.compile(r"\{([-+.\deE]+, *[-+.\deE]+), *[-+.\deE]+\}")
+
+
+@functools.cache
+def description(function: Function) -> dict[str, Any]:
+    def common(parameter: Parameter) -> dict[str, Any]:
+        return {
+            "Name": parameter.name,
+            "Nickname": parameter.name,
+            "Description": parameter.help,
+            "ParamType": parameter.hops_type,
+        }
+
+    def access(parameter: Parameter) -> dict[str, Any]:
+        if parameter.default is not None:
+            return {"AtLeast": 1, "AtMost": 1, "Default": parameter.default}
+        return {"AtLeast": int(parameter.required), "AtMost": _ANY_NUMBER if parameter.many else 1}
+
+    return {
+        "Description": function.summary,
+        "Icon": base64.b64encode(icon(function)).decode(),
+        "InputNames": [parameter.name for parameter in function.inputs],
+        "OutputNames": [parameter.name for parameter in function.outputs],
+        "Inputs": [common(parameter) | access(parameter) for parameter in function.inputs],
+        "Outputs": [common(parameter) for parameter in function.outputs],
+    }
+
+
+def folded(content: Any) -> dict[str, Any]:
+    """Return a JSON object with its keys in lower case, as .NET reads them."""
+    if not isinstance(content, dict):
+        raise InputError("The request should be JSON: an object with a pointer and values.")
+    return {key.lower(): value for key, value in content.items()}
+
+
+def read_values(function: Function, trees: Any) -> dict[str, Any]:
+    """Return the inputs that hold anything, with all branches of each tree joined."""
+    known = {parameter.name: parameter for parameter in function.inputs}
+    found: dict[str, list[Any]] = {}
+    for tree in map(folded, _listed(trees, "values")):
+        name = str(tree.get("paramname")).removeprefix("RH_IN:")
+        if name not in known:
+            # These two words, as the first error, make Hops fetch the inputs afresh.
+            hint = suggestion(name, known)
+            raise InputError(f"Bad inputs\n{function.name} has no input '{name}'. {hint}")
+        for branch in folded(tree.get("innertree") or {}).values():
+            items = (_read(known[name], folded(i).get("data")) for i in _listed(branch, name) if i)
+            found.setdefault(name, []).extend(item for item in items if item is not None)
+    values = {}
+    for name, parameter in known.items():
+        given = found.get(name)
+        if not given and parameter.required:
+            raise InputError(f"{function.name} needs '{name}'. {parameter.help}")
+        if given and len(given) > 1 and not parameter.many:
+            raise InputError(f"'{name}' takes one value, not {len(given)}. Graft it to try each.")
+        if given:
+            values[name] = given if parameter.many else given[0]
+    return values
+
+
+def write_values(function: Function, values: Mapping[str, Any], address: str) -> list[Any]:
+    """Return every declared output, since any other count makes Hops rebuild the component."""
+    trees = []
+    for parameter in function.outputs:
+        value = values[parameter.name]
+        items = value if parameter.many else [] if value is None else [value]
+        branch = [_write(parameter, item, address) for item in items]
+        trees.append({"ParamName": parameter.name, "InnerTree": {"{0}": branch} if branch else {}})
+    return trees
+
+
+def number(value: float) -> str:
+    """Return a number without a decimal point, which Hops would read by the user's locale."""
+    sign, digits, exponent = Decimal(repr(float(value))).as_tuple()
+    return f"{'-' * sign}{''.join(map(str, digits))}e{exponent}"
+
+
+def _listed(value: Any, name: str) -> Sequence[Any]:
+    if not isinstance(value, list | None):
+        raise InputError(f"'{name}' should hold a list.")
+    return value or ()
+
+
+def _loaded(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError):
+        return text
+
+
+def _read(parameter: Parameter, data: Any) -> Any:
+    """Hops sends JSON in a string; compute-rhino3d sends whatever its caller gave."""
+    if isinstance(data, str) and data.startswith('"'):
+        data = _loaded(data)
+    if isinstance(data, str):
+        data = data.strip()
+    if data is None or data in ("", "null"):
+        return None
+    if parameter.kind in {"Text", "File", "Geometry"}:
+        return data if isinstance(data, str) else json.dumps(data)
+    if parameter.kind == "Value":
+        point = _POINT.fullmatch(data) if isinstance(data, str) else None
+        return _loaded(f"[{point[1]}]" if point else data) if isinstance(data, str) else data
+    value = _loaded(data.lower()) if isinstance(data, str) else data
+    if parameter.kind == "Boolean":
+        if isinstance(value, bool):
+            return value
+    elif type(value) in {int, float} and abs(value) < math.inf:
+        if parameter.kind == "Number":
+            return value
+        if value == int(value):
+            return int(value)
+    wanted = {"Boolean": "true or false", "Integer": "a whole number"}
+    cure = wanted.get(parameter.kind, "a number, such as 1.5")
+    raise InputError(f"{parameter.name} = {data!r}: it should be {cure}.")
+
+
+def _write(parameter: Parameter, value: Any, address: str) -> dict[str, str]:
+    if parameter.kind == "Number":
+        return {"type": "System.Double", "data": number(value)}
+    if parameter.kind == "Integer":
+        return {"type": "System.Int32", "data": str(int(value))}
+    if parameter.kind == "Mesh":
+        return {"type": "Rhino.Geometry.Mesh", "data": json.dumps(value.Encode())}
+    text = address + value if parameter.kind == "Link" else value
+    if not text.startswith("{"):
+        # Hops 0.16 unescapes only JSON objects, so other text must need no escapes.
+        text = re.sub(r"[\x00-\x1f]+", " ", text).replace("\\", "/").replace('"', "'")
+    return {"type": "System.String", "data": json.dumps(text, ensure_ascii=False)}
