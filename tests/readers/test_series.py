@@ -100,7 +100,14 @@ def test_rows_from_last_to_first(write):
 
 @pytest.mark.parametrize(
     ("step", "heading", "each"),
-    [(15, "Power (kW)", 1), (30, "energy_kwh", 0.5), (20, "P [W]", 1e3), (60, "Use [J]", 3.6e6)],
+    [
+        (15, "Power (kW)", 1),
+        (30, "energy_kwh", 0.5),
+        (20, "P [W]", 1e3),
+        (60, "Use [J]", 3.6e6),
+        (60, "Use (K Wh)", 1),
+        (60, "Megawatt hours", 1e-3),
+    ],
 )
 def test_steps_and_units(write, step, heading, each):
     times = pd.date_range("2023-01-01", periods=8760 * 60 // step, freq=f"{step}min")
@@ -242,7 +249,7 @@ def test_zeros_and_spikes_are_kept_and_pointed_out(write):
         ([KWH[:8000]], "8,000 readings from line 2"),
         ([ISO, np.cumsum(KWH)], "running total"),
         ([ISO, KWH - 501], r"line \d+: demand is negative"),
-        ([ISO, KWH * 0], "peaks at 0 kW"),
+        ([ISO, KWH * 1e6], r"Check demand\.column and demand\.unit"),
         ([ISO, with_commas(KWH)], "line 2: it has 3 cells below 2 headings"),
         ([ISO, ["about 3", *KWH[1:]]], "line 2: 'about 3' is not a number"),
         ([[*ISO[:50], "soon", *ISO[51:]], KWH], "line 52: 'soon' is not a date"),

@@ -6,7 +6,7 @@ SITE = {"site": {"weather": "a.epw"}}
 
 
 def test_paths_are_relative_to_the_file_even_with_backslashes(tmp_path):
-    text = '\ufeff[site]\r\nweather = "data\\new\\town.epw"\r\n[building]\r\nunits = "MM"\r\n'
+    text = '\ufeff[site]\r\nweather = "data\\new\\town.epw"\r\n[building]\r\nunits =\xa0"MM"\r\n'
     (tmp_path / "study.toml").write_bytes(text.encode())
     study = load_study(tmp_path / "study.toml")
     assert study.site.weather == tmp_path / "data" / "new" / "town.epw"

@@ -58,7 +58,7 @@ def read_meter(path: Path, settings: DemandSettings, time_zone: float | None = N
     inside = (readings.starts >= start) & (readings.starts < start + 60 * len(year.hours))
     used_kw = readings.values[inside]
     read_kwh, peak_kw = float(used_kw.sum()) * step / 60, float(used_kw.max(initial=0))
-    if not 0 < peak_kw < _MAX_KW:
+    if peak_kw > _MAX_KW:
         raise InputError(
             f"{path}: read in {unit}, column {column.name} peaks at {peak_kw:,.0f} kW. Check "
             "demand.column and demand.unit."

@@ -27,16 +27,21 @@ _DISPLACES = {
     "embodied_kg_per_kwp": "embodied_kg_per_m2",
     "power_w": "efficiency",
 }
-# A comment, a literal string, or a basic string with its text as the group.
-_STRING = re.compile(r"""#[^\n]*|'[^'\n]*'|"([^"\n]*)\"""")
+# A no-break space, a comment, a literal string, or a basic string with its text as the group.
+_TOKEN = re.compile(r"""\xa0|#[^\n]*|'[^'\n]*'|"([^"\n]*)\"""")
 
 
 def load_study(path: str | os.PathLike[str]) -> Study:
     """Read a study file. Its paths are relative to the file."""
     path = Path(path)
+    return make_study(read_settings(path), path.absolute().parent, source=str(path))
+
+
+def read_settings(path: Path) -> dict[str, Any]:
+    """Return a study file's tables, unchecked."""
     text = read_text(path, STUDY_MEGABYTES)
     try:
-        settings = tomllib.loads(_STRING.sub(_with_plain_backslashes, text))
+        return tomllib.loads(_TOKEN.sub(_as_meant, text))
     except (ValueError, RecursionError) as error:
         place = re.search(r"at line (\d+)", str(error))
         lines = text.split("\n")
@@ -45,11 +50,12 @@ def load_study(path: str | os.PathLike[str]) -> Study:
             f"{path}: this is not valid TOML: {error}.{quoted}\n"
             'Lines look like key = 1.5 or key = "text", with a decimal point and straight quotes.'
         ) from error
-    return make_study(settings, path.absolute().parent, source=str(path))
 
 
-def _with_plain_backslashes(found: re.Match[str]) -> str:
+def _as_meant(found: re.Match[str]) -> str:
     """To TOML the backslash in "models\\new.obj" starts an escape; to its author it does not."""
+    if found[0].isspace():
+        return " "
     text = found[1] or ""
     is_path = re.search(r"^[A-Za-z]:\\|^\.{1,2}\\|\.\w{2,9}$", text)
     if is_path and "\\" in re.sub(r"\\\\|\\u[0-9a-fA-F]{4}", "", text):

@@ -26,6 +26,7 @@ _SPELT_OUT = {
     r"watts?": "W",
     r"joules?": "J",
     r"(?<=w)[ ·.-]?h(?:rs?)?\b": "h",
+    r"(?<![^\W_])([kmg]) (?=(wh?|j)\b)": r"\1",
     r"(?<=w)h/h\b": "",
 }
 # A lone W or J may be a wing of the building, so it counts only in brackets, last or after "in".
