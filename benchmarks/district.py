@@ -1,6 +1,6 @@
 """Time and memory for a part of Vienna and for all of it, each from an empty cache.
 
-python -m benchmarks.district [COUNT ...] [--workers N] [-o DIR]
+python -m benchmarks.district [COUNT ...] [--workers N] [-o DIR] [--cache DIR]
 
 A part takes every n-th building by floor area, so that it is like the whole; the rest still cast
 shade. Times are CPU times, EnergyPlus included.
@@ -39,15 +39,19 @@ def sample(count):
     return list(dict.fromkeys(lots[int(rank)].building.id for rank in ranks))
 
 
-def measure(ids, workers, folder):
+def measure(ids, workers, folder, kept_cache):
     with tempfile.TemporaryDirectory() as cache:
-        os.environ["SUNCLAD_CACHE"] = cache
+        os.environ["SUNCLAD_CACHE"] = str(kept_cache / str(len(ids))) if kept_cache else cache
         study = make_study(SETTINGS | {"district": {"buildings": ids}})
         result = district(study, workers=workers)
     client = resource.getrusage(resource.RUSAGE_SELF)
     children = resource.getrusage(resource.RUSAGE_CHILDREN)
     if folder:
         save_result(result, folder / str(len(ids)))
+    if result.search["resumed"]:
+        print(
+            f"Memory and the client's CPU leave out {result.search['resumed']} resumed buildings."
+        )
     done = result.details["district"]["done"]
     return (
         f"| {len(ids)} | {len(ids) - done} | {result.totals['panel_count']:,} "
@@ -62,6 +66,7 @@ def main():
     parser.add_argument("counts", nargs="*", type=int, default=[15, 149])
     parser.add_argument("--workers", type=int)
     parser.add_argument("-o", "--output", type=Path, help="keep each result in this folder")
+    parser.add_argument("--cache", type=Path, help="an empty folder, to resume a stopped run from")
     arguments = parser.parse_args()
     if not VIENNA.exists():
         raise SystemExit(f"{VIENNA.name} may not be passed on, and is not here.")
@@ -69,7 +74,9 @@ def main():
     print("|---|---|---|---|---|---|---|", flush=True)
     for count in arguments.counts:
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            run = pool.submit(measure, sample(count), arguments.workers, arguments.output)
+            run = pool.submit(
+                measure, sample(count), arguments.workers, arguments.output, arguments.cache
+            )
             print(run.result(), flush=True)
 
 

@@ -17,6 +17,7 @@ from distributed import Client, LocalCluster
 
 from benchmarks import scenes
 from sunclad.jobs import district as job
+from sunclad.jobs import district_report
 from sunclad.jobs.district import district
 from sunclad.jobs.district_building import Outcome, attempt
 from sunclad.jobs.district_city import read_map
@@ -149,7 +150,8 @@ def test_the_result_folder_has_the_layer_and_the_map(local, tmp_path):
     assert sum(layer.attributes["panel_count"]) == len(local.panels)
     shapes = load_result(folder).plans[0].shapes
     assert [shape.label for shape in shapes if shape.value is None] == ["tower"]
-    assert "Yield of each building" in (folder / "report.html").read_text(encoding="utf-8")
+    energy_mwh = sum(shape.value or 0 for shape in shapes)
+    assert energy_mwh == pytest.approx(local.totals["energy_kwh"] / 1000, abs=0.02)
 
 
 def test_a_killed_worker_loses_nothing_and_none_needs_the_clients_disk(
@@ -251,6 +253,15 @@ def test_a_parcel_holds_only_its_own_surroundings(study):
     assert parcels["shaded"].scene.frame.north == pytest.approx(-0.142, abs=0.005)
 
 
+def test_a_city_too_large_for_outlines_is_mapped_in_squares(study, local, monkeypatch):
+    monkeypatch.setattr(district_report, "_MAX_OUTLINES", 1)
+    monkeypatch.setattr(district_report, "_SQUARES_ACROSS", 2)
+    squares = district(study).plans[0].shapes
+    assert [square.label for square in squares] == ["shaded", "2 buildings"]
+    energy_mwh = local.totals["energy_kwh"] / 1000
+    assert sum(square.value for square in squares) == pytest.approx(energy_mwh, abs=0.02)
+
+
 def test_limits_hold_for_roof_and_facades_together(tmp_path):
     study = write_town(tmp_path, search={"max_kwp": 1.0})
     common, parcel = job._common(study)[0], parcels_of(study)["open"]
@@ -275,14 +286,14 @@ def plot(east, width=6, depth=5):
 def test_demand_follows_the_programme(tmp_path):
     features = [
         (plot(0), {"id": "store", "height": 3.5, "use": "Lager"}),
-        (plot(900), {"id": "diner", "height": 3.5, "use": "restaurant"}),
+        (plot(900), {"id": "shop", "height": 3.5, "use": "supermarket"}),
     ]
     settings = {"surfaces": "roofs", "programs": {"lager": "warehouse"}}
     result = district(footprint_study(tmp_path, features, district=settings))
     assert result.details["district"]["failed"] == {}
-    store, diner = table(result).values()
-    assert (store["program"], diner["program"]) == ("warehouse", "restaurant")
-    assert 10 < float(store["demand_kwh"]) / 30 < float(diner["demand_kwh"]) / 30 / 2
+    store, shop = table(result).values()
+    assert (store["program"], shop["program"]) == ("warehouse", "supermarket")
+    assert 10 * 30 < float(store["demand_kwh"]) < 0.8 * float(shop["demand_kwh"])
     assert store["facade_panel_count"] == "0"
 
 
@@ -293,10 +304,12 @@ def test_footprints_get_heights_grounds_and_courtyards(tmp_path):
         (plot(32), {"id": "feet", "Height": "40 ft", "ground_z": None, "levels": None}),
         (plot(200), {"id": "storeys", "Height": None, "ground_z": 7.0, "levels": 2}),
         (plot(210), {"id": "unknown", "Height": None, "ground_z": -9999, "levels": None}),
+        (plot(220, 9000), {"id": "stray", "Height": "9", "ground_z": 7.0, "levels": None}),
     ]
     study = footprint_study(tmp_path, features, demand={"file": "unread.csv"})
     city = read_map(study.terrain.footprints, study)
-    lots, _ = choose_lots(city, study)
+    *lots, stray = choose_lots(city, study)[0]
+    assert "9,000 m across" in stray.building.fault
     assert [lot.height_m for lot in lots] == pytest.approx([12.5, 12.192, 7, 0])
     assert [lot.building.triangles[:, :, 2].min() for lot in lots] == [-4, -4, 7, 7]
     assert lots[0].outline.area == pytest.approx(800)

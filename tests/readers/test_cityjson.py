@@ -131,6 +131,7 @@ def test_a_damaged_building_spoils_no_other(path):
         ('{"type": "CityJSON"}\n{"type": "CityJSONFeature", "Cit', "line 2"),
         ('{"type": "CityJSON"}\n{"type": "CityJSON"}', "merge them"),
         ('{"type": "CityJSON", "CityObjects": []}', "schema"),
+        ('{"type":"CityJSON", "transform": {"scale": [1,1,null], "translate": [0,0,0]}}', "null"),
     ],
 )
 def test_bad_files_are_explained(path, text, message):

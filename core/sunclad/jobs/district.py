@@ -162,7 +162,11 @@ def _work_through(
                 tally.failed[lot] = lot.building.fault
                 continue
             share = None if common.study.demand.file is None else lot.floor_area_m2 / floor_area_m2
-            parcel = neighbourhood.parcel(lot, share)
+            try:
+                parcel = neighbourhood.parcel(lot, share)
+            except InputError as error:
+                tally.failed[lot] = str(error)
+                continue
             key = _key(common_key, parcel)
             if saved := _saved(key):
                 tally.add(lot, saved)

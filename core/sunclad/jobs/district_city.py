@@ -35,6 +35,7 @@ _HEIGHT_NAMES = ("height", "height_m", "measuredheight", "building_height", "bld
 _STOREY_NAMES = ("building:levels", "levels", "storeys", "stories", "floors", "num_floors")
 _GROUND_NAMES = ("ground_z", "ground", "ground_level", "base_elevation", "h_maaiveld")
 _MAX_HEIGHT_M = 1000.0
+_MAX_SIZE_M = 2000.0
 _GRID = 0.001
 
 
@@ -79,6 +80,8 @@ def read_map(
         found = _from_footprints(path, study, stated, target, landscape)
     else:
         found = _from_city(path, study, stated, target)
+    scale = found.metres_per_unit
+    found = replace(found, objects=tuple(_checked(item, scale) for item in found.objects))
     if found.crs is not None:
         return found
     note = (
@@ -86,6 +89,17 @@ def read_map(
         "north. Set terrain.crs."
     )
     return replace(found, warnings=(*found.warnings, note))
+
+
+def _checked(item: CityObject, metres_per_unit: float) -> CityObject:
+    """One stray vertex would shade the whole district, and exhaust a worker's memory."""
+    if item.kind != "Building" or item.fault:
+        return item
+    size_m = np.ptp(item.triangles.reshape(-1, 3), axis=0).max() * metres_per_unit
+    if size_m <= _MAX_SIZE_M:
+        return item
+    fault = f"it is {size_m:,.0f} m across. Look for a stray vertex, and check the units."
+    return replace(item, triangles=joined([]), windows=joined([]), fault=fault)
 
 
 def outline(triangles: Floats) -> Geometry:

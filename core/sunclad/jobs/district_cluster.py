@@ -126,7 +126,7 @@ def call_packed(release: str, function: bytes, item: bytes) -> Any:
 def _connected(cluster: Cluster, processes: int) -> Iterator[tuple[Any, Callable[[], int]]]:
     """Yield a client, and a function that looks after the workers and counts their threads."""
     from distributed import Client
-    from distributed.comm import CommClosedError
+    from distributed.comm.core import CommClosedError
 
     with contextlib.ExitStack() as stack:
         local = None if cluster.scheduler else stack.enter_context(_local_cluster(processes))
@@ -181,7 +181,7 @@ class _LocalWorkers:
         self._deaths_unstaffed = 0
 
     def start_one(self) -> None:
-        command = [sys.executable, "-m", "distributed.cli.dask_worker", self.address]
+        command = [sys.executable, "-P", "-m", "distributed.cli.dask_worker", self.address]
         command += ["--host", _LOOPBACK, "--dashboard-address", f"{_LOOPBACK}:0", "--no-dashboard"]
         command += [
             "--nthreads",

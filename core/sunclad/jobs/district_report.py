@@ -65,7 +65,7 @@ def maps(city: Map, tally: Tally, rows: _Rows, frame: Frame) -> tuple[Plan, ...]
 
     groups = [(local(lot.outline), [row]) for lot, row in zip(tally.lots, rows, strict=True)]
     groups = [(shape, members) for shape, members in groups if not shape.is_empty]
-    note, background = "Grey buildings only cast shade, or failed.", []
+    note, background = "", []
     if len(groups) > _MAX_OUTLINES:
         groups, note = _squares(groups), "Each square sums the buildings in it."
     else:
@@ -83,7 +83,8 @@ def maps(city: Map, tally: Tally, rows: _Rows, frame: Frame) -> tuple[Plan, ...]
         percent = 100 * used_kwh / max(_sum(done, "demand_kwh"), 1e-9)
         yields += _shapes(shape, round(_sum(done, "energy_kwh") / 1000, 2) if done else None, label)
         shares += _shapes(shape, round(percent, 1) if done else None, label)
-    note = note if any(shape.value is None for shape in yields) or "square" in note else ""
+    if not note and any(shape.value is None for shape in yields):
+        note = "Grey buildings only cast shade, or failed."
     return (
         Plan("Yield of each building", "MWh a year", yields, note),
         Plan("Self-sufficiency of each building", "% of demand", shares, note),

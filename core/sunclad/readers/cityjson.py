@@ -172,6 +172,8 @@ def _crs_name(header: _Json) -> str | None:
 def _features(path: Path, header: _Json, rest: Iterator[Any]) -> Iterator[tuple[_Json, Vertices]]:
     transform = header.get("transform") or {"scale": [1, 1, 1], "translate": [0, 0, 0]}
     scale, shift = (np.array(transform[key], float).reshape(3) for key in ("scale", "translate"))
+    if not (np.isfinite([scale, shift]).all() and scale.all()):
+        raise InputError(f"{path}: its transform holds a NaN, a null or a scale of zero. {_CURE}")
     library = header.get("geometry-templates") or {}
     templates = library.get("templates", [])
     template_points = np.array(library.get("vertices-templates", []), float).reshape(-1, 3)

@@ -23,7 +23,8 @@ def as_geopackage(
     """Return one layer of polygons. ``columns`` are str, int or float; a missing value is null."""
     import pyogrio.raw
 
-    values, missing = [], []
+    values: list[Any] = []
+    missing = []
     for name, kind in columns.items():
         cells = [row.get(name) for row in rows]
         filled = [kind() if cell is None else cell for cell in cells]
