@@ -13,7 +13,7 @@ from sunclad_server.catalogue import FUNCTIONS
 
 MODEL = "office.3dm"
 _OPEN = f"Open {MODEL} in Rhino first."
-_BOXES = {
+_BOXES: Mapping[str, list[tuple[float, ...]]] = {
     "building": [(0, 0, 0, 18, 10, 8)],
     "windows": [(x, -0.02, 4.5, x + 2, 0.02, 6) for x in (2, 8, 14)],
     "context": [(-12, -24, 0, 4, -14, 12)],

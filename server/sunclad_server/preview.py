@@ -57,7 +57,7 @@ def _corners(result: Result, model_units: str | None) -> Floats:
     overridden = building["units"] and str(building["model"]).endswith(BUILDING_FILE)
     if metres is None or overridden:
         return corners
-    return corners * (METRES_PER_UNIT[result.units] / metres)
+    return np.asarray(corners * (METRES_PER_UNIT[result.units] / metres))
 
 
 def _coloured(quads: Floats, colours: Sequence[tuple[int, int, int]]) -> Any:

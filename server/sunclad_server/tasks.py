@@ -2,7 +2,6 @@
 
 import functools
 import json
-import tomllib
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from importlib.metadata import version
@@ -15,9 +14,8 @@ from sunclad.jobs.operations import OPERATIONS, Option
 from sunclad.jobs.site import input_files
 from sunclad.model.cache import digest
 from sunclad.model.errors import InputError
-from sunclad.model.text import read_text
 from sunclad.study.fields import AnyCase, OneOrMore, Section
-from sunclad.study.load import _WINDOWS_PATH, checked, load_study, make_study
+from sunclad.study.load import checked, make_study, read_settings
 from sunclad.study.schema import Study
 from sunclad_server.catalogue import TOOLS
 from sunclad_server.files import Files
@@ -139,14 +137,6 @@ def json_object(text: str, name: str) -> dict[str, Any]:
             f'{name}: {text[:60]!r} is not a JSON object. Write it on one line, like {{"a": 1}}.'
         )
     return content
-
-
-def read_settings(path: Path) -> dict[str, Any]:
-    text = _WINDOWS_PATH.sub(lambda found: found[0].replace("\\", "/"), read_text(path))
-    try:
-        return tomllib.loads(text)
-    except tomllib.TOMLDecodeError:
-        return load_study(path).model_dump(mode="json")  # which explains the fault
 
 
 def _table(part: Part) -> Part:
