@@ -24,6 +24,7 @@ from sunclad.metrics.futures import draw_futures
 from sunclad.metrics.lifetime import Outlook
 from sunclad.model.weather import Demand
 
+PEAK_KW = 80
 SETTINGS = {
     "site": {"weather": scenes.GOLDEN},
     "prices": {"buy": 0.25, "sell": 0.03, "cladding_credit_per_m2": 200},
@@ -91,15 +92,15 @@ def quality(study, result, demand):
 
 
 def main():
-    demand = Demand(scenes.working_day_demand(150), "generated")
+    demand = Demand(scenes.working_day_demand(PEAK_KW), "generated")
     with tempfile.TemporaryDirectory() as folder:
         sunclad.size(write_study(Path(folder), 5, 1), workers=1)
-        study = write_study(Path(folder), 2000, 150)
+        study = write_study(Path(folder), 2000, PEAK_KW)
         result = timed("A CSV matrix, read and sized", lambda: sunclad.size(study, workers=1))
         quality(study, result, demand)
 
     study = sunclad.make_study(SETTINGS)
-    site = Site(study, scenes.weather(scenes.GOLDEN), scenes.hall(length=90))
+    site = Site(study, scenes.weather(scenes.GOLDEN), scenes.hall(length=150))
     timed(
         "A hall, laid out, traced and sized",
         lambda: size_candidates(study, from_scene(site), demand),

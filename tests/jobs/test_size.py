@@ -3,9 +3,11 @@ import io
 
 import numpy as np
 import pytest
+import shapely
 
 import sunclad
 from benchmarks import scenes
+from benchmarks.roof_scenes import write_footprints, write_raster
 from benchmarks.size import matrix
 from sunclad.jobs.size import size
 
@@ -62,7 +64,8 @@ def test_a_model_is_sized_on_its_roof_and_walls(study_file, tmp_path):
     assert balance == pytest.approx(result.totals["npv"], abs=0.01)
     back = sunclad.load_result(sunclad.save_result(result, tmp_path / "out"))
     assert back.totals == result.totals
-    assert "NPV over capacity" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+    band = back.charts[0].series[0]
+    assert (np.array(band.y_high[1:]) > band.y[1:]).all()
 
 
 def test_a_full_wall_with_a_battery_is_what_evaluate_makes_of_it(study_file):
@@ -154,3 +157,26 @@ def test_zero_demand_is_refused(own_matrix, tmp_path):
 def test_faulty_settings_are_explained(own_matrix, settings, message):
     with pytest.raises(sunclad.InputError, match=message):
         own_matrix(settings)
+
+
+def test_roofs_come_from_a_survey_where_there_is_no_model(tmp_path):
+    heights = np.zeros((60, 60))
+    heights[20:40, 18:42] = 8 - 0.3 * abs(np.arange(20) - 9.5)[:, None]
+    write_raster(tmp_path / "dsm.tif", heights, 481_000, 4_399_000, 0.5, "EPSG:32613")
+    outline = shapely.box(481_009, 4_399_010, 481_021, 4_399_020)
+    write_footprints(tmp_path / "house.gpkg", [outline], "EPSG:32613")
+    np.savetxt(tmp_path / "load.csv", scenes.working_day_demand(2))
+    settings = {
+        "site": {"weather": scenes.GOLDEN},
+        "terrain": {"surface": "dsm.tif", "footprints": "house.gpkg"},
+        "size": {"draws": 4},
+        "battery": {"capacity_kwh": 0},
+    }
+    with pytest.raises(sunclad.InputError, match=r"demand\.file"):
+        size(sunclad.make_study(settings, tmp_path))
+    result = size(sunclad.make_study(settings | {"demand": {"file": "load.csv"}}, tmp_path))
+    assert_consistent(result)
+    assert all(outline.contains(shapely.Polygon(panel.corners)) for panel in result.panels)
+    assert [panel.azimuth for panel in result.panels] == pytest.approx(
+        [180] * len(result.panels), abs=2
+    )

@@ -15,7 +15,7 @@ TARIFFS = {
     "flat": (0.25, 0.02, 0.0),
     "by time of day": (np.where(HOURS % 24 > 15, 0.4, 0.15), 0.02, 0.0),
     "net billing": (0.25, 0.01, 0.08),
-    "selling pays more": (0.12, 0.17, 0.0),
+    "selling pays more": (0.13, 0.21, 0.0),
 }
 
 
@@ -58,9 +58,8 @@ def test_load_matching_never_loses_at_any_capacity(tariff):
 
 
 def test_closing_in_on_the_battery_finds_the_best_of_every_size():
-    found = sizer(1, "flat", 40, max_kwh=40).search()
-    assert 0 < found.best.battery_kwh < 40
-    assert len(found.by_battery) < 16
-    every = (range(20), range(20, 40))
-    listed = max(sizer(1, "flat", 40, capacity_kwh=list(s)).search().best.npv for s in every)
-    assert found.best.npv == pytest.approx(listed, rel=1e-4)
+    found = sizer(1, "flat", 14, max_kwh=3.8, step_kwh=0.2).search()
+    assert 0 < found.best.battery_kwh < 3.8
+    assert len(found.by_battery) < 12
+    listed = sizer(1, "flat", 14, capacity_kwh=[step / 5 for step in range(20)]).search()
+    assert found.best.npv == pytest.approx(listed.best.npv)

@@ -48,11 +48,15 @@ class Candidates:
 
 def from_scene(site: Site, workers: int = 1, progress: Progress = silent) -> Candidates:
     """Fill the walls and roofs, and simulate each surface with all of its positions taken."""
-    study, size = site.study, site.study.size
+    # `roofs` takes the mounting with the most light on a full roof, which a thinned one is not.
+    first = site.study.roofs.model_copy(
+        update={"flat_mountings": site.study.roofs.flat_mountings[:1]}
+    )
+    study, size = site.study.model_copy(update={"roofs": first}), site.study.size
     arrays: list[Array] = []
     warnings: tuple[str, ...] = ()
     if "walls" in size.surfaces and site.scene.facades:
-        cladding = prepare_cladding(site, progress)
+        cladding = prepare_cladding(replace(site, study=study), progress)
         simulator, warnings = cladding.simulator, cladding.warnings
         keys = {"mounting", "tilt", "pan", "rotation", "gap_h", "gap_v"}
         layout = checked_layout(study, size.model_dump(include=keys))

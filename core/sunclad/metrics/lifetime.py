@@ -21,7 +21,7 @@ from sunclad.model.progress import parallel_map
 
 _CASES_AT_ONCE = 256
 """Few enough to stay in the processor's nearest cache."""
-_PV_NODES, _BATTERY_NODES = 14, 5
+_PV_NODES, _BATTERY_NODES = 14, 8
 
 
 @dataclass(frozen=True, eq=False)

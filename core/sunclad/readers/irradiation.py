@@ -161,7 +161,7 @@ def _text_table(path: Path, text: str, kind: type[np.floating]) -> tuple[Floats,
     names: list[str] = []
     for number, line in lines:
         row = cells(line if mark == "," else line.replace(",", "."))
-        wanted = [row[i] if i < len(row) else "" for i in columns]
+        wanted = list(map((row + [""] * (columns[-1] + 1 - len(row))).__getitem__, columns))
         if not rows and (len(row) <= columns[-1] or _is_heading(wanted)):
             names = names or ([cell.strip() for cell in wanted] if wanted[-1] else [])
             continue

@@ -5,6 +5,7 @@ slope then says which moves to try, and bounds what any other choice can gain.
 """
 
 import bisect
+import functools
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -18,6 +19,7 @@ _WINDOW = 14
 _MOST_TANGENTS = 80
 _FINALISTS = 4
 _RUNGS = 60
+_SCANNED = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,12 +86,15 @@ def rungs(most: int) -> list[int]:
 
 
 def best_count(value: Callable[[int], float], most: int) -> int:
-    """Return the count with the greatest value: the best rung, or one between its neighbours."""
-    counts = rungs(most)
-    best = int(np.argmax([value(count) for count in counts]))
-    return max(
-        range(counts[max(best - 1, 0)], counts[min(best + 1, len(counts) - 1)] + 1), key=value
-    )
+    """Return the count with the greatest value: scan the whole range, then close in on the best."""
+    value, counts = functools.cache(value), rungs(most)
+    counts = sorted({*counts[:: 1 + len(counts) // _SCANNED], most})
+    while True:
+        best = int(np.argmax([value(count) for count in counts]))
+        beside = counts[max(best - 1, 0) : best + 2]
+        if beside[-1] - beside[0] < len(beside):
+            return counts[best]
+        counts = sorted({*beside, *((a + b) // 2 for a, b in itertools.pairwise(beside))})
 
 
 class Ranking:

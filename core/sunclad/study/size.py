@@ -52,7 +52,7 @@ class Size(Section):
     surfaces: Annotated[
         tuple[Annotated[Literal["roofs", "walls"], AnyCase], ...], OneOrMore, Field(min_length=1)
     ] = ("roofs", "walls")
-    """Where the model offers positions. `[roofs]` lays out those on roofs."""
+    """Where the model offers positions. Roofs follow `[roofs]`, and its first flat mounting."""
     mounting: Annotated[Literal["rack", "flush"], AnyCase] = "flush"
     """Of the positions on walls. Flush ones earn `prices.cladding_credit_per_m2`."""
     tilt: Tilt = 90.0
