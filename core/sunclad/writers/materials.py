@@ -47,6 +47,7 @@ def bill_of_materials(result: Result, shown: Shown) -> list[Line]:
         for key, count in counts.items()
     ]
     if count := shown.totals.get("panel_count"):
+        lines = lines or [Line("PV module", result.study["module"]["name"], "", count, "pieces")]
         ratio = result.study["losses"]["dc_ac_ratio"]
         rating_kw = round((shown.totals.get("kwp") or 0) / ratio, 1)
         lines += [

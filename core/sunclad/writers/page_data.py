@@ -8,7 +8,7 @@ import numpy as np
 
 from sunclad.model.arrays import Floats
 from sunclad.model.charts import Chart
-from sunclad.model.exhibits import FLUSH_ID, Exhibits, Portion
+from sunclad.model.exhibits import FLUSH_ID, Exhibits
 from sunclad.model.result import Result
 from sunclad.writers import wording
 from sunclad.writers.colours import STOPS
@@ -30,6 +30,7 @@ def page_data(result: Result, folder_name: str) -> dict[str, Any]:
     exhibits, scene = result.exhibits or Exhibits(), result.scene
     drawn = {grid.surface for portion in portions for grid in portion.grids} | set(exhibits.maps)
     surfaces = [s for s in ((*scene.facades, *scene.roofs) if scene else ()) if s.id in drawn]
+    all_hours = len(portions) <= _MOST_HOURLY_PORTIONS
     currency = result.study["prices"]["currency"]
     keys = {key for each in result.front for values in each.design.values() for key in values}
     parameters = {key: wording.quantity_of(key) for key in [*wording.PARAMETERS, *sorted(keys)]}
@@ -39,7 +40,10 @@ def page_data(result: Result, folder_name: str) -> dict[str, Any]:
         "scene": scene_data(scene) if scene else {},
         "surfaces": [surface_data(each, exhibits.maps.get(each.id)) for each in surfaces],
         "portions": [
-            _portion(each, not number or len(portions) <= _MOST_HOURLY_PORTIONS)
+            {
+                "grids": [grid_data(grid) for grid in each.grids if scene],
+                "hourly": _hourly(each.hourly_kwh if all_hours or not number else None),
+            }
             for each, number in index.items()
         ],
         "designs": [
@@ -84,11 +88,6 @@ def _design(result: Result, shown: Shown, saved: bool) -> dict[str, Any]:
         "waterfall": waterfall(shown.losses),
         "materials": bill_of_materials(result, shown),
     }
-
-
-def _portion(portion: Portion, with_hours: bool) -> dict[str, Any]:
-    hourly = _hourly(portion.hourly_kwh) if with_hours else None
-    return {"grids": [grid_data(grid) for grid in portion.grids], "hourly": hourly}
 
 
 def _hourly(values: Floats | None) -> dict[str, Any] | None:

@@ -38,6 +38,8 @@ TOTALS = {
     "panel_count": Quantity("Panels"),
     "kwp": Quantity("Rated power", "kWp", 1),
     "battery_kwh": Quantity("Battery", "kWh", 1),
+    "area_m2": Quantity("PV area", "m²", 1),
+    "shade_hours": Quantity("Shade on the windows", "hours a day", 1),
     "energy_kwh": Quantity("Yield", "kWh a year"),
     "self_consumption": Quantity("Self-consumption", "%", 1, 100),
     "cost": Quantity("Cost", _MONEY),
@@ -82,6 +84,16 @@ _SETTINGS = {
     "prices.discount_rate": Quantity("Discount rate", "% a year", factor=100),
     "prices.degradation": Quantity("Ageing", "% of yield a year", factor=100),
     "prices.upkeep": Quantity("Upkeep", "% of cost a year", factor=100),
+    "size.load_growth": Quantity("Growth of demand", "% a year", factor=100),
+    "size.buy_growth": Quantity("Growth of the buying price", "% a year", factor=100),
+    "size.sell_growth": Quantity("Growth of the selling price", "% a year", factor=100),
+    "battery.cost_per_kwh": Quantity("Battery cost", f"{_MONEY} per kWh"),
+    "battery.round_trip": Quantity("Battery efficiency", "%", factor=100),
+    "battery.c_rate": Quantity("Battery power", "kW per kWh"),
+    "battery.fade": Quantity("Battery ageing", "% a year", factor=100),
+    "battery.life_years": Quantity("Battery life", "years"),
+    "battery.replacement_share": Quantity("Battery renewal", "% of its cost", factor=100),
+    "battery.embodied_kg_per_kwh": Quantity("Battery carbon", "kg CO2e per kWh"),
     "carbon.embodied_kg_per_kwp": Quantity("Embodied carbon", "kg CO2e per kWp"),
     "carbon.embodied_kg_per_m2": Quantity("Embodied carbon", "kg CO2e per m²"),
     "carbon.grid_g_per_kwh": Quantity("Carbon of the grid", "g CO2e per kWh"),
@@ -117,7 +129,7 @@ def total_texts(totals: Totals, currency: str) -> dict[str, str]:
 def project_name(result: Result) -> str:
     """Return the model file's name, without its folder on any system."""
     model = result.study["building"]["model"]
-    return PureWindowsPath(model).stem.replace("_", " ") if model else ""
+    return PureWindowsPath(model).stem.removesuffix(".city").replace("_", " ") if model else ""
 
 
 def headline(result: Result, shown: Shown) -> str:
@@ -130,8 +142,10 @@ def headline(result: Result, shown: Shown) -> str:
     thing = "PV sunshade" if result.job == "shades" else "panel"
     words = f"{count:,} {thing}{'s' * (count != 1)}"
     if battery_kwh := shown.totals.get("battery_kwh"):
-        return f"{words} and {battery_kwh:,.1f} kWh of battery"
-    if result.scene is None or result.job == "district":
+        return f"{words} and {round(battery_kwh, 1):,g}\N{NO-BREAK SPACE}kWh of battery"
+    if result.job == "district":
+        return f"{words} across the district"
+    if result.scene is None:
         return words
     clad = {grid.surface for grid in shown.grids}
     faced = {facade.side for facade in result.scene.facades if facade.id in clad}
@@ -149,6 +163,8 @@ def lead(result: Result, shown: Shown) -> str:
     if not totals.get("energy_kwh"):
         return ""
     sentences = []
+    if result.job == "massing":
+        sentences.append(f"Its roofs take {totals['panel_count']:,} panels.")
     if totals.get("demand_kwh") and (share := totals.get("self_sufficiency")) is not None:
         sentences.append(f"They meet {share:.0%} of the demand for electricity.")
     if (npv := totals.get("npv")) is not None:
@@ -184,7 +200,8 @@ def assumption_rows(result: Result) -> list[tuple[str, str, str, str]]:
     for key, (value, source) in (given | rows).items():
         quantity = _SETTINGS.get(key) or Quantity(_FILES.get(key) or _spoken(key))
         try:
-            text = with_unit(f"{float(value) * quantity.factor:,g}", quantity.unit, currency)
+            ends = (f"{float(end) * quantity.factor:,g}" for end in value.split(" to "))
+            text = with_unit(" to ".join(ends), quantity.unit, currency)
         except ValueError:
             text = value
         table.append((quantity.label, key, text, source[:1].upper() + source[1:]))

@@ -13,7 +13,11 @@ Object.assign(Chart.defaults, {
 });
 Chart.defaults.font.family = "Inter, system-ui, sans-serif";
 Object.assign(Chart.defaults.plugins.legend, { align: "end" });
-Object.assign(Chart.defaults.plugins.legend.labels, { usePointStyle: true, boxWidth: 8, boxHeight: 8 });
+Object.assign(Chart.defaults.plugins.legend.labels, {
+  usePointStyle: true,
+  boxWidth: 8,
+  boxHeight: 8,
+});
 
 const axis = (text, settings = {}) => ({
   title: { display: Boolean(text), text },
@@ -25,11 +29,21 @@ function datasets({ name, x, y, kind, y_high }, tint, shaded) {
   const points = (values) => x.map((at, i) => ({ x: at, y: values[i] }));
   const base = { label: name, data: points(y), borderColor: tint, backgroundColor: tint };
   const line = { ...base, type: "line", pointRadius: x.length === 1 ? 4 : 0, borderWidth: 2 };
-  if (kind === "bars") return [{ ...base, type: "bar", borderRadius: 2, maxBarThickness: 56, order: 2 }];
+  if (kind === "bars")
+    return [{ ...base, type: "bar", borderRadius: 2, maxBarThickness: 56, order: 2 }];
   if (kind === "points") {
-    return [{ ...line, showLine: false, borderWidth: 0, pointRadius: x.length > 30 ? 2.5 : 5, order: x.length > 30 ? 1 : -1 }];
+    return [
+      {
+        ...line,
+        showLine: false,
+        borderWidth: 0,
+        pointRadius: x.length > 30 ? 2.5 : 5,
+        order: x.length > 30 ? 1 : -1,
+      },
+    ];
   }
-  if (kind === "line") return [{ ...line, fill: shaded && { target: "origin", above: `${tint}30` } }];
+  if (kind === "line")
+    return [{ ...line, fill: shaded && { target: "origin", above: `${tint}30` } }];
   const band = { ...line, borderWidth: 0, backgroundColor: `${tint}40`, order: 3 };
   return [
     { ...band, label: `${name}, low`, unlisted: true },
@@ -44,22 +58,35 @@ function chartSettings({ x_label, y_label, series, top }) {
   const points = series.some((each) => each.kind === "points");
   const hours = x_label.startsWith("Hour") && across.length <= 96 && !bars;
   const x = named
-    ? { type: "category", labels: [...new Set(across)], ticks: across.includes("Jan") ? { maxRotation: 0, autoSkipPadding: 2 } : {} }
+    ? {
+        type: "category",
+        labels: [...new Set(across)],
+        ticks: across.includes("Jan") ? { maxRotation: 0, autoSkipPadding: 2 } : {},
+      }
     : { type: "linear", bounds: points ? "ticks" : "data", ticks: { includeBounds: false } };
   if (hours && !named) Object.assign(x, { min: 0, max: 24, ticks: { stepSize: 6 } });
   const zeroLine = ({ tick }) => (tick?.value === 0 ? "#a9a59c" : Chart.defaults.borderColor);
   // A band takes the colour of the line that runs through it.
   let next = 0;
-  const tints = series.map(({ kind }) => PALETTE[(kind === "band" ? next : next++) % PALETTE.length]);
+  const tints = series.map(
+    ({ kind }) => PALETTE[(kind === "band" ? next : next++) % PALETTE.length],
+  );
   const aligned = series.every((each) => each.x.length === series[0].x.length) && !points;
   return {
     type: "line",
-    data: { datasets: series.flatMap((each, i) => datasets(each, tints[i], each.name === "Yield")) },
+    data: {
+      datasets: series.flatMap((each, i) => datasets(each, tints[i], each.name === "Yield")),
+    },
     options: {
       interaction: { mode: aligned ? "index" : "nearest", intersect: false },
       scales: {
         x: axis(x_label, { ...x, offset: bars, grid: { display: false } }),
-        y: axis(y_label, { beginAtZero: bars || top > 0, suggestedMax: top, grid: { color: zeroLine }, ticks: { maxTicksLimit: 7 } }),
+        y: axis(y_label, {
+          beginAtZero: bars || top > 0,
+          suggestedMax: top,
+          grid: { color: zeroLine },
+          ticks: { maxTicksLimit: 7 },
+        }),
       },
       plugins: {
         legend: {
@@ -99,7 +126,9 @@ function waterfallCard(steps) {
     const isSum = i === 0 || i === steps.length - 1;
     const change = after - before;
     const sign = isSum ? "" : change < 0 ? "−" : "+";
-    const [left, width] = [Math.min(before, after), Math.abs(change)].map((kwh) => (100 * kwh) / most);
+    const [left, width] = [Math.min(before, after), Math.abs(change)].map(
+      (kwh) => (100 * kwh) / most,
+    );
     const share = number((100 * Math.abs(change)) / steps[0][2], 1);
     return html(
       "div",
@@ -110,6 +139,7 @@ function waterfallCard(steps) {
       html("span", { class: "number share" }, `${sign}${share}%`),
     );
   });
-  const note = "In the first year. The top bar is the same panels in open country, at their rated efficiency.";
+  const note =
+    "In the first year. The top bar is the same panels in open country, at their rated efficiency.";
   return card("Where the energy goes", html("div", { class: "waterfall" }, rows), note);
 }

@@ -62,6 +62,12 @@ function colour(value, [low, high]) {
   return from.map((channel, i) => Math.round(channel + (to[i] - channel) * (place - below)));
 }
 
+/** From zero, colours would hardly differ; from the least, a trifle could look like a gulf. */
+function colourScale(values) {
+  const [low, high] = extent(values);
+  return [Math.min(low, high - 0.2 * Math.abs(high)), high];
+}
+
 const rgb = (channels) => `rgb(${channels})`;
 
 function legend(label, [low, high]) {
@@ -111,7 +117,10 @@ function withTooltip(element, describe) {
   };
   element.addEventListener("pointermove", show);
   element.addEventListener("pointerdown", show);
-  element.addEventListener("pointerleave", (event) => (tip.hidden ||= event.pointerType !== "touch"));
+  element.addEventListener(
+    "pointerleave",
+    (event) => (tip.hidden ||= event.pointerType !== "touch"),
+  );
   return element;
 }
 addEventListener("scroll", () => ($("tooltip").hidden = true), { passive: true });
@@ -129,15 +138,16 @@ function panelsOf(design) {
   const panels = grids.flatMap((grid) =>
     grid.centres_mm.map((centre, i) => {
       const [along, across] = grid.half_sides;
-      const corners = [[-1, -1], [1, -1], [1, 1], [-1, 1]].map(([a, b]) =>
-        centre.map((mm, axis) => mm / 1000 + a * along[axis] + b * across[axis]),
-      );
+      const corners = [
+        [-1, -1],
+        [1, -1],
+        [1, 1],
+        [-1, 1],
+      ].map(([a, b]) => centre.map((mm, axis) => mm / 1000 + a * along[axis] + b * across[axis]));
       return { grid, corners, energy: grid.energy_kwh[i], light: grid.poa_kwh_m2[i] };
     }),
   );
-  // From zero, colours would hardly differ; from the least, a few kWh could look like a gulf.
-  const [low, high] = extent(panels.map((panel) => panel.energy));
-  return { panels, scale: [Math.min(low, 0.8 * high), high] };
+  return { panels, scale: colourScale(panels.map((panel) => panel.energy)) };
 }
 
 const YIELD_LABEL = "Yield of each panel (kWh a year)";

@@ -2,7 +2,8 @@
 
 const MOST_ELEVATIONS = 12;
 
-const pathOf = (rings) => rings.map((ring) => `M${ring.map(([u, v]) => `${u} ${-v}`).join("L")}Z`).join("");
+const pathOf = (rings) =>
+  rings.map((ring) => `M${ring.map(([u, v]) => `${u} ${-v}`).join("L")}Z`).join("");
 const sizeOf = ({ bounds: [left, bottom, right, top] }) => [right - left, top - bottom];
 
 /** Lay surfaces out at one scale, the largest at which they fill few rows. */
@@ -10,13 +11,25 @@ function sheet(element, surfaces, draw, caption) {
   const [widths, heights] = [0, 1].map((axis) => surfaces.map((each) => sizeOf(each)[axis]));
   const room = element.clientWidth || 1000;
   const rows = Math.ceil(surfaces.length / Math.max(Math.floor(room / 250), 1));
-  const across = Math.max(...widths, (1.3 * sum(widths)) / rows, (room / 300) * Math.max(...heights));
+  const across = Math.max(
+    ...widths,
+    (1.3 * sum(widths)) / rows,
+    (room / 300) * Math.max(...heights),
+  );
   const figures = surfaces.map((surface, i) => {
     const [left, , , top] = surface.bounds;
-    const picture = svg("svg", { viewBox: `${left} ${-top} ${widths[i]} ${heights[i]}`, role: "img" });
+    const picture = svg("svg", {
+      viewBox: `${left} ${-top} ${widths[i]} ${heights[i]}`,
+      role: "img",
+    });
     draw(picture, surface);
     const size = `${number(widths[i], 1)} × ${number(heights[i], 1)} m`;
-    const words = [html("b", {}, capitalised(surface.id)), ` ${size}`, html("br"), caption(surface)];
+    const words = [
+      html("b", {}, capitalised(surface.id)),
+      ` ${size}`,
+      html("br"),
+      caption(surface),
+    ];
     const share = (100 * widths[i]) / across;
     picture.style.width = `calc(${share} * 1cqw)`;
     const style = `width:max(${share}cqw,8.5em)`;
@@ -48,10 +61,16 @@ function drawElevations(element, { panels, scale }) {
       // A panel that is seen edge on shows as a stroke of its colour.
       const [[u0, v0], [u1, v1], , [u3, v3]] = corners;
       const edgeOn = Math.abs((u1 - u0) * (v3 - v0) - (u3 - u0) * (v1 - v0)) < 0.15;
-      const line = edgeOn ? { stroke: fill, "stroke-width": 3.5 } : { stroke: INK, "stroke-width": 0.4 };
+      const line = edgeOn
+        ? { stroke: fill, "stroke-width": 3.5 }
+        : { stroke: INK, "stroke-width": 0.4 };
       shapes.set(svg("path", { class: "panel", d: pathOf([corners]), fill, ...line }), panel);
     }
-    filled(picture, {}, [wallPath(surface, "#f3f0ea"), windowPath(surface, "#ccd7df"), [...shapes.keys()]]);
+    filled(picture, {}, [
+      wallPath(surface, "#f3f0ea"),
+      windowPath(surface, "#ccd7df"),
+      [...shapes.keys()],
+    ]);
     withTooltip(picture, ({ target }) => shapes.has(target) && describePanel(shapes.get(target)));
   };
   const caption = (surface) => {
@@ -79,7 +98,11 @@ function drawLightMaps(element, surfaces) {
     const { light, bounds } = surface;
     const [width, height] = sizeOf(surface);
     const id = `free-${surfaces.indexOf(surface)}`;
-    const clip = svg("clipPath", { id }, svg("path", { d: pathOf(surface.free), "clip-rule": "evenodd" }));
+    const clip = svg(
+      "clipPath",
+      { id },
+      svg("path", { d: pathOf(surface.free), "clip-rule": "evenodd" }),
+    );
     const image = svg("image", {
       href: raster(light, scale).toDataURL(),
       ...{ x: bounds[0], y: -bounds[3], width, height },
@@ -94,15 +117,15 @@ function drawLightMaps(element, surfaces) {
     });
   };
   const caption = ({ light }) => {
-    const [low, high] = extent(light.flat());
-    return `${number(low, 0)} to ${number(high, 0)} kWh/m² a year`;
+    const ends = new Set(extent(light.flat()).map((value) => number(value, 0)));
+    return `${[...ends].join(" to ")} kWh/m² a year`;
   };
   sheet(element, surfaces, draw, caption);
   return scale;
 }
 
 function planCard({ title, value_label, note, size: [width, height], shapes }) {
-  const scale = extent(shapes.map(([, value]) => value));
+  const scale = colourScale(shapes.map(([, value]) => value));
   const texts = new Map();
   const stroke = { stroke: "#1d212655", "stroke-width": shapes.length > 1500 ? 0.2 : 0.6 };
   const paths = shapes.map(([rings, value, label]) => {
@@ -117,8 +140,10 @@ function planCard({ title, value_label, note, size: [width, height], shapes }) {
   withTooltip(map, ({ target }) => texts.get(target));
   const bar = map.appendChild(svg("g"));
   new ResizeObserver(() => drawScaleBar(bar, map, width, height)).observe(map);
-  const key = scale[0] <= scale[1] ? legend(value_label, scale) : null;
-  return card(title, html("div", { class: "plan" }, map, northArrow()), note, key);
+  const key = Number.isFinite(scale[1]) ? legend(value_label, scale) : null;
+  const figure = card(title, html("div", { class: "plan" }, map, northArrow()), note, key);
+  figure.classList.toggle("wide", shapes.length > 300);
+  return figure;
 }
 
 function drawScaleBar(group, map, width, height) {

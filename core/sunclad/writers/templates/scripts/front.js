@@ -1,22 +1,45 @@
 // The Pareto front: a scatter to click, weights to slide, and a comparison with flush cladding.
 
 const flush = data.designs.find((design) => design.id === data.flush_id);
-const front = data.designs.filter((design) => design.id && design !== flush).sort((a, b) => a.id - b.id);
-const COMPARED = ["panel_count", "battery_kwh", "energy_kwh", "cost", "self_sufficiency", "payback_years", "ghg_g_per_kwh", "npv"];
+const front = data.designs
+  .filter((design) => design.id && design !== flush)
+  .sort((a, b) => a.id - b.id);
+const COMPARED = [
+  "panel_count",
+  "area_m2",
+  "battery_kwh",
+  "shade_hours",
+  "energy_kwh",
+  "cost",
+  "self_sufficiency",
+  "payback_years",
+  "ghg_g_per_kwh",
+  "npv",
+];
 
 const nameOf = (design) =>
-  design === flush ? "Plain flush cladding" : design.id ? `Design ${design.id}` : "The chosen design";
+  design === flush
+    ? "Plain flush cladding"
+    : design.id
+      ? `Design ${design.id}`
+      : "The chosen design";
 
 /** The least weighted sum of the aims, each scaled to its range: the rule of `--weights`. */
 function choose(weights) {
   const shares = data.objectives.map(([key, sign]) => {
-    const values = front.map(({ id }) => (data.ranked[id][key] == null ? null : sign * data.ranked[id][key]));
+    const values = front.map(({ id }) =>
+      data.ranked[id][key] == null ? null : sign * data.ranked[id][key],
+    );
     const [best, worst] = extent(values);
     return values.map((value) => (value === null ? 2 : (value - best) / (worst - best || 1)));
   });
   const ranked = front.map((design, row) => {
     const weighted = sum(shares.map((column, i) => weights[i] * column[row])) / sum(weights);
-    return { design, weighted: Math.round(1e9 * weighted), plain: sum(shares.map((column) => column[row])) };
+    return {
+      design,
+      weighted: Math.round(1e9 * weighted),
+      plain: sum(shares.map((column) => column[row])),
+    };
   });
   return ranked.sort((a, b) => a.weighted - b.weighted || a.plain - b.plain)[0].design;
 }
@@ -28,13 +51,16 @@ function weightings() {
   return [all, ...alone, ...(all.length === 3 ? alone.map((row) => row.map((w) => 1 - w)) : [])];
 }
 
-const percentages = (weights) => weights.map((weight) => `${Math.round((100 * weight) / sum(weights))}%`);
+const percentages = (weights) =>
+  weights.map((weight) => `${Math.round((100 * weight) / sum(weights))}%`);
 
 function weightControls(select) {
   const labels = data.objectives.map(([key]) => data.totals[key].label);
   const sliders = labels.map(() => html("input", { type: "range", min: 0, max: 100, step: "any" }));
   const outputs = labels.map(() => html("output"));
-  $("weights").append(...labels.map((label, i) => html("label", {}, label, sliders[i], outputs[i])));
+  $("weights").append(
+    ...labels.map((label, i) => html("label", {}, label, sliders[i], outputs[i])),
+  );
   const display = (weights) => percentages(weights).forEach((text, i) => (outputs[i].value = text));
   const set = (weights) => {
     sliders.forEach((slider, i) => (slider.value = (100 * weights[i]) / sum(weights)));
@@ -53,7 +79,12 @@ function weightControls(select) {
   const rows = cases.map(({ weights, design }) => {
     const wanted = labels.filter((_, i) => weights[i]).map((label) => label.toLowerCase());
     const name = weights.every(Boolean) ? "All alike" : capitalised(wanted.join(" and "));
-    return [name, percentages(weights).join(" / "), String(design.id), ...keys.map((key) => design.texts[key])];
+    return [
+      name,
+      percentages(weights).join(" / "),
+      String(design.id),
+      ...keys.map((key) => design.texts[key]),
+    ];
   });
   const headings = ["Priority", "Weights", "Design", ...keys.map((key) => data.totals[key].label)];
   const body = fillTable($("weightings"), headings, rows, 2);
@@ -64,7 +95,8 @@ function weightControls(select) {
     };
   });
   $("weights").hidden = $("weightings-card").hidden = false;
-  return (design) => body.forEach((row, i) => row.classList.toggle("current", cases[i].design === design));
+  return (design) =>
+    body.forEach((row, i) => row.classList.toggle("current", cases[i].design === design));
 }
 
 function scatter(keys, select) {
@@ -72,20 +104,39 @@ function scatter(keys, select) {
     picker.append(...keys.map((key) => html("option", { value: key }, data.totals[key].label)));
     picker.selectedIndex = Math.min(i, keys.length - 1);
   }
-  const ring = { pointRadius: 9, pointHoverRadius: 9, borderColor: INK, borderWidth: 2, backgroundColor: "#0000" };
+  const ring = {
+    pointRadius: 9,
+    pointHoverRadius: 9,
+    borderColor: INK,
+    borderWidth: 2,
+    backgroundColor: "#0000",
+  };
   const chart = new Chart($("scatter"), {
     type: "scatter",
     data: {
       datasets: [
         { label: "Shown", ...ring },
         { label: "Chosen", backgroundColor: PALETTE[0], pointRadius: 6, pointHoverRadius: 7 },
-        { label: "Flush cladding", backgroundColor: INK, pointStyle: "rectRot", pointRadius: 7, pointHoverRadius: 8 },
-        { label: "On the front", backgroundColor: `${PALETTE[1]}99`, borderWidth: 0, pointRadius: 3.5, pointHoverRadius: 6 },
+        {
+          label: "Flush cladding",
+          backgroundColor: INK,
+          pointStyle: "rectRot",
+          pointRadius: 7,
+          pointHoverRadius: 8,
+        },
+        {
+          label: "On the front",
+          backgroundColor: `${PALETTE[1]}99`,
+          borderWidth: 0,
+          pointRadius: 3.5,
+          pointHoverRadius: 6,
+        },
       ].filter(({ pointStyle }) => flush || !pointStyle),
     },
     options: {
       interaction: { mode: "nearest", intersect: false },
-      onClick: (_, [hit]) => hit && select(chart.data.datasets[hit.datasetIndex].data[hit.index].design),
+      onClick: (_, [hit]) =>
+        hit && select(chart.data.datasets[hit.datasetIndex].data[hit.index].design),
       scales: { x: axis("across", { grace: "3%" }), y: axis("up", { grace: "3%" }) },
       plugins: {
         legend: { onClick: null },
@@ -114,7 +165,9 @@ function scatter(keys, select) {
         return { x, y, design };
       });
     });
-    ["x", "y"].forEach((name, i) => (chart.options.scales[name].title.text = titled(data.totals[axes[i]])));
+    ["x", "y"].forEach(
+      (name, i) => (chart.options.scales[name].title.text = titled(data.totals[axes[i]])),
+    );
     chart.update();
   };
   $("x-key").onchange = $("y-key").onchange = update;
@@ -127,10 +180,15 @@ function scatter(keys, select) {
 function comparison(design) {
   const columns = [...new Set([design, saved, flush].filter(Boolean))];
   const keys = COMPARED.filter((key) => columns.some(({ totals }) => totals[key]));
-  const rows = keys.map((key) => [data.totals[key].label, ...columns.map(({ texts }) => texts[key] ?? "–")]);
-  const heading = (each) => (each === saved ? "Chosen" : each === flush ? "Flush cladding" : nameOf(each));
+  const rows = keys.map((key) => [
+    data.totals[key].label,
+    ...columns.map(({ texts }) => texts[key] ?? "–"),
+  ]);
+  const heading = (each) =>
+    each === saved ? "Chosen" : each === flush ? "Flush cladding" : nameOf(each);
   fillTable($("comparison"), ["", ...columns.map(heading)], rows, 1);
-  $("pick-title").textContent = nameOf(design) + (design === saved && design.id ? ", the chosen one" : "");
+  $("pick-title").textContent =
+    nameOf(design) + (design === saved && design.id ? ", the chosen one" : "");
   $("pick").value = data.designs.indexOf(design);
   $("pick-rows").replaceChildren(...definitions(design.rows));
   $("export").hidden = !data.command || !design.id;
@@ -140,14 +198,18 @@ function comparison(design) {
 /** Build the section. Returns a function that marks a design in every part of it. */
 function exploreFront(select) {
   $("front").hidden = false;
-  const aims = data.objectives.length ? data.objectives.map(([key]) => key) : ["self_sufficiency", "npv", "cost"];
+  const aims = data.objectives.length
+    ? data.objectives.map(([key]) => key)
+    : ["shade_hours", "energy_kwh", "area_m2", "npv"];
   const known = Object.keys(data.totals).filter((key) => front.some(({ totals }) => totals[key]));
   const keys = [...new Set([...aims.filter((key) => known.includes(key)), ...known])];
   const marks = [scatter(keys, select), comparison];
   if (data.objectives.length > 1) marks.push(weightControls(select));
 
   const listed = [...new Set([...(saved.id ? [] : [saved]), ...front, flush].filter(Boolean))];
-  $("pick").append(...listed.map((each) => html("option", { value: data.designs.indexOf(each) }, nameOf(each))));
+  $("pick").append(
+    ...listed.map((each) => html("option", { value: data.designs.indexOf(each) }, nameOf(each))),
+  );
   $("pick").onchange = () => select(data.designs[$("pick").value]);
   $("copy").onclick = () => {
     getSelection().selectAllChildren($("command"));
@@ -157,7 +219,8 @@ function exploreFront(select) {
   let [shown, markLine] = [saved, null];
   const redraw = () => {
     markLine = drawParallel($("parallel"), front, $("part").value, keys.slice(0, 4), select);
-    if (!markLine) $("parallel").replaceChildren("No parameter of this part varies along the front.");
+    if (!markLine)
+      $("parallel").replaceChildren("No parameter of this part varies along the front.");
     markLine?.(shown);
   };
   const parts = [...new Set([saved, ...front].flatMap((design) => Object.keys(design.parameters)))];

@@ -1,7 +1,15 @@
 // Puts the page together, and shows whichever design is selected.
 
 const MOST_MATERIALS = 24;
-const MINOR_FIGURES = ["kwp", "self_sufficiency", "self_consumption", "npv", "lcoe", "ghg_g_per_kwh", "avoided_carbon_kg"];
+const MINOR_FIGURES = [
+  "kwp",
+  "self_sufficiency",
+  "self_consumption",
+  "npv",
+  "lcoe",
+  "ghg_g_per_kwh",
+  "avoided_carbon_kg",
+];
 
 /** A large figure, with the words of its unit beneath it. */
 function tile(design, key, extra = "") {
@@ -12,17 +20,25 @@ function tile(design, key, extra = "") {
 
 function showAnswer(design) {
   const { totals, texts } = design;
-  $("status").textContent = !front.length ? "" : design === saved ? "The chosen design" : nameOf(design);
+  $("status").textContent = !front.length
+    ? ""
+    : design === saved
+      ? "The chosen design"
+      : nameOf(design);
   $("restore").hidden = design === saved;
   $("headline").textContent = design.headline;
   $("lead").textContent = design.lead;
   const main = { energy_kwh: "", cost: `for ${texts.kwp}`, annual_revenue: "", payback_years: "" };
   const known = (key) => totals.panel_count && texts[key];
-  const tiles = Object.keys(main).filter(known).map((key) => tile(design, key, main[key]));
+  const tiles = Object.keys(main)
+    .filter(known)
+    .map((key) => tile(design, key, main[key]));
   $("tiles").replaceChildren(...definitions(tiles));
   // A job's own figures describe its design better than its raw parameters do.
   $("build").replaceChildren(...definitions($("job-figures") ? [] : design.rows));
-  const minor = MINOR_FIGURES.filter((key) => known(key) && (totals.demand_kwh || !key.startsWith("self_")));
+  const minor = MINOR_FIGURES.filter(
+    (key) => known(key) && (totals.demand_kwh || !key.startsWith("self_")),
+  );
   $("more-figures").replaceChildren(...definitions(minor.map((key) => tile(design, key))));
 }
 
@@ -30,12 +46,24 @@ function showEnergy({ charts, waterfall, portions }) {
   $("energy").hidden = !charts.monthly;
   const days = [charts.summer, charts.winter].filter(Boolean);
   const top = Math.max(...days.flatMap(({ series }) => series.flatMap(({ y }) => y)));
-  drawCharts($("energy-cards"), charts.monthly ? [charts.monthly, ...days.map((day) => ({ ...day, top }))] : []);
+  drawCharts(
+    $("energy-cards"),
+    charts.monthly ? [charts.monthly, ...days.map((day) => ({ ...day, top }))] : [],
+  );
   const hours = portions.map((index) => data.portions[index].hourly).filter(Boolean);
-  const years = [["Yield in every hour", hours], ["Demand in every hour", data.demand ? [data.demand] : []]];
-  $("year-cards").replaceChildren(...years.filter(([, parts]) => parts.length).map((each) => yearCard(...each)));
+  const years = [
+    ["Yield in every hour", hours],
+    ["Demand in every hour", data.demand ? [data.demand] : []],
+  ];
+  $("year-cards").replaceChildren(
+    ...years.filter(([, parts]) => parts.length).map((each) => yearCard(...each)),
+  );
   $("money").hidden = !waterfall.length && !charts.cash;
-  drawCharts($("money-cards"), charts.cash ? [charts.cash] : [], ...(waterfall.length ? [waterfallCard(waterfall)] : []));
+  drawCharts(
+    $("money-cards"),
+    charts.cash ? [charts.cash] : [],
+    ...(waterfall.length ? [waterfallCard(waterfall)] : []),
+  );
 }
 
 function showLayout(design, layout) {
@@ -43,7 +71,8 @@ function showLayout(design, layout) {
   const [drawn, clad] = drawElevations($("elevations"), layout);
   $("elevations-card").hidden = !clad;
   $("elevations-legend").replaceChildren(clad ? legend(YIELD_LABEL, layout.scale) : "");
-  const which = drawn < clad ? `The ${drawn} of ${number(clad)} surfaces with the most panels` : "Each surface";
+  const which =
+    drawn < clad ? `The ${drawn} of ${number(clad)} surfaces with the most panels` : "Each surface";
   $("elevations-note").textContent = `${which}, seen square on and at one scale.`;
 
   // The same item on several surfaces is one line here; materials.csv keeps them apart.
@@ -55,22 +84,34 @@ function showLayout(design, layout) {
     lines.get(key).quantity += quantity;
   }
   const all = [...lines.values()];
-  const listed = all.filter(({ item }) => all.length <= MOST_MATERIALS || all.filter((line) => line.item === item).length < 10);
-  for (const item of new Set(all.filter((line) => !listed.includes(line)).map((line) => line.item))) {
+  const listed = all.filter(
+    ({ item }) =>
+      all.length <= MOST_MATERIALS || all.filter((line) => line.item === item).length < 10,
+  );
+  for (const item of new Set(
+    all.filter((line) => !listed.includes(line)).map((line) => line.item),
+  )) {
     const kinds = all.filter((line) => line.item === item);
     const surfaces = [...new Set(kinds.flatMap((line) => line.surfaces))];
-    const merged = { description: `${kinds.length} kinds: see materials.csv`, surfaces, quantity: sum(kinds.map((line) => line.quantity)) };
+    const merged = {
+      description: `${kinds.length} kinds: see materials.csv`,
+      surfaces,
+      quantity: sum(kinds.map((line) => line.quantity)),
+    };
     listed.push({ ...kinds[0], ...merged });
   }
   const order = all.map((line) => line.item);
   const rows = listed
     .sort((a, b) => order.indexOf(a.item) - order.indexOf(b.item))
     .map(({ item, description, surfaces, quantity, unit }) => {
-      const where = surfaces.length > 6 ? `${number(surfaces.length)} surfaces` : surfaces.join(", ");
+      const where =
+        surfaces.length > 6 ? `${number(surfaces.length)} surfaces` : surfaces.join(", ");
       return [item, description, where, `${number(quantity)} ${unit}`];
     });
   fillTable($("materials"), ["Item", "Description", "Where", "Quantity"], rows, 3);
-  $("materials-note").textContent = design.texts.cost ? `Installed cost: ${design.texts.cost}.` : "";
+  $("materials-note").textContent = design.texts.cost
+    ? `Installed cost: ${design.texts.cost}.`
+    : "";
   $("materials-card").hidden = !rows.length;
   $("layout").hidden = !clad && !rows.length && $("maps-card").hidden;
 }
@@ -112,13 +153,13 @@ await document.fonts.load("12px Inter"); // charts measure their text once
 const [jobPlans, jobCharts] = [[...data.plans], [...data.charts]];
 const views = makeViews(jobPlans, jobCharts);
 $("study").hidden = !jobPlans.length && !jobCharts.length;
-$("job-plans").append(...jobPlans.map(planCard));
-drawCharts($("job-charts"), jobCharts);
+drawCharts($("job-charts"), jobCharts, ...jobPlans.map(planCard));
 
 const mapped = data.surfaces.filter((surface) => surface.light);
 $("layout").hidden = false;
 $("maps-card").hidden = !mapped.length;
-if (mapped.length) $("maps-legend").append(legend("Irradiation (kWh/m² a year)", drawLightMaps($("maps"), mapped)));
+if (mapped.length)
+  $("maps-legend").append(legend("Irradiation (kWh/m² a year)", drawLightMaps($("maps"), mapped)));
 
 let [selected, settling] = [null, 0];
 const markOnFront = front.length ? exploreFront(select) : () => {};

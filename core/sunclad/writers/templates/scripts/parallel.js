@@ -4,7 +4,9 @@
 function rankCorrelation(xs, ys) {
   const centredRanks = (values) => {
     const sorted = values.toSorted((a, b) => a - b);
-    return values.map((value) => sorted.indexOf(value) + sorted.lastIndexOf(value) + 1 - values.length);
+    return values.map(
+      (value) => sorted.indexOf(value) + sorted.lastIndexOf(value) + 1 - values.length,
+    );
   };
   const [a, b] = [xs, ys].map(centredRanks);
   const product = (p, q) => sum(p.map((value, i) => value * q[i]));
@@ -15,29 +17,45 @@ function rankCorrelation(xs, ys) {
 function drawParallel(element, front, part, totalKeys, select) {
   const designs = front.filter((design) => design.parameters[part]);
   const column = (quantity, read) => {
-    const values = designs.map((design) => (typeof read(design) === "number" ? read(design) : null));
+    const values = designs.map((design) =>
+      typeof read(design) === "number" ? read(design) : null,
+    );
     return { ...quantity, values, range: extent(values) };
   };
   const varies = ({ range }) => range[1] > range[0];
   const inputs = Object.entries(data.parameters)
     .map(([key, quantity]) => column(quantity, (design) => design.parameters[part][key]))
     .filter(varies);
-  const outputs = totalKeys.map((key) => column(data.totals[key], (d) => d.totals[key])).filter(varies);
+  const outputs = totalKeys
+    .map((key) => column(data.totals[key], (d) => d.totals[key]))
+    .filter(varies);
   const axes = [...inputs, ...outputs];
   if (!inputs.length || !outputs.length) return null;
 
   const [width, top, bottom] = [1200, 62, 282];
   const x = (i) => 62 + (i * (width - 124)) / (axes.length - 1);
-  const y = ({ range: [low, high] }, value) => bottom - (((value ?? high) - low) / (high - low)) * (bottom - top);
-  const route = (row) => `M${axes.map((each, i) => `${x(i)} ${y(each, each.values[row]).toFixed(1)}`).join("L")}`;
+  const y = ({ range: [low, high] }, value) =>
+    bottom - (((value ?? high) - low) / (high - low)) * (bottom - top);
+  const route = (row) =>
+    `M${axes.map((each, i) => `${x(i)} ${y(each, each.values[row]).toFixed(1)}`).join("L")}`;
   const [aim] = outputs;
   const lines = designs.map((design, row) => {
     const line = svg("path", { d: route(row), stroke: rgb(colour(aim.values[row], aim.range)) });
     line.onclick = () => select(design);
     return line;
   });
-  const marked = svg("path", { fill: "none", stroke: INK, "stroke-width": 3, "pointer-events": "none" });
-  const picture = svg("svg", { viewBox: `0 0 ${width} 330` }, svg("g", { class: "lines" }, lines), marked);
+  const marked = svg("path", {
+    fill: "none",
+    stroke: INK,
+    "stroke-width": 3,
+    "pointer-events": "none",
+  });
+  const picture = svg(
+    "svg",
+    { viewBox: `0 0 ${width} 330` },
+    svg("g", { class: lines.length < 40 ? "lines few" : "lines" }, lines),
+    marked,
+  );
 
   const filter = () =>
     lines.forEach((line, row) => {
@@ -58,7 +76,11 @@ function drawParallel(element, front, part, totalKeys, select) {
       text(30, each.unit === "°" ? "degrees" : each.unit),
       text(top - 9, high),
       text(bottom + 18, low),
-      text(bottom + 40, link === null ? "" : `r = ${number(link, 2)}`, Math.abs(link) >= 0.5 ? "strong" : ""),
+      text(
+        bottom + 40,
+        link === null ? "" : `r = ${number(link, 2)}`,
+        Math.abs(link) >= 0.5 ? "strong" : "",
+      ),
       brush(picture, x(i), top, bottom, (span) => {
         each.brush = span;
         filter();
@@ -71,14 +93,21 @@ function drawParallel(element, front, part, totalKeys, select) {
       "r is a parameter's rank correlation with that figure: the nearer to ±1, the closer the link. ",
     html("span", { class: "on-screen" }, "Drag along an axis to filter, and click it to clear."),
   );
-  return (design) => marked.setAttribute("d", designs.includes(design) ? route(designs.indexOf(design)) : "");
+  return (design) =>
+    marked.setAttribute("d", designs.includes(design) ? route(designs.indexOf(design)) : "");
 }
 
 /** A strip over an axis that reports the span dragged along it, or null after a click. */
 function brush(picture, x, top, bottom, report) {
   const strip = { x: x - 9, width: 18 };
   const shown = svg("rect", { ...strip, fill: "#1d212633", rx: 3 });
-  const grip = svg("rect", { ...strip, y: top - 6, height: bottom - top + 12, fill: "transparent", cursor: "ns-resize" });
+  const grip = svg("rect", {
+    ...strip,
+    y: top - 6,
+    height: bottom - top + 12,
+    fill: "transparent",
+    cursor: "ns-resize",
+  });
   const level = (event) => pointerShares(event, picture)[1] * picture.viewBox.baseVal.height;
   grip.onpointerdown = (down) => {
     grip.setPointerCapture(down.pointerId);

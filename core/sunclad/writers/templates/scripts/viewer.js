@@ -11,7 +11,10 @@ function meshGeometry(positions, faces) {
 }
 
 function sceneMesh(name, { corners_cm, faces }) {
-  const geometry = meshGeometry(corners_cm.map((cm) => cm / 100), faces);
+  const geometry = meshGeometry(
+    corners_cm.map((cm) => cm / 100),
+    faces,
+  );
   // Walls give way to the windows and lines that lie in them.
   const offset = name === "windows" ? -1 : 1;
   const material = new THREE.MeshLambertMaterial({
@@ -50,7 +53,11 @@ function panelMeshes(panels, scale) {
   faces.castShadow = shade.receiveShadow = true;
   const frames = new THREE.LineSegments(
     meshGeometry(positions, indices([0, 1, 1, 2, 2, 3, 3, 0])),
-    new THREE.LineBasicMaterial({ color: INK, transparent: true, opacity: panels.length > 1500 ? 0.2 : 0.6 }),
+    new THREE.LineBasicMaterial({
+      color: INK,
+      transparent: true,
+      opacity: panels.length > 1500 ? 0.2 : 0.6,
+    }),
   );
   return [faces, shade, frames];
 }
@@ -101,7 +108,9 @@ class Viewer {
     Object.assign(shadow.camera, sides, { far: 2 * this.far }).up.set(0, 0, 1);
     const paint = new THREE.ShadowMaterial({ color: 0x27303d, opacity: 0.17, depthWrite: false });
     this.ground = new THREE.Mesh(new THREE.CircleGeometry(this.far, 32), paint);
-    this.ground.position.copy(this.focus.center).setZ(Math.max(whole.min.z, Math.min(0, this.box.min.z)) - 0.02);
+    this.ground.position
+      .copy(this.focus.center)
+      .setZ(Math.max(whole.min.z, Math.min(0, this.box.min.z)) - 0.02);
     this.ground.receiveShadow = true;
     this.scene.add(sky, this.sun, this.sun.target, this.ground);
     this.setSun([0.35, -0.65, 0.67]);
@@ -109,7 +118,12 @@ class Viewer {
 
   addCamera() {
     const { radius, center } = this.focus;
-    this.camera = new THREE.PerspectiveCamera(FIELD_OF_VIEW, 1, radius / 20, 30 * radius + this.far);
+    this.camera = new THREE.PerspectiveCamera(
+      FIELD_OF_VIEW,
+      1,
+      radius / 20,
+      30 * radius + this.far,
+    );
     this.camera.up.set(0, 0, 1);
     this.controls = new THREE.OrbitControls(this.camera, this.canvas);
     Object.assign(this.controls, { maxPolarAngle: Math.PI / 2, maxDistance: 20 * radius });
@@ -118,18 +132,23 @@ class Viewer {
     this.controls.addEventListener("change", () => this.redraw());
     // The wheel scrolls the page until the view is clicked.
     this.controls.enableZoom = false;
-    this.canvas.addEventListener("pointerdown", () => (this.moved = this.controls.enableZoom = true));
+    this.canvas.addEventListener(
+      "pointerdown",
+      () => (this.moved = this.controls.enableZoom = true),
+    );
     this.canvas.addEventListener("mouseleave", () => (this.controls.enableZoom = false));
   }
 
   /** The direction from which the most panels are seen, past the neighbours if possible. */
   bestOutlook() {
     const step = Math.ceil(this.panels.length / 24);
-    const samples = this.panels.filter((_, i) => i % step === 0).map(({ corners, grid }) => {
-      const [along, across] = grid.half_sides.map((half) => new THREE.Vector3(...half));
-      const [a, , c] = corners.map((corner) => new THREE.Vector3(...corner));
-      return { point: a.lerp(c, 0.5), normal: along.cross(across).normalize() };
-    });
+    const samples = this.panels
+      .filter((_, i) => i % step === 0)
+      .map(({ corners, grid }) => {
+        const [along, across] = grid.half_sides.map((half) => new THREE.Vector3(...half));
+        const [a, , c] = corners.map((corner) => new THREE.Vector3(...corner));
+        return { point: a.lerp(c, 0.5), normal: along.cross(across).normalize() };
+      });
     const simple = this.solids.filter((mesh) => mesh.geometry.attributes.position.count < 9000);
     const equator = data.place?.latitude < 0 ? 0 : 180;
     const ray = new THREE.Raycaster();
@@ -137,13 +156,19 @@ class Viewer {
     for (const height of [21, 34]) {
       for (const turn of [32, -32, 15, -15, 55, -55, 120, -120, 150, -150]) {
         const [azimuth, up] = [(equator + turn) * RADIANS, height * RADIANS];
-        const direction = new THREE.Vector3(Math.sin(azimuth), Math.cos(azimuth), Math.tan(up)).normalize();
+        const direction = new THREE.Vector3(
+          Math.sin(azimuth),
+          Math.cos(azimuth),
+          Math.tan(up),
+        ).normalize();
         const seen = samples.filter(({ point, normal }) => {
           ray.set(point, direction);
           return normal.dot(direction) > 0.1 && !ray.intersectObjects(simple, false).length;
         });
-        const flat = samples.every(({ normal }) => normal.z > 0.7) || simple.length < this.solids.length;
-        const score = (seen.length + 1) * (height > 30 && !flat ? 0.75 : height < 30 && flat ? 0.95 : 1);
+        const flat =
+          samples.every(({ normal }) => normal.z > 0.7) || simple.length < this.solids.length;
+        const score =
+          (seen.length + 1) * (height > 30 && !flat ? 0.75 : height < 30 && flat ? 0.95 : 1);
         if (score > best.score) best = { score, direction };
       }
     }

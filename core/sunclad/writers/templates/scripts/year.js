@@ -13,7 +13,12 @@ function yearCard(title, parts) {
     const [day, hour] = [Math.floor(365 * x), 23 - Math.floor(24 * y)];
     return `About ${number(at(day, hour))} kW\n${dateText(day)}, from ${clockText(hour)}`;
   });
-  const labels = (name, texts) => html("div", { class: name }, texts.map((text) => html("span", {}, text)));
+  const labels = (name, texts) =>
+    html(
+      "div",
+      { class: name },
+      texts.map((text) => html("span", {}, text)),
+    );
   const hours = labels("hours", [24, 18, 12, 6, 0].map(clockText));
   const body = html("div", { class: "year" }, hours, canvas, labels("months", MONTHS));
   return card(title, body, null, legend("Mean power (kW)", scale));

@@ -1,0 +1,79 @@
+"""The report's size and speed with 5,000 panels: ``python -m benchmarks.report``.
+
+The browser's figures are CPU time on its main thread, which a graphics card does not change.
+"""
+
+import os
+import shutil
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from playwright.sync_api import sync_playwright
+
+from benchmarks import scenes
+from sunclad.geometry.surfaces import with_surfaces
+from sunclad.jobs.evaluate import score_design
+from sunclad.model.panels import Layout
+from sunclad.model.result import Result
+from sunclad.model.scene import Scene
+from sunclad.writers.report import write_report
+
+_COLUMNS, _ROWS = 125, 40
+_STEPS = 10
+
+
+def clad_slab() -> Result:
+    """Return a slab with 5,000 copies of one simulated panel, since only drawing is measured."""
+    small = score_design("evaluate", scenes.prepared_hall(), {"south": Layout(gap_h=20, gap_v=20)})
+    panel, slab = small.panels[0], with_surfaces(Scene(scenes.box(0, 0, 226, 20, 49)))
+    corners = np.array([[0, -0.1, 0], [1.722, -0.1, 0], [1.722, -0.1, 1.134], [0, -0.1, 1.134]])
+    panels = tuple(
+        replace(
+            panel,
+            corners=tuple(map(tuple, (corners + np.array([1.8 * i, 0, 0.5 + 1.2 * j])).tolist())),
+            energy_kwh=200 + i + 3 * j,
+        )
+        for i in range(_COLUMNS)
+        for j in range(_ROWS)
+    )
+    totals = {**small.totals, "panel_count": len(panels)}
+    return replace(small, scene=slab, panels=panels, totals=totals)
+
+
+def main() -> None:
+    result = clad_slab()
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+        path, started = Path(folder) / "report.html", time.process_time()
+        write_report(path, result)
+        print(f"Writing: {time.process_time() - started:.2f} s, {path.stat().st_size / 1e6:.1f} MB")
+        page = playwright.chromium.launch(
+            executable_path=shutil.which("chromium"),
+            chromium_sandbox=hasattr(os, "geteuid") and os.geteuid() != 0,
+            args=["--disable-background-networking", "--enable-unsafe-swiftshader"],
+        ).new_page(viewport={"width": 1100, "height": 700})
+        page.set_default_timeout(120_000)
+        session = page.context.new_cdp_session(page)
+        session.send("Performance.enable", {"timeDomain": "threadTicks"})
+
+        def busy_ms() -> float:
+            page.evaluate("new Promise(requestAnimationFrame)")
+            metrics = session.send("Performance.getMetrics")["metrics"]
+            return 1000 * next(each["value"] for each in metrics if each["name"] == "TaskDuration")
+
+        page.goto(path.as_uri())
+        page.wait_for_selector("body[data-ready]")
+        print(f"Opening: {busy_ms():.0f} ms")
+        for name in ("Hovering", "Turning"):
+            before = busy_ms()
+            for step in range(_STEPS):
+                page.mouse.move(700 + 4 * step, 330)
+                after = busy_ms()
+            print(f"{name}: {(after - before) / _STEPS:.1f} ms a frame")
+            page.mouse.down()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,193 @@
+"""The report in a real browser. Every page fails its test on a console error or a request."""
+
+import contextlib
+import io
+import re
+import shlex
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import sunclad
+from benchmarks import scenes
+from sunclad.geometry.sun import sun_directions
+from sunclad.model.charts import Chart, Plan, Series, Shape
+from sunclad.model.scene import tilt_and_azimuth
+from sunclad.search.objectives import score
+from sunclad.search.ranking import choose
+from sunclad.writers.report import write_report
+
+NO_WEBGL = """
+const original = HTMLCanvasElement.prototype.getContext;
+HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
+  return kind.startsWith("webgl") ? null : original.call(this, kind, ...rest);
+};
+"""
+POINT_OF_DESIGN = """(id) => {
+  const chart = Chart.getChart("scatter"), last = chart.data.datasets.length - 1;
+  const index = chart.data.datasets[last].data.findIndex((point) => point.design.id === id);
+  const { x, y } = chart.getDatasetMeta(last).data[index];
+  return { x, y };
+}"""
+
+
+@pytest.fixture(scope="module")
+def opened(browser, tmp_path_factory):
+    @contextlib.contextmanager
+    def open_report(result, width=1100, webgl=False):
+        path, faults = tmp_path_factory.mktemp("page") / "report.html", []
+        write_report(path, result, "my results")
+        with browser.new_page(viewport={"width": width, "height": 700}, offline=True) as page:
+            page.set_default_timeout(120_000)
+            page.on("console", lambda line: line.type == "error" and faults.append(line.text))
+            page.on("pageerror", lambda error: faults.append(error.stack))
+            own = (path.as_uri(), "data:")
+            page.on("request", lambda sent: sent.url.startswith(own) or faults.append(sent.url))
+            if not webgl:
+                page.add_init_script(NO_WEBGL)
+            page.goto(path.as_uri())
+            while not faults and not page.locator("body[data-ready]").count():
+                page.wait_for_timeout(100)
+            assert not faults
+            yield page
+            assert not re.search(r"\b(NaN|undefined|Infinity|null)\b", page.inner_text("main"))
+        assert not faults
+
+    return open_report
+
+
+def picture(page):
+    return np.array(Image.open(io.BytesIO(page.locator("#view > canvas").screenshot())), int)
+
+
+def changed_share(before, after):
+    return (abs(before - after).max(axis=2) > 12).mean()
+
+
+def figure(text):
+    return float(re.search(r"-?[\d.]+", text.replace(",", "").replace("\N{MINUS SIGN}", "-"))[0])
+
+
+def test_the_3d_view_follows_the_pointer_the_sun_and_the_front(opened, optimised):
+    with opened(optimised, webgl=True) as page:
+        assert f"{optimised.totals['energy_kwh']:,.0f}" in page.inner_text("#tiles")
+        assert f"${optimised.totals['cost']:,.0f}" in page.inner_text("#tiles")
+        first = picture(page)
+
+        # Only panels are strongly coloured, apart from the legend at the foot.
+        rows, columns = np.nonzero(np.ptp(first[:-110, :, :3], axis=2) > 70)
+        box, tips = page.locator("#view > canvas").bounding_box(), []
+        for pick in np.linspace(0, len(rows) - 1, 7)[1:-1].astype(int):
+            page.mouse.move(box["x"] + columns[pick] + 0.5, box["y"] + rows[pick] + 0.5)
+            tips += [page.inner_text("#tooltip")] * page.is_visible("#tooltip")
+        assert tips
+        for tip in tips:
+            assert min(abs(panel.energy_kwh - figure(tip)) for panel in optimised.panels) < 0.6
+        page.mouse.move(0, 0)
+
+        page.fill("#day", "354")
+        page.fill("#hour", "15")
+        sun = sun_directions(scenes.weather(scenes.GOLDEN), np.array([354 * 24 + 15.0]))
+        zenith, azimuth = map(float, tilt_and_azimuth(sun[0]))
+        shown = map(int, re.findall(r"\d+", page.inner_text("#sun-text")))
+        assert list(shown) == pytest.approx([90 - zenith, azimuth], abs=0.7)
+        winter = picture(page)
+        assert changed_share(first, winter) > 0.01
+
+        other = max(optimised.front, key=lambda design: design.totals["panel_count"])
+        assert other.id != optimised.search["chosen_id"]
+        page.click("#scatter", position=page.evaluate(POINT_OF_DESIGN, other.id))
+        page.wait_for_selector(f"#view[data-panels='{other.totals['panel_count']}']")
+        assert f"{other.totals['energy_kwh']:,.0f}" in page.inner_text("#tiles")
+        assert changed_share(winter, picture(page)) > 0.002
+        assert shlex.split(page.inner_text("#command")) == [
+            *("sunclad", "evaluate", "study.toml", "--design", f"my results:{other.id}"),
+            *("-o", f"design-{other.id}"),
+        ]
+
+
+def test_weights_choose_what_the_command_line_would(opened, optimised, house):
+    objectives = [score(design.totals, house.search).objectives for design in optimised.front]
+
+    def expected(weights):
+        return optimised.front[choose(objectives, weights)].id
+
+    with opened(optimised) as page:
+        rows = [row.split("\t") for row in page.locator("#weightings tbody tr").all_inner_texts()]
+        table = {tuple(map(figure, row[1].split("/"))): int(row[2]) for row in rows}
+        assert len(table) == 7
+        assert table == {weights: expected(weights) for weights in table}
+        assert table[33, 33, 33] == optimised.search["chosen_id"]
+        assert len(set(table.values())) > 1
+
+        for weights in ((90, 5, 20), (10, 70, 0)):
+            for slider, weight in zip(page.locator("#weights input").all(), weights, strict=True):
+                slider.fill(str(weight))
+            assert figure(page.inner_text("#pick-title")) == expected(weights)
+
+        page.select_option("#pick", label="Plain flush cladding")
+        count = optimised.exhibits.flush_totals["panel_count"]
+        assert page.locator("#view .panel").count() == count
+
+        page.locator("#parallel .brush").first.scroll_into_view_if_needed()
+        box = page.locator("#parallel .brush rect[cursor]").first.bounding_box()
+        page.mouse.move(box["x"] + 5, box["y"] + 1)
+        page.mouse.down()
+        page.mouse.move(box["x"] + 5, box["y"] + 20)
+        page.mouse.up()
+        lines = page.locator("#parallel .lines path").count()
+        assert 0 < page.locator("#parallel .out").count() < lines
+
+
+def test_on_a_phone_without_webgl_the_layout_shows_and_the_losses_add_up(opened, optimised):
+    with opened(optimised, width=360) as page:
+        assert page.locator("#view .panel").count() == len(optimised.panels)
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360
+        *steps, total = map(figure, page.locator(".waterfall .kwh").all_inner_texts())
+        assert sum(steps) == total == round(optimised.totals["energy_kwh"])
+        assert page.locator("#maps image").count() == 4
+        for text in (*optimised.warnings, *(item.source for item in optimised.assumptions)):
+            assert text.lower() in page.inner_text("#basis").lower()
+        pages = len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="A4")))
+        assert 3 <= pages <= 7
+
+
+def test_a_jobs_own_content_is_drawn_and_names_stay_text(opened, optimised):
+    name = '</script><img src=x onerror="throw 1"> & co'
+    kinds = [Series(name, [1, 2], [3, 4], kind, [5, 6]) for kind in ("line", "points", "band")]
+    squares = [[[[x, 5e6], [x + 9, 5e6], [x + 9, 5e6 + 9], [x, 5e6 + 9]]] for x in (4e5, 4e5 + 10)]
+    check = dict.fromkeys(("poa_difference", "energy_difference", "hourly_cv_rmse"), 0.012)
+    check |= {"radiance_poa_kwh_m2": 1234, "radiance_energy_kwh": 5, "panel_difference_p95": 0.1}
+    result = replace(
+        optimised,
+        job="district",
+        scene=None,
+        exhibits=None,
+        design={name: {name: name}},
+        study={**optimised.study, "prices": {**optimised.study["prices"], "currency": name}},
+        details={"verification": check},
+        figures=((name, name),),
+        warnings=(name,),
+        charts=(
+            Chart(name, name, name, kinds, name),
+            Chart("Bars", "", "kWh", [Series("a", [name, "b"], [1, 2], "bars")]),
+        ),
+        plans=(Plan(name, name, [Shape(squares[0], 7.0, name), Shape(squares[1])], name),),
+    )
+    with opened(result) as page:
+        assert page.locator("img").count() == 0
+        for part in ("#job-figures", "#job-charts", "#view", ".warnings", "#comparison"):
+            assert name in page.inner_text(part)
+        assert page.locator("#job-charts canvas").count() == 2
+        page.locator("#view .map > path").first.hover()
+        assert page.inner_text("#tooltip") == f"{name}\n{name}: 7"
+        assert "1,234 kWh/m²" in page.inner_text("#check")
+
+
+def test_a_result_with_no_panels_still_has_a_page(opened, house):
+    with opened(sunclad.evaluate(house, design={}, workers=1)) as page:
+        assert page.inner_text("h1") == "No panels"
+        assert "no panel fits" in page.inner_text(".warnings")
+        assert not page.is_visible("#energy")
