@@ -140,7 +140,7 @@ def _connected(neighbours: Integers, labels: Integers, min_points: int) -> Integ
 def _grown(cloud: _Cloud, seeds: Integers) -> Integers:
     """Algorithm 3: grow each patch, largest first. A point that several reach joins the nearest."""
     labels, nearest_m = seeds.copy(), np.full(len(seeds), np.inf)
-    waiting = {label: np.flatnonzero(seeds == label) for label in range(seeds.max() + 1)}
+    waiting: dict[int, Integers] = {k: np.flatnonzero(seeds == k) for k in range(seeds.max() + 1)}
     while waiting:
         label = next(iter(waiting))
         members, plane = _grow(cloud, seeds, waiting.pop(label), waiting)
@@ -159,7 +159,7 @@ def _grow(
     inside[members] = True
     # A patch of a few points may lie in a line, so its first plane comes from their normals.
     normal = np.median(cloud.normals[members], axis=0)
-    normal /= max(np.linalg.norm(normal), 1e-9)
+    normal /= max(float(np.linalg.norm(normal)), 1e-9)
     plane = np.append(normal, -normal @ points[members].mean(axis=0))
     while True:
         if len(members) >= 2 * _ADJACENT:

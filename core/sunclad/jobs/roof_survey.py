@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -20,11 +21,13 @@ from sunclad.capture.surface_grid import Landscape
 from sunclad.capture.surface_mesh import mesh_around
 from sunclad.capture.surface_survey import open_survey, read_landscape
 from sunclad.geometry.triangles import joined, triangulate
+from sunclad.model.arrays import Floats
 from sunclad.model.errors import InputError
 from sunclad.model.progress import Progress, silent
-from sunclad.model.scene import Scene, Surface
+from sunclad.model.scene import METRES_PER_UNIT, Frame, Scene, Surface
 from sunclad.readers.crs import Place, parse_crs, reproject
 from sunclad.readers.footprints import read_footprints
+from sunclad.readers.models import read_model
 from sunclad.study.schema import Study
 from sunclad.study.terrain import Terrain
 
@@ -67,13 +70,25 @@ def survey_roofs(study: Study, progress: Progress = silent) -> Surveyed:
     context, trees = mesh_around(landscape, frame, bounds.tolist(), study.terrain.reach_m)
     scene = Scene(
         joined(face.to_scene(triangulate(face.outline)) for face in faces),
-        context=context,
-        trees=trees,
+        context=joined([context, _models(study.context.models, frame)]),
+        trees=joined([trees, _models(study.context.trees, frame)]),
         roofs=tuple(faces),
         frame=frame,
         warnings=(*landscape.warnings, *warnings),
     )
     return Surveyed(scene, place, landscape.crs, local)
+
+
+def _models(paths: Sequence[Path], frame: Frame) -> Floats:
+    """Read what the survey lacks, such as a planned neighbour, drawn in the map's coordinates."""
+    return joined(
+        frame.to_local(
+            Frame(model.units or frame.units, model.up or "z").to_local(part.triangles)
+            / METRES_PER_UNIT[frame.units]
+        )
+        for model in map(read_model, paths)
+        for part in model.parts
+    )
 
 
 def _buildings(settings: Terrain) -> tuple[Landscape, dict[str, Geometry], list[str]]:

@@ -15,7 +15,7 @@ from sunclad.jobs.simulator import Simulator
 from sunclad.jobs.site import Site, load_demand, load_market, load_site
 from sunclad.model.errors import InputError
 from sunclad.model.progress import Progress, core_count, silent
-from sunclad.model.result import Result
+from sunclad.model.result import Assumption, Result
 from sunclad.model.weather import HOURS_PER_YEAR, Demand
 from sunclad.pv.power import Array, Output
 from sunclad.readers.cityjson import CITY_SUFFIXES, read_city
@@ -38,7 +38,7 @@ def roofs(
         study = study.model_copy(update={"roofs": checked(Roofs, given, "roofs")})
     workers, building = workers or core_count(), study.building
     crs: Any = None
-    if building.model is not None or study.scan.model_fields_set:
+    if building.model is not None or study.scan.mesh is not None:
         site, footprints = load_site(study, progress), {}
         is_many = building.model is not None and building.model.suffix.lower() in CITY_SUFFIXES
         if is_many and building.model and (name := read_city(building.model).crs):
@@ -105,7 +105,7 @@ def _simulated(
 
 
 def _no_demand() -> Demand:
-    advice = "Demand is not simulated for a survey or a city model. Give demand.file to count it."
+    advice = "A survey or a city model has no demand, so all is sold. Set demand.file to count it."
     return Demand(np.zeros(HOURS_PER_YEAR), "none", (advice,))
 
 
@@ -119,4 +119,18 @@ def _no_room(site: Site, least_kwh_m2: float) -> str:
 
 
 def _in_roof_terms(result: Result, study: Study, demand: Demand) -> Result:
-    return result
+    """Put the roof's cost in place of the façade's, and drop what only a simulation assumes."""
+    prices, walls = study.prices, "facade_cost_per_m2"
+    unused = ("Demand assumes", "Demand is zero") if demand.source == "none" else ()
+    warnings = [w for w in result.warnings if not w.startswith(("Money figures rest", *unused))]
+    skipped = ("building.program", "building.storey", "demand.") if unused else ()
+    found = [a for a in result.assumptions if not a.item.startswith((f"prices.{walls}", *skipped))]
+    keys = ("buy", "sell", *(() if prices.cost_per_w else ("roof_cost_per_m2",)))
+    if missing := [key for key in keys if key not in prices.model_fields_set]:
+        warnings.append(
+            f"Money figures rest on placeholders. Set {', '.join(missing)} under [prices]."
+        )
+    if "roof_cost_per_m2" in missing:
+        source = "a judgement from thin evidence: give your own"
+        found.append(Assumption("prices.roof_cost_per_m2", f"{prices.roof_cost_per_m2:g}", source))
+    return replace(result, warnings=tuple(warnings), assumptions=tuple(found))

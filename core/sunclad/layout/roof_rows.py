@@ -99,13 +99,15 @@ def families(surface: Surface, module: Module, settings: Roofs, latitude: float)
     """Return the layouts to search on a face. Those without free gaps are the aligned scenario."""
     flat, joint = surface.tilt < settings.flat_below_deg, settings.joint_m
     longest = float(edge_directions(surface.outline)[0])
-    if not flat and abs(math.sin(longest)) < math.sin(_LEVEL):
+    level = settings.level_rows and not flat
+    if level or (not flat and abs(math.sin(longest)) < math.sin(_LEVEL)):
         longest = 0.0
     found = []
-    for mounting in dict.fromkeys(settings.flat_mountings) if flat else ("flush",):
+    mountings: tuple[RoofMounting, ...] = settings.flat_mountings if flat else ("flush",)
+    for mounting in dict.fromkeys(mountings):
         if mounting == "flush":
             found.append(Rows(surface, module, "flush", longest, False, joint, joint))
-            found.append(Rows(surface, module, "flush", None, True, joint, joint))
+            found.append(Rows(surface, module, "flush", 0.0 if level else None, True, joint, joint))
             continue
         # Rows that run east have modules that face south.
         heading = (0, 1, 0) if mounting == "east_west" else (math.copysign(1, latitude), 0, 0)

@@ -17,6 +17,7 @@ from shapely import Geometry
 from sunclad.geometry.triangles import polygons_of
 from sunclad.model.errors import InputError
 from sunclad.model.extras import require_extra
+from sunclad.model.limits import MODEL_MEGABYTES, refuse_above
 from sunclad.model.text import read_text, require_file
 from sunclad.readers.crs import parse_crs
 
@@ -101,6 +102,7 @@ def _features(path: Path, notes: list[str]) -> tuple[Mapping[str, Any], Any, Any
 
 def _geojson(path: Path) -> bytes:
     """Return the file as plain UTF-8, which is all that GDAL reads."""
+    refuse_above(MODEL_MEGABYTES, path.stat().st_size / 1e6, path)
     try:
         content = json.loads(read_text(path))
     except json.JSONDecodeError as error:

@@ -26,6 +26,8 @@ class Roofs(Section):
     """Each module's least yearly light. Default: 65% of that on the best unshaded plane."""
     scenario: Annotated[Literal["aligned", "free"], AnyCase] = "free"
     """The layout to build: rows along the longest edge with no gaps, or any direction and gaps."""
+    level_rows: bool = True
+    """On sloping faces, keep the rows level in both scenarios, as installers do."""
     joint_m: Annotated[Number, Field(ge=0, le=1)] = 0.02
     """The least gap between modules."""
     standoff_m: Annotated[Number, Field(ge=0.02, le=2)] = 0.1
@@ -60,6 +62,7 @@ PRESETS: Mapping[str, Mapping[str, Mapping[str, Any]]] = {
             "distance_m": 0.15,
             "setback_m": 0.5,
             "min_irradiation_kwh_m2": 1000.0,
+            "level_rows": False,
             "joint_m": 0.0,
             "flat_mountings": ("flush",),
             "population": 50,

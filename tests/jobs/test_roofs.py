@@ -1,0 +1,175 @@
+import json
+
+import numpy as np
+import pvlib
+import pytest
+import shapely
+
+from benchmarks import roof_scenes, scenes
+from benchmarks import roofs as bench
+from sunclad.jobs.roof_layout import lay_out_roofs
+from sunclad.jobs.roofs import roofs
+from sunclad.layout.roof_rows import families
+from sunclad.model.errors import InputError
+from sunclad.model.scene import tilt_and_azimuth
+from sunclad.readers.crs import parse_crs, reproject
+from sunclad.readers.footprints import read_footprints
+from sunclad.study.load import load_study, make_study
+from sunclad.writers.folder import save_result
+from tests.helpers import write_obj
+
+EAST, NORTH, CRS = 700_000.0, 4_400_000.0, "EPSG:32613"
+HOUSE = shapely.box(-7, -5, 7, 5)
+
+
+def heights(x, y):
+    return 1600 + np.where(shapely.contains_xy(HOUSE, x, y), roof_scenes.roof("gable", x, y)[0], 0)
+
+
+def moved(shape, east=EAST, north=NORTH):
+    return shapely.affinity.translate(shape, east, north)
+
+
+def run(context=None, **terrain):
+    settings = {"preset": "aslani2023", "site": {"weather": scenes.GOLDEN}, "terrain": terrain}
+    settings |= {"roofs": {"min_irradiation_kwh_m2": 1400}, "context": context or {}}
+    return roofs(make_study(settings), workers=1)
+
+
+def raster(path, unit_m=1.0, east=EAST, north=NORTH, crs=CRS):
+    y, x = np.mgrid[-15:15:0.25, -15:15:0.25] + 0.125
+    z = (heights(x, y) + np.random.default_rng(0).normal(0, 0.05, x.shape)) / unit_m
+    west, south = east - 15 / unit_m, north - 15 / unit_m
+    return roof_scenes.write_raster(path, z.astype(np.float32), west, south, 0.25 / unit_m, crs)
+
+
+@pytest.fixture(scope="module")
+def survey(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("survey")
+    shapes = [moved(s) for s in (HOUSE, shapely.box(12, 8, 20, 14), shapely.box(90, 0, 99, 9))]
+    degrees, _ = reproject(shapes, parse_crs(CRS), parse_crs(4326))
+    path, names = folder / "plots.geojson", ["=house", "gone", "far"]
+    footprints = roof_scenes.write_footprints(path, degrees, "EPSG:4326", id=names)
+    return {"surface": raster(folder / "dsm.tif"), "footprints": footprints}
+
+
+@pytest.fixture(scope="module")
+def result(survey):
+    return run(**survey)
+
+
+def test_modules_lie_on_the_sunny_face_clear_of_the_chimney(result):
+    corners = np.array([panel.corners for panel in result.panels]) - [EAST, NORTH, 0]
+    modules = shapely.polygons(corners[..., :2])
+    # The face holds 13 x 5.1 m inside its setback: 39 modules if there were no chimney.
+    assert 30 <= len(modules) < 39
+    # In plan, the setback from the eave is 0.41 m, and the standoff takes back 0.06 m.
+    assert shapely.contains(shapely.box(-6.51, -4.66, 6.51, -0.2), modules).all()
+    assert shapely.distance(shapely.box(3.85, -2.35, 4.55, -1.65), modules).min() > 0.3
+    above = corners[..., 2] - heights(corners[..., 0], corners[..., 1])
+    assert above == pytest.approx(0.1 * np.hypot(1, 0.7), abs=0.02)
+    assert result.panels[0].azimuth == pytest.approx(181.49, abs=0.2)
+    assert min(panel.poa_kwh_m2 for panel in result.panels) >= 1400
+
+
+def test_light_agrees_with_pvlib_and_energy_with_the_papers_equation(result):
+    data, place = pvlib.iotools.read_epw(scenes.GOLDEN)
+    middles = data.index + np.timedelta64(30, "m")
+    sun = pvlib.solarposition.get_solarposition(middles, place["latitude"], place["longitude"])
+    zenith, azimuth = sun["apparent_zenith"].to_numpy(), sun["azimuth"].to_numpy()
+    light = (data[name].to_numpy() for name in ("dni", "ghi", "dhi"))
+    poa = pvlib.irradiance.get_total_irradiance(
+        35, 181.5, zenith, azimuth, *light, dni_extra=1367, albedo=0.2, model="perez"
+    )
+    brightest = max(panel.poa_kwh_m2 for panel in result.panels)
+    # Two different Perez models, and a ground that is partly in the house's shade.
+    assert brightest == pytest.approx(np.nansum(poa["poa_global"]) / 1000, rel=0.03)
+    light_kwh = 1.7 * sum(panel.poa_kwh_m2 for panel in result.panels)
+    assert result.totals["energy_kwh"] == pytest.approx(0.75 * 0.16 * light_kwh, rel=1e-3)
+    scenarios = result.details["roofs"]["scenarios"]
+    assert scenarios["aligned"]["light_kwh"] <= scenarios["free"]["light_kwh"]
+    assert scenarios["free"]["light_kwh"] == pytest.approx(light_kwh, rel=0.03)
+
+
+def test_the_folder_has_faces_that_a_gis_reads(result, tmp_path):
+    save_result(result, tmp_path / "out")
+    faces = read_footprints(tmp_path / "out" / "roof_faces.geojson")
+    assert faces.ids == ("=house/1", "=house/2")
+    assert sum(faces.attributes["panel_count"]) == result.totals["panel_count"]
+    covered = shapely.union_all(reproject(faces.shapes, faces.crs, parse_crs(CRS))[0])
+    assert covered.symmetric_difference(moved(HOUSE)).area < 0.03 * HOUSE.area
+    assert "'=house,2," in (tmp_path / "out" / "buildings.csv").read_text("utf-8")
+    warnings = " ".join(json.loads((tmp_path / "out/result.json").read_bytes())["warnings"])
+    assert "1 of 3 footprints lie off" in warnings
+    assert "partly off the surface (gone)" in warnings
+    assert "No roof face was found on 1 of 2 buildings (gone)" in warnings
+    assert "office" not in warnings
+    assert "facade_cost" not in warnings
+
+
+def test_a_neighbours_shade_takes_modules_away(result, survey, tmp_path):
+    tower = scenes.box(EAST - 14, NORTH - 12, EAST - 3, NORTH - 7, 1620, 1600)
+    shaded = run({"models": write_obj(tmp_path / "tower.obj", tower=tower)}, **survey)
+    assert 0 < len(shaded.panels) < 0.8 * len(result.panels)
+    assert min(panel.poa_kwh_m2 for panel in shaded.panels) >= 1400
+    assert np.mean([panel.corners for panel in shaded.panels], axis=(0, 1))[0] > EAST + 1
+
+
+def test_feet_and_no_footprints_give_the_same_roof(result, tmp_path):
+    feet = run(surface=raster(tmp_path / "a.tif", 0.3048, 3_090_000, 1_690_000, "EPSG:2232"))
+    assert feet.units == "ft"
+    assert feet.totals["energy_kwh"] == pytest.approx(result.totals["energy_kwh"], rel=0.1)
+    assert feet.panels[0].tilt == pytest.approx(35, abs=0.5)
+    edges = np.linalg.norm(np.diff(feet.panels[0].corners, axis=0), axis=1)
+    assert edges[:2] == pytest.approx([1.7 / 0.3048, 1 / 0.3048], abs=1e-4)
+
+
+def test_a_courtyard_block_from_the_classes_of_two_tiles(tmp_path):
+    rng = np.random.default_rng(3)
+    x, y = rng.uniform(-14, 14, (2, 11_000))
+    court = shapely.box(-4, -4, 4, 4)
+    built = shapely.contains_xy(shapely.box(-9, -9, 9, 9).difference(court), x, y)
+    points = np.column_stack([x + EAST, y + NORTH, 6 * built - 4 + rng.normal(0, 0.03, len(x))])
+    tiles = [
+        roof_scenes.write_cloud(tmp_path / name, points[half], np.where(built, 6, 2)[half])
+        for name, half in (("west.laz", x < 0), ("east.las", x >= 0))
+    ]
+    block = run(surface=tiles, crs=32613)
+    [face] = block.details["roofs"]["faces"]
+    assert face["area_m2"] == pytest.approx(18**2 - 8**2, rel=0.1)
+    modules = shapely.polygons(np.array([panel.corners for panel in block.panels])[..., :2])
+    assert len(modules) > 80
+    assert not shapely.intersects(moved(court), modules).any()
+
+
+def test_a_models_roof_needs_no_survey_and_the_seed_decides(study_file):
+    study = load_study(study_file())
+    first, again = roofs(study, seed=4, workers=1), roofs(study, seed=4, workers=2)
+    assert first.panels == again.panels
+    assert first.study["roofs"]["seed"] == 4
+    assert {panel.surface for panel in first.panels} == {"roof-1"}
+    assert first.totals["self_sufficiency"] > 0.1
+    assert first.totals["cost"] == pytest.approx(250 * 1.722 * 1.134 * len(first.panels))
+
+
+@pytest.mark.parametrize(
+    ("mounting", "facings"), [("south", {(20, 180)}), ("east_west", {(10, 90), (10, 270)})]
+)
+def test_tilted_rows_lose_what_the_setting_allows(mounting, facings):
+    simulator = bench.open_air(roofs={"flat_mountings": mounting, "max_row_shade": 0.04})
+    arrays = lay_out_roofs(simulator, [bench.face(shapely.box(0, 0, 11, 9), tilt=0)])
+    assert {tuple(map(float, tilt_and_azimuth(a.panels.normal))) for a in arrays} == facings
+    for array, output in zip(arrays, simulator.outputs(arrays), strict=True):
+        [alone] = simulator.unshaded(array).panel_kwh_m2()
+        assert 0.002 < 1 - output.panel_kwh_m2().min() / alone < 0.05
+
+
+def test_rows_face_north_in_the_south():
+    study = make_study({"site": {"weather": scenes.GOLDEN}, "roofs": {"flat_mountings": "south"}})
+    for rows in families(bench.face(HOUSE, tilt=0), study.module, study.roofs, latitude=-45):
+        assert rows.axes(rows.direction, rows.tilt)[2] == pytest.approx([0, 0.342, 0.94], abs=1e-3)
+
+
+def test_a_study_with_no_roofs_says_what_to_add():
+    with pytest.raises(InputError, match=r"\[terrain\].*\[building\]"):
+        roofs(make_study({"site": {"weather": scenes.GOLDEN}}))

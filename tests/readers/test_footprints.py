@@ -1,0 +1,80 @@
+import json
+
+import numpy as np
+import pyproj
+import pytest
+import shapely
+
+from benchmarks.roof_scenes import write_footprints
+from sunclad.model.errors import InputError
+from sunclad.readers.crs import crs_name, parse_crs, place_on_map, reproject
+from sunclad.readers.footprints import read_footprints
+from tests.helpers import real
+
+COURT = shapely.box(85000, 447500, 85020, 447520).difference(
+    shapely.box(85005, 447505, 85015, 447515)
+)
+
+
+@pytest.mark.parametrize("suffix", [".shp", ".gpkg", ".geojson"])
+def test_each_format_keeps_courtyards_ids_and_columns(tmp_path, suffix):
+    shapes = [COURT, shapely.box(85030, 447500, 85040, 447510)]
+    columns = {"id": ["Åby", "b"], "height": [7.5, np.nan]}
+    found = read_footprints(
+        write_footprints(tmp_path / f"a{suffix}", shapes, "EPSG:28992", **columns)
+    )
+    assert shapely.area(found.shapes).tolist() == [300, 100]
+    assert found.ids == ("Åby", "b")
+    assert found.attributes["height"] == (7.5, None)
+    assert crs_name(found.crs) == "EPSG:28992"
+
+
+def test_geojson_in_metres_with_a_bow_tie_and_a_point(tmp_path):
+    bow_tie = shapely.Polygon([(1000, 0), (1010, 10), (1010, 0), (1000, 10)])
+    features = [
+        {"type": "Feature", "properties": {"id": 1}, "geometry": shape and shape.__geo_interface__}
+        for shape in (COURT, shapely.Point(0, 0), None, bow_tie)
+    ]
+    path = tmp_path / "a.geojson"
+    path.write_text(json.dumps({"type": "FeatureCollection", "features": features}), "utf-16")
+    found = read_footprints(path)
+    assert found.crs is None
+    assert found.ids == ("1", "4")
+    assert shapely.area(found.shapes).tolist() == [300, 50]
+    assert len(found.warnings) == 2
+
+
+@pytest.mark.parametrize("name", ["a.shp", "a.gpkg", "a.geojson", "a.kml"])
+def test_a_broken_file_is_named(tmp_path, name):
+    (tmp_path / name).write_text("not a map", encoding="utf-8")
+    with pytest.raises(InputError, match=name):
+        read_footprints(tmp_path / name)
+
+
+def test_gothenburgs_shapefile():
+    found = read_footprints(real("lidar", "gothenburg", "buildings.shp"))
+    assert len(set(found.ids)) == 137
+    assert shapely.is_valid(found.shapes).all()
+
+
+@pytest.mark.parametrize(
+    ("code", "longitude", "latitude", "units"),
+    [(32633, 17.8, 60, "m"), (2193, 168.8, -45, "m"), (2263, -73, 40.9, "ft")],
+)
+def test_true_north_agrees_with_projs_convergence(code, longitude, latitude, units):
+    projection = pyproj.Proj(code)
+    place = place_on_map(parse_crs(code), projection(longitude, latitude))
+    convergence = projection.get_factors(longitude, latitude).meridian_convergence
+    assert place.frame.north == pytest.approx(convergence, abs=0.001)
+    assert (place.longitude, place.latitude) == pytest.approx((longitude, latitude), abs=1e-4)
+    assert place.frame.units == units
+    northwards = place.frame.to_local(np.array([*projection(longitude, latitude + 0.001), 0]))
+    assert northwards == pytest.approx([0, 111.2, 0], abs=0.3)
+
+
+@pytest.mark.parametrize("code", [4326, 3857])
+def test_degrees_and_web_mercator_go_to_utm(code):
+    shapes, crs = reproject([COURT], parse_crs(28992), parse_crs(code))
+    [shape], crs = reproject(shapes, crs)
+    assert crs_name(crs) == "EPSG:32631"
+    assert shape.area == pytest.approx(300, rel=0.002)
