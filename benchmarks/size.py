@@ -6,6 +6,7 @@ Times are CPU seconds on one thread, with the kernels already compiled.
 """
 
 import resource
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -92,6 +93,7 @@ def quality(study, result, demand):
 
 
 def main():
+    sys.stdout.reconfigure(line_buffering=True)
     demand = Demand(scenes.working_day_demand(PEAK_KW), "generated")
     with tempfile.TemporaryDirectory() as folder:
         sunclad.size(write_study(Path(folder), 5, 1), workers=1)
