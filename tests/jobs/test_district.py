@@ -255,7 +255,7 @@ def test_a_parcel_holds_only_its_own_surroundings(study):
 
 def test_a_city_too_large_for_outlines_is_mapped_in_squares(study, local, monkeypatch):
     monkeypatch.setattr(district_report, "_MAX_OUTLINES", 1)
-    monkeypatch.setattr(district_report, "_SQUARES_ACROSS", 2)
+    monkeypatch.setattr(district_report, "_SQUARES_ACROSS", 3)
     squares = district(study).plans[0].shapes
     assert [square.label for square in squares] == ["shaded", "2 buildings"]
     energy_mwh = local.totals["energy_kwh"] / 1000
