@@ -151,7 +151,8 @@ def accuracy(folder):
                 model = trimesh.load_mesh(folder / "a.obj")
                 height, volume = errors(model, volumes, placed)
                 print(
-                    f"{name:9} {noise:5} {'given' if footprint else 'derived':>10} {height:11.2f} m "
+                    f"{name:9} {noise:5} {'given' if footprint else 'derived':>10} "
+                    f"{height:11.2f} m "
                     f"{volume:+7.1%} {len(model.faces):10} {model.is_watertight!s:>7}"
                 )
 

@@ -46,7 +46,7 @@ def fit_outline(outline: Geometry, footprint: Geometry, turn: float, scale: floa
 
     def placed(angle: float, east: float = 0.0, north: float = 0.0) -> Fit:
         fit = Fit(size, float((angle + 180) % 360 - 180))
-        x, y = target + (east, north) - fit.apply(source)
+        x, y = np.add(target, (east, north)) - fit.apply(source)
         fit = replace(fit, shift=(float(x), float(y)))
         return replace(fit, overlap=overlap(shapely.transform(outline, fit.apply), footprint))
 

@@ -28,7 +28,7 @@ def propose_corners(classes: Pixels) -> Floats | None:
     if facade.mean() < _MIN_WALL_SHARE:
         return None
     if not (small == BACKGROUND).any():
-        return np.array([(0, 0), (1, 0), (1, 1), (0, 1)], float) * size
+        return np.asarray(np.array([(0, 0), (1, 0), (1, 1), (0, 1)]) * size, float)
     # A lamp post or a trunk does not cut a façade in two.
     pieces = cv2.connectedComponents((facade | (small == OBSTACLE)).astype(np.uint8))[1]
     largest = facade & (pieces == np.bincount(pieces[facade]).argmax())

@@ -24,7 +24,7 @@ _LINE = (0, 255, 255)
 def marked_photo(rgb: Pixels, classes: Pixels, corners: Floats | None) -> Image.Image:
     """Tint a photo by class, and draw the corners with their coordinates."""
     size = _fitted(classes)
-    tint = PALETTE[cv2.resize(classes, size, interpolation=cv2.INTER_NEAREST_EXACT)]
+    tint = PALETTE[cv2.resize(classes, size, interpolation=cv2.INTER_NEAREST_EXACT).astype(int)]
     picture = Image.blend(Image.fromarray(rgb).resize(size), Image.fromarray(tint), _TINT)
     if corners is not None:
         points = corners * size / classes.shape[::-1]

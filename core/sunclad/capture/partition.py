@@ -43,10 +43,10 @@ def partition(
         (left, bottom), (right, top) = np.ceil(corners).astype(int).clip(0)
         box = np.s_[bottom:top, left:right]
         inside = shapely.contains_xy(piece, heights.xy[box][..., 0], heights.xy[box][..., 1])
-        cost -= np.bincount(guesses[box][inside], weights[box][inside], len(planes))
+        cost[:] = -np.bincount(guesses[box][inside], weights[box][inside], len(planes))
         z = plane_heights(planes[:, None], shapely.get_coordinates(piece))
         cost[((z < limits_m[0]) | (z > limits_m[1])).any(axis=1)] = np.inf
-    chosen = _smoothed(costs, pieces, planes)
+    chosen = _smoothed(costs, list(pieces), planes)
     return {int(n): shapely.union_all(pieces[chosen == n]) for n in np.unique(chosen)}
 
 

@@ -29,9 +29,8 @@ def simple_building(
     regions = planar_regions(heights, raised)
     seen = regions.labels != UNKNOWN
     # A last, level plane serves wherever no other can.
-    planes = np.vstack(
-        [regions.planes, [0, 0, np.median(heights.z[seen if seen.any() else raised])]]
-    )
+    level_m = float(np.median(heights.z[seen if seen.any() else raised]))
+    planes = np.vstack([regions.planes, np.array([0, 0, level_m])])
     labels = regions.labels if seen.any() else np.zeros_like(regions.labels)
     guesses, distance = filled(labels)
     trusted = (distance * heights.cell_m <= 1) & heights.inside(footprint.buffer(-_EDGE_M))

@@ -27,7 +27,7 @@ _CHECKPOINT_EVERY_STEPS = 100
 _HIDDEN_LIKELIHOOD = 0.3
 
 
-class Segmenter(torch.nn.Module):
+class Segmenter(torch.nn.Module):  # type: ignore[misc, unused-ignore]  # torch may be absent
     """RGB from 0 to 1 in, one logit for each of ``CLASSES`` out."""
 
     def __init__(self, recipe: Recipe, *, pretrained: bool) -> None:
@@ -97,7 +97,7 @@ def fit(
         # Seeding by step gives a resumed run the crops that an unbroken one would have seen.
         rng = np.random.default_rng([recipe.seed, step])
         crops = [
-            random_crop(*pairs[index], recipe.crop_px, recipe.view_px, rng)
+            random_crop(*pairs[int(index)], recipe.crop_px, recipe.view_px, rng)
             for index in rng.integers(len(pairs), size=recipe.batch_size)
         ]
         rgb = torch.from_numpy(np.stack([crop for crop, _ in crops])).permute(0, 3, 1, 2)
@@ -117,7 +117,8 @@ def fit(
         if (step + 1) % _CHECKPOINT_EVERY_STEPS == 0 or step + 1 == recipe.steps:
             _save(checkpoint, recipe, step + 1, model, optimiser)
         on_step(step + 1, loss.item())
-    return model.cpu().eval()
+    model.cpu().eval()
+    return model
 
 
 def _schedule(done: float) -> float:
@@ -126,7 +127,7 @@ def _schedule(done: float) -> float:
 
 def _has_bfloat16(device: torch.device) -> bool:
     if device.type == "cuda":
-        return torch.cuda.is_bf16_supported()
+        return bool(torch.cuda.is_bf16_supported())
     return bool(getattr(torch.cpu, "_is_avx512_bf16_supported", bool)())
 
 

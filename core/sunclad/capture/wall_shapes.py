@@ -45,7 +45,9 @@ def _without_specks(mask: Flags, pixel_m: float) -> Flags:
     size = int(_SPECK_M / pixel_m / 2) * 2 - 1
     if size < 3:
         return mask
-    core = ndimage.minimum_filter(mask, size, mode="constant")
+    # A vote first, or ragged edges would be worn back to their deepest notches.
+    smooth = ndimage.uniform_filter(mask.astype(np.float32), size) > 0.5
+    core = ndimage.minimum_filter(smooth | mask, size, mode="constant")
     return np.asarray(ndimage.maximum_filter(core, size, mode="constant"))
 
 

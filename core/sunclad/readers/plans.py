@@ -77,7 +77,7 @@ def _on_earth(
     local = CRS.from_dict({"proj": "aeqd", "lat_0": latitude, "lon_0": longitude, "datum": "WGS84"})
     to_local = Transformer.from_crs(crs, local, always_xy=True).transform
     if crs.is_projected:
-        east, north = np.subtract(to_local(*centre + (0, 1 / unit_m)), to_local(*centre))
+        east, north = np.subtract(to_local(centre[0], centre[1] + 1 / unit_m), to_local(*centre))
         if abs(np.hypot(east, north) - 1) < _TRUE_TO_SCALE:
             turn = round(float(np.degrees(np.arctan2(east, north))), 2)
             return shapely.transform(shape, lambda xy: xy * unit_m), turn, (latitude, longitude)
