@@ -27,7 +27,7 @@ LOVATI = make_study({"preset": "lovati2019", "site": {"weather": "unread.epw"}})
     ],
 )
 def test_table_5_of_lovati_2019(capacity_kwh, npv, stored_kwh, each_stored, break_even):
-    # The table rounds each NPV to 100 € and the stored energy to 100 kWh, and the rest is not.
+    # The table derives these before it rounds each NPV to 100 € and the energy to 100 kWh.
     gain = npv - 77_300
     assert per_capacity(gain, capacity_kwh) == pytest.approx(break_even, rel=0.0065)
     assert per_stored_kwh(gain, stored_kwh, 25) == pytest.approx(each_stored, rel=0.0065)
