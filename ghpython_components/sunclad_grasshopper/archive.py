@@ -24,6 +24,8 @@ _TYPES = {
     "drawing_rectanglef": (35, "ffff", "X Y W H"),
     "drawing_color": (36, "", "ARGB"),
     "drawing_bitmap": (37, "", "bitmap"),
+    "point3d": (51, "ddd", "X Y Z"),
+    "plane": (72, "9d", "Ox Oy Oz Xx Xy Xz Yx Yy Yz"),
     "version": (80, "iii", "Major Minor Revision"),
 }
 _INFERRED = {bool: "bool", int: "int32", float: "double", UUID: "guid", str: "string"}

@@ -1,0 +1,190 @@
+"""Each example's graph, run script by script against the real server."""
+
+import json
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import webbrowser
+from pathlib import Path
+
+import numpy as np
+import pytest
+import rhino3dm
+import trimesh
+from PIL import Image
+
+import sunclad
+from benchmarks import scenes
+from benchmarks.server import running
+from sunclad.cli.main import main
+from sunclad.writers.rhino import mesh_of
+from sunclad_grasshopper.examples import MODEL, write_examples
+from tests.helpers import write_obj
+from tests.server.hops import Hops
+
+HOST = Path(__file__).parent / "host"
+SMALL = {"run": True, "population": "4", "generations": "2"}
+
+
+def python(version):
+    root = Path(os.environ.get("PYENV_ROOT") or Path.home() / ".pyenv")
+    found = next(root.glob(f"versions/{version}.*/bin/python"), None)
+    return found or shutil.which(f"python{version}") or pytest.skip(f"no Python {version} here")
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("examples")
+    write_examples(folder)
+    shutil.copy(scenes.GOLDEN, folder / "site.epw")
+    np.savetxt(folder / "load.csv", scenes.working_day_demand(12), fmt="%.1f")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def shapes(folder):
+    objects = rhino3dm.File3dm.Read(str(folder / MODEL))
+    return {str(one.Attributes.Id): json.dumps(one.Geometry.Encode()) for one in objects.Objects}
+
+
+@pytest.fixture(scope="module")
+def url(tmp_path_factory):
+    empty = tmp_path_factory.mktemp("empty")
+    with running(empty, empty / "data", "--wait", "90") as (address, _):
+        yield address
+
+
+@pytest.fixture
+def solve(folder, shapes, url, tmp_path):
+    def run(name, given, interpreter=sys.executable, *, headless=False, address=url, fails=False):
+        job = {"path": str(folder / f"{name}.ghx"), "shapes": shapes, "given": given}
+        done = subprocess.run(
+            [interpreter, "-B", HOST / "solver.py"],
+            input=json.dumps(job | {"headless": headless}).encode(),
+            env=os.environ | {"SUNCLAD_URL": address, "SUNCLAD_HOME": str(tmp_path)},
+            capture_output=True,
+            check=False,
+        )
+        assert done.returncode == 0, done.stderr.decode()
+        outcome = json.loads(done.stdout)
+        errors = [t for own in outcome["messages"].values() for level, t in own if level == "error"]
+        assert bool(errors) == fails, errors
+        return outcome
+
+    return run
+
+
+@pytest.fixture(scope="module")
+def expected_kwh(folder):
+    tables = {
+        "site": {"weather": "site.epw"},
+        "building": {"model": MODEL, "facades": "south"},
+        "demand": {"file": "load.csv"},
+    }
+    result = sunclad.evaluate(sunclad.make_study(tables, folder), tilt=60, gap_v=0.5)
+    return [pytest.approx(result.totals["energy_kwh"], rel=1e-6)]
+
+
+@pytest.mark.parametrize(
+    ("name", "version"), [("evaluate", "2.7"), ("evaluate_rhino8", "3.9"), ("evaluate", None)]
+)
+def test_evaluate(solve, expected_kwh, name, version):
+    outcome = solve(name, {"report": True}, python(version) if version else sys.executable)
+    shown = outcome["shown"]
+    assert shown["Evaluate.energy_kwh"] == expected_kwh
+    assert [sum(shown["Preview.values"])] == [pytest.approx(shown["Evaluate.energy_kwh"][0], 1e-4)]
+    # Where Ladybug can be imported, the hours come as one data collection.
+    assert np.shape(shown["Hourly.pv_kwh"]) == ((8760,) if version else (1, 8760))
+    assert "<html" in Path(shown["Report.report"][0]).read_text(encoding="utf-8")
+    assert len(outcome["opened"]) == 1
+
+
+def test_failed_settings_hold_the_job_back(solve):
+    outcome = solve("evaluate", {"buy": -1}, fails=True)
+    assert "buy = -1" in outcome["messages"]["Prices"][0][1]
+    assert outcome["shown"]["Evaluate.energy_kwh"] == [None]
+
+
+def test_the_components_start_the_server_without_waiting(solve, tmp_path, monkeypatch):
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = str(probe.getsockname()[1])
+    monkeypatch.setenv("SUNCLAD_HOME", str(tmp_path))
+    options = ["--to", str(tmp_path), "--folder", str(tmp_path), "--port", port]
+    assert main(["grasshopper", "install", *options]) == 0
+    assert (tmp_path / "Sunclad" / "SC Optimize.ghuser").is_file()
+    outcome = solve("optimize", {}, python("2.7"), address="")
+    assert outcome["progress"][0] == "Starting the server"
+    assert json.loads(outcome["shown"]["Prices.settings"][0]) == {"prices": {"buy": 0.3}}
+
+
+def test_optimize_and_pick(solve):
+    outcome = solve("optimize", SMALL, python("2.7"))
+    first = json.loads(outcome["shown"]["front"][0])
+    assert outcome["shown"]["Pick.energy_kwh"] == [
+        pytest.approx(first["totals"]["energy_kwh"], 1e-4)
+    ]
+
+
+@pytest.mark.parametrize("name", ["size", "shades", "roofs", "massing", "district"])
+def test_other_jobs(solve, folder, name):
+    ring = [[484000 + x, 4399000 + y] for x, y in ((0, 0), (9, 0), (9, 7), (0, 7), (0, 0))]
+    shape = {"type": "Polygon", "coordinates": [ring]}
+    footprints = {
+        "type": "FeatureCollection",
+        "crs": {"type": "name", "properties": {"name": "EPSG:32613"}},
+        "features": [{"type": "Feature", "properties": {"height": 4}, "geometry": shape}],
+    }
+    (folder / "footprints.geojson").write_text(json.dumps(footprints))
+    shown = solve(name, SMALL)["shown"]
+    assert len(shown["Preview.values"]) == shown[f"{name.title()}.panel_count"][0] > 0
+
+
+def test_headless_waits_for_its_result(solve):
+    mesh = json.dumps(mesh_of(scenes.box(0, 0, 6000, 4000, 4000)).Encode())
+    inputs = {"building": mesh, "units": "mm", "weather": "site.epw", "demand": "load.csv"}
+    outcome = solve("headless", SMALL | inputs, python("3.9"), headless=True)
+    panels = rhino3dm.CommonObject.Decode(json.loads(outcome["shown"]["panels"][0]))
+    assert 1000 < panels.GetBoundingBox().Max.Z <= 4000
+    assert not outcome["progress"]
+
+
+def test_simplify(solve, folder):
+    soup = np.concatenate([scenes.box(0, 0, 12, 8, 6), scenes.box(-6, -6, 18, 14, 0, -0.1)])
+    points, faces = soup.reshape(-1, 3), np.arange(3 * len(soup)).reshape(-1, 3)
+    points, faces = trimesh.remesh.subdivide_to_size(points, faces, 1.0)
+    write_obj(folder / "scan.obj", scan=points[faces])
+    shown = solve("simplify", SMALL)["shown"]
+    assert json.loads(shown["facts"][0])["footprint_m2"] == pytest.approx(96, rel=0.1)
+    assert Path(shown["model"][0]).is_file()
+
+
+def test_segment(solve, folder):
+    Image.new("RGB", (320, 240), (170, 150, 130)).save(folder / "facade.jpg")
+    shown = solve("segment", SMALL)["shown"]
+    with Image.open(shown["Segment.mask"][0]) as mask:
+        assert mask.size == (320, 240)
+    assert json.loads(shown["settings"][0])["photos"][0]["facades"] == ["south"]
+
+
+def test_through_hops(folder, shapes, url, expected_kwh, monkeypatch):
+    def hops(location, wired):
+        def value(item):
+            text = getattr(item, "_text", None)
+            return rhino3dm.CommonObject.Decode(json.loads(text)) if text else item
+
+        call = Hops(f"{url}/{location.rpartition('/')[2]}")
+        return call(**{name: list(map(value, items)) for name, items in wired.items()})
+
+    monkeypatch.syspath_prepend(HOST)
+    monkeypatch.setattr(webbrowser, "open", None)
+    for name in ("Rhino", "Grasshopper", "scriptcontext"):
+        monkeypatch.setitem(sys.modules, name, None)
+    import solver
+
+    shown = solver.solve(folder / "evaluate_hops.ghx", shapes, {}, hops=hops)["shown"]
+    assert shown["Evaluate.energy_kwh"] == expected_kwh
+    shown = solver.solve(folder / "optimize_hops.ghx", shapes, SMALL, hops=hops)["shown"]
+    assert json.loads(shown["Pick.design"][0]) == json.loads(shown["front"][0])["design"]
