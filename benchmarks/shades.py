@@ -138,7 +138,6 @@ def radiance():
         "south, top floor": (4.5, 0, 13),
         "south, behind the neighbour": (4.5, 0, 2.5),
         "inner corner": (10.5, 9, 6),
-        "west": (0, 10, 9.5),
     }
     sweep = sweep_of(site_of(inner_corner(), HONG_KONG if HONG_KONG.exists() else scenes.MIAMI))
     numbers, everything = (
@@ -149,7 +148,7 @@ def radiance():
     for scenario, width_m in (("horizontal", 1.0), ("inclined", 0.5), ("tracking", 0.7)):
         harvest = sweep.harvest(scenario, width_m, everything)
         ours = np.array([harvest.poa_kwh_m2, harvest.yield_kwh_m2])[:, numbers]
-        errors = ours / by_radiance(sweep, scenario, width_m, numbers, step=7.5) - 1
+        errors = ours / by_radiance(sweep, scenario, width_m, numbers, step=9.0) - 1
         cells = " | ".join(f"{light:+.1%}, {energy:+.1%}" for light, energy in errors.T)
         print(f"| {scenario}, {width_m} m | {cells} |", flush=True)
 
@@ -167,10 +166,12 @@ def hong_kong():
 
 def skies():
     """What sets the paper's figures apart: its equation 5, and its sky from counts of days."""
+
+    def light(year):
+        return f"{year.ghi.sum() / 1000:.0f} kWh/m², {year.dhi.sum() / year.ghi.sum():.0%} diffuse"
+
     weather = scenes.weather(HONG_KONG)
-    print(
-        f"The EPW: {weather.ghi.sum() / 1000:.0f} kWh/m², {weather.dhi.sum() / weather.ghi.sum():.0%} diffuse"
-    )
+    print("The EPW:", light(weather))
     x, y, z = sun_directions(weather, np.arange(8760) + 0.5).T
     elevation, up = np.arcsin(z), z > 0
     beam = weather.dni * np.maximum((x - y) / math.sqrt(2), 0) * up
@@ -182,17 +183,13 @@ def skies():
     }
     for scenario, theta in from_wall.items():
         turned = 0.165 * np.cos(theta - elevation) / np.cos(elevation) / 365_000
-        print(
-            f"Equation 5 on an open south-east wall, {scenario}: {on_wall @ turned:.3f} kWh/m² a day"
-        )
+        print(f"Equation 5 on an open SE wall, {scenario}: {on_wall @ turned:.3f} kWh/m² a day")
     tenths = [float(row.split(",")[22]) for row in weather.epw_text.splitlines()[8:]]
     kind = np.digitize(np.reshape(tenths, (365, 24))[:, 6:18].mean(axis=1), [3, 7])
     counts = np.array([np.bincount(part, minlength=3) for part in np.array_split(kind, 26)]).T
     days = dict(zip(("clear", "partly_cloudy", "cloudy"), counts.tolist(), strict=True))
     made = cloud_weather(CloudDays(latitude=weather.latitude, longitude=weather.longitude, **days))
-    print(
-        f"From its counts of days, {counts.sum(axis=1)}: {made.ghi.sum() / 1000:.0f} kWh/m², {made.dhi.sum() / made.ghi.sum():.0%} diffuse"
-    )
+    print(f"From its counts of days, {counts.sum(axis=1)}:", light(made))
 
 
 def speed(windows="20000"):

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+import sunclad
 from benchmarks import scenes
 from sunclad.demand.storeys import storey_model
 from sunclad.demand.strips import merged_strips
@@ -48,3 +49,11 @@ def test_panels_over_the_windows_matter_far_more_than_the_same_between_them():
     assert over["heating"]["change_kwh"] > 5 * between["heating"]["change_kwh"] > 0
     heat = over["cooling"]["change_kwh"] / 3.5 + over["heating"]["change_kwh"] / 3
     assert over["electricity"]["change_kwh"] == pytest.approx(heat, abs=0.01)
+
+
+def test_optimize_reports_what_its_panels_do_to_the_loads(study_file):
+    search = {"population": 4, "generations": 1}
+    study = sunclad.load_study(study_file(building={"thermal_effect": True}, search=search))
+    result = sunclad.optimize(study)
+    assert result.details["thermal"]["cooling"]["change_kwh"] < 0
+    assert result.details["thermal"]["heating"]["change_kwh"] > 0

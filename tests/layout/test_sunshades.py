@@ -3,7 +3,7 @@ import pytest
 import shapely
 
 from sunclad.geometry.triangles import plane_axes
-from sunclad.layout.sunshades import place_sunshades
+from sunclad.layout.sunshades import crossing_count, place_sunshades
 from sunclad.model.scene import Surface
 from sunclad.study.shades import Shades
 
@@ -44,6 +44,14 @@ def test_every_second_floor_counts_from_the_top_though_heads_are_uneven():
     ]
     shades = place_sunshades(wall(*windows), Shades(floor_step=2))
     assert shades.windows[:, 3] == pytest.approx([5.7, 6.0, 12.7, 13.0])
+
+
+def test_shades_cross_in_an_inner_corner_only_if_they_are_wide_enough():
+    south = place_sunshades(wall(shapely.box(0.6, 1, 2, 2), shapely.box(0.6, 4, 2, 5)), Shades())
+    east = place_sunshades(wall(shapely.box(-2, 1, -0.6, 2), normal=(1.0, 0, 0)), Shades())
+    for width_m, expected in ((0.5, 0), (1.0, 2)):
+        corners = np.concatenate([each.corners(20, width_m) for each in (south, east)])
+        assert crossing_count(corners, ["south", "south", "east"]) == expected
 
 
 def test_a_blank_wall_gets_none():

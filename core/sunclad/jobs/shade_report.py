@@ -1,7 +1,7 @@
 """From swept sunshades to the result that every job returns."""
 
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,11 +9,12 @@ import numpy as np
 
 from sunclad.jobs.results import _remarks as remarks
 from sunclad.jobs.results import build_result
+from sunclad.jobs.shade_charts import shade_charts
 from sunclad.jobs.shade_sweep import Sweep, Variant
 from sunclad.jobs.site import Site
+from sunclad.layout.sunshades import crossing_count
 from sunclad.metrics.shade_hours import SEASONS
 from sunclad.metrics.totals import Hardware, Market, battery_hours, hardware, totals
-from sunclad.model.charts import Chart, Series
 from sunclad.model.result import FrontDesign, PanelResult, Parameters, Result, Totals
 from sunclad.model.scene import tilt_and_azimuth
 from sunclad.pv.power import LOSS_STEPS, rated_kw_per_w_m2
@@ -42,7 +43,7 @@ def describe(found: Findings, warnings: Sequence[str]) -> Result:
     rows = [_row(found, variant, variant in best) for variant in found.variants]
     panels, design = _panels(found), _design(found, chosen)
     empty = build_result("shades", site, sweep.simulator, found.market, [], [], design, warnings)
-    notes = [*empty.warnings, *remarks(site, figures[chosen]), *_remarks(found)]
+    notes = [*empty.warnings, *remarks(site, figures[chosen]), *_notes(found, panels)]
     if not found.market.demand_kwh.any():  # nothing was simulated, so nothing was assumed for it
         notes = [note for note in notes if not note.startswith("Demand assumes")]
     pv_kwh = chosen.harvest.hourly_kwh
@@ -73,7 +74,7 @@ def describe(found: Findings, warnings: Sequence[str]) -> Result:
             }
         },
         figures=_figures(found, float(bare_hours.mean())),
-        charts=_charts(found, best, bare_hours.tolist()),
+        charts=shade_charts(found.variants, found.stepwise, chosen, best, bare_hours.tolist()),
         attachments={
             **empty.attachments,
             "variants.csv": as_csv(list(rows[0]), (list(row.values()) for row in rows)),
@@ -127,9 +128,9 @@ def _panels(found: Findings) -> tuple[PanelResult, ...]:
     tilt = sweep.mean_tilt(chosen.scenario)
     corners = found.site.scene.frame.to_user(sweep.corners(tilt, chosen.width_m)[chosen.keep])
     places = [
-        (shades.surface.id, *map(float, tilt_and_azimuth(shades.axes(tilt)[2])))
+        (shades.surface.id, float(slope), float(azimuth))
         for shades, keep in zip(sweep.facades, sweep.by_facade(chosen.keep), strict=True)
-        for _ in range(keep.sum())
+        for slope, azimuth in [tilt_and_azimuth(shades.axes(tilt)[2])] * int(keep.sum())
     ]
     each = zip(
         places,
@@ -170,14 +171,20 @@ def _losses(found: Findings) -> dict[str, float]:
     return {"unshaded": first} | dict(zip(("shade", *LOSS_STEPS), changes, strict=True))
 
 
-def _remarks(found: Findings) -> list[str]:
-    if found.chosen.scenario != "tracking":
-        return []
-    tilt = found.sweep.mean_tilt("tracking")
-    sentences = [f"The shades track the sun, and are drawn at their mean tilt of {tilt:.0f}°."]
-    if "tracker_cost_per_m2" not in found.site.study.shades.model_fields_set:
-        sentences.append("The trackers' drives cost nothing here. Set shades.tracker_cost_per_m2.")
-    return sentences
+def _notes(found: Findings, panels: Sequence[PanelResult]) -> list[str]:
+    site, notes = found.site, []
+    corners = site.scene.frame.to_local(np.array([panel.corners for panel in panels]))
+    if crossing := crossing_count(corners, [panel.surface for panel in panels]):
+        notes.append(
+            f"{crossing:,} shades run into another in an inner corner. Their whole area is "
+            "counted; shorten or mitre them."
+        )
+    if found.chosen.scenario == "tracking":
+        tilt = found.sweep.mean_tilt("tracking")
+        notes.append(f"The shades track the sun, and are drawn at their mean tilt of {tilt:.0f}°.")
+        if "tracker_cost_per_m2" not in site.study.shades.model_fields_set:
+            notes.append("The trackers' drives cost nothing here. Set shades.tracker_cost_per_m2.")
+    return notes
 
 
 def _figures(found: Findings, bare_hours: float) -> tuple[tuple[str, str], ...]:
@@ -194,57 +201,3 @@ def _figures(found: Findings, bare_hours: float) -> tuple[tuple[str, str], ...]:
             for v in found.stepwise
         ),
     )
-
-
-def _charts(found: Findings, best: Sequence[Variant], bare_hours: list[float]) -> tuple[Chart, ...]:
-    def by_width(value: Callable[[Variant], float]) -> list[Series]:
-        groups = itertools.groupby(found.variants, lambda variant: variant.scenario)
-        lines = [series(name.capitalize(), list(own), _width, value) for name, own in groups]
-        picks = series("Stepwise widths", found.stepwise, _width, value)
-        return [*lines, replace(picks, kind="points")]
-
-    def series(
-        name: str,
-        variants: Sequence[Variant],
-        x: Callable[[Variant], float],
-        y: Callable[[Variant], float],
-    ) -> Series:
-        return Series(name, [x(v) for v in variants], [y(v) for v in variants])
-
-    def against_area(value: Callable[[Variant], float]) -> list[Series]:
-        groups = {
-            "Beaten": [variant for variant in found.variants if variant not in best],
-            "On the front": best,
-            "Chosen": [found.chosen],
-        }
-        return [
-            replace(series(name, members, lambda v: v.area_m2, value), kind="points")
-            for name, members in groups.items()
-            if members
-        ]
-
-    seasons = [season.capitalize() for season in SEASONS]
-    by_season = [
-        Series(f"{v.scenario.capitalize()}, {v.width_m:g} m", seasons, hours, "bars")
-        for v in found.stepwise
-        for hours in [v.hours.mean(axis=0).tolist()]
-    ]
-    by_season.append(Series("No shades", seasons, bare_hours, "bars"))
-    kept = "Of the shades that pass the threshold."
-    proper = (
-        "Hours from 9 to 18 with at least 80% of the window's height in shadow in summer, 40 to "
-        "70% in winter, and at least 60% otherwise."
-    )
-    three = "No variant beats one on the front in area, yield and shade hours at once."
-    width, area, hours = "Width (m)", "PV area (m²)", "Shade hours a day"
-    return (
-        Chart("Yield by width", width, "kWh/m² a day", by_width(lambda v: v.kwh_m2_day), kept),
-        Chart("Shade hours by width", width, hours, by_width(lambda v: v.mean_hours), kept),
-        Chart("Shade hours by season", "Season", hours, by_season, proper),
-        Chart("Front: yield", area, "kWh a year", against_area(lambda v: v.energy_kwh), three),
-        Chart("Front: shade hours", area, hours, against_area(lambda v: v.mean_hours), three),
-    )
-
-
-def _width(variant: Variant) -> float:
-    return variant.width_m

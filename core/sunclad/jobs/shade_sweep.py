@@ -125,7 +125,8 @@ class Sweep:
                 self._in_pose(index, kept[index], pose, width_m, own[both], quads[other[both]])
                 for pose, quads in zip(poses, corners, strict=True)
             ]
-            return Harvest(*map(sum, zip(*(vars(part).values() for part in parts), strict=True)))
+            fields = zip(*(vars(part).values() for part in parts), strict=True)
+            return Harvest(*(np.sum(values, axis=0) for values in fields))
 
         used = [index for index, flags in enumerate(kept) if flags.any()]
         return _side_by_side(parallel_map(of_facade, used, self.workers))
@@ -186,12 +187,13 @@ def prepare_sweep(
 ) -> Sweep:
     settings, weather, sky = simulator.study.shades, simulator.weather, simulator.sky
     inclined = abs(weather.latitude) if settings.tilt is None else settings.tilt
-    every = {
+    every: dict[str, list[Pose]] = {
         "horizontal": [fixed_pose(sky, 0.0)],
         "inclined": [fixed_pose(sky, inclined)],
         "tracking": tracking_poses(sky, simulator.climate),
     }
-    poses = {name: each for name, each in every.items() if name in settings.scenarios}
+    wanted: set[str] = set(settings.scenarios)
+    poses = {name: each for name, each in every.items() if name in wanted}
     tilts = list(dict.fromkeys(pose.tilt for each in poses.values() for pose in each))
     suns = sun_directions(weather, TIMES.astype(float))
 

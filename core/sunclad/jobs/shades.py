@@ -50,7 +50,7 @@ def shades_on(site: Site, workers: int = 1, progress: Progress = silent) -> Resu
         simulator = Simulator(study, site.weather, site.scene)
         sweep = prepare_sweep(simulator, facades, workers, progress)
         wanted = list(itertools.product(sweep.poses, sorted(set(study.shades.widths_m))))
-        variants = []
+        variants: list[Variant] = []
         for scenario, width_m in wanted:
             progress("Trying each scenario and width", len(variants), len(wanted))
             variants.append(sweep.variant(scenario, width_m))

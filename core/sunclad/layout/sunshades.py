@@ -56,6 +56,15 @@ def _floors_from_top(heads: Floats) -> Integers:
     return floors
 
 
+def crossing_count(corners: Floats, surfaces: Sequence[str]) -> int:
+    """Count those of (n, 4, 3) shades that run into one on another surface."""
+    plans, names = shapely.polygons(corners[:, :, :2]), np.array(surfaces)
+    low, high = corners[:, :, 2].min(axis=1), corners[:, :, 2].max(axis=1)
+    one, other = shapely.STRtree(plans).query(shapely.buffer(plans, -0.01), "intersects")
+    level = (low[one] < high[other] + 0.05) & (low[other] < high[one] + 0.05)
+    return len(np.unique(one[level & (names[one] != names[other])]))
+
+
 def round_corners(facades: Sequence[Sunshades]) -> list[Integers]:
     """Find the shades of other façades that hang near enough to shade each façade's own.
 

@@ -24,9 +24,8 @@ def shade_hours(cover: Floats, sun_is_up: Flags, latitude: float) -> Floats:
     season = (month + (10 if latitude >= 0 else 4)) % 12 // 3
     least, greatest = _PROPER_COVER[season].T
     proper = (cover >= least - 1e-6) & (cover <= greatest + 1e-6) & sun_is_up
-    return np.stack([proper[:, season == each].sum(axis=1) for each in range(4)], axis=1) / (
-        3 * len(_DAYS)
-    )
+    counts = [proper[:, season == each].sum(axis=1) for each in range(len(SEASONS))]
+    return np.asarray(np.column_stack(counts) / (3 * len(_DAYS)))
 
 
 def stepwise_width(widths_m: Sequence[float], hours: Sequence[float], min_gain: float) -> int:

@@ -53,7 +53,7 @@ def cloud_weather(days: CloudDays) -> Weather:
     ghi = dni * up + dhi
     warning = (
         f"The sky is made from counts of cloudy days ({ghi.sum() / 1000:,.0f} kWh/m² a year on "
-        f"level ground), with air at {days.temp_air:g} °C. That is a rough guide: give "
-        "site.weather if there is an EPW file for the place."
+        f"level ground), with air at {days.temp_air:g} °C. Such a sky can be a third too bright: "
+        "give site.weather if there is an EPW file for the place."
     )
     return Weather(*place, ghi, dni, dhi, temp_air, none, none, warnings=(warning,))
