@@ -81,6 +81,8 @@ def _kind(path: Path) -> str:
     for kind, suffixes in _SUFFIXES.items():
         if suffix in suffixes:
             return kind
+    if suffix in {".dbf", ".prj", ".shx", ".cpg"}:
+        raise InputError(f"{path}: this is one part of a shapefile. Name its .shp file.")
     known = dict.fromkeys(suffix for suffixes in _SUFFIXES.values() for suffix in suffixes)
     raise InputError(
         f"{path}: Sunclad does not read this kind of file. It reads {', '.join(known)}."

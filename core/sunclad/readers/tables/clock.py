@@ -77,7 +77,8 @@ def _step(table: Table, minutes: Floats) -> int:
 
 def _marks(minutes: Floats, step: int, notes: list[str]) -> str:
     """An export covers whole days, so its first and last stamps tell."""
-    first, last = np.nanmin(minutes) % MINUTES_PER_DAY, -np.nanmax(minutes) % MINUTES_PER_DAY
+    first = float(np.nanmin(minutes)) % MINUTES_PER_DAY
+    last = -float(np.nanmax(minutes)) % MINUTES_PER_DAY
     known = {(0, step): "start", (step, 0): "end", (step / 2, step / 2): "middle"}
     if (first, last) not in known:
         notes.append(
@@ -137,9 +138,9 @@ def _without_summer_time(
 def _summer_time(minutes: Floats, in_use: Flags, zone: str) -> tuple[Floats, Flags, int]:
     """Return each row's minutes of summer time, the skipped rows, and how many changes show."""
     known = np.where(np.isnan(minutes), np.nanmin(minutes), minutes)
-    first = known.min() // 60
-    hour = (known // 60 - first).astype(int)
-    hours = pd.to_datetime(np.arange(first, first + hour.max() + 1).astype(np.int64), unit="h")
+    own = (known // 60).astype(np.int64)
+    numbers = np.union1d(own, own + 1)  # the skipped hour may have no row
+    hour, hours = np.searchsorted(numbers, own), pd.to_datetime(numbers, unit="h")
 
     def ahead(*, summer: bool) -> Floats:
         choice = np.full(len(hours), summer)
@@ -152,9 +153,9 @@ def _summer_time(minutes: Floats, in_use: Flags, zone: str) -> tuple[Floats, Fla
         pd.Timestamp(hours[-1].year, month, 15).tz_localize(zone).utcoffset() for month in (1, 7)
     ) / pd.Timedelta(minutes=1)
     again = pd.Series(minutes).duplicated().to_numpy() & ~np.isnan(minutes)
-    used = np.pad(np.bincount(hour, in_use) > 0, 2)
-    spring = np.isnan(early) & used[:-4] & used[4:] & ~used[2:-2]
-    autumn = (early > late) & (np.bincount(hour, again) > 0)
+    before, during, after = (np.isin(numbers + shift, own[in_use]) for shift in (-2, 0, 2))
+    spring = np.isnan(early) & before & ~during & after
+    autumn = (early > late) & np.isin(numbers, own[again])
     shown = spring.sum() + autumn.sum() if again.mean() < _MAX_STRAY_SHARE else 0
     offsets = np.where(again, late[hour], early[hour])
     return np.nan_to_num(offsets - winter), np.isnan(offsets), int(shown)

@@ -5,7 +5,6 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate
 
 import numpy as np
 
@@ -79,7 +78,8 @@ def find_stamps(table: Table, date_order: str | None) -> Stamps | None:
     marks = None
     if clocks and len({stamp.minute for stamp in stamps if stamp}) == 1:
         # A date may be written only once for its day.
-        stamps = list(accumulate(stamps, lambda earlier, stamp: stamp or earlier))
+        for row in range(1, len(stamps)):
+            stamps[row] = stamps[row] or stamps[row - 1]
         times = _parsed(table, clocks[0], "minute")
         stamps = [a and b and b._replace(date=a.date) for a, b in zip(stamps, times, strict=True)]
     elif len({stamp.minute for stamp in stamps if stamp}) == 1:
