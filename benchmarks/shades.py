@@ -148,7 +148,7 @@ def radiance():
     for scenario, width_m in (("horizontal", 1.0), ("inclined", 0.5), ("tracking", 0.7)):
         harvest = sweep.harvest(scenario, width_m, everything)
         ours = np.array([harvest.poa_kwh_m2, harvest.yield_kwh_m2])[:, numbers]
-        errors = ours / by_radiance(sweep, scenario, width_m, numbers, step=9.0) - 1
+        errors = ours / by_radiance(sweep, scenario, width_m, numbers, step=7.5) - 1
         cells = " | ".join(f"{light:+.1%}, {energy:+.1%}" for light, energy in errors.T)
         print(f"| {scenario}, {width_m} m | {cells} |", flush=True)
 

@@ -147,8 +147,7 @@ def test_no_windows_and_no_demand_get_clear_messages(study_file, tmp_path):
     with pytest.raises(sunclad.InputError, match=r"no windows\. Choose from: south"):
         run(study_file, building={"facades": ["north"]})
     np.savetxt(tmp_path / "load.csv", np.zeros(8760))
-    with pytest.raises(sunclad.InputError, match=r"load\.csv: .*(0 kW|zero)"):
-        run(study_file, shades=QUICK)
+    assert any("zero" in warning for warning in run(study_file, shades=QUICK).warnings)
     write_obj(tmp_path / "house.obj", walls=scenes.box(0, 0, 12, 8, 7))
     with pytest.raises(sunclad.InputError, match=r"house\.obj: .*no windows.*window_layers"):
         run(study_file)
