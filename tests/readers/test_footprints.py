@@ -51,6 +51,15 @@ def test_a_broken_file_is_named(tmp_path, name):
         read_footprints(tmp_path / name)
 
 
+@pytest.mark.parametrize(("encoding", "doubts"), [("utf-8-sig", 0), ("cp1252", 1)])
+def test_a_code_page_is_not_guessed_silently(tmp_path, encoding, doubts):
+    feature = {"type": "Feature", "properties": {"id": "Åby"}, "geometry": COURT.__geo_interface__}
+    path = tmp_path / "a.geojson"
+    path.write_text(json.dumps(feature, ensure_ascii=False), encoding)
+    found = read_footprints(path)
+    assert (found.ids, len(found.warnings)) == (("Åby",), doubts)
+
+
 def test_gothenburgs_shapefile():
     found = read_footprints(real("lidar", "gothenburg", "buildings.shp"))
     assert len(set(found.ids)) == 137

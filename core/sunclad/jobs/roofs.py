@@ -3,6 +3,8 @@
 import time
 from collections.abc import Sequence
 from dataclasses import replace
+from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -36,22 +38,19 @@ def roofs(
     if seed is not None:
         given = study.roofs.model_dump(exclude_unset=True) | {"seed": seed}
         study = study.model_copy(update={"roofs": checked(Roofs, given, "roofs")})
-    workers, building = workers or core_count(), study.building
-    crs: Any = None
-    if building.model is not None or study.scan.mesh is not None:
+    workers = workers or core_count()
+    if study.building.model is not None or study.scan.mesh is not None:
         site, footprints = load_site(study, progress), {}
-        is_many = building.model is not None and building.model.suffix.lower() in CITY_SUFFIXES
-        if is_many and building.model and (name := read_city(building.model).crs):
-            crs = parse_crs(name, str(building.model))
+        crs, demand = _city_crs(study.building.model), load_demand(site, progress)
     elif study.terrain.surface:
         site, surveyed = surveyed_site(study, progress)
-        footprints, crs, is_many = surveyed.footprints, surveyed.crs, True
+        footprints, crs = surveyed.footprints, surveyed.crs
+        demand = load_demand(site, progress) if study.demand.file else _no_demand()
     else:
         raise InputError(
             'The study names no roofs. Add surface = ["..."] under [terrain], or model = "..." '
             "under [building]."
         )
-    demand = _no_demand() if is_many and not study.demand.file else load_demand(site, progress)
 
     started = time.perf_counter()
     simulator = Simulator(study, site.weather, site.scene)
@@ -104,8 +103,16 @@ def _simulated(
     return [array for array, _ in pairs], [output for _, output in pairs]
 
 
+def _city_crs(model: Path | None) -> Any:
+    """Return a city model's coordinate system, where it has one and pyproj is there to read it."""
+    if model is None or model.suffix.lower() not in CITY_SUFFIXES or not find_spec("pyproj"):
+        return None
+    name = read_city(model).crs
+    return parse_crs(name, str(model)) if name else None
+
+
 def _no_demand() -> Demand:
-    advice = "A survey or a city model has no demand, so all is sold. Set demand.file to count it."
+    advice = "A survey has no demand, so all electricity is sold. Set demand.file to count it."
     return Demand(np.zeros(HOURS_PER_YEAR), "none", (advice,))
 
 

@@ -18,7 +18,7 @@ from sunclad.geometry.triangles import polygons_of
 from sunclad.model.errors import InputError
 from sunclad.model.extras import require_extra
 from sunclad.model.limits import MODEL_MEGABYTES, refuse_above
-from sunclad.model.text import read_text, require_file
+from sunclad.model.text import decode, read_bytes, require_file
 from sunclad.readers.crs import parse_crs
 
 if TYPE_CHECKING:
@@ -79,7 +79,7 @@ def _features(path: Path, notes: list[str]) -> tuple[Mapping[str, Any], Any, Any
             f"{path}: footprints cannot be read from this kind of file. Export them as "
             f"{', '.join(FOOTPRINT_SUFFIXES)}."
         )
-    source = path if suffix in (".shp", ".gpkg") else _geojson(path)
+    source = path if suffix in (".shp", ".gpkg") else _geojson(path, notes)
     try:
         with warnings.catch_warnings(action="ignore"):
             layers = [(name, kind) for name, kind in pyogrio.list_layers(source) if kind]
@@ -100,11 +100,15 @@ def _features(path: Path, notes: list[str]) -> tuple[Mapping[str, Any], Any, Any
     return meta, geometries, columns
 
 
-def _geojson(path: Path) -> bytes:
+def _geojson(path: Path, notes: list[str]) -> bytes:
     """Return the file as plain UTF-8, which is all that GDAL reads."""
     refuse_above(MODEL_MEGABYTES, path.stat().st_size / 1e6, path)
+    raw = read_bytes(path)
+    text = decode(raw)
+    if not text.isascii() and b"\0" not in raw[:4] and "\ufffd" in raw.decode(errors="replace"):
+        notes.append(f"{path.name} is not UTF-8, so its names may be garbled. Save it as UTF-8.")
     try:
-        content = json.loads(read_text(path))
+        content = json.loads(text)
     except json.JSONDecodeError as error:
         raise InputError(
             f"{path}, line {error.lineno}: this is not valid JSON ({error.msg}). Export it again."
