@@ -86,13 +86,17 @@ def _study(canvas: Canvas, job: str) -> list[UUID]:
     return [canvas.component(name, **own)["settings"] for name, own in wires.items()]
 
 
-def _results(canvas: Canvas, job: Outputs) -> None:
-    canvas.column("Results", "The totals, the panels by yield, the hours and the report.")
+def _results(canvas: Canvas, job: Outputs, *shown: str) -> None:
+    canvas.column("Results", "The totals, the panels by yield, and the hours.")
+    for name in shown:
+        canvas.panel(name, source=job[name])
     canvas.panel("summary", source=job["summary"], tall=260)
     canvas.component("preview", result=job["result"])
     canvas.component("hourly", result=job["result"])
     if canvas.host != "hops":
-        canvas.component("report", result=job["result"], run=canvas.toggle("report", False))
+        switch = canvas.toggle("report", False)
+        canvas.column("Report", "Opens in your browser.")
+        canvas.component("report", result=job["result"], run=switch)
 
 
 def _switch(canvas: Canvas, on: bool) -> dict[str, UUID]:
@@ -115,9 +119,7 @@ def _evaluate(name: str, host: Host) -> Canvas:
     sliders |= _switch(canvas, on=True)
     canvas.column("Evaluate", "The first run prepares the scene. Later ones are quick.")
     job = canvas.component("evaluate", study=study, **sliders)
-    for objective in _OBJECTIVES:
-        canvas.panel(objective, source=job[objective])
-    _results(canvas, job)
+    _results(canvas, job, *_OBJECTIVES)
     return canvas
 
 
@@ -125,13 +127,15 @@ def _job(name: str, host: Host) -> Canvas:
     about = f"{FUNCTIONS[name].summary} {_WITHOUT_OFFICE.get(name, _start(host))}"
     canvas = Canvas(f"{name}_hops" if host == "hops" else name, about, host)
     study = _study(canvas, name)
+    switch = _switch(canvas, on=False)
     through_hops = "After a minute Hops shows progress as an error. Recompute to pick the job up."
     canvas.column("Run", through_hops if host == "hops" else "Switch it on. The canvas stays free.")
-    job = canvas.component(name, study=study, **_switch(canvas, on=False))
+    job = canvas.component(name, study=study, **switch)
     if name == "optimize":
-        canvas.panel("front", source=job["front"], tall=160)
+        number = canvas.slider("id", 1, 1, 20)
         canvas.column("Pick", "Any design of the front, by its id.")
-        job = canvas.component("pick", result=job["result"], id=canvas.slider("id", 1, 1, 20))
+        canvas.panel("front", source=job["front"], tall=160)
+        job = canvas.component("pick", result=job["result"], id=number)
     _results(canvas, job)
     return canvas
 

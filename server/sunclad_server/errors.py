@@ -1,6 +1,7 @@
 """Why a request has no answer."""
 
 import logging
+from collections.abc import Callable
 
 from sunclad.model.errors import InputError, SuncladError
 
@@ -20,8 +21,12 @@ class BusyError(SuncladError):
 class PendingError(SuncladError):
     """The work goes on, and the same request will pick it up."""
 
-    def __init__(self, stage: str, done: int, total: int, job: str | None = None) -> None:
+    def __init__(
+        self, stage: str, done: int, total: int, recheck: Callable[[], None], job: str | None = None
+    ) -> None:
         self.job = job
+        self.recheck = recheck
+        """Cheaply raises a newer PendingError, or returns once the request is worth repeating."""
         self.progress = f"{stage}, {done / total:.0%}" if total > 1 else stage
         super().__init__(
             f"Still working{f' on job {job}' if job else ''}: {self.progress}. Nothing is lost: "

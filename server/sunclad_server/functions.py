@@ -150,10 +150,11 @@ def _source(call: Call) -> Task | Path:
     if not handle.startswith("{"):
         return service.files.named(handle)
     content = json_object(handle, "result")
-    if content.get("operation") != "evaluate":
+    shape = {key: type(value) for key, value in content.items()}
+    if shape != {"operation": str, "settings": dict, "folder": str, "options": dict}:
         raise InputError("result: this is not a result. Wire in that output of a job.")
     task = make_task("evaluate", [content["settings"]], content["options"], service.files)
-    return replace(task, folder=str(content["folder"]))
+    return replace(task, folder=content["folder"])
 
 
 def _result(call: Call) -> Result:

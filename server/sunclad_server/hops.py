@@ -23,7 +23,7 @@ from sunclad_server.parameters import Function
 from sunclad_server.replies import refusal, reply
 from sunclad_server.service import Service
 
-_POLL_S = 0.05
+_POLL_S = 0.2
 
 
 def hops_routes(service: Service) -> APIRouter:
@@ -74,16 +74,16 @@ async def _solve(service: Service, request: Request, wait_s: float) -> Response:
         if isinstance(content.get("wait"), int | float):
             wait_s = min(wait_s, content["wait"])
         address = str(request.base_url).rstrip("/")
-        job = None
+        recheck = None
         while True:
             try:
-                if job is not None:
-                    service.finished(service.store.get(job))
+                if recheck is not None:
+                    recheck()
                 return await run_in_threadpool(_answer, service, content, address)
             except PendingError as pending:
-                job = pending.job
+                recheck = pending.recheck
                 if time.monotonic() - started >= wait_s or await request.is_disconnected():
-                    return refusal(500, str(pending), progress=pending.progress, job=job)
+                    return refusal(500, str(pending), progress=pending.progress, job=pending.job)
             await asyncio.sleep(_POLL_S)
     except Exception as error:  # Hops breaks on a reply that is not JSON
         return refusal(500, explained(error))

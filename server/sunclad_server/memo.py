@@ -20,6 +20,10 @@ class _Entry(Generic[_Value]):
     def report(self, stage: str, done: int, total: int) -> None:
         self.progress = (stage, done, total)
 
+    def require_done(self) -> None:
+        if not self.future.done():
+            raise PendingError(*self.progress, self.require_done)
+
 
 class Memo(Generic[_Value]):
     """Keeps the ``size`` values used last. Callers that ask for the same key share the work."""
@@ -36,8 +40,8 @@ class Memo(Generic[_Value]):
                 self._start(key, compute)
             self._entries.move_to_end(key)
             entry = self._entries[key]
-        if not wait([entry.future], wait_s).done:
-            raise PendingError(*entry.progress)
+        wait([entry.future], wait_s)
+        entry.require_done()
         with self._lock:
             if entry.future.exception() and self._entries.get(key) is entry:
                 del self._entries[key]

@@ -52,8 +52,12 @@ class Service:
 
     def finished(self, job: Job) -> Path:
         """Return a job's folder, or raise why it has none."""
+
+        def recheck() -> None:
+            self.finished(self.store.get(job.id))
+
         if job.unfinished:
-            raise PendingError(*self.runner.progress(job), job=job.id)
+            raise PendingError(*self.runner.progress(job), recheck, job.id)
         if job.state != "done":
             self.store.release(job.id)
             raise SuncladError(job.error or f"Job {job.id} was cancelled.")
