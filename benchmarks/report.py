@@ -1,6 +1,6 @@
 """The report's size and speed with 5,000 panels: ``python -m benchmarks.report``.
 
-The browser's figures are CPU time on its main thread, which a graphics card does not change.
+The browser's figures are CPU time on its main thread, without the rasterising.
 """
 
 import os

@@ -1,7 +1,6 @@
 """The one step that adds what only the report needs. Searches and scoring never pay for it."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -112,11 +111,12 @@ def _middles(low: float, high: float, cell_m: float) -> Floats:
     return np.asarray(low + (np.arange(count) + 0.5) * (high - low) / count)
 
 
-def _bundled(directions: Floats, weights: Floats) -> Sequence[Floats]:
+def _bundled(directions: Floats, weights: Floats) -> tuple[Floats, Floats]:
     """Merge directions about 6° apart, keeping their light: a year's sum needs no finer sky."""
     directions, weights = directions[weights > 0], weights[weights > 0]
     cells = np.round(directions * _BUNDLES_PER_RADIAN).astype(int)
     distinct, bundle = np.unique(cells, axis=0, return_inverse=True)
     sums = np.zeros(distinct.shape)
     np.add.at(sums, bundle.ravel(), directions * weights[:, None])
-    return sums / np.linalg.norm(sums, axis=1, keepdims=True), np.bincount(bundle.ravel(), weights)
+    light = np.asarray(np.bincount(bundle.ravel(), weights), float)
+    return sums / np.linalg.norm(sums, axis=1, keepdims=True), light

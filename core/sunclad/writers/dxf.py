@@ -14,8 +14,8 @@ def write_dxf(path: Path, elevation: Elevation) -> None:
     from ezdxf.filemanagement import new  # takes a moment to load
 
     document, surface, text = new("R2010", units=_MILLIMETRES), elevation.surface, elevation.text_m
-    for name, colour in _LAYER_COLOURS.items():
-        document.layers.add(name, color=colour)
+    for name, index in _LAYER_COLOURS.items():
+        document.layers.add(name, color=index)
     sizes = {"dimtxt": 0.8, "dimtsz": 0.25, "dimasz": 0.25, "dimgap": 0.3, "dimexo": 0.3}
     style = {key: share * text * _MM for key, share in (sizes | {"dimexe": 0.3}).items()}
     document.dimstyles.new("SUNCLAD", style | {"dimdec": 0, "dimtad": 1, "dimlfac": 1, "dimzin": 8})

@@ -188,9 +188,9 @@ def assumption_rows(result: Result) -> list[tuple[str, str, str, str]]:
     """Return each setting's name, its key in the study, its value and its source."""
     rows = {item.item: (item.value, item.source) for item in result.assumptions}
     given: dict[str, tuple[str, str]] = {}
-    priced = ("prices.buy", "prices.sell", "prices.cost_per_w", "prices.years", "module.power_w")
+    priced = ["prices.buy", "prices.sell", "prices.cost_per_w", "prices.years", "module.power_w"]
     on_walls = result.job in {"evaluate", "optimize"} and not result.study["prices"]["cost_per_w"]
-    priced += ("prices.discount_rate", *["prices.facade_cost_per_m2"] * on_walls)
+    priced += ["prices.discount_rate", *(["prices.facade_cost_per_m2"] if on_walls else [])]
     for key in (*_FILES, *(priced if result.totals.get("cost") else ())):
         section, name = key.split(".")
         if key not in rows and (value := result.study[section][name]) is not None:

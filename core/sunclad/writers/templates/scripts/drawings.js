@@ -9,13 +9,12 @@ const sizeOf = ({ bounds: [left, bottom, right, top] }) => [right - left, top - 
 /** Lay surfaces out at one scale, the largest at which they fill few rows. */
 function sheet(element, surfaces, draw, caption) {
   const [widths, heights] = [0, 1].map((axis) => surfaces.map((each) => sizeOf(each)[axis]));
-  const room = element.clientWidth || 1000;
-  const rows = Math.ceil(surfaces.length / Math.max(Math.floor(room / 250), 1));
-  const across = Math.max(
-    ...widths,
-    (1.3 * sum(widths)) / rows,
-    (room / 300) * Math.max(...heights),
-  );
+  // The metres across a row, for each number of columns. The style sheet picks one.
+  for (const columns of [1, 3, 4]) {
+    const rows = Math.ceil(surfaces.length / columns);
+    const across = Math.max(...widths, (1.3 * sum(widths)) / rows, columns * Math.max(...heights));
+    element.style.setProperty(`--across-${columns}`, across);
+  }
   const figures = surfaces.map((surface, i) => {
     const [left, , , top] = surface.bounds;
     const picture = svg("svg", {
@@ -30,12 +29,9 @@ function sheet(element, surfaces, draw, caption) {
       html("br"),
       caption(surface),
     ];
-    const share = (100 * widths[i]) / across;
-    picture.style.width = `calc(${share} * 1cqw)`;
-    const style = `width:max(${share}cqw,8.5em)`;
+    const style = `--metres:${widths[i]}`;
     return html("figure", { style }, picture, html("figcaption", {}, words));
   });
-  element.style.containerType = "inline-size";
   element.replaceChildren(...figures);
 }
 
