@@ -50,6 +50,7 @@ def test_the_search_is_within_1_percent_of_brute_force(paper, name):
     aligned, free = (len(placed.arrays[0].panels) for placed in plan.scenarios.values())
     assert aligned >= 0.99 * bench.brute_force(outline, [0], steps=40)
     assert free >= 0.99 * bench.brute_force(outline, range(0, 90, 5), steps=8)
+    assert free >= 0.99 * bench.brute_force(outline, [0], gaps=(0, 0.2, 0.4), steps=8)
 
 
 def test_modules_that_fit_exactly_are_all_placed(paper):

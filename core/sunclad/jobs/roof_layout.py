@@ -191,7 +191,7 @@ def _search(
     rng = np.random.default_rng(settings.seed)
     fittest = evolve(
         lambda genes: gathered(rows.grids(genes), edges, light_map, light.least_kwh_m2),
-        lambda count: rows.draw(count, rng),
+        lambda count: rows.draw(count, shapely.get_coordinates(shape.convex_hull), rng),
         settings.population,
         settings.generations,
         rng,

@@ -69,14 +69,26 @@ class Rows:
         grids[:, 5:] = genes[:, 4:]
         return grids
 
-    def draw(self, count: int, rng: np.random.Generator) -> Floats:
-        """Return random genes, many of them with no gap, or against or along an edge."""
+    def draw(self, count: int, corners: Floats, rng: np.random.Generator) -> Floats:
+        """Return random genes, many of them with no gap, or against or along an edge.
+
+        Some spread the grid from end to end of the usable shape, whose (n, 2) corners are given:
+        a peak too narrow to be found by chance.
+        """
         genes = rng.random((count, 6))
         genes[:, 2:] *= rng.random((count, 4)) > [0.7, 0.7, 0.3, 0.4]
         if self.direction is None:
             edges = np.append(edge_directions(self.surface.outline)[:6], 0.0) / np.pi
             genes[:, 0] = np.where(rng.random(count) < 0.6, rng.choice(edges, count), genes[:, 0])
-        return genes
+        if self.free_gaps:
+            tight = self.grids(genes * [1, 1, 0, 0, 0, 0])
+            turned = np.exp(-1j * tight[:, :1]) * (corners @ [1, 1j])
+            extent = np.column_stack([np.ptp(turned.real, axis=1), np.ptp(turned.imag, axis=1)])
+            steps, spare = np.divmod(np.maximum(extent - tight[:, 1:3], 0), tight[:, 3:5])
+            spread = rng.random((count, 2)) < 0.15
+            genes[:, 2:4][spread] = (spare / np.maximum(steps, 1) / _MAX_EXTRA_GAP_M)[spread]
+            genes[:, 4:][spread] = 0
+        return genes.clip(0, 1)
 
     def is_portrait(self, grid: Floats) -> bool:
         return bool(grid[1] < self.module.length_m)
