@@ -47,10 +47,12 @@ def ridge_lines(seams: Seams, planes: Floats, cell_m: float) -> tuple[list[Float
         difference = planes[pair[0]] - planes[pair[1]]
         steepness = np.hypot(*difference[:2])
         gap_m = np.abs(plane_heights(difference, seams.xy))
-        meets = (seams.sides == pair).all(axis=1) & (gap_m < max(0.3, 0.5 * steepness))
+        shared = (seams.sides == pair).all(axis=1)
+        meets = shared & (gap_m < max(0.3, 0.5 * steepness))
         if steepness > 0.03 and meets.sum() * cell_m >= _MIN_LENGTH_M:
             lines.append(difference * (1, 1, -1) / steepness)
-            is_step &= ~meets
+            # Under a tree the border strays from its ridge, which makes it no step.
+            is_step &= ~(shared & (gap_m < max(0.3, 2 * steepness)))
     return lines, seams.where(is_step)
 
 
