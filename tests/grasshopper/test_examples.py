@@ -101,6 +101,16 @@ def test_evaluate(solve, expected_kwh, name, version):
     assert len(outcome["opened"]) == 1
 
 
+def test_a_honeybee_model_is_taken_as_it_is(solve):
+    from honeybee.model import Model
+    from honeybee.room import Room
+
+    model = Model("office", [Room.from_box("room", 18, 10, 8)]).to_dict()
+    shown = solve("evaluate", {"building": model, "windows": []})["shown"]
+    assert json.loads(shown["Building.settings"][0])["building"]["model"].endswith(".hbjson")
+    assert shown["Evaluate.panel_count"][0] > 0
+
+
 def test_failed_settings_hold_the_job_back(solve):
     outcome = solve("evaluate", {"buy": -1}, fails=True)
     assert "buy = -1" in outcome["messages"]["Prices"][0][1]

@@ -89,6 +89,8 @@ def parameter(own, wires, shapes, given):
     kind, name = item(own, "Name"), item(own, "NickName")
     if sources(own):
         return wires[sources(own)[0]]
+    if isinstance(given.get(name), dict):
+        return Bag(to_dict=lambda: given[name], _text="a Honeybee model")
     if name in given:
         return Rhino.Geometry.Mesh(given[name]) if kind == "Mesh" else given[name]
     if kind == "Brep":
