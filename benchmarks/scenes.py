@@ -94,7 +94,7 @@ def prepared(scene, epw=GOLDEN, demand_kwh=None, **settings):
     study = make_study(settings | {"site": {"weather": epw} | settings.get("site", {})})
     cladding = prepare_cladding(Site(study, weather(epw), scene))
     demand = Demand(working_day_demand() if demand_kwh is None else demand_kwh, "generated")
-    return Prepared(cladding, load_market(study, demand), cladding.warnings)
+    return Prepared(cladding, load_market(study, demand, weather(epw).time_zone), cladding.warnings)
 
 
 def prepared_hall(scene=None, epw=None, **settings):

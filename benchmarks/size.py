@@ -77,7 +77,7 @@ def quality(study, result, demand):
     """Print the estimate's error, and the most that any choice could gain at this battery."""
     site = Site(study, scenes.weather(scenes.GOLDEN), scenes.open_wall())
     positions = from_matrix(site, study.size.irradiation).positions
-    market = load_market(study, demand)
+    market = load_market(study, demand, site.weather.time_zone)
     sizer = Sizer(positions, Outlook(market, draw_futures(study.size, study.prices)), None)
     rows = result.attachments["positions.csv"].decode().splitlines()[1:]
     chosen = np.array([row.split(",")[5] == "1" for row in rows])
@@ -105,7 +105,7 @@ def main():
     site = Site(study, scenes.weather(scenes.GOLDEN), scenes.hall(length=150))
     timed(
         "A hall, laid out, traced and sized",
-        lambda: size_candidates(study, from_scene(site), demand),
+        lambda: size_candidates(site, from_scene(site), demand),
     )
     print(f"Peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6:.2f} GB")
 

@@ -12,10 +12,18 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from sunclad.jobs.demo import write_demo
+    from sunclad.jobs.district import district
     from sunclad.jobs.evaluate import evaluate
     from sunclad.jobs.init import init
     from sunclad.jobs.inspect import inspect
+    from sunclad.jobs.massing import massing
     from sunclad.jobs.optimize import optimize
+    from sunclad.jobs.roofs import roofs
+    from sunclad.jobs.segment import segment
+    from sunclad.jobs.shades import shades
+    from sunclad.jobs.simplify import simplify
+    from sunclad.jobs.size import size
+    from sunclad.jobs.train import train
     from sunclad.model.errors import InputError, SimulationError, SuncladError
     from sunclad.model.result import Result
     from sunclad.study.load import load_study, make_study
@@ -28,14 +36,22 @@ __all__ = [
     "SimulationError",
     "Study",
     "SuncladError",
+    "district",
     "evaluate",
     "init",
     "inspect",
     "load_result",
     "load_study",
     "make_study",
+    "massing",
     "optimize",
+    "roofs",
     "save_result",
+    "segment",
+    "shades",
+    "simplify",
+    "size",
+    "train",
     "write_demo",
 ]
 
@@ -46,14 +62,22 @@ _HOMES = {
     "SimulationError": "model.errors",
     "Study": "study.schema",
     "SuncladError": "model.errors",
+    "district": "jobs.district",
     "evaluate": "jobs.evaluate",
     "init": "jobs.init",
     "inspect": "jobs.inspect",
     "load_result": "writers.folder",
     "load_study": "study.load",
     "make_study": "study.load",
+    "massing": "jobs.massing",
     "optimize": "jobs.optimize",
+    "roofs": "jobs.roofs",
     "save_result": "writers.folder",
+    "segment": "jobs.segment",
+    "shades": "jobs.shades",
+    "simplify": "jobs.simplify",
+    "size": "jobs.size",
+    "train": "jobs.train",
     "write_demo": "jobs.demo",
 }
 

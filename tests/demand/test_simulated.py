@@ -4,12 +4,13 @@ from honeybee.model import Model
 from honeybee.room import Room
 from honeybee_energy.lib.schedules import schedule_by_identifier
 from honeybee_energy.load.equipment import ElectricEquipment
+from ladybug_geometry.geometry3d import Vector3D
 
 import sunclad
 from benchmarks import scenes
 from sunclad.demand import simulated
 from sunclad.demand.energyplus import run_year
-from sunclad.demand.programs import program_type
+from sunclad.demand.programs import SHORT_NAMES, program_type
 from sunclad.demand.storeys import storey_model
 from sunclad.geometry.surfaces import with_surfaces
 from sunclad.geometry.triangles import joined
@@ -129,3 +130,12 @@ def test_a_rooms_own_loads_are_kept(tmp_path):
 def test_an_energyplus_failure_says_why_and_what_to_do():
     with pytest.raises(sunclad.SimulationError, match=r"(?s)GlobalGeometryRules.*demand\.file"):
         run_year("Building,Empty;", scenes.weather(scenes.CHICAGO).epw_text)
+
+
+def test_energyplus_accepts_every_short_programme_name():
+    rooms = [Room.from_box(name, 6, 6, 3) for name in SHORT_NAMES]
+    for index, room in enumerate(rooms):
+        room.move(Vector3D(10 * index, 0, 0))
+        room.properties.energy.program_type = program_type(room.identifier)
+    model, year = Model("all", rooms, tolerance=0.01), scenes.weather(scenes.CHICAGO)
+    assert simulated.simulate_loads(SHED, model, Building(), year).electricity.min() > 0

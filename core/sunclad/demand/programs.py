@@ -36,8 +36,22 @@ def program_type(name: str) -> Any:
         offered = programtypes.PROGRAM_TYPES if "::" in name else SHORT_NAMES
         raise InputError(f"building.program = '{name}' is unknown. {suggestion(name, offered)}")
     if identifier in programtypes.BUILDING_TYPES:
-        return programtypes.building_program_type_by_identifier(identifier)
+        return _with_distinct_schedules(
+            programtypes.building_program_type_by_identifier(identifier)
+        )
     return programtypes.program_type_by_identifier(identifier)
+
+
+def _with_distinct_schedules(program: Any) -> Any:
+    """Honeybee gives an averaged exhaust's two schedules one name, which EnergyPlus refuses."""
+    if program.exhaust is None or program.exhaust.balancing_schedule is None:
+        return program
+    program, exhaust = program.duplicate(), program.exhaust.duplicate()
+    balancing = exhaust.balancing_schedule.duplicate()
+    balancing.identifier += " Balancing"
+    exhaust.balancing_schedule = balancing
+    program.exhaust = exhaust
+    return program
 
 
 def construction_set(climate_zone: str) -> Any:

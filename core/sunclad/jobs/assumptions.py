@@ -22,6 +22,7 @@ _SOURCES = {
     "prices.buy": _PLACEHOLDER,
     "prices.sell": _PLACEHOLDER,
     "prices.facade_cost_per_m2": "a judgement from thin evidence (350 to 900 seen): give your own",
+    "prices.roof_cost_per_m2": "a judgement from thin evidence: give your own",
     "prices.years": _PLACEHOLDER,
     "prices.discount_rate": _PLACEHOLDER,
     "prices.degradation": _PLACEHOLDER,
@@ -45,18 +46,21 @@ _WHEN_SIMULATED = {
     "demand.heating_cop": "a typical heat pump",
     "demand.cooling_cop": "a typical chiller",
 }
+_BOTH_COSTS = ("facade_cost_per_m2", "roof_cost_per_m2")
 _REPLACED_BY = {
+    "roof_cost_per_m2": "cost_per_w",
     "facade_cost_per_m2": "cost_per_w",
     "embodied_kg_per_kwp": "embodied_kg_per_m2",
 }
 
 
-def assumptions(site: Site) -> tuple[Assumption, ...]:
+def assumptions(job: str, site: Site, *, has_demand: bool = True) -> tuple[Assumption, ...]:
     study = site.study
-    sources = dict(_SOURCES)
+    unused = {f"prices.{key}" for key in _BOTH_COSTS if key not in _costs(job)}
+    sources = {item: source for item, source in _SOURCES.items() if item not in unused}
     sources |= _WITH_TREES if len(site.scene.trees) else {}
     sources |= _WITH_BATTERY if any(study.battery.capacity_kwh or ()) else {}
-    sources |= _WHEN_SIMULATED if study.demand.file is None else {}
+    sources |= _WHEN_SIMULATED if has_demand and study.demand.file is None else {}
     shown = {
         "losses.system": f"{system_loss(study.losses):.3f}",
         "losses.snow": "by tilt" if is_snowy(site.weather) else "none",
@@ -75,18 +79,16 @@ def assumptions(site: Site) -> tuple[Assumption, ...]:
     return tuple(found)
 
 
-def assumption_warnings(site: Site) -> list[str]:
+def assumption_warnings(job: str, site: Site, *, has_demand: bool = True) -> list[str]:
     """Return a sentence for each default that can change the answer by a lot."""
     study, warnings = site.study, []
-    missing = [
-        key for key in ("buy", "sell", "facade_cost_per_m2") if _is_default(study, "prices", key)
-    ]
+    missing = [key for key in ("buy", "sell", *_costs(job)) if _is_default(study, "prices", key)]
     if missing:
         warnings.append(
             f"Money figures rest on placeholders. Set {', '.join(missing)} under [prices]."
         )
     has_rooms = site.honeybee is not None and site.honeybee.rooms
-    if study.demand.file is None and not has_rooms:
+    if has_demand and study.demand.file is None and not has_rooms:
         guesses = {
             "program": f"use as an {study.building.program}",
             "storey_height_m": f"storeys of {study.building.storey_height_m:g} m",
@@ -100,6 +102,12 @@ def assumption_warnings(site: Site) -> list[str]:
                 "under [building], or give demand.file."
             )
     return warnings
+
+
+def _costs(job: str) -> tuple[str, ...]:
+    if job in {"size", "district"}:
+        return _BOTH_COSTS
+    return ("roof_cost_per_m2",) if job in {"roofs", "massing"} else ("facade_cost_per_m2",)
 
 
 def _is_default(study: Study, section: str, key: str) -> bool:

@@ -100,7 +100,7 @@ def _common(study: Study) -> tuple[Common, list[str]]:
     weather, settings = load_weather(study), study.district
     warnings, demand = list(weather.warnings), Demand(np.zeros(HOURS_PER_YEAR), "")
     if study.demand.file is not None:
-        demand = read_demand(study.demand.file, study.demand)
+        demand = read_demand(study.demand.file, study.demand, weather.time_zone)
         warnings += [
             *demand.warnings,
             f"{study.demand.file.name} is taken as the demand of all the optimised buildings "
@@ -120,7 +120,8 @@ def _common(study: Study) -> tuple[Common, list[str]]:
         "battery": Battery(),
     }
     study = study.model_copy(update=changes)
-    market = replace(load_market(study, demand), prices=_without_paths(study.prices))
+    market = load_market(study, demand, weather.time_zone)
+    market = replace(market, prices=_without_paths(study.prices))
     return Common(_without_paths(study), weather, market), warnings
 
 
@@ -237,7 +238,12 @@ def _result(
     if not tally.lists_panels:
         warnings.append("The panels are not listed, being more than district.max_listed_panels.")
     site, rows = Site(study, common.weather, Scene(no_triangles())), tally.rows()
-    warnings = [*reports, *warnings, *tally.common_warnings(), *assumption_warnings(site)]
+    warnings = [
+        *reports,
+        *warnings,
+        *tally.common_warnings(),
+        *assumption_warnings("district", site),
+    ]
     return Result(
         job="district",
         study=study.model_dump(mode="json"),
@@ -255,6 +261,6 @@ def _result(
         plans=district_report.maps(city, tally, rows, frame),
         attachments=district_report.attachments(city, tally, rows),
         warnings=tuple(dict.fromkeys(warnings)),
-        assumptions=assumptions(site),
+        assumptions=assumptions("district", site),
         place=place_of(common.weather),
     )

@@ -39,9 +39,7 @@ def load_plot(study: Study) -> tuple[Site, Polygon]:
     # A slab on the plot stands in for the building, to centre the scene and clear the terrain.
     slab = prism(outline, ground, ground + _STAND_IN_HEIGHT_M / METRES_PER_UNIT[units])
     model = ModelFile((Part("plot", slab, "building"),), units, "z")
-    scene = build_scene(
-        Path("massing.plot"), model, Building(units=units), study.context, study.site.north
-    )
+    scene = build_scene(Path("massing.plot"), model, Building(), study.context, study.site.north)
     scene = replace(with_terrain(scene, study), building=no_triangles(), facades=(), roofs=())
     local = shapely.transform(
         outline, lambda xy: scene.frame.to_local(np.insert(xy, 2, 0, axis=1))[:, :2].round(6)

@@ -111,7 +111,7 @@ def propose(plot: Plot, genes: Floats) -> Proposal:
     settings, gene = plot.settings, dict(zip(GENES, genes.tolist(), strict=True))
 
     def between(name: str, bounds: Sequence[float]) -> float:
-        return bounds[0] + gene[name] * (bounds[1] - bounds[0])
+        return float(bounds[0] + gene[name] * (bounds[1] - bounds[0]))
 
     in_line = settings.arrangement == "line" or (
         settings.arrangement == "either" and gene["arrangement"] < 0.5

@@ -90,5 +90,17 @@ OPERATIONS: Mapping[str, Operation] = {
                 WORKERS,
             ),
         ),
+        Operation("size", "Choose the PV and battery with the best NPV.", (SEED, WORKERS)),
+        Operation("shades", "Plan a PV sunshade over every window.", (WORKERS,)),
+        Operation("roofs", "Find roof faces, and lay modules on them.", (SEED, WORKERS)),
+        Operation("massing", "Place and shape buildings for the most sun.", (SEED, WORKERS)),
+        Operation(
+            "district",
+            "Optimise the façades and roofs of every building in a city model.",
+            (
+                Option("scheduler", str, "A Dask scheduler's address. Default: a local cluster."),
+                Option("workers", int, "Processes in a local cluster. Default: one for each core."),
+            ),
+        ),
     )
 }

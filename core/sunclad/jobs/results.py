@@ -33,7 +33,9 @@ def build_result(
     poa_sum = np.zeros(HOURS_PER_YEAR)
     for array, output in pairs:
         poa_sum += len(array.panels) * output.daylight.whole_year(output.poa_w_m2)
-    notes = [*site.warnings, *warnings, *assumption_warnings(site), *_remarks(site, figures)]
+    has_demand = bool(figures["demand_kwh"])
+    assumed = assumption_warnings(job, site, has_demand=has_demand)
+    notes = [*site.warnings, *warnings, *assumed, *remarks(site, figures)]
     return Result(
         job=job,
         study=site.study.model_dump(mode="json"),
@@ -50,7 +52,7 @@ def build_result(
             **battery_hours(production.hourly_kwh, market),
         },
         warnings=tuple(dict.fromkeys(notes)),
-        assumptions=assumptions(site),
+        assumptions=assumptions(job, site, has_demand=has_demand),
         attachments=site.scene.attachments,
         scene=site.scene,
         place=place_of(site.weather),
@@ -92,14 +94,14 @@ def loss_steps(
     )
 
 
-def _remarks(site: Site, figures: Totals) -> list[str]:
-    remarks, payback, years = [], figures["payback_years"], site.study.prices.years
+def remarks(site: Site, figures: Totals) -> list[str]:
+    found, payback, years = [], figures["payback_years"], site.study.prices.years
     if not figures["demand_kwh"]:
-        remarks.append("Demand is zero in every hour, so all electricity is sold.")
+        found.append("Demand is zero in every hour, so all electricity is sold.")
     if figures["panel_count"] and payback is None:
-        remarks.append("This design never pays back: its revenue does not exceed its upkeep.")
+        found.append("This design never pays back: its revenue does not exceed its upkeep.")
     elif payback is not None and payback > years:
-        remarks.append(
+        found.append(
             f"Payback takes {payback:.0f} years, longer than the system's life of {years}."
         )
-    return remarks
+    return found

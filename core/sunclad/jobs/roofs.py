@@ -17,7 +17,7 @@ from sunclad.jobs.simulator import Simulator
 from sunclad.jobs.site import Site, load_demand, load_market, load_site
 from sunclad.model.errors import InputError
 from sunclad.model.progress import Progress, core_count, silent
-from sunclad.model.result import Assumption, Result
+from sunclad.model.result import Result
 from sunclad.model.weather import HOURS_PER_YEAR, Demand
 from sunclad.pv.power import Array, Output
 from sunclad.readers.cityjson import CITY_SUFFIXES, read_city
@@ -64,13 +64,13 @@ def roofs(
         if plan.surface.id in built
     }
     warnings = [*demand.warnings, *([] if arrays else [_no_room(site, least_kwh_m2)])]
-    market = load_market(study, demand)
+    market = load_market(study, demand, site.weather.time_zone)
     result = build_result("roofs", site, simulator, market, arrays, outputs, design, warnings)
     search = {
         "evaluations": sum(plan.evaluations for plan in plans),
         "seconds": time.perf_counter() - started,
     }
-    result = _in_roof_terms(replace(result, search=search), study, demand)
+    result = replace(result, search=search)
     return with_roof_report(result, site.scene, plans, footprints, crs, least_kwh_m2)
 
 
@@ -123,21 +123,3 @@ def _no_room(site: Site, least_kwh_m2: float) -> str:
         f"No module fits on the {len(site.scene.roofs)} roof faces with {least_kwh_m2:,.0f} kWh/m² "
         "a year. Lower setback_m or min_irradiation_kwh_m2 under [roofs], or use a smaller module."
     )
-
-
-def _in_roof_terms(result: Result, study: Study, demand: Demand) -> Result:
-    """Put the roof's cost in place of the façade's, and drop what only a simulation assumes."""
-    prices, walls = study.prices, "facade_cost_per_m2"
-    unused = ("Demand assumes", "Demand is zero") if demand.source == "none" else ()
-    warnings = [w for w in result.warnings if not w.startswith(("Money figures rest", *unused))]
-    skipped = ("building.program", "building.storey", "demand.") if unused else ()
-    found = [a for a in result.assumptions if not a.item.startswith((f"prices.{walls}", *skipped))]
-    keys = ("buy", "sell", *(() if prices.cost_per_w else ("roof_cost_per_m2",)))
-    if missing := [key for key in keys if key not in prices.model_fields_set]:
-        warnings.append(
-            f"Money figures rest on placeholders. Set {', '.join(missing)} under [prices]."
-        )
-    if "roof_cost_per_m2" in missing:
-        source = "a judgement from thin evidence: give your own"
-        found.append(Assumption("prices.roof_cost_per_m2", f"{prices.roof_cost_per_m2:g}", source))
-    return replace(result, warnings=tuple(warnings), assumptions=tuple(found))

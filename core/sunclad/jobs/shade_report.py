@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from sunclad.jobs.results import _remarks as remarks
-from sunclad.jobs.results import build_result
+from sunclad.jobs.results import build_result, remarks
 from sunclad.jobs.shade_charts import shade_charts
 from sunclad.jobs.shade_sweep import Sweep, Variant
 from sunclad.jobs.site import Site

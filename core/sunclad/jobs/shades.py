@@ -44,7 +44,7 @@ def shades_on(site: Site, workers: int = 1, progress: Progress = silent) -> Resu
     study, started = site.study, time.perf_counter()
     facades, warnings = _hung(site)
     demand, bare = _demand(site, sum(map(len, facades)), warnings, progress)
-    market = load_market(study, demand)
+    market = load_market(study, demand, site.weather.time_zone)
     # The cores are ours to share out, and one BLAS thread always adds in the same order.
     with threadpool_limits(1, "blas"):
         simulator = Simulator(study, site.weather, site.scene)

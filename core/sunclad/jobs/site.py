@@ -90,7 +90,7 @@ def load_demand(site: Site, progress: Progress = silent) -> Demand:
     return as_electricity(loads, study.demand)
 
 
-def load_market(study: Study, demand: Demand, time_zone: float | None = None) -> Market:
+def load_market(study: Study, demand: Demand, time_zone: float) -> Market:
     def hourly(price: float | Path) -> Floats:
         if isinstance(price, Path):
             return read_hourly(price, time_zone)

@@ -49,18 +49,18 @@ def size(
     # One BLAS thread always adds in the same order.
     with threadpool_limits(1, "blas"):
         candidates = from_matrix(site, matrix) if matrix else from_scene(site, workers, progress)
-        return size_candidates(study, candidates, demand, workers, progress)
+        return size_candidates(site, candidates, demand, workers, progress)
 
 
 def size_candidates(
-    study: Study,
+    site: Site,
     candidates: Candidates,
     demand: Demand,
     workers: int = 1,
     progress: Progress = silent,
 ) -> Result:
-    started = time.perf_counter()
-    market = load_market(study, demand)
+    study, started = site.study, time.perf_counter()
+    market = load_market(study, demand, site.weather.time_zone)
     outlook = Outlook(market, draw_futures(study.size, study.prices), study.size.net_billing)
     sizing = Sizer(candidates.positions, outlook, study.size.max_kwp, workers).search(progress)
     search = {"evaluations": sizing.evaluations, "seconds": time.perf_counter() - started}

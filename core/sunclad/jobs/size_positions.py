@@ -85,7 +85,9 @@ def from_scene(site: Site, workers: int = 1, progress: Progress = silent) -> Can
         built = build_result("size", site, simulator, market, kept_arrays, kept_outputs, {})
         built = with_maps(built, simulator)
         # Its remarks on payback know neither the battery nor net billing.
-        return replace(built, warnings=(*site.warnings, *warnings, *assumption_warnings(site)))
+        return replace(
+            built, warnings=(*site.warnings, *warnings, *assumption_warnings("size", site))
+        )
 
     positions = _positions(
         study,
@@ -179,9 +181,9 @@ def from_matrix(site: Site, path: Path) -> Candidates:
                 "pv_kwh": ac_kwh[rows].sum(axis=0, dtype=float),
                 "demand_kwh": market.demand_kwh,
             },
-            warnings=(*warnings, *assumption_warnings(site)),
+            warnings=(*warnings, *assumption_warnings("size", site)),
             assumptions=tuple(
-                a for a in assumptions(site) if not a.item.startswith(_NOT_FOR_A_MATRIX)
+                a for a in assumptions("size", site) if not a.item.startswith(_NOT_FOR_A_MATRIX)
             ),
             place=place_of(site.weather),
         )

@@ -17,7 +17,6 @@ from sunclad.writers.tables import as_csv
 
 _PLACEHOLDER = "a placeholder: give your own"
 _SOURCES = {
-    "prices.roof_cost_per_m2": "a judgement from thin evidence: give your own",
     "size.load_growth": "Lovati et al. 2019, table 4",
     "size.buy_growth": "Lovati et al. 2019, table 4",
     "size.sell_growth": "Lovati et al. 2019, table 4",
@@ -230,7 +229,6 @@ def _warnings(study: Study, sizing: Sizing) -> list[str]:
 
 def _assumptions(study: Study, result: Result) -> tuple[Assumption, ...]:
     unused = {f"prices.{key}" for key, ranged in _RANGES.items() if getattr(study.size, ranged)}
-    unused |= {"prices.roof_cost_per_m2"} if study.prices.cost_per_w else set()
     found = {assumption.item: assumption for assumption in result.assumptions}
     for item, source in _SOURCES.items():
         name, key = item.split(".")

@@ -5,7 +5,7 @@ to the back wall.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -71,7 +71,7 @@ def widest_spacing(footprint: Polygon, group: Group, plot: Polygon) -> float:
     fits, too_far = group.spacing_m, math.hypot(right - left, top - bottom)
     for _ in range(_BISECTIONS if group.count > 1 else 0):
         middle = (fits + too_far) / 2
-        wider = Group(**vars(group) | {"spacing_m": middle})
+        wider = replace(group, spacing_m=middle)
         inside = shapely.covers(plot, plans(footprint, wider)).all()
         fits, too_far = (middle, too_far) if inside else (fits, middle)
     return fits
@@ -98,7 +98,7 @@ def solid(footprint: Polygon, profile: Profile) -> Floats:
     triangles = triangles[~inner]
     roof = np.minimum((triangles[:, :, 1] - front) * slope, rise)
     triangles[:, :, 2] *= profile.wall_height_m + roof
-    return triangles
+    return np.asarray(triangles)
 
 
 def placed(triangles: Floats, matrix: Floats, shift: Floats, foot: float, floor: float) -> Floats:

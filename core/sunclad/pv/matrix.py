@@ -6,7 +6,7 @@ import pvlib
 from sunclad.model.arrays import Flags, Floats
 from sunclad.model.weather import Weather
 from sunclad.pv.losses import diffuse_glass_transmission, snow_loss, system_loss
-from sunclad.pv.power import _inverter, rated_kw_per_w_m2
+from sunclad.pv.power import inverter_kw, rated_kw_per_w_m2
 from sunclad.study.schema import Losses, Module
 
 
@@ -38,6 +38,6 @@ def convert_matrix(
     note("system", power_kw)
     power_kw *= 1 - np.array([[snow_loss(losses, weather, each)] for each in tilt], np.float32)
     note("snow", power_kw)
-    ac_kwh = _inverter(power_kw, module.power_w / 1000, losses)
+    ac_kwh = inverter_kw(power_kw, module.power_w / 1000, losses)
     note("inverter", ac_kwh)
     return ac_kwh, steps

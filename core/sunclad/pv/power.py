@@ -136,14 +136,16 @@ def convert(array: Array, light: Irradiance, losses: Losses, weather: Weather) -
     after_system, after_snow = 1 - system_loss(losses), 1 - snow_loss(losses, weather, tilt)
     steps["system"] = steps["temperature"] * after_system
     steps["snow"] = steps["system"] * after_snow
-    ac_kw = _inverter(power_kw * (after_system * after_snow), count * module.power_w / 1000, losses)
+    ac_kw = inverter_kw(
+        power_kw * (after_system * after_snow), count * module.power_w / 1000, losses
+    )
     steps["inverter"] = _total(ac_kw)
 
     rate = ac_kw / np.maximum(count * effective, 1e-6)
     return Output(light, ac_kw, beam + diffuse, steps, usable, diffuse_glass * light.diffuse, rate)
 
 
-def _inverter(dc_kw: Floats, rated_kw: float, losses: Losses) -> Floats:
+def inverter_kw(dc_kw: Floats, rated_kw: float, losses: Losses) -> Floats:
     if not losses.inverter:
         return np.clip(dc_kw, 0, rated_kw)
     efficiency = losses.inverter_efficiency

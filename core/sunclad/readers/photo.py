@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from PIL import Image, ImageOps
 
 from sunclad.model.errors import InputError
+from sunclad.model.limits import PIXELS, refuse_above
 from sunclad.model.text import read_bytes
 
 Pixels = NDArray[np.uint8]
@@ -45,7 +46,9 @@ def read_mask(path: Path, colours: Sequence[tuple[int, int, int]]) -> Pixels:
 def _upright_rgb(path: Path) -> Image.Image:
     content = read_bytes(path)
     try:
-        image = ImageOps.exif_transpose(Image.open(io.BytesIO(content), formats=_FORMATS))
+        opened = Image.open(io.BytesIO(content), formats=_FORMATS)
+        refuse_above(PIXELS, opened.width * opened.height, path)
+        image = ImageOps.exif_transpose(opened)
         if image.mode.startswith("I"):
             # Pillow would clip 16-bit grey to white.
             image = Image.fromarray((np.asarray(image) >> 8).astype(np.uint8))
@@ -53,6 +56,8 @@ def _upright_rgb(path: Path) -> Image.Image:
             black = Image.new("RGBA", image.size, "black")
             image = Image.alpha_composite(black, image.convert("RGBA"))
         image = image.convert("RGB")
+    except InputError:
+        raise
     except Image.DecompressionBombError:
         raise InputError(f"{path}: it is too large. Reduce it to 100 megapixels or less.") from None
     except (OSError, ValueError, SyntaxError) as error:

@@ -190,7 +190,12 @@ def assumption_rows(result: Result) -> list[tuple[str, str, str, str]]:
     given: dict[str, tuple[str, str]] = {}
     priced = ["prices.buy", "prices.sell", "prices.cost_per_w", "prices.years", "module.power_w"]
     on_walls = result.job in {"evaluate", "optimize"} and not result.study["prices"]["cost_per_w"]
-    priced += ["prices.discount_rate", *(["prices.facade_cost_per_m2"] if on_walls else [])]
+    priced += ["prices.facade_cost_per_m2"] if on_walls else []
+    priced += (
+        []
+        if result.job == "size" and result.study["size"]["discount_rate"]
+        else ["prices.discount_rate"]
+    )
     for key in (*_FILES, *(priced if result.totals.get("cost") else ())):
         section, name = key.split(".")
         if key not in rows and (value := result.study[section][name]) is not None:
