@@ -17,9 +17,9 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.scenes import DATA
-from sunclad.jobs.district import district
-from sunclad.jobs.district_city import read_map
-from sunclad.jobs.district_parcels import choose_lots
+from sunclad.jobs.district.city import read_map
+from sunclad.jobs.district.job import district
+from sunclad.jobs.district.parcels import choose_lots
 from sunclad.study.load import make_study
 from sunclad.writers.folder import save_result
 

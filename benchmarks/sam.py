@@ -13,8 +13,9 @@ import PySAM.Utilityrate5
 from benchmarks import scenes
 from sunclad.metrics.futures import draw_futures
 from sunclad.metrics.lifetime import Outlook
+from sunclad.metrics.market import Market
 from sunclad.metrics.storage import dispatch
-from sunclad.metrics.totals import Hardware, Market
+from sunclad.metrics.totals import Hardware
 from sunclad.study.schema import Carbon, Prices
 from sunclad.study.size import Battery, Size
 

@@ -21,8 +21,8 @@ from benchmarks import scenes
 from sunclad.geometry.sun import sun_directions
 from sunclad.geometry.surfaces import with_surfaces
 from sunclad.geometry.triangles import from_quads, joined, prism
-from sunclad.jobs.shade_sweep import prepare_sweep
-from sunclad.jobs.shades import shades_on
+from sunclad.jobs.shades.job import shades_on
+from sunclad.jobs.shades.sweep import prepare_sweep
 from sunclad.jobs.simulator import Simulator
 from sunclad.jobs.site import Site
 from sunclad.layout.sunshades import place_sunshades

@@ -18,9 +18,9 @@ import sunclad
 from benchmarks import scenes
 from sunclad.geometry.sun import sun_directions
 from sunclad.jobs.site import Site, load_market
-from sunclad.jobs.size import size_candidates
-from sunclad.jobs.size_positions import from_matrix, from_scene
-from sunclad.jobs.size_search import Sizer
+from sunclad.jobs.size.job import size_candidates
+from sunclad.jobs.size.positions import from_matrix, from_scene
+from sunclad.jobs.size.search import Sizer
 from sunclad.metrics.futures import draw_futures
 from sunclad.metrics.lifetime import Outlook
 from sunclad.model.weather import Demand

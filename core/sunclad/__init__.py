@@ -12,17 +12,17 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from sunclad.jobs.demo import write_demo
-    from sunclad.jobs.district import district
+    from sunclad.jobs.district.job import district
     from sunclad.jobs.evaluate import evaluate
     from sunclad.jobs.init import init
     from sunclad.jobs.inspect import inspect
-    from sunclad.jobs.massing import massing
+    from sunclad.jobs.massing.job import massing
     from sunclad.jobs.optimize import optimize
-    from sunclad.jobs.roofs import roofs
+    from sunclad.jobs.roofs.job import roofs
     from sunclad.jobs.segment import segment
-    from sunclad.jobs.shades import shades
+    from sunclad.jobs.shades.job import shades
     from sunclad.jobs.simplify import simplify
-    from sunclad.jobs.size import size
+    from sunclad.jobs.size.job import size
     from sunclad.jobs.train import train
     from sunclad.model.errors import InputError, SimulationError, SuncladError
     from sunclad.model.result import Result
@@ -62,21 +62,21 @@ _HOMES = {
     "SimulationError": "model.errors",
     "Study": "study.schema",
     "SuncladError": "model.errors",
-    "district": "jobs.district",
+    "district": "jobs.district.job",
     "evaluate": "jobs.evaluate",
     "init": "jobs.init",
     "inspect": "jobs.inspect",
     "load_result": "writers.folder",
     "load_study": "study.load",
     "make_study": "study.load",
-    "massing": "jobs.massing",
+    "massing": "jobs.massing.job",
     "optimize": "jobs.optimize",
-    "roofs": "jobs.roofs",
+    "roofs": "jobs.roofs.job",
     "save_result": "writers.folder",
     "segment": "jobs.segment",
-    "shades": "jobs.shades",
+    "shades": "jobs.shades.job",
     "simplify": "jobs.simplify",
-    "size": "jobs.size",
+    "size": "jobs.size.job",
     "train": "jobs.train",
     "write_demo": "jobs.demo",
 }

@@ -16,12 +16,12 @@ import shapely
 from distributed import Client, LocalCluster
 
 from benchmarks import scenes
-from sunclad.jobs import district as job
-from sunclad.jobs import district_report
-from sunclad.jobs.district import district
-from sunclad.jobs.district_building import Outcome, attempt
-from sunclad.jobs.district_city import read_map
-from sunclad.jobs.district_parcels import Neighbourhood, choose_lots
+from sunclad.jobs.district import job
+from sunclad.jobs.district import report as district_report
+from sunclad.jobs.district.building import Outcome, attempt
+from sunclad.jobs.district.city import read_map
+from sunclad.jobs.district.job import district
+from sunclad.jobs.district.parcels import Neighbourhood, choose_lots
 from sunclad.jobs.evaluate import evaluate
 from sunclad.jobs.landscape import load_landscape
 from sunclad.model.errors import InputError

@@ -4,8 +4,8 @@ import dask
 import pytest
 from distributed import LocalCluster
 
-from sunclad.jobs import district_cluster
-from sunclad.jobs.district_cluster import Cluster, call_packed, map_on_cluster
+from sunclad.jobs.district import cluster as district_cluster
+from sunclad.jobs.district.cluster import Cluster, call_packed, map_on_cluster
 from sunclad.model.errors import InputError, SuncladError
 
 

@@ -4,8 +4,10 @@ import shapely
 
 from benchmarks import scenes
 from benchmarks.roof_scenes import write_cloud, write_footprints, write_raster
+from sunclad.capture.surface_mesh import mesh_around
 from sunclad.geometry.rays import Obstacles
-from sunclad.jobs.landscape import load_landscape, mesh_around, terrain_site
+from sunclad.jobs.landscape import load_landscape
+from sunclad.jobs.roofs.site import terrain_site
 from sunclad.jobs.site import load_site
 from sunclad.jobs.survey_facts import describe_survey
 from sunclad.model.errors import InputError

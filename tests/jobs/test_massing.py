@@ -9,9 +9,9 @@ import sunclad
 from benchmarks import scenes
 from sunclad.geometry.rays import Obstacles
 from sunclad.geometry.triangles import joined, normals_and_areas
-from sunclad.jobs import massing_search as search
-from sunclad.jobs.massing import best_proposal, prepare_plot
-from sunclad.jobs.massing_plot import load_plot
+from sunclad.jobs.massing import search
+from sunclad.jobs.massing.job import best_proposal, prepare_plot
+from sunclad.jobs.massing.plot import load_plot
 from sunclad.layout.massing import Group, Profile, centred, plans, solid
 from sunclad.model.scene import tilt_and_azimuth
 from sunclad.solar.sky import make_climate

@@ -7,8 +7,8 @@ import shapely
 
 from benchmarks import roof_scenes, scenes
 from benchmarks import roofs as bench
-from sunclad.jobs.roof_layout import lay_out_roofs
-from sunclad.jobs.roofs import roofs
+from sunclad.jobs.roofs.job import roofs
+from sunclad.jobs.roofs.layout import lay_out_roofs
 from sunclad.layout.roof_rows import families
 from sunclad.model.errors import InputError
 from sunclad.model.scene import tilt_and_azimuth

@@ -9,7 +9,7 @@ import sunclad
 from benchmarks import scenes
 from benchmarks.shades import HONG_KONG, block, inner_corner, site_of
 from sunclad.geometry.triangles import joined
-from sunclad.jobs.shades import shades_on
+from sunclad.jobs.shades.job import shades_on
 from sunclad.model.scene import Scene
 from tests.helpers import real, turned, write_obj
 

@@ -9,7 +9,7 @@ import sunclad
 from benchmarks import scenes
 from benchmarks.roof_scenes import write_footprints, write_raster
 from benchmarks.size import matrix
-from sunclad.jobs.size import size
+from sunclad.jobs.size.job import size
 
 PRICES = {"buy": 0.3, "sell": 0.02, "facade_cost_per_m2": 450, "cladding_credit_per_m2": 250}
 FEW = {"draws": 12, "surfaces": "walls"}

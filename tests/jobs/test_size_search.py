@@ -3,10 +3,11 @@ import itertools
 import numpy as np
 import pytest
 
-from sunclad.jobs.size_search import Positions, Sizer
+from sunclad.jobs.size.search import Positions, Sizer
 from sunclad.metrics.futures import draw_futures
 from sunclad.metrics.lifetime import Outlook
-from sunclad.metrics.totals import Hardware, Market
+from sunclad.metrics.market import Market
+from sunclad.metrics.totals import Hardware
 from sunclad.study.schema import Carbon, Prices
 from sunclad.study.size import Battery, Size
 

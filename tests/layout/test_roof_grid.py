@@ -3,7 +3,7 @@ import pytest
 import shapely
 
 from benchmarks import roofs as bench
-from sunclad.jobs.roof_layout import lay_out_roofs, plan_roofs
+from sunclad.jobs.roofs.layout import lay_out_roofs, plan_roofs
 from sunclad.layout.roof_grid import LightMap, edges_of, kept_cells
 
 EVEN_LIGHT = LightMap(np.array([-30.0, -30.0]), 1.0, np.ones((1, 61, 61)))

@@ -4,13 +4,14 @@ import pytest
 from benchmarks import sam
 from sunclad.metrics.futures import draw_futures
 from sunclad.metrics.lifetime import Outlook
+from sunclad.metrics.market import Market
 from sunclad.metrics.money import (
     discounted_payback_years,
     internal_rate,
     per_capacity,
     per_stored_kwh,
 )
-from sunclad.metrics.totals import Hardware, Market
+from sunclad.metrics.totals import Hardware
 from sunclad.study.load import make_study
 from sunclad.study.schema import Carbon, Prices
 from sunclad.study.size import Battery, Size

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
+from sunclad.metrics.market import Market
 from sunclad.metrics.storage import Cases, annual_flows, dispatch, marginal_worth
-from sunclad.metrics.totals import Hardware, Market, battery_hours, totals
+from sunclad.metrics.totals import Hardware, battery_hours, totals
 from sunclad.study.schema import Carbon, Prices
 from sunclad.study.size import Battery
 

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from sunclad.metrics.totals import Hardware, Market, hardware, totals
+from sunclad.metrics.market import Market
+from sunclad.metrics.totals import Hardware, hardware, totals
 from sunclad.study.load import make_study
 from sunclad.study.schema import Carbon, Module, Prices
 

@@ -11,9 +11,11 @@ import sunclad
 from docs.make_reference import nested
 from sunclad.cli.main import commands
 from sunclad.study.presets import PRESETS
-from sunclad_server.app import make_app
 from sunclad_server.catalogue import ALIASES, FUNCTIONS
 from sunclad_server.config import Config
+from sunclad_server.hops import hops_routes
+from sunclad_server.rest import rest_routes
+from sunclad_server.service import Service
 
 RECORD = Path(__file__).with_name("surface.txt")
 
@@ -45,8 +47,9 @@ def _keys(model, path):
 
 def _routes():
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        paths = make_app(Config((Path(folder),), Path(folder))).openapi()["paths"]
-    yield from (f"route {verb} {path}" for path, verbs in paths.items() for verb in verbs)
+        service = Service(Config((Path(folder),), Path(folder)))
+        for route in (*rest_routes(service).routes, *hops_routes(service).routes):
+            yield from (f"route {verb.lower()} {route.path}" for verb in route.methods)
     for name in (*FUNCTIONS, *ALIASES):
         function = FUNCTIONS[ALIASES.get(name, name)]
         yield from (f"hops {name} in {parameter.name}" for parameter in function.inputs)

@@ -1,1 +1,1 @@
-"""One file for each command: a study in, a result out."""
+"""One file or folder for each command: a study in, a result out."""

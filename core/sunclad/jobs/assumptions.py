@@ -31,7 +31,7 @@ _SOURCES = {
     "carbon.grid_g_per_kwh": _PLACEHOLDER,
 }
 _WITH_TREES = {"context.tree_transmittance": "a judgement for a crown in leaf"}
-_WITH_BATTERY = {
+BATTERY_SOURCES = {
     "battery.cost_per_kwh": _PLACEHOLDER,
     "battery.round_trip": "NREL REopt's default",
     "battery.c_rate": "a judgement: two hours to fill",
@@ -59,7 +59,7 @@ def assumptions(job: str, site: Site, *, has_demand: bool = True) -> tuple[Assum
     unused = {f"prices.{key}" for key in _BOTH_COSTS if key not in _costs(job)}
     sources = {item: source for item, source in _SOURCES.items() if item not in unused}
     sources |= _WITH_TREES if len(site.scene.trees) else {}
-    sources |= _WITH_BATTERY if any(study.battery.capacity_kwh or ()) else {}
+    sources |= BATTERY_SOURCES if any(study.battery.capacity_kwh or ()) else {}
     sources |= _WHEN_SIMULATED if has_demand and study.demand.file is None else {}
     shown = {
         "losses.system": f"{system_loss(study.losses):.3f}",

@@ -13,7 +13,7 @@ from sunclad.jobs.exhibits import with_maps
 from sunclad.jobs.results import build_result, parameters
 from sunclad.jobs.site import load_demand, load_market, load_site
 from sunclad.jobs.thermal import thermal_effect, with_thermal
-from sunclad.metrics.totals import Market
+from sunclad.metrics.market import Market
 from sunclad.model.errors import InputError
 from sunclad.model.panels import Design, Layout
 from sunclad.model.progress import Progress, core_count, silent

@@ -9,7 +9,8 @@ import shapely
 from sunclad.jobs.cladding import Cladding
 from sunclad.jobs.results import loss_steps, parameters
 from sunclad.jobs.simulator import Production, Simulator, together
-from sunclad.metrics.totals import Market, totals
+from sunclad.metrics.market import Market
+from sunclad.metrics.totals import totals
 from sunclad.model.arrays import Floats
 from sunclad.model.exhibits import FLUSH_ID, Exhibits, Grid, Portion
 from sunclad.model.panels import Layout

@@ -7,7 +7,8 @@ import numpy as np
 
 from sunclad.jobs.evaluate import Prepared
 from sunclad.jobs.simulator import Production, together
-from sunclad.metrics.totals import Market, battery_hours, self_sufficiency, totals
+from sunclad.metrics.market import Market
+from sunclad.metrics.totals import battery_hours, self_sufficiency, totals
 from sunclad.model.arrays import Flags, Floats
 from sunclad.model.panels import Layout
 from sunclad.model.progress import Progress, parallel_map

@@ -1,11 +1,7 @@
-"""Terrain as the context of any job, and as a site of its own."""
+"""Terrain as the context of any job."""
 
-from __future__ import annotations
-
-import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
@@ -18,66 +14,19 @@ from sunclad.capture.surface_survey import Survey, open_survey, read_landscape
 from sunclad.geometry.planes import covered_by
 from sunclad.geometry.surfaces import with_surfaces
 from sunclad.geometry.triangles import joined
-from sunclad.jobs.roof_survey import Surveyed, survey_roofs
-from sunclad.model.progress import Progress, silent
 from sunclad.model.scene import Frame, Scene
-from sunclad.model.weather import Weather
-from sunclad.readers.crs import Place, map_units, place_on_map
+from sunclad.readers.crs import map_units, place_on_map
 from sunclad.readers.footprints import read_footprints
 from sunclad.readers.survey import common_bounds
 from sunclad.study.schema import Study
 
-if TYPE_CHECKING:
-    from sunclad.jobs.site import Site
-
-__all__ = [
-    "Landscape",
-    "far_from_weather",
-    "load_landscape",
-    "mesh_around",
-    "surveyed_site",
-    "terrain_site",
-    "with_terrain",
-]
-
 _CLEARING_M = 0.5
 _MAX_FOOT_ERROR_M = 10.0
-_FAR_KM = 200.0
 
 
 def load_landscape(study: Study, within: Sequence[float] | None = None) -> Landscape:
     """Read the study's survey: all of it, or a box (west, south, east, north) on its map."""
     return read_landscape(_survey(study), within)
-
-
-def terrain_site(study: Study, progress: Progress = silent) -> Site:
-    """Return the site of a study that has a survey and no model. Its roofs are the faces found."""
-    return surveyed_site(study, progress)[0]
-
-
-def surveyed_site(study: Study, progress: Progress = silent) -> tuple[Site, Surveyed]:
-    from sunclad.jobs.site import Site, load_weather  # which imports this module
-
-    weather = load_weather(study)
-    surveyed = survey_roofs(study, progress)
-    far = far_from_weather(surveyed.place, weather)
-    warnings = (*weather.warnings, *surveyed.scene.warnings, *far)
-    return Site(study, weather, surveyed.scene, warnings=warnings), surveyed
-
-
-def far_from_weather(place: Place, weather: Weather) -> list[str]:
-    """Return a warning if the weather file is of another place than the map."""
-    if place.latitude is None or place.longitude is None:
-        return []
-    here, there = math.radians(place.latitude), math.radians(weather.latitude)
-    apart = math.radians(place.longitude - weather.longitude)
-    cosine = math.sin(here) * math.sin(there) + math.cos(here) * math.cos(there) * math.cos(apart)
-    distance_km = 6371 * math.acos(np.clip(cosine, -1, 1))
-    sentence = (
-        f"The survey lies at {place.latitude:.2f}, {place.longitude:.2f}, which is "
-        f"{distance_km:,.0f} km from the weather station. The weather file's location is used."
-    )
-    return [sentence] if distance_km > _FAR_KM else []
 
 
 def with_terrain(scene: Scene, study: Study) -> Scene:

@@ -32,9 +32,7 @@ class Operation:
 
     @property
     def function(self) -> Callable[..., Any]:
-        job: Callable[..., Any] = getattr(
-            importlib.import_module(f"sunclad.jobs.{self.name}"), self.name
-        )
+        job: Callable[..., Any] = getattr(importlib.import_module("sunclad"), self.name)
         return job
 
 

@@ -8,7 +8,8 @@ import numpy as np
 from sunclad.jobs.assumptions import assumption_warnings, assumptions
 from sunclad.jobs.simulator import Simulator, together
 from sunclad.jobs.site import Site, input_hashes
-from sunclad.metrics.totals import Market, battery_hours, totals
+from sunclad.metrics.market import Market
+from sunclad.metrics.totals import battery_hours, totals
 from sunclad.model.exhibits import Place
 from sunclad.model.panels import Design
 from sunclad.model.result import PanelResult, Parameters, Result, Totals

@@ -13,10 +13,10 @@ from pydantic import BaseModel
 from sunclad.demand.simulated import as_electricity, simulate_loads
 from sunclad.jobs.landscape import with_terrain
 from sunclad.jobs.retrofit import read_building, with_photos
-from sunclad.metrics.totals import Market
+from sunclad.metrics.market import Market
 from sunclad.model.arrays import Floats
 from sunclad.model.progress import Progress, silent
-from sunclad.model.scene import ModelFile, Scene
+from sunclad.model.scene import Scene
 from sunclad.model.text import require_file
 from sunclad.model.weather import HOURS_PER_YEAR, Demand, Weather
 from sunclad.readers.clouds import cloud_weather
@@ -50,7 +50,8 @@ def load_site(study: Study, progress: Progress = silent) -> Site:
     scene = build_scene(path, model, study.building, study.context, study.site.north)
     scene = with_photos(with_terrain(scene, study), study)
     progress("Reading the model and weather", 2, 2)
-    warnings = (*weather.warnings, *scene.warnings, *_far_apart(path, model, weather))
+    far = far_from_weather(path.name, *model.location, weather) if model.location else []
+    warnings = (*weather.warnings, *scene.warnings, *far)
     return Site(study, weather, scene, model.honeybee, warnings)
 
 
@@ -101,16 +102,18 @@ def load_market(study: Study, demand: Demand, time_zone: float) -> Market:
     return Market(demand.hourly_kwh, buy, sell, prices, study.carbon, study.battery)
 
 
-def _far_apart(path: Path, model: ModelFile, weather: Weather) -> list[str]:
-    if model.location is None:
+def far_from_weather(
+    name: str, latitude: float | None, longitude: float | None, weather: Weather
+) -> list[str]:
+    """Return a warning if the weather file is of another place."""
+    if latitude is None or longitude is None:
         return []
-    north, east = map(math.radians, model.location)
-    latitude, longitude = math.radians(weather.latitude), math.radians(weather.longitude)
-    cosine = math.sin(north) * math.sin(latitude)
-    cosine += math.cos(north) * math.cos(latitude) * math.cos(east - longitude)
-    distance_km = 6371 * math.acos(min(cosine, 1.0))
+    here, there = math.radians(latitude), math.radians(weather.latitude)
+    apart = math.radians(longitude - weather.longitude)
+    cosine = math.sin(here) * math.sin(there) + math.cos(here) * math.cos(there) * math.cos(apart)
+    distance_km = 6371 * math.acos(np.clip(cosine, -1, 1))
     sentence = (
-        f"{path.name} is placed at {model.location[0]:.2f}, {model.location[1]:.2f}, which is "
-        f"{distance_km:,.0f} km from the weather station. The weather file's location is used."
+        f"{name} lies at {latitude:.2f}, {longitude:.2f}, which is {distance_km:,.0f} km from the "
+        "weather station. The weather file's location is used."
     )
     return [sentence] if distance_km > _FAR_KM else []

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sunclad.metrics.futures import Futures
+from sunclad.metrics.market import Market
 from sunclad.metrics.money import discounted_payback_years, internal_rate, payback_years
 from sunclad.metrics.storage import (
     Cases,
@@ -15,7 +16,7 @@ from sunclad.metrics.storage import (
     marginal_worth,
     replacement_years,
 )
-from sunclad.metrics.totals import Hardware, Market
+from sunclad.metrics.totals import Hardware
 from sunclad.model.arrays import Floats
 from sunclad.model.progress import parallel_map
 

@@ -6,15 +6,12 @@ charge with which it began. The kernels run many cases side by side, which lets 
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from sunclad.metrics.market import Market
 from sunclad.model.arrays import Floats, kernel
 from sunclad.study.size import Battery
-
-if TYPE_CHECKING:
-    from sunclad.metrics.totals import Market
 
 _SETTLING_HOURS = 240
 """Within this time a battery has nearly always been full or empty, and so forgets its past."""
@@ -71,14 +68,14 @@ def dispatch(
     }
 
 
-def annual_flows(pv_kwh: Floats, market: "Market", battery: Battery, cases: Cases) -> Flows:
+def annual_flows(pv_kwh: Floats, market: Market, battery: Battery, cases: Cases) -> Flows:
     year = _year(pv_kwh, market.demand_kwh, cases, battery)
     bought, sold, stored, avoided, sales = _sums(*year, _plain(market.buy), _plain(market.sell))
     return Flows(bought, sold, stored, avoided, sales)
 
 
 def marginal_worth(
-    pv_kwh: Floats, market: "Market", battery: Battery, cases: Cases, tariffs: Floats
+    pv_kwh: Floats, market: Market, battery: Battery, cases: Cases, tariffs: Floats
 ) -> Floats:
     """Return what one more kWh of PV in each hour would earn, summed over the cases.
 

@@ -1,15 +1,15 @@
 """The figures by which designs are compared."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
+from sunclad.metrics.market import Market
 from sunclad.metrics.money import annual_revenue, lifetime_factor, payback_years
 from sunclad.metrics.storage import Cases, annual_flows, dispatch, health, replacement_years
 from sunclad.model.arrays import Floats
 from sunclad.study.schema import Carbon, Module, Prices
-from sunclad.study.size import Battery
 
 
 @dataclass(frozen=True)
@@ -22,19 +22,6 @@ class Hardware:
     """Installed, before any credit."""
     cladding_credit: float = 0.0
     embodied_kg: float = 0.0
-
-
-@dataclass(frozen=True, eq=False)
-class Market:
-    """What the electricity meets, in each of the 8,760 hours."""
-
-    demand_kwh: Floats
-    buy: Floats
-    sell: Floats
-    prices: Prices
-    carbon: Carbon
-    battery: Battery = field(default_factory=Battery)
-    """It counts only if it names a capacity."""
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from sunclad.jobs.district_building import Outcome
-from sunclad.jobs.district_parcels import Lot
-from sunclad.metrics.totals import Market, combined, totals
+from sunclad.jobs.district.building import Outcome
+from sunclad.jobs.district.parcels import Lot
+from sunclad.metrics.market import Market
+from sunclad.metrics.totals import combined, totals
 from sunclad.model.arrays import Floats
 from sunclad.model.result import PanelResult, Totals
 from sunclad.model.weather import HOURS_PER_YEAR

@@ -13,12 +13,13 @@ from sunclad.jobs.cladding import prepare_cladding
 from sunclad.jobs.evaluate import checked_layout
 from sunclad.jobs.exhibits import with_maps
 from sunclad.jobs.results import build_result, place_of
-from sunclad.jobs.roof_layout import lay_out_roofs
+from sunclad.jobs.roofs.layout import lay_out_roofs
 from sunclad.jobs.simulator import Simulator
 from sunclad.jobs.site import Site, input_hashes
-from sunclad.jobs.size_search import Positions
+from sunclad.jobs.size.search import Positions
 from sunclad.layout.grid import panel_axes
-from sunclad.metrics.totals import Market, hardware
+from sunclad.metrics.market import Market
+from sunclad.metrics.totals import hardware
 from sunclad.model.arrays import Flags, Floats, Integers
 from sunclad.model.errors import InputError
 from sunclad.model.panels import Panels

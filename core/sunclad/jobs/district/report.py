@@ -9,8 +9,8 @@ import shapely
 from shapely import Geometry
 
 from sunclad.geometry.triangles import polygons_of
-from sunclad.jobs.district_city import Map, outline
-from sunclad.jobs.district_tally import COLUMNS, Tally
+from sunclad.jobs.district.city import Map, outline
+from sunclad.jobs.district.tally import COLUMNS, Tally
 from sunclad.metrics.totals import self_sufficiency
 from sunclad.model.charts import Plan, Shape
 from sunclad.model.panels import Layout

@@ -13,16 +13,23 @@ import numpy as np
 import shapely
 from pydantic import BaseModel
 
-from sunclad.jobs import district_report
 from sunclad.jobs.assumptions import assumption_warnings, assumptions
-from sunclad.jobs.district_building import FORMAT, Common, Outcome, Parcel, attempt
-from sunclad.jobs.district_city import Map, district_file, read_map
-from sunclad.jobs.district_cluster import Cluster, map_on_cluster
-from sunclad.jobs.district_parcels import Lot, Neighbourhood, choose_lots
-from sunclad.jobs.district_tally import Tally
-from sunclad.jobs.landscape import far_from_weather, load_landscape
+from sunclad.jobs.district import report as district_report
+from sunclad.jobs.district.building import FORMAT, Common, Outcome, Parcel, attempt
+from sunclad.jobs.district.city import Map, district_file, read_map
+from sunclad.jobs.district.cluster import Cluster, map_on_cluster
+from sunclad.jobs.district.parcels import Lot, Neighbourhood, choose_lots
+from sunclad.jobs.district.tally import Tally
+from sunclad.jobs.landscape import load_landscape
 from sunclad.jobs.results import place_of
-from sunclad.jobs.site import Site, input_files, input_hashes, load_market, load_weather
+from sunclad.jobs.site import (
+    Site,
+    far_from_weather,
+    input_files,
+    input_hashes,
+    load_market,
+    load_weather,
+)
 from sunclad.model.cache import Arrays, cache_folder, cached, digest
 from sunclad.model.errors import InputError
 from sunclad.model.extras import require_extra
@@ -228,9 +235,7 @@ def _result(
     frame = (
         place.frame if study.site.north is None else replace(place.frame, north=study.site.north)
     )
-    warnings += [
-        text.replace("survey", "district") for text in far_from_weather(place, common.weather)
-    ]
+    warnings += far_from_weather("The district", place.latitude, place.longitude, common.weather)
     failed = {lot.building.id: tally.failed[lot] for lot in tally.lots if lot in tally.failed}
     reports = [f"Building '{name}' failed: {why}" for name, why in failed.items()]
     if len(failed) > _NAMED_FAILURES:

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from threadpoolctl import threadpool_limits
 
-from sunclad.jobs.landscape import terrain_site
+from sunclad.jobs.roofs.site import terrain_site
 from sunclad.jobs.site import Site, input_files, load_demand, load_market, load_site, load_weather
-from sunclad.jobs.size_positions import Candidates, from_matrix, from_scene
-from sunclad.jobs.size_report import with_findings
-from sunclad.jobs.size_search import Sizer
+from sunclad.jobs.size.positions import Candidates, from_matrix, from_scene
+from sunclad.jobs.size.report import with_findings
+from sunclad.jobs.size.search import Sizer
 from sunclad.metrics.futures import draw_futures
 from sunclad.metrics.lifetime import Outlook
 from sunclad.model.errors import InputError

@@ -11,7 +11,7 @@ from shapely import Geometry
 
 from sunclad.capture.roof_faces import plan_of
 from sunclad.geometry.triangles import polygons_of
-from sunclad.jobs.roof_layout import FacePlan
+from sunclad.jobs.roofs.layout import FacePlan
 from sunclad.model.charts import Chart, Plan, Series, Shape
 from sunclad.model.result import PanelResult, Result
 from sunclad.model.scene import SIDES, Scene

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from sunclad.jobs.landscape import surveyed_site
 from sunclad.jobs.results import build_result
-from sunclad.jobs.roof_layout import FacePlan, plan_roofs, year_light
-from sunclad.jobs.roof_report import with_roof_report
+from sunclad.jobs.roofs.layout import FacePlan, plan_roofs, year_light
+from sunclad.jobs.roofs.report import with_roof_report
+from sunclad.jobs.roofs.site import surveyed_site
 from sunclad.jobs.simulator import Simulator
 from sunclad.jobs.site import Site, load_demand, load_market, load_site
 from sunclad.model.errors import InputError

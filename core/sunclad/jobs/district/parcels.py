@@ -8,10 +8,11 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
+from sunclad.capture.surface_grid import Landscape
+from sunclad.capture.surface_mesh import mesh_around
 from sunclad.geometry.triangles import joined, normals_and_areas
-from sunclad.jobs.district_building import Parcel
-from sunclad.jobs.district_city import Map, find_attribute, is_map, outline, read_map
-from sunclad.jobs.landscape import Landscape, mesh_around
+from sunclad.jobs.district.building import Parcel
+from sunclad.jobs.district.city import Map, find_attribute, is_map, outline, read_map
 from sunclad.model.arrays import Floats
 from sunclad.model.errors import InputError, suggestion
 from sunclad.model.scene import Frame, Scene

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from sunclad.jobs.results import build_result, remarks
-from sunclad.jobs.shade_charts import shade_charts
-from sunclad.jobs.shade_sweep import Sweep, Variant
+from sunclad.jobs.shades.charts import shade_charts
+from sunclad.jobs.shades.sweep import Sweep, Variant
 from sunclad.jobs.site import Site
 from sunclad.layout.sunshades import crossing_count
+from sunclad.metrics.market import Market
 from sunclad.metrics.shade_hours import SEASONS
-from sunclad.metrics.totals import Hardware, Market, battery_hours, hardware, totals
+from sunclad.metrics.totals import Hardware, battery_hours, hardware, totals
 from sunclad.model.result import FrontDesign, PanelResult, Parameters, Result, Totals
 from sunclad.model.scene import tilt_and_azimuth
 from sunclad.pv.power import LOSS_STEPS, rated_kw_per_w_m2

@@ -11,8 +11,8 @@ from threadpoolctl import threadpool_limits
 
 from sunclad.demand.simulated import Loads, as_electricity
 from sunclad.geometry.sun import sun_directions
-from sunclad.jobs.shade_report import Findings, describe
-from sunclad.jobs.shade_sweep import Sweep, Variant, prepare_sweep
+from sunclad.jobs.shades.report import Findings, describe
+from sunclad.jobs.shades.sweep import Sweep, Variant, prepare_sweep
 from sunclad.jobs.simulator import Simulator
 from sunclad.jobs.site import Site, load_demand, load_market, load_site
 from sunclad.jobs.thermal import blended, compared, shaded_loads, with_thermal

@@ -13,12 +13,12 @@ from threadpoolctl import threadpool_limits
 from sunclad.geometry.rays import Obstacles
 from sunclad.geometry.surfaces import with_surfaces
 from sunclad.geometry.triangles import joined
-from sunclad.jobs import massing_search as search
-from sunclad.jobs.massing_plot import load_plot, simple_polygon
-from sunclad.jobs.massing_search import Plot, Proposal
+from sunclad.jobs.massing import search
+from sunclad.jobs.massing.plot import load_plot, simple_polygon
+from sunclad.jobs.massing.search import Plot, Proposal
 from sunclad.jobs.optimize import with_search
 from sunclad.jobs.results import build_result
-from sunclad.jobs.roof_layout import lay_out_roofs
+from sunclad.jobs.roofs.layout import lay_out_roofs
 from sunclad.jobs.simulator import Simulator
 from sunclad.jobs.site import Site, load_demand, load_market
 from sunclad.layout.massing import centred, plans

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from sunclad.jobs.shade_sweep import Variant
+from sunclad.jobs.shades.sweep import Variant
 from sunclad.metrics.shade_hours import SEASONS
 from sunclad.model.charts import Chart, Series
 

@@ -17,10 +17,11 @@ from sunclad.jobs.cladding import Cladding, prepare_cladding
 from sunclad.jobs.evaluate import Prepared
 from sunclad.jobs.facade_search import Combination, Run, search_in_turn, search_together
 from sunclad.jobs.results import loss_steps, panel_results, parameters
-from sunclad.jobs.roof_layout import lay_out_roofs
+from sunclad.jobs.roofs.layout import lay_out_roofs
 from sunclad.jobs.simulator import Production, Simulator, together
 from sunclad.jobs.site import Site, load_demand
-from sunclad.metrics.totals import Hardware, Market, totals
+from sunclad.metrics.market import Market
+from sunclad.metrics.totals import Hardware, totals
 from sunclad.model.arrays import Floats
 from sunclad.model.cache import Arrays
 from sunclad.model.errors import InputError, SuncladError

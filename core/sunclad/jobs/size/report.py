@@ -6,27 +6,22 @@ from typing import Any
 
 import numpy as np
 
-from sunclad.jobs.size_charts import sizing_charts
-from sunclad.jobs.size_search import SCENARIOS, Positions, Sizing, System
+from sunclad.jobs.assumptions import BATTERY_SOURCES
+from sunclad.jobs.size.charts import sizing_charts
+from sunclad.jobs.size.search import SCENARIOS, Positions, Sizing, System
 from sunclad.metrics.lifetime import Outlook
+from sunclad.metrics.market import Market
 from sunclad.metrics.money import per_capacity, per_stored_kwh
-from sunclad.metrics.totals import Hardware, Market, battery_hours, totals
+from sunclad.metrics.totals import Hardware, battery_hours, totals
 from sunclad.model.result import Assumption, Result
 from sunclad.study.schema import Prices, Study
 from sunclad.writers.tables import as_csv
 
-_PLACEHOLDER = "a placeholder: give your own"
 _SOURCES = {
     "size.load_growth": "Lovati et al. 2019, table 4",
     "size.buy_growth": "Lovati et al. 2019, table 4",
     "size.sell_growth": "Lovati et al. 2019, table 4",
-    "battery.cost_per_kwh": _PLACEHOLDER,
-    "battery.round_trip": "NREL REopt's default",
-    "battery.c_rate": "a judgement: two hours to fill",
-    "battery.fade": _PLACEHOLDER,
-    "battery.life_years": _PLACEHOLDER,
-    "battery.replacement_share": _PLACEHOLDER,
-    "battery.embodied_kg_per_kwh": _PLACEHOLDER,
+    **BATTERY_SOURCES,
 }
 _RANGES = {
     "degradation": "degradation",

@@ -1,0 +1,1 @@
+"""Every building of a city model. The command starts in ``job``."""

@@ -1,0 +1,1 @@
+"""Placing and shaping buildings. The command starts in ``job``."""

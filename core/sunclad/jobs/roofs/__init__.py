@@ -1,0 +1,1 @@
+"""Roof faces and their modules. The command starts in ``job``."""

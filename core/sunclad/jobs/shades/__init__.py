@@ -1,0 +1,1 @@
+"""PV sunshades. The command starts in ``job``."""

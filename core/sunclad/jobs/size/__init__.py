@@ -1,0 +1,1 @@
+"""Sizing PV and battery. The command starts in ``job``."""
