@@ -32,7 +32,7 @@ class Recipe:
     seed: int = 1
     run_at_px: tuple[int, ...] = (384, 512)
     """The sizes, as for ``view_px``, whose predictions are averaged when the model is used."""
-    wall_weight: float = 0.2
+    wall_weight: float = 0.5
     """Multiplies the probability of wall. Below 1, doubtful pixels get no panels."""
 
     def for_photos(self, count: int) -> "Recipe":
