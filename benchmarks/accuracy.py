@@ -1,9 +1,10 @@
 """The fast engine against Radiance, at the same sensors, on seeded random designs.
 
-python -m benchmarks.accuracy
+python -m benchmarks.accuracy [SCENE ...]
 """
 
 import itertools
+import sys
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,6 +29,8 @@ class Difference:
     array_error: float
     panel_errors: np.ndarray
     hourly_cv_rmse: float
+    estimate_error: float
+    """Of the array, as the search sees it."""
 
 
 def random_layout(rng):
@@ -46,15 +49,17 @@ def compare(prepared, layout, workers=1):
     found, expected = (
         light.poa_global()[:, light.daylight.hours].astype(float) for light in (fast, radiance)
     )
+    estimate = cladding.simulator.engine("fast").estimate(array.panels).annual_kwh_m2()
     misfit = found.mean(axis=0) - expected.mean(axis=0)
     return Difference(
         found.sum() / expected.sum() - 1,
         found.sum(axis=1) / expected.sum(axis=1) - 1,
         np.sqrt(np.mean(misfit**2)) / expected.mean(),
+        1000 * estimate.sum() / expected.sum() - 1,
     )
 
 
-def main(workers):
+def main(workers, only=()):
     rng = np.random.default_rng(1)
     cold = scenes.EDMONTON if scenes.EDMONTON.exists() else scenes.CHICAGO
     found = {name: [] for name in SCENES}
@@ -66,14 +71,15 @@ def main(workers):
         )
         layouts = [random_layout(rng) for _ in range(3)]
         layouts += [DENSE_FLAT_ROWS[len(name) % 2]] if epw == cold else []
-        for layout in layouts:
+        for layout in layouts if name in only or not only else ():
             difference = compare(prepared, layout, workers)
             found[name].append(difference)
             print(
                 name, epw.name[:14], list(vars(layout).values())[:5], len(difference.panel_errors),
                 f"{difference.array_error:+.1%} {abs(difference.panel_errors).max():.1%}",
-                f"{difference.hourly_cv_rmse:.1%}", flush=True,
+                f"{difference.hourly_cv_rmse:.1%} {difference.estimate_error:+.1%}", flush=True,
             )  # fmt: skip
+    found = {name: differences for name, differences in found.items() if differences}
     found["all"] = list(itertools.chain(*found.values()))
     print("\n| Scene | Designs | Panels | Worst array | Panels within 5% | Worst hourly CV(RMSE) |")
     print("|---|---|---|---|---|---|")
@@ -88,4 +94,4 @@ def main(workers):
 
 
 if __name__ == "__main__":
-    main(core_count())
+    main(core_count(), sys.argv[1:])

@@ -83,7 +83,7 @@ def test_bad_input_gives_status_2_and_a_cure(study_file, capsys, sections, flags
 
 def test_an_energyplus_failure_gives_status_1_and_no_traceback(study_file, capsys, monkeypatch):
     monkeypatch.setenv("SUNCLAD_CACHE", "cache")
-    monkeypatch.setattr("sunclad.demand.idf.write_idf", lambda *_: ("Building,Empty;", []))
+    monkeypatch.setattr("sunclad.demand.idf.write_idf", lambda *_, **__: ("Building,Empty;", []))
     assert main(["evaluate", str(study_file(demand={"file": None}))]) == 1
     assert "EnergyPlus could not simulate" in capsys.readouterr().err
 

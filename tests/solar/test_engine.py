@@ -62,3 +62,15 @@ def test_a_field_gives_the_same_answer_whatever_it_was_asked_before(close_trees)
     light(close_trees, Layout(tilt=10, rotation=90))
     fresh = scenes.prepared(scenes.close_trees(), **SOUTH)
     assert np.array_equal(light(close_trees, layout)[1].diffuse, light(fresh, layout)[1].diffuse)
+
+
+def test_a_wall_in_a_corner_is_traced_and_an_open_one_is_not():
+    court = scenes.prepared(scenes.courtyard(), building={"facades": ["west-1", "west-2"]}).cladding
+    engine = court.simulator.engine("fast")
+    hemmed_in = {
+        name: engine.field(wall.surface).is_hemmed_in for name, [wall] in court.sides.items()
+    }
+    assert hemmed_in == {"west-1": False, "west-2": True}
+    [array] = court.placed("west-2", Layout(90, 90, 135, 1, 3.5))
+    [traced] = traced_irradiance(court.simulator.surroundings, [array.panels])
+    assert np.array_equal(engine.irradiance([array.panels])[0].diffuse, traced.diffuse)

@@ -93,10 +93,11 @@ class Simulator:
     def without_weak_panels(
         self, array: Array, min_yield: float, engine: str = "fast", workers: int = 1
     ) -> tuple[Array, Output] | None:
-        """Drop the panels below a share of an unshaded twin, and simulate those that are left."""
+        """Drop the panels below a share of an unshaded twin, and estimate those that are left."""
         if not len(array.panels):
             return None
-        [output] = self.outputs([array], engine, workers)
+        light = self.engine(engine).estimate(array.panels, workers)
+        output = convert(array, light, self.study.losses, self.weather)
         if min_yield == 0:
             return array, output
         key = (array.panels.normal.tobytes(), array.module, array.mounting)

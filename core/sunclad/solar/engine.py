@@ -23,9 +23,13 @@ class Engine(Protocol):
         """Return the light on each group, none of them empty, with all of them in place."""
         ...
 
+    def estimate(self, panels: Panels, workers: int = 1) -> Irradiance:
+        """Return the light on one group alone, as quickly as can be: for searching."""
+        ...
+
 
 class FastEngine:
-    """Takes the lattice path for a single grid, and traces anything else."""
+    """Takes the lattice path for a single grid on an open wall, and traces anything else."""
 
     def __init__(self, surroundings: Surroundings, reach_m: float) -> None:
         """``reach_m`` is the farthest that any lattice's panels will stand from their surface."""
@@ -37,9 +41,15 @@ class FastEngine:
         self, groups: Sequence[Panels], workers: int = 1, progress: Progress = silent
     ) -> list[Irradiance]:
         lattice = groups[0].lattice if len(groups) == 1 else None
-        if lattice is None:
+        if lattice is None or self.field(lattice.surface).is_hemmed_in:
             return traced_irradiance(self.surroundings, groups, workers, progress)
-        return [lattice_irradiance(self.field(lattice.surface), groups[0], lattice, workers)]
+        return [self.estimate(groups[0], workers)]
+
+    def estimate(self, panels: Panels, workers: int = 1) -> Irradiance:
+        if panels.lattice is None:
+            return self.irradiance([panels], workers)[0]
+        field = self.field(panels.lattice.surface)
+        return lattice_irradiance(field, panels, panels.lattice, workers)
 
     def field(self, surface: Surface) -> Field:
         with self._lock:

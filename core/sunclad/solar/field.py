@@ -1,5 +1,6 @@
 """What can be seen from the air in front of one surface: traced once, for every layout."""
 
+import functools
 import math
 import threading
 
@@ -7,6 +8,7 @@ import numpy as np
 import shapely
 
 from sunclad.geometry.rays import every_pair
+from sunclad.geometry.triangles import overlaps_box
 from sunclad.model.arrays import Floats, Integers, kernel
 from sunclad.model.progress import parallel_map
 from sunclad.model.scene import Surface
@@ -20,6 +22,7 @@ _FIRST_DEPTH_M = 0.06
 _INSET_M = 0.02
 _NODES_PER_PROBE = 4
 _PROBE_DEPTH_M = 0.5
+_CLOSE_M = 2.0
 _RASTER_M = 0.2
 _NODES_PER_BATCH = 128
 
@@ -55,6 +58,14 @@ class Field:
         u, v = (np.arange(_RASTER_M / 2, side + _RASTER_M, _RASTER_M) for side in size)
         self.wall_raster = shapely.contains_xy(surface.outline, u[:, None], v[None, :])
         self.raster_m = _RASTER_M
+
+    @functools.cached_property
+    def is_hemmed_in(self) -> bool:
+        """Whether a wing or a neighbour stands so close that the probes misjudge its light."""
+        _, _, right, top = self.surface.outline.bounds
+        low, high = np.array([-_CLOSE_M, 0.5, 0.3]), np.array([right + _CLOSE_M, top, _CLOSE_M])
+        solids = self.surroundings.solids[0].obstacles.triangles
+        return bool(overlaps_box(self.surface.to_plane(solids), low, high).any())
 
     def nodes_at(self, centres: Floats, offsets: Floats, workers: int = 1) -> Integers:
         """Return the (n, m) rows of ``sight`` nearest to each centre plus each offset.

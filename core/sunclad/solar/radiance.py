@@ -31,7 +31,7 @@ _COMMON = ["-I+", "-h", "-faf", "-ad", "5000", "-lw", "2e-05", "-dr", "0", "-w"]
 _SUNS = ["-ab", "0", "-dc", "1", "-dt", "0", "-dj", "0", "-M", "suns.mod"]
 _SUN_ANGLE = 0.533
 _SUN_SOLID_ANGLE = 2 * math.pi * (1 - math.cos(math.radians(_SUN_ANGLE / 2)))
-_SENSORS_PER_BATCH = 480
+_SENSORS_PER_BATCH = 120
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +74,9 @@ class RadianceEngine:
         self, groups: Sequence[Panels], workers: int = 1, progress: Progress = silent
     ) -> list[Irradiance]:
         return self.irradiance_among(groups, groups, workers, progress)
+
+    def estimate(self, panels: Panels, workers: int = 1) -> Irradiance:
+        return self.irradiance([panels], workers)[0]
 
     def irradiance_among(
         self,

@@ -112,7 +112,9 @@ class Surroundings:
         cosines = np.maximum(normals @ dome.COARSE_DIRECTIONS.T, 0).astype(np.float32)
         point, direction = np.nonzero(cosines)
         lifted = (points + _LIFT_M * normals).astype(np.float32)
-        outwards = dome.COARSE_DIRECTIONS.astype(np.float32)
-        codes = self.sight_along(lifted.take(point, axis=0), outwards.take(direction, axis=0))
+        # Neighbouring points look through different parts of each patch.
+        outwards = dome.COARSE_SPREAD.astype(np.float32).reshape(-1, 3)
+        ways = 4 * direction + point % 4
+        codes = self.sight_along(lifted.take(point, axis=0), outwards.take(ways, axis=0))
         cosines[point, direction] *= self.passed_share()[codes]
         return np.asarray(cosines @ self.sky.with_sun)

@@ -14,9 +14,9 @@ from sunclad.solar.masks import facing, from_masks
 from sunclad.solar.surroundings import Surroundings
 
 _PANELS_PER_BATCH = 12
-_BOUNCE_RAYS = cosine_directions(4 * AREA_SAMPLES)
-# Scattered, so that where a ray starts says nothing of where it goes.
-_BOUNCE_SAMPLES = np.arange(len(_BOUNCE_RAYS)) * 7 % AREA_SAMPLES
+_BOUNCE_RAYS = 4 * AREA_SAMPLES
+_FEW_PANELS = 100
+"""Up to this many get four times the rays, since their errors do not average out."""
 
 
 def traced_irradiance(
@@ -32,12 +32,15 @@ def traced_irradiance(
     masks = [np.zeros((world.layers, len(p), len(directions)), np.uint32) for p in groups]
     reflected = [np.zeros((len(p), sky.radiance.shape[1]), np.float32) for p in groups]
     points = [panels.points(SAMPLES) + LIFT_M * panels.normal for panels in groups]
+    few = sum(map(len, groups)) <= _FEW_PANELS
+    bounces = cosine_directions(_BOUNCE_RAYS * (4 if few else 1))
 
     def trace(batch: tuple[int, int]) -> None:
         group, chosen = batch[0], slice(batch[1], batch[1] + _PANELS_PER_BATCH)
         ahead = np.flatnonzero(cosines[group])
         masks[group][:, chosen, ahead] = _masks(world, points[group][chosen], directions[ahead])
-        reflected[group][chosen] = _reflected(world, points[group][chosen], groups[group].axes)
+        rays = bounces @ groups[group].axes
+        reflected[group][chosen] = _reflected(world, points[group][chosen], rays)
 
     batches = [
         (group, start)
@@ -55,7 +58,8 @@ def _masks(world: Surroundings, points: Floats, directions: Floats) -> Integers:
     return np.stack([layer.sum(axis=1, dtype=np.uint32) for layer in layers])
 
 
-def _reflected(world: Surroundings, points: Floats, axes: Floats) -> Floats:
-    origins = points[:, _BOUNCE_SAMPLES].reshape(-1, 3)
-    light, _ = world.exitance(origins, np.tile(_BOUNCE_RAYS @ axes, (len(points), 1)))
-    return np.asarray(light.reshape(len(points), len(_BOUNCE_RAYS), -1).mean(axis=1))
+def _reflected(world: Surroundings, points: Floats, rays: Floats) -> Floats:
+    # Scattered, so that where a ray starts says nothing of where it goes.
+    origins = points[:, np.arange(len(rays)) * 7 % AREA_SAMPLES].reshape(-1, 3)
+    light, _ = world.exitance(origins, np.tile(rays, (len(points), 1)))
+    return np.asarray(light.reshape(len(points), len(rays), -1).mean(axis=1))
