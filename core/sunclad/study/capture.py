@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, model_validator
 
-from sunclad.study.fields import AnyCase, File, Names, Number, Section
+from sunclad.study.fields import AnyCase, File, Names, Number, Rotation, Section
 
 
 class Scan(Section):
@@ -18,7 +18,7 @@ class Scan(Section):
     """Which footprint, where the file has several. Default: the one in the middle of the scan."""
     align: bool = True
     """Scale, turn and shift the scan onto the footprint, unless it lies there already."""
-    turn: Annotated[Number, Field(ge=-360, le=360)] = 0
+    turn: Rotation = 0
     """Roughly how far the scan must turn anticlockwise, where the footprint fits several ways."""
     skin_m: Annotated[Number, Field(ge=0.1, le=5)] = 1.1
     """What the scan shows this close to a wall is the building itself, and casts no shade."""

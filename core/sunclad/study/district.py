@@ -4,7 +4,15 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from sunclad.study.fields import AnyCase, Names, OneOrMore, Positive, Section
+from sunclad.study.fields import (
+    AnyCase,
+    Generations,
+    Names,
+    Population,
+    Positive,
+    Section,
+    Some,
+)
 
 _Kind = Annotated[Literal["facades", "roofs"], AnyCase]
 
@@ -15,7 +23,7 @@ class District(Section):
 
     buildings: Names | None = None
     """The ids of the buildings to optimise; the rest only cast shade. Default: all."""
-    surfaces: Annotated[tuple[_Kind, ...], OneOrMore, Field(min_length=1)] = ("facades", "roofs")
+    surfaces: Some[_Kind] = ("facades", "roofs")
     """Where panels may go."""
     reach_m: Annotated[Positive, Field(le=5000)] = 150.0
     """Neighbours farther than this from a building cast no shade on it."""
@@ -31,11 +39,11 @@ class District(Section):
     """The programme for each value of that attribute, such as { wohnen = "residential" }."""
     energy_model: Annotated[Literal["compact", "storeys"], AnyCase] = "compact"
     """Three rooms with merged walls; or every storey and wall, which takes far longer."""
-    population: Annotated[int, Field(ge=4, le=1000)] = 12
+    population: Population = 12
     """In place of search.population, for each building's façades."""
-    generations: Annotated[int, Field(ge=1, le=10_000)] = 6
+    generations: Generations = 6
     """In place of search.generations."""
-    roof_generations: Annotated[int, Field(ge=1, le=10_000)] = 24
+    roof_generations: Generations = 24
     """In place of roofs.generations."""
     max_listed_panels: Annotated[int, Field(ge=0)] = 100_000
     """A result with more panels than this gives each building's figures, but no list of panels."""

@@ -1,9 +1,11 @@
 """The kinds of value that the study file's sections are made of."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
+
+_Item = TypeVar("_Item")
 
 
 def _beside_study(path: Path, info: ValidationInfo) -> Path:
@@ -25,8 +27,17 @@ def _no_truth_value(value: Any) -> Any:
     return value
 
 
+def _rising(pair: tuple[float, float]) -> tuple[float, float]:
+    if pair[0] > pair[1]:
+        raise ValueError("put the lower end of the range first")
+    return pair
+
+
 AnyCase = BeforeValidator(_folded)
 OneOrMore = BeforeValidator(_listed)
+Rising = AfterValidator(_rising)
+Some = Annotated[tuple[_Item, ...], OneOrMore, Field(min_length=1)]
+"""One value, or a list that is not empty."""
 File = Annotated[Path, AfterValidator(_beside_study)]
 Files = Annotated[tuple[File, ...], OneOrMore]
 Names = Annotated[tuple[str, ...], OneOrMore]
@@ -37,6 +48,9 @@ NotNegative = Annotated[Number, Field(ge=0)]
 Tilt = Annotated[Number, Field(ge=0, le=90)]
 Pan = Annotated[Number, Field(ge=-90, le=90)]
 Rotation = Annotated[Number, Field(ge=-360, le=360)]
+Population = Annotated[int, Field(ge=4, le=1000)]
+Generations = Annotated[int, Field(ge=1, le=10_000)]
+Seed = Annotated[int, Field(ge=0)]
 Units = Annotated[Literal["m", "mm", "cm", "km", "in", "ft"], AnyCase]
 UpAxis = Annotated[Literal["y", "z"], AnyCase]
 

@@ -1,21 +1,24 @@
 """The study's section on massing."""
 
-from collections.abc import Mapping
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import Field
 
-from sunclad.study.fields import AnyCase, File, NotNegative, Number, Positive, Section, Share
-
-
-def _ordered(bounds: tuple[float, float]) -> tuple[float, float]:
-    if bounds[0] > bounds[1]:
-        raise ValueError("write the least value first")
-    return bounds
-
+from sunclad.study.fields import (
+    AnyCase,
+    File,
+    Generations,
+    NotNegative,
+    Number,
+    Population,
+    Positive,
+    Rising,
+    Section,
+    Share,
+)
 
 Outline = Annotated[tuple[tuple[Number, Number], ...], Field(min_length=3)]
-Range = Annotated[tuple[NotNegative, NotNegative], AfterValidator(_ordered)]
+Range = Annotated[tuple[NotNegative, NotNegative], Rising]
 Slope = Annotated[Number, Field(ge=0, le=75)]
 
 
@@ -32,11 +35,11 @@ class Massing(Section):
     """Side by side, or one behind another."""
     mirror: Annotated[Literal["never", "always", "either"], AnyCase] = "either"
     """Whether every second copy is mirrored."""
-    wall_height_m: Annotated[tuple[Positive, Positive], AfterValidator(_ordered)] = (3.5, 14.0)
+    wall_height_m: Annotated[tuple[Positive, Positive], Rising] = (3.5, 14.0)
     """The least and the greatest, to the front eaves."""
     roof_height_m: Range = (0.0, 10.0)
     """The least and the greatest, above the front eaves."""
-    roof_slope: Annotated[tuple[Slope, Slope], AfterValidator(_ordered)] = (0.0, 70.0)
+    roof_slope: Annotated[tuple[Slope, Slope], Rising] = (0.0, 70.0)
     """The least and the greatest, in degrees."""
     max_height_m: Positive | None = None
     """To the top of the roof."""
@@ -50,14 +53,7 @@ class Massing(Section):
     """Whether a roof's insolation counts by its plan area or its true one."""
     count_walls: bool = False
     """Whether the walls' insolation counts too."""
-    population: Annotated[int, Field(ge=4, le=1000)] = 80
+    population: Population = 80
     """Designs in each generation."""
-    generations: Annotated[int, Field(ge=1, le=10_000)] = 40
+    generations: Generations = 40
     """Of differential evolution."""
-
-
-PRESETS: Mapping[str, Mapping[str, Mapping[str, Any]]] = {
-    "bizjak2015": {
-        "massing": {"count": 2, "measure": "plan", "count_walls": False, "population": 80}
-    }
-}

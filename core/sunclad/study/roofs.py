@@ -1,11 +1,21 @@
 """The study's section on roofs."""
 
-from collections.abc import Mapping
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
-from sunclad.study.fields import AnyCase, NotNegative, Number, OneOrMore, Positive, Section, Share
+from sunclad.study.fields import (
+    AnyCase,
+    Generations,
+    NotNegative,
+    Number,
+    Population,
+    Positive,
+    Section,
+    Seed,
+    Share,
+    Some,
+)
 
 RoofMounting = Literal["flush", "south", "east_west"]
 _RackTilt = Annotated[Number, Field(gt=0, le=60)]
@@ -34,9 +44,7 @@ class Roofs(Section):
     """From the roof to a module's lowest edge."""
     flat_below_deg: Annotated[Number, Field(ge=0, le=20)] = 7.0
     """A face with less slope is flat."""
-    flat_mountings: Annotated[
-        tuple[Annotated[RoofMounting, AnyCase], ...], OneOrMore, Field(min_length=1)
-    ] = ("south", "east_west")
+    flat_mountings: Some[Annotated[RoofMounting, AnyCase]] = ("south", "east_west")
     """Those to try on flat faces; the one that gathers most light is built. South of the
     equator, "south" rows face north."""
     south_tilt: _RackTilt = 20.0
@@ -47,41 +55,9 @@ class Roofs(Section):
     """The least gap between tilted rows."""
     max_row_shade: Annotated[Share, Field(ge=0.005)] = 0.05
     """Tilted rows stand far enough apart to take at most this share of each other's light."""
-    population: Annotated[int, Field(ge=4, le=1000)] = 50
+    population: Population = 50
     """Layouts in each generation of the genetic search."""
-    generations: Annotated[int, Field(ge=1, le=10_000)] = 100
+    generations: Generations = 100
     """At most, for each face and scenario. The search stops after a third of them with no gain."""
-    seed: Annotated[int, Field(ge=0)] = 1
+    seed: Seed = 1
     """The same seed gives the same result."""
-
-
-PRESETS: Mapping[str, Mapping[str, Mapping[str, Any]]] = {
-    "aslani2023": {
-        "roofs": {
-            "angle_deg": 7.0,
-            "distance_m": 0.15,
-            "setback_m": 0.5,
-            "min_irradiation_kwh_m2": 1000.0,
-            "level_rows": False,
-            "joint_m": 0.0,
-            "flat_mountings": ("flush",),
-            "population": 50,
-        },
-        "module": {
-            "name": "1.7 x 1.0 m at 16%",
-            "length_m": 1.7,
-            "width_m": 1.0,
-            "power_w": 272.0,
-            "efficiency": 0.16,
-        },
-        # A performance ratio of 0.75 stands for every loss.
-        "losses": {
-            "incidence_angle": False,
-            "partial_shade": False,
-            "temperature": False,
-            "inverter": False,
-            "system": 0.25,
-            "snow": 0.0,
-        },
-    }
-}

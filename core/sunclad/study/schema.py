@@ -2,11 +2,9 @@
 
 from typing import Annotated, Literal
 
-from pydantic import (
-    Field,
-    model_validator,
-)
+from pydantic import Field, model_validator
 
+from sunclad.model.panels import Mounting
 from sunclad.study.capture import Photo, Scan
 from sunclad.study.clouds import CloudDays
 from sunclad.study.demand import DemandSettings
@@ -15,15 +13,18 @@ from sunclad.study.fields import (
     AnyCase,
     File,
     Files,
+    Generations,
     Names,
     NotNegative,
     Number,
-    OneOrMore,
     Pan,
+    Population,
     Positive,
     Rotation,
     Section,
+    Seed,
     Share,
+    Some,
     Tilt,
     Units,
     UpAxis,
@@ -50,7 +51,7 @@ class Site(Section):
     """The EPW file."""
     cloud_days: CloudDays | None = None
     """Where there is no EPW: a table `[site.cloud_days]` of the place and its counts of days."""
-    north: Annotated[Number, Field(ge=-360, le=360)] | None = None
+    north: Rotation | None = None
     """Degrees anticlockwise from +Y to true north. Default: the Rhino file's north, or else 0."""
     albedo: Share = 0.2
     """The ground's reflectance."""
@@ -230,11 +231,7 @@ class Carbon(Section):
 class Search(Section):
     """What `optimize` looks for, and where."""
 
-    objectives: Annotated[tuple[Objective, ...], OneOrMore, Field(min_length=1)] = (
-        "self_sufficiency",
-        "payback",
-        "carbon",
-    )
+    objectives: Some[Objective] = ("self_sufficiency", "payback", "carbon")
     """What to improve."""
     weights: tuple[NotNegative, ...] | None = None
     """One for each objective, to choose a design from the front. Default: equal."""
@@ -242,19 +239,17 @@ class Search(Section):
     """All sides at once; the sunniest first; or that with only each side's part of the day."""
     extended: bool = True
     """Also vary the grid's offset, the cut-off, the mounting and the module, in finer steps."""
-    tilt: Annotated[tuple[Tilt, ...], OneOrMore, Field(min_length=1)] | None = None
+    tilt: Some[Tilt] | None = None
     """The values to try. Default: 0 to 90 by 10, or by 5 if extended."""
-    pan: Annotated[tuple[Pan, ...], OneOrMore, Field(min_length=1)] | None = None
+    pan: Some[Pan] | None = None
     """Default: -90 to 90 by 30, or by 15 if extended."""
-    rotation: Annotated[tuple[Rotation, ...], OneOrMore, Field(min_length=1)] | None = None
+    rotation: Some[Rotation] | None = None
     """Default: 0 to 135 by 45."""
-    gap_h: Annotated[tuple[NotNegative, ...], OneOrMore, Field(min_length=1)] | None = None
+    gap_h: Some[NotNegative] | None = None
     """Default: 0 to 2.5 by 0.5, or by 0.25 if extended."""
-    gap_v: Annotated[tuple[NotNegative, ...], OneOrMore, Field(min_length=1)] | None = None
+    gap_v: Some[NotNegative] | None = None
     """Default: 0 to 3.5 by 0.5, or by 0.1 if extended."""
-    mountings: Annotated[
-        tuple[Annotated[Literal["rack", "flush"], AnyCase], ...], OneOrMore, Field(min_length=1)
-    ] = ("rack", "flush")
+    mountings: Some[Annotated[Mounting, AnyCase]] = ("rack", "flush")
     """Those to try, if extended."""
     modules: tuple[Module, ...] = ()
     """Further modules to try, if extended: tables like `[module]`, each with its own name."""
@@ -264,13 +259,13 @@ class Search(Section):
     """The greatest rated power."""
     max_payback_years: Positive | None = None
     """The longest payback."""
-    population: Annotated[int, Field(ge=4, le=1000)] = 20
+    population: Population = 20
     """NSGA-II's designs in each generation."""
-    generations: Annotated[int, Field(ge=1, le=10_000)] = 80
+    generations: Generations = 80
     """For each side."""
     crossover: Share = 0.89
     """The chance that two parents are crossed."""
-    seed: Annotated[int, Field(ge=0)] = 1
+    seed: Seed = 1
     """The same seed gives the same result."""
 
     @model_validator(mode="after")

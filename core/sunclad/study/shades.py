@@ -1,11 +1,19 @@
 """The study's section on PV sunshades."""
 
-from collections.abc import Mapping
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
-from sunclad.study.fields import AnyCase, NotNegative, Number, OneOrMore, Section, Share, Tilt
+from sunclad.study.fields import (
+    AnyCase,
+    NotNegative,
+    Number,
+    OneOrMore,
+    Section,
+    Share,
+    Some,
+    Tilt,
+)
 
 Scenario = Annotated[Literal["horizontal", "inclined", "tracking"], AnyCase]
 _Width = Annotated[Number, Field(ge=0.1, le=3)]
@@ -15,11 +23,7 @@ _WIDTHS_M = (0.5, 0.6, 0.7, 0.8, 0.9, 1.0)
 class Shades(Section):
     """What `shades` tries."""
 
-    scenarios: Annotated[tuple[Scenario, ...], OneOrMore, Field(min_length=1)] = (
-        "horizontal",
-        "inclined",
-        "tracking",
-    )
+    scenarios: Some[Scenario] = ("horizontal", "inclined", "tracking")
     """Level; at a fixed tilt; or turning to face the sun's elevation."""
     widths_m: Annotated[tuple[_Width, ...], OneOrMore, Field(min_length=1, max_length=30)] = (
         _WIDTHS_M
@@ -41,20 +45,3 @@ class Shades(Section):
     """What the drive adds to the installed cost of tracking shades."""
     energyplus: bool | None = None
     """Simulate heating and cooling with and without the shades. Default: up to 1,000 windows."""
-
-
-PRESETS: Mapping[str, Mapping[str, Mapping[str, Any]]] = {
-    "ye2023": {
-        # 22% for the module and 75% for the system: 16.5% of the irradiation.
-        "module": {"power_w": 429.6, "efficiency": 0.22},
-        "losses": {
-            "incidence_angle": False,
-            "partial_shade": False,
-            "temperature": False,
-            "inverter": False,
-            "system": 0.25,
-            "snow": 0.0,
-        },
-        "shades": {"widths_m": _WIDTHS_M, "above_window_m": 0.0, "threshold": 0.6},
-    }
-}

@@ -1,10 +1,10 @@
 """The study's sections on sizing and storage."""
 
-from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from sunclad.model.panels import Mounting
 from sunclad.study.fields import (
     AnyCase,
     File,
@@ -13,8 +13,11 @@ from sunclad.study.fields import (
     OneOrMore,
     Pan,
     Positive,
+    Rising,
     Rotation,
     Section,
+    Seed,
+    Some,
     Tilt,
 )
 
@@ -26,12 +29,6 @@ def _pair(value: Any) -> Any:
     return values[0], values[-1]
 
 
-def _rising(pair: tuple[float, float]) -> tuple[float, float]:
-    if pair[0] > pair[1]:
-        raise ValueError("put the lower end of the range first")
-    return pair
-
-
 def _yearly_share(value: float) -> float:
     if abs(value) > 0.25:
         raise ValueError("it should be a share between -0.25 and 0.25: write 2% as 0.02")
@@ -40,7 +37,7 @@ def _yearly_share(value: float) -> float:
 
 _Rate = Annotated[Number, AfterValidator(_yearly_share)]
 _Loss = Annotated[_Rate, Field(ge=0)]
-_Range = (BeforeValidator(_pair), AfterValidator(_rising))
+_Range = (BeforeValidator(_pair), Rising)
 RateRange = Annotated[tuple[_Rate, _Rate], *_Range]
 LossRange = Annotated[tuple[_Loss, _Loss], *_Range]
 CostRange = Annotated[tuple[NotNegative, NotNegative], *_Range]
@@ -49,11 +46,9 @@ CostRange = Annotated[tuple[NotNegative, NotNegative], *_Range]
 class Size(Section):
     """What `size` chooses from, and the futures it allows for. A range is `[low, high]`."""
 
-    surfaces: Annotated[
-        tuple[Annotated[Literal["roofs", "walls"], AnyCase], ...], OneOrMore, Field(min_length=1)
-    ] = ("roofs", "walls")
+    surfaces: Some[Annotated[Literal["roofs", "walls"], AnyCase]] = ("roofs", "walls")
     """Where the model offers positions. Roofs follow `[roofs]`, and its first flat mounting."""
-    mounting: Annotated[Literal["rack", "flush"], AnyCase] = "flush"
+    mounting: Annotated[Mounting, AnyCase] = "flush"
     """Of the positions on walls. Flush ones earn `prices.cladding_credit_per_m2`."""
     tilt: Tilt = 90.0
     """Of a rack on a wall."""
@@ -93,7 +88,7 @@ class Size(Section):
     """Whether each year's money counts at that year's end, or else at its start."""
     draws: Annotated[int, Field(ge=1, le=5000)] = 200
     """How many futures are drawn from the ranges."""
-    seed: Annotated[int, Field(ge=0)] = 1
+    seed: Seed = 1
     """The same seed gives the same result."""
 
     @model_validator(mode="after")
@@ -130,38 +125,3 @@ class Battery(Section):
     """A replacement's cost, as a share of the first one's."""
     embodied_kg_per_kwh: NotNegative = 100.0
     """Greenhouse gases from making it, and each replacement."""
-
-
-PRESETS: Mapping[str, Mapping[str, Mapping[str, Any]]] = {
-    "lovati2019": {
-        # One of the paper's points: 3.6 m² at 15%.
-        "module": {"name": "3.6 m2 at 15%", "length_m": 2.0, "width_m": 1.8, "power_w": 540.0},
-        "losses": {
-            "incidence_angle": False,
-            "partial_shade": False,
-            "inverter": False,
-            "system": 0.2,
-            "snow": 0.0,
-        },
-        "prices": {"currency": "€", "buy": 0.2, "sell": 0.0, "cost_per_w": 1.8, "years": 25},
-        "size": {
-            "degradation": (0.003, 0.008),
-            "load_growth": (0.0, 0.02),
-            "buy_growth": (-0.01, 0.01),
-            "sell_growth": (0.0, 0.0),
-            "discount_rate": (0.0, 0.06),
-            "upkeep_per_kwp": (18.0, 36.0),
-            "growth": "linear",
-            "discount_first_year": False,
-        },
-        # Ideal and free, so that its gain in NPV is what it would be worth.
-        "battery": {
-            "capacity_kwh": (0.0, 29.0, 58.0, 87.0),
-            "cost_per_kwh": 0.0,
-            "round_trip": 1.0,
-            "c_rate": 1.0,
-            "fade": 0.0,
-            "life_years": 25,
-        },
-    },
-}
