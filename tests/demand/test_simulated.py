@@ -8,7 +8,7 @@ from ladybug_geometry.geometry3d import Vector3D
 
 import sunclad
 from benchmarks import scenes
-from sunclad.demand import simulated
+from sunclad.demand import energyplus, simulated
 from sunclad.demand.energyplus import run_year
 from sunclad.demand.programs import SHORT_NAMES, program_type
 from sunclad.demand.storeys import storey_model
@@ -103,16 +103,18 @@ def test_turning_the_model_with_north_leaves_demand_unchanged(tmp_path):
     assert found[1] == pytest.approx(found[0], abs=0.005 * found[0].max())
 
 
-def test_turning_a_honeybee_model_with_north_leaves_demand_unchanged(tmp_path):
-    def simulate(turn, north):
+def test_turning_a_honeybee_model_with_north_and_moving_it_leave_demand_unchanged(tmp_path):
+    def simulate(turn, north, place=(0, 0, 0)):
         room = Room.from_box("room", 12, 6, 3)
         room.faces[2].apertures_by_ratio(0.7)
         room.rotate_xy(turn, room.min)
+        room.move(Vector3D(*place))
         room.display_name = "a name\nZone,injected;"
         Model("house", [room], tolerance=0.01).to_hbjson("a", str(tmp_path))
         return demand(tmp_path, "a.hbjson", north)
 
-    plain, together, alone = simulate(0, 0), simulate(70, 70), simulate(70, 0)
+    plain, alone = simulate(0, 0), simulate(70, 0)
+    together = simulate(70, 70, place=(330_000, 5_930_000, 700))
     assert "1 of 1 rooms have no loads" in plain.warnings[0]
     peak = plain.hourly_kwh.max()
     assert together.hourly_kwh == pytest.approx(plain.hourly_kwh, abs=0.005 * peak)
@@ -130,6 +132,12 @@ def test_a_rooms_own_loads_are_kept(tmp_path):
 def test_an_energyplus_failure_says_why_and_what_to_do():
     with pytest.raises(sunclad.SimulationError, match=r"(?s)GlobalGeometryRules.*demand\.file"):
         run_year("Building,Empty;", scenes.weather(scenes.CHICAGO).epw_text)
+
+
+def test_an_energyplus_that_cannot_load_says_so(monkeypatch):
+    monkeypatch.setattr(energyplus, "_CHILD", "raise OSError('no such library')")
+    with pytest.raises(sunclad.SimulationError, match=r"did not start.*no such library"):
+        run_year("", "")
 
 
 def test_energyplus_accepts_every_short_programme_name():

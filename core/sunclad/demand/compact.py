@@ -13,6 +13,7 @@ from honeybee.face import Face
 from honeybee.model import Model
 from honeybee.room import Room
 
+from sunclad.demand.air import complete_epw
 from sunclad.demand.neighbours import context_shades
 from sunclad.demand.simulated import Loads, simulate_loads
 from sunclad.demand.storeys import face3d, storey_model
@@ -31,7 +32,8 @@ def compact_loads(scene: Scene, building: Building, weather: Weather) -> Loads:
     bare = replace(scene, context=no_triangles(), frame=Frame())
     shades = context_shades(scene)[:_SHADES]
     loads = simulate_loads(bare, compact_model(storeys), building, weather, shades)
-    return replace(loads, warnings=tuple(warnings))
+    # The other warnings of the loads speak of rooms that the user never made.
+    return replace(loads, warnings=(*warnings, *complete_epw(weather)[1]))
 
 
 def compact_model(model: Any) -> Any:

@@ -1,21 +1,25 @@
 """From a scene, or the user's own Honeybee model, to EnergyPlus's input."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from honeybee.shade import Shade
 from honeybee_energy.simulation.parameter import SimulationParameter
 from ladybug.epw import EPW
+from ladybug_geometry.geometry3d import Vector3D
 
 from sunclad.demand.programs import construction_set, program_type
 from sunclad.demand.storeys import face3d, storey_model
+from sunclad.demand.templates import expanded
 from sunclad.model.arrays import Floats
 from sunclad.model.errors import SimulationError
-from sunclad.model.scene import METRES_PER_UNIT, Scene
+from sunclad.model.scene import METRES_PER_UNIT, Frame, Scene
 from sunclad.study.schema import Building
 
 _LOADS = ("people", "lighting", "electric_equipment", "gas_equipment", "process_loads")
 _MANY_APERTURES = 300
+_STEPS_PER_HOUR = 4
 
 
 def write_idf(
@@ -29,23 +33,17 @@ def write_idf(
 ) -> tuple[str, list[str]]:
     """Return the IDF and what was assumed. ``shades`` are faces in Sunclad's frame."""
     epw = EPW.from_file_string(epw_text)
-    program, constructions = (
-        program_type(building.program),
-        construction_set(epw.ashrae_climate_zone),
-    )
-    parameters = SimulationParameter(timestep=4)
+    parameters = SimulationParameter(timestep=_STEPS_PER_HOUR)
     if own_model is not None and own_model.rooms:
-        model = own_model.duplicate()
-        # The study's units win, since the file's may be wrong.
-        model.scale(METRES_PER_UNIT[scene.frame.units])
-        model.units, model.tolerance = "Meters", 0.01
-        warnings = _complete(model, building.program, program, constructions)
+        model = _on_the_ground(own_model, scene.frame)
+        warnings = _complete(model, building.program, epw.ashrae_climate_zone)
         warnings += [] if windows_in_place else _merge_panes(model)
-        shades = [scene.frame.to_user(face) * METRES_PER_UNIT[scene.frame.units] for face in shades]
+        model_frame = replace(scene.frame, units="m", origin=(0.0, 0.0, 0.0))
+        shades = [model_frame.to_user(face) for face in shades]
         parameters.north_angle = scene.frame.north
     else:
         model, warnings = storey_model(scene, building, windows_in_place=windows_in_place)
-        _complete(model, building.program, program, constructions)
+        _complete(model, building.program, epw.ashrae_climate_zone)
     for index, face in enumerate(shades):
         model.add_shade(Shade(f"sunclad_shade{index}", face3d(face), is_detached=True))
 
@@ -56,19 +54,35 @@ def write_idf(
     control = parameters.simulation_control
     control.do_system_sizing = control.do_plant_sizing = False
     try:
-        text = model.to.idf(model, patch_missing_adjacencies=True)
+        text = model.to.idf(model, patch_missing_adjacencies=True, timestep=_STEPS_PER_HOUR)
     except Exception as error:  # Honeybee checks its input by assert, and raises many kinds
         raise SimulationError(
             f"Honeybee could not translate the building for EnergyPlus: {error}\n"
             "Mend the model, or give measured demand in demand.file."
         ) from error
-    return f"{parameters.to_idf()}\n\n{text}", warnings
+    return f"{parameters.to_idf()}\n\n{expanded(text)}", warnings
 
 
-def _complete(model: Any, program_name: str, program: Any, constructions: Any) -> list[str]:
+def _on_the_ground(own_model: Any, frame: Frame) -> Any:
+    """Return a copy in metres, with its foot at the origin.
+
+    EnergyPlus takes Z for the height above the ground, where the air is colder and windier.
+    """
+    model = own_model.duplicate()
+    model.move(-Vector3D(*frame.origin))
+    # The study's units win, since the file's may be wrong.
+    model.scale(METRES_PER_UNIT[frame.units])
+    model.units, model.tolerance = "Meters", 0.01
+    return model
+
+
+def _complete(model: Any, program_name: str, climate_zone: str) -> list[str]:
     """Give rooms what they lack, and keep what they have."""
+    program, constructions = program_type(program_name), construction_set(climate_zone)
     rooms = [room.properties.energy for room in model.rooms]
-    empty = [room for room in rooms if not any(getattr(room, load) for load in _LOADS)]
+    # A room that counts as no floor area is a plenum or a shaft, and is meant to be empty.
+    used = [room for room in rooms if not room.host.exclude_floor_area]
+    empty = [room for room in used if not any(getattr(room, load) for load in _LOADS)]
     detailed = [r for r in rooms if r.hvac and type(r.hvac).__name__ != "IdealAirSystem"]
     for room in empty:
         room.program_type = program
@@ -80,14 +94,14 @@ def _complete(model: Any, program_name: str, program: Any, constructions: Any) -
     # The model's own panels would be taken off its demand.
     for shade in model.shades:
         shade.properties.energy.pv_properties = None
-    # A display name reaches the IDF in a comment, which a line break would end.
-    for item in (*model.rooms, *model.faces, *model.apertures, *model.doors, *model.shades):
-        item.display_name = None
-    unconditioned = sum(not room.hvac for room in rooms)
+    # A room's display name reaches the IDF in a comment, which a line break would end.
+    for room in model.rooms:
+        room.display_name = None
+    passive = [room for room in used if not (room.hvac and room.setpoint)]
     notes = {
         f"have no loads, so they get the programme '{program_name}' and ideal air": len(empty),
         "have detailed HVAC, which is simulated as ideal air with the study's COPs": len(detailed),
-        "have loads but no HVAC, so they are neither heated nor cooled": unconditioned,
+        "lack HVAC or setpoints, so they are neither heated nor cooled": len(passive),
     }
     return [f"{count} of {len(rooms)} rooms {what}." for what, count in notes.items() if count]
 

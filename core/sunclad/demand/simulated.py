@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from sunclad.demand.air import complete_epw
 from sunclad.demand.energyplus import run_year
 from sunclad.demand.neighbours import context_shades
 from sunclad.model.arrays import Floats
@@ -19,7 +20,7 @@ from sunclad.model.weather import Demand, Weather
 from sunclad.study.demand import DemandSettings
 from sunclad.study.schema import Building
 
-_METHOD = "1"
+_METHOD = "2"
 """Raise this when the energy model changes, so that cached loads are not reused."""
 
 
@@ -58,10 +59,11 @@ def simulate_loads(
         from sunclad.demand.idf import write_idf  # Honeybee's libraries take seconds to load
 
         shades = [*context_shades(scene), *extra_shades]
-        idf, warnings = write_idf(
-            scene, own_model, building, weather.epw_text, shades, windows_in_place=windows_in_place
+        epw, gaps = complete_epw(weather)
+        idf, assumed = write_idf(
+            scene, own_model, building, epw, shades, windows_in_place=windows_in_place
         )
-        return {**run_year(idf, weather.epw_text, progress), "warnings": np.array(warnings, str)}
+        return {**run_year(idf, epw, progress), "warnings": np.array([*assumed, *gaps], str)}
 
     key = digest(
         _METHOD,
