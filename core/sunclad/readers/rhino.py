@@ -69,7 +69,7 @@ def triangles_of(geometry: Any, tolerance: float) -> tuple[Floats, int]:
         triangles, unmeshed = triangles_of(geometry.ToBrep(True), tolerance)
         stored = geometry.GetMesh(rhino3dm.MeshType.Any)
         return (_mesh_triangles(stored), 0) if unmeshed and stored else (triangles, unmeshed)
-    if isinstance(geometry, rhino3dm.Surface):
+    if isinstance(geometry, rhino3dm.Surface) and not _is_clipping_plane(geometry):
         return triangles_of(rhino3dm.Brep.CreateFromSurface(geometry), tolerance)
     if not isinstance(geometry, rhino3dm.Brep):
         return no_triangles(), 0
@@ -138,6 +138,10 @@ class _Contents:
             layer = self._layers.name(attributes.LayerIndex)
             if not (attributes.Visible and self._layers.visible(attributes.LayerIndex)):
                 self.skipped[f"hidden object(s) on layer '{layer}'"] += 1
+            elif attributes.ActiveSpace == rhino3dm.ActiveSpace.PageSpace:
+                self.skipped["object(s) on layout pages"] += 1
+            elif _is_clipping_plane(geometry):
+                self.skipped["clipping plane(s)"] += 1
             elif isinstance(geometry, rhino3dm.InstanceReference):
                 rows = [[getattr(geometry.Xform, f"M{i}{j}") for j in range(4)] for i in range(4)]
                 items.append(_Item(layer, no_triangles(), geometry.ParentIdefId, np.array(rows)))
@@ -183,6 +187,11 @@ class _Contents:
                 yield layer, item.triangles @ transform[:3, :3].T + transform[:3, 3]
             else:
                 yield from self._expand(self._block(item.block), transform @ item.placing, layer)
+
+
+def _is_clipping_plane(geometry: Any) -> bool:
+    """rhino3dm gives it the class of any other surface."""
+    return geometry is not None and geometry.ObjectType == rhino3dm.ObjectType.ClipPlane
 
 
 def _face_triangles(brep: Any, face: Any, tolerance: float) -> Floats | None:
