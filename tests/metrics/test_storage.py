@@ -44,7 +44,7 @@ def test_every_hour_balances_and_the_year_closes(seed, capacity_kwh):
     assert (discharge <= np.clip(demand - pv, 0, 0.3 * capacity_kwh) + 1e-9).all()
 
     cases = Cases(np.ones(9), np.ones(9), np.full(9, capacity_kwh))
-    sums = annual_flows(pv, market(demand, battery), battery, cases)
+    sums = annual_flows(pv, market(demand, battery), cases)
     assert sums.stored_kwh == pytest.approx(discharge.sum())
     assert sums.avoided == pytest.approx(0.3 * (demand - flows["bought_kwh"]).sum())
     assert sums.sales == pytest.approx(0.1 * flows["sold_kwh"].sum(), abs=1e-6)
@@ -97,9 +97,9 @@ def test_the_marginal_worth_is_the_revenue_s_slope(capacity_kwh):
     cases = Cases(np.array([1, 0.7]), np.array([1, 1.2]), capacity_kwh * np.array([1, 0.8]))
 
     def revenue(pv):
-        flows = annual_flows(pv, here, battery, cases)
+        flows = annual_flows(pv, here, cases)
         return (flows.avoided + flows.sales).sum()
 
     slope = [(revenue(pv + 1e-6 * hour) - revenue(pv)) / 1e-6 for hour in np.eye(720)]
     tariffs = np.array([[1, 1], [0, 0], [1, 1], [0, 0]])
-    assert marginal_worth(pv, here, battery, cases, tariffs) == pytest.approx(slope, abs=1e-5)
+    assert marginal_worth(pv, here, cases, tariffs) == pytest.approx(slope, abs=1e-5)

@@ -104,7 +104,7 @@ class Outlook:
 
         def run(first: int) -> Floats:
             cases = Cases(*scales[:, first : first + _CASES_AT_ONCE])
-            flows = annual_flows(pv_kwh, market, market.battery, cases)
+            flows = annual_flows(pv_kwh, market, cases)
             return np.stack([*self._earnings(flows), flows.stored_kwh])
 
         parts = list(parallel_map(run, range(0, scales.shape[1], _CASES_AT_ONCE), workers))
@@ -131,7 +131,7 @@ class Outlook:
 
     def present_revenue(self, pv_kwh: Floats, battery_kwh: float) -> Floats:
         """Estimate (draws,)."""
-        flows = annual_flows(pv_kwh, self.market, self.market.battery, self._grid(battery_kwh))
+        flows = annual_flows(pv_kwh, self.market, self._grid(battery_kwh))
         return np.asarray(np.einsum("tdn,tn->d", self._weights, self._earnings(flows)))
 
     def marginal_revenue(self, pv_kwh: Floats, battery_kwh: float) -> Floats:
@@ -140,11 +140,11 @@ class Outlook:
         buy, sell, billed = self._weights.mean(axis=1)
         billed, capped = billed * self.net_billing, np.zeros(len(billed), bool)
         if self.net_billing:
-            flows = annual_flows(pv_kwh, market, market.battery, cases)
+            flows = annual_flows(pv_kwh, market, cases)
             capped = flows.sold_kwh > flows.bought_kwh
         # Once sales exceed purchases, it is each kWh bought that earns the premium.
         tariffs = np.stack([buy, -billed * capped, sell, billed * ~capped])
-        return marginal_worth(pv_kwh, market, market.battery, cases, tariffs)
+        return marginal_worth(pv_kwh, market, cases, tariffs)
 
     def _grid(self, battery_kwh: float) -> Cases:
         pv, battery = self._nodes

@@ -6,6 +6,7 @@ charge with which it began. The kernels run many cases side by side, which lets 
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -39,6 +40,19 @@ class Flows:
     sales: Floats
 
 
+class _Year(NamedTuple):
+    """What every kernel takes: hourly kWh, the arrays of ``Cases``, and the battery."""
+
+    pv: Floats
+    demand: Floats
+    pv_scale: Floats
+    demand_scale: Floats
+    capacity: Floats
+    c_rate: float
+    efficiency: float
+    """Of one way."""
+
+
 def health(battery: Battery, years: int) -> Floats:
     """Return the share of its capacity that the battery has in each year."""
     return np.asarray((1 - battery.fade) ** (np.arange(years) % battery.life_years))
@@ -53,12 +67,12 @@ def dispatch(
     pv_kwh: Floats, demand_kwh: Floats, battery: Battery, capacity_kwh: float
 ) -> dict[str, Floats]:
     """Return the first year's hourly flows, and the charge at each hour's end."""
-    one, efficiency = np.ones(1), math.sqrt(battery.round_trip)
+    one = np.ones(1)
     year = _year(pv_kwh, demand_kwh, Cases(one, one, capacity_kwh * one), battery)
-    levels = _levels(*year)[:, 0]
-    charge = np.maximum(np.diff(levels), 0) / efficiency
-    discharge = np.maximum(-np.diff(levels), 0) * efficiency
-    surplus = year[0] - year[1] - charge + discharge
+    levels = _levels(year)[:, 0]
+    charge = np.maximum(np.diff(levels), 0) / year.efficiency
+    discharge = np.maximum(-np.diff(levels), 0) * year.efficiency
+    surplus = year.pv - year.demand - charge + discharge
     return {
         "charge_kwh": charge,
         "discharge_kwh": discharge,
@@ -68,23 +82,19 @@ def dispatch(
     }
 
 
-def annual_flows(pv_kwh: Floats, market: Market, battery: Battery, cases: Cases) -> Flows:
-    year = _year(pv_kwh, market.demand_kwh, cases, battery)
-    bought, sold, stored, avoided, sales = _sums(*year, _plain(market.buy), _plain(market.sell))
-    return Flows(bought, sold, stored, avoided, sales)
+def annual_flows(pv_kwh: Floats, market: Market, cases: Cases) -> Flows:
+    year = _year(pv_kwh, market.demand_kwh, cases, market.battery)
+    return Flows(*_sums(year, _plain(market.buy), _plain(market.sell)))
 
 
-def marginal_worth(
-    pv_kwh: Floats, market: Market, battery: Battery, cases: Cases, tariffs: Floats
-) -> Floats:
+def marginal_worth(pv_kwh: Floats, market: Market, cases: Cases, tariffs: Floats) -> Floats:
     """Return what one more kWh of PV in each hour would earn, summed over the cases.
 
     ``tariffs`` is (4, k): a case buys at ``buy * tariffs[0] + tariffs[1]``, and sells at
     ``sell * tariffs[2] + tariffs[3]``.
     """
-    year = _year(pv_kwh, market.demand_kwh, cases, battery)
-    prices = _plain(market.buy), _plain(market.sell), _plain(tariffs)
-    return _worth(*year, *prices, _levels(*year))
+    year = _year(pv_kwh, market.demand_kwh, cases, market.battery)
+    return _worth(year, _plain(market.buy), _plain(market.sell), _plain(tariffs), _levels(year))
 
 
 def _plain(values: Floats) -> Floats:
@@ -92,10 +102,8 @@ def _plain(values: Floats) -> Floats:
     return np.require(values, np.float64, ("C", "W"))
 
 
-def _year(
-    pv_kwh: Floats, demand_kwh: Floats, cases: Cases, battery: Battery
-) -> tuple[Floats, Floats, Floats, Floats, Floats, float, float]:
-    return (
+def _year(pv_kwh: Floats, demand_kwh: Floats, cases: Cases, battery: Battery) -> _Year:
+    return _Year(
         _plain(pv_kwh),
         _plain(demand_kwh),
         _plain(cases.pv_scale),
@@ -120,20 +128,13 @@ def _push(surplus: float, limit: float, efficiency: float) -> float:
 
 
 @kernel
-def _opening(
-    pv: Floats,
-    demand: Floats,
-    pv_scale: Floats,
-    demand_scale: Floats,
-    capacity: Floats,
-    c_rate: float,
-    efficiency: float,
-) -> Floats:
+def _opening(year: _Year) -> Floats:
     """Return the charge to which the year returns.
 
     A year maps its opening charge s to clip(s + drift, low, high), where low and high come from
     starting empty and full. So the fixed point is high if the drift is upwards, and otherwise low.
     """
+    pv, demand, pv_scale, demand_scale, capacity, c_rate, efficiency = year
     for first in (max(len(pv) - _SETTLING_HOURS, 0), 0):
         low, high, drift = np.zeros(len(capacity)), capacity.copy(), np.zeros(len(capacity))
         for hour in range(first, len(pv)):
@@ -150,17 +151,10 @@ def _opening(
 
 
 @kernel
-def _levels(
-    pv: Floats,
-    demand: Floats,
-    pv_scale: Floats,
-    demand_scale: Floats,
-    capacity: Floats,
-    c_rate: float,
-    efficiency: float,
-) -> Floats:
+def _levels(year: _Year) -> Floats:
     """Return (hours + 1, k) charges."""
-    level = _opening(pv, demand, pv_scale, demand_scale, capacity, c_rate, efficiency)
+    pv, demand, pv_scale, demand_scale, capacity, c_rate, efficiency = year
+    level = _opening(year)
     levels = np.empty((len(pv) + 1, len(capacity)))
     levels[0] = level
     for hour in range(len(pv)):
@@ -173,19 +167,10 @@ def _levels(
 
 
 @kernel
-def _sums(
-    pv: Floats,
-    demand: Floats,
-    pv_scale: Floats,
-    demand_scale: Floats,
-    capacity: Floats,
-    c_rate: float,
-    efficiency: float,
-    buy: Floats,
-    sell: Floats,
-) -> tuple[Floats, Floats, Floats, Floats, Floats]:
+def _sums(year: _Year, buy: Floats, sell: Floats) -> tuple[Floats, Floats, Floats, Floats, Floats]:
+    pv, demand, pv_scale, demand_scale, capacity, c_rate, efficiency = year
     count = len(capacity)
-    level = _opening(pv, demand, pv_scale, demand_scale, capacity, c_rate, efficiency)
+    level = _opening(year)
     bought, sold, stored = np.zeros(count), np.zeros(count), np.zeros(count)
     avoided, sales = np.zeros(count), np.zeros(count)
     for hour in range(len(pv)):
@@ -209,20 +194,9 @@ def _sums(
 
 
 @kernel
-def _worth(
-    pv: Floats,
-    demand: Floats,
-    pv_scale: Floats,
-    demand_scale: Floats,
-    capacity: Floats,
-    c_rate: float,
-    efficiency: float,
-    buy: Floats,
-    sell: Floats,
-    tariffs: Floats,
-    levels: Floats,
-) -> Floats:
+def _worth(year: _Year, buy: Floats, sell: Floats, tariffs: Floats, levels: Floats) -> Floats:
     """Go backwards: stored energy is worth what happens when the battery next fills or empties."""
+    pv, demand, pv_scale, demand_scale, capacity, c_rate, efficiency = year
     hours, worth = len(pv), np.zeros(len(pv))
     buy_scale, buy_extra, sell_scale, sell_extra = tariffs[0], tariffs[1], tariffs[2], tariffs[3]
     kept = (buy.mean() * buy_scale + buy_extra) * efficiency

@@ -126,7 +126,7 @@ def _best_storage(pv_kwh: Floats, market: Market) -> _Storage:
         np.ones(len(sizes) * prices.years),
         np.outer(sizes, health(battery, prices.years)).ravel(),
     )
-    flows = annual_flows(pv_kwh, market, battery, cases)
+    flows = annual_flows(pv_kwh, market, cases)
     revenue = (flows.avoided + flows.sales).reshape(len(sizes), -1)
     stored_kwh = flows.stored_kwh.reshape(len(sizes), -1)
     discount = (1 + prices.discount_rate) ** -(age + 1.0)
