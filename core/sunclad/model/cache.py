@@ -4,7 +4,6 @@ import contextlib
 import hashlib
 import os
 import uuid
-import zipfile
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -33,10 +32,8 @@ def digest(*contents: str | bytes) -> str:
 def cached(kind: str, key: str, compute: Callable[[], Arrays]) -> Arrays:
     """Return the stored arrays, or compute and store them. A damaged entry is rebuilt."""
     path = cache_folder() / kind / f"{key}.npz"
-    with (
-        contextlib.suppress(OSError, ValueError, EOFError, zipfile.BadZipFile),
-        path.open("rb") as file,
-    ):
+    # Damage shows as any of many errors, from zipfile and from NumPy's parser of headers.
+    with contextlib.suppress(Exception), path.open("rb") as file:
         return dict(np.load(file))
     arrays = compute()
     draft = path.with_name(f"{uuid.uuid4().hex}.part")
