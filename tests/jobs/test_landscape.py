@@ -30,7 +30,10 @@ def height_under(triangles, x, y):
     return 500 - down[0][0]
 
 
-@pytest.mark.parametrize(("mark", "declared"), [(np.nan, None), (-9999, -9999), (-3.4e38, None)])
+@pytest.mark.parametrize(
+    ("mark", "declared"),
+    [(np.nan, None), (np.nan, np.nan), (-9999, -9999), (0, 0), (-3.4e38, None), (-999, None)],
+)
 def test_adjoining_rasters_are_joined_and_their_gaps_filled(tmp_path, mark, declared):
     heights = SLOPE.copy()
     heights[20:24, 38:43] = mark
@@ -45,6 +48,41 @@ def test_adjoining_rasters_are_joined_and_their_gaps_filled(tmp_path, mark, decl
     assert (~landscape.measured).sum() == 20
     assert (landscape.surface == SLOPE)[landscape.measured].all()
     assert landscape.surface == pytest.approx(SLOPE, abs=0.1)
+
+
+@pytest.mark.parametrize("mark", [-999, 9999, 32767])
+def test_an_undeclared_gap_is_not_blended_into_other_cells(tmp_path, mark):
+    heights = SLOPE.copy()
+    heights[21:24, 39:42] = mark
+    path = write_raster(tmp_path / "a.tif", heights, WEST, SOUTH, 1, CRS)
+    coarse = SLOPE.reshape(30, 2, 40, 2).mean(axis=(1, 3))
+    landscape = load_landscape(study(surface=path, cell_m=2))
+    assert landscape.surface == pytest.approx(coarse, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("crs", "height_units", "feet_each"),
+    [("EPSG:2232", None, 1), ("EPSG:2232+5703", None, 1 / 0.3048), ("EPSG:2232", "m", 1 / 0.3048)],
+)
+def test_heights_on_a_map_in_feet(tmp_path, crs, height_units, feet_each):
+    points = np.column_stack([X.ravel() + 3_140_000, Y.ravel() + 1_690_000, SLOPE.ravel()])
+    path = write_cloud(tmp_path / "a.las", points, [2] * len(points), crs)
+    landscape = load_landscape(study(surface=path, height_units=height_units, cell_m=0.3048))
+    assert landscape.unit_m == 0.3048
+    assert landscape.ground == pytest.approx(SLOPE * feet_each, abs=0.01)
+
+
+def test_tiles_of_text_with_no_system_are_joined_on_the_studys(tmp_path):
+    points = np.column_stack([X.ravel() + WEST, Y.ravel() + SOUTH, SLOPE.ravel()])
+    tiles = [tmp_path / "west.xyz", tmp_path / "east.pts"]
+    for path, half in zip(tiles, (X.ravel() < 40, X.ravel() > 40), strict=True):
+        np.savetxt(path, points[half], "%.3f")
+    landscape = load_landscape(study(surface=tiles, crs=32613, cell_m=1))
+    assert (landscape.crs.to_epsg(), landscape.bounds) == (
+        32613,
+        (WEST, SOUTH, WEST + 80, SOUTH + 60),
+    )
+    assert landscape.surface == pytest.approx(SLOPE, abs=0.001)
 
 
 def test_the_ground_is_found_under_a_building(tmp_path):
@@ -118,8 +156,11 @@ def test_data_that_do_not_overlap_show_both_extents(tmp_path):
     far = write_footprints(tmp_path / "b.gpkg", [shapely.box(1000, 2000, 1012, 2008)], CRS)
     with pytest.raises(InputError, match=r"b.gpkg.*x 1000 to 1012.*a.tif.*x 700000 to 700080"):
         terrain_site(study(surface=surface, footprints=far))
+    ground = write_raster(tmp_path / "c.tif", SLOPE, 1000, 2000, 1, CRS)
+    with pytest.raises(InputError, match=r"c.tif.*x 1000 to 1080.*a.tif.*x 700000 to 700080"):
+        load_landscape(study(surface=surface, ground=ground))
     model = {"model": write_obj(tmp_path / "a.obj", walls=scenes.box(0, 0, 12, 8, 7)), "units": "m"}
-    with pytest.raises(InputError, match=r"x 700000 to 700080.*terrain.origin"):
+    with pytest.raises(InputError, match=r"x -?0 to 12.*x 700000 to 700080.*terrain.origin"):
         load_site(study(model, surface=surface))
 
 
@@ -146,3 +187,19 @@ def test_real_rasters_are_read_cell_for_cell():
         assert np.array_equal(landscape.surface[landscape.measured], expected.compressed())
         assert np.isfinite(landscape.surface).all()
         assert describe_survey(path)["heights"][1] == pytest.approx(expected.max(), abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("folder", "count", "bounds", "ground_m"),
+    [
+        ("st_barth", 249_120, (515_000, 1_981_000, 515_100, 1_981_100), (0.7, 11.3)),
+        ("ign_lidar_hd", 262_813, (770_500, 6_277_500, 770_600, 6_277_600), None),
+    ],
+)
+def test_real_clouds_agree_with_their_descriptions(folder, count, bounds, ground_m):
+    tiles = sorted(real("lidar", folder).glob("*.laz"))
+    assert sum(sum(describe_survey(tile)["classes"].values()) for tile in tiles) == count
+    landscape = load_landscape(study(surface=tiles))
+    assert landscape.bounds == bounds
+    if ground_m:
+        assert (landscape.ground.min(), landscape.ground.max()) == pytest.approx(ground_m, abs=0.06)

@@ -8,17 +8,23 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+import shapely
 import trimesh
 from honeybee.model import Model
 from honeybee.room import Room
 
 from benchmarks.scenes import GOLDEN, box
 from sunclad import InputError, load_study
+from sunclad.readers.cityjson import read_city
 from sunclad.readers.epw import read_weather
+from sunclad.readers.footprints import read_footprints
 from sunclad.readers.models import build_scene, read_model
+from sunclad.readers.plain_survey import read_ascii_grid
+from sunclad.readers.point_cloud import open_cloud, read_points
 from sunclad.readers.series import read_demand
 from sunclad.study.demand import DemandSettings
 from sunclad.study.schema import Building, Context
+from tests.cities import CityFile, write_footprints
 
 ROUNDS = int(os.environ.get("SUNCLAD_FUZZ_ROUNDS", "1"))
 ODD_WORDS = [
@@ -34,6 +40,14 @@ TABLES = {
     "parts": ("Year,Month,Day,Hour,Minute,W", "%Y,%m,%d,%H,0,5%H"),
     "hours": ("Date,Hour,kW", "%d %b %y,%H,5%H"),
     "unix": ("time,kW", "{:.0f},5%H"),
+}
+POINTS = b"0.5 0.5 1 2\n9.5 0.5 2 2\n9.5 7 3 6\n0 7 -1 2\n"
+SURVEYS = {
+    "a.pts": b"4\n" + POINTS,
+    "a.xyz": (b"//X Y Z Classification\n" + POINTS).replace(b" ", b","),
+    "a.ply": b"ply\nformat ascii 1.0\nelement vertex 4\nproperty float x\nproperty float y\n"
+    b"property float z\nproperty uchar class\nend_header\n" + POINTS,
+    "a.asc": b"ncols 4\nnrows 4\nxllcorner 1\nyllcorner 2\ncellsize 1\nNODATA_value -1\n" + POINTS,
 }
 STUDY = rb"""version = 1
 preset = "bakmohammadi2023"
@@ -109,6 +123,32 @@ def test_models(tmp_path, kind):
 
     for scene in survivors(path, damaged(path.read_bytes(), 25), read):
         assert np.isfinite(scene.everything).all()
+
+
+@pytest.mark.parametrize("name", SURVEYS)
+def test_surveys(tmp_path, name):
+    def read(path):
+        if path.suffix == ".asc":
+            return np.nan_to_num(read_ascii_grid(path).heights, posinf=np.inf)
+        return next(read_points(open_cloud(path)))[0]
+
+    for values in survivors(tmp_path / name, damaged(SURVEYS[name], 80), read):
+        assert np.isfinite(values).all()
+
+
+def test_city_models(tmp_path):
+    city = CityFile(7415)
+    city.add("a", city.box(0, 0, 10, 6, 3))
+    path = city.write(tmp_path / "a.jsonl")
+    for found in survivors(path, damaged(path.read_bytes(), 150), read_city):
+        assert all(np.isfinite(item.triangles).all() for item in found.objects)
+
+
+def test_footprints(tmp_path):
+    shapes = [(shapely.box(85000, 447000, 85010, 447008), {"id": "a", "height": 7.5})]
+    path = write_footprints(tmp_path / "a.geojson", shapes, 28992)
+    for found in survivors(path, damaged(path.read_bytes(), 60), read_footprints):
+        assert np.isfinite(shapely.get_coordinates(found.shapes)).all()
 
 
 def test_study(tmp_path):

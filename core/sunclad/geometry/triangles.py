@@ -66,6 +66,27 @@ def from_loops(outer: Floats, holes: Sequence[Floats] = ()) -> Floats:
     return np.asarray(origin + triangulate(shape) @ axes)
 
 
+def from_faces(points: Floats, faces: Sequence[Sequence[int]]) -> Floats:
+    """Triangulate faces with any number of corners, concave or not."""
+
+    def with_corners(count: int) -> Floats:
+        return np.asarray(
+            points[np.array([f for f in faces if len(f) == count], int).reshape(-1, count)]
+        )
+
+    quads = with_corners(4)
+    diagonal = quads[:, 2] - quads[:, 0]
+    halves = (
+        np.cross(quads[:, 1] - quads[:, 0], diagonal),
+        np.cross(diagonal, quads[:, 3] - quads[:, 0]),
+    )
+    # A concave quad must be split along its other diagonal.
+    folded = np.einsum("ij,ij->i", *halves) < 0
+    quads[folded] = np.roll(quads[folded], 1, axis=1)
+    larger = [from_loops(points[list(face)]) for face in faces if len(face) > 4]
+    return joined([with_corners(3), from_quads(quads), *larger])
+
+
 def prism(footprint: Geometry, bottom: float, top: float) -> Floats:
     """Return the closed solid over a footprint, with outward normals."""
     cap = triangulate(footprint)

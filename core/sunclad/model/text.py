@@ -4,7 +4,9 @@ import codecs
 import contextlib
 import locale
 import re
+from collections.abc import Iterator
 from pathlib import Path
+from typing import BinaryIO
 
 from sunclad.model.errors import InputError, suggestion
 from sunclad.model.limits import MODEL_MEGABYTES, Limit, refuse_above
@@ -26,15 +28,27 @@ def require_file(path: Path) -> Path:
     raise InputError(f"{path}: no such file. {hint}")
 
 
-def read_bytes(path: Path, megabytes: Limit = MODEL_MEGABYTES) -> bytes:
+@contextlib.contextmanager
+def opened(path: Path) -> Iterator[BinaryIO]:
     try:
-        refuse_above(megabytes, require_file(path).stat().st_size / 1e6, path)
-        content = path.read_bytes()
+        with require_file(path).open("rb") as file:
+            yield file
     except OSError as error:
         raise InputError(
             f"{path}: it cannot be read ({error.strerror}). Close it in other programs, and check "
             "its permissions."
         ) from error
+
+
+def read_start(path: Path, size_bytes: int) -> bytes:
+    with opened(path) as file:
+        return file.read(size_bytes)
+
+
+def read_bytes(path: Path, megabytes: Limit = MODEL_MEGABYTES) -> bytes:
+    with opened(path) as file:
+        refuse_above(megabytes, path.stat().st_size / 1e6, path)
+        content = file.read()
     if not content:
         raise InputError(f"{path}: the file is empty. Export or download it again.")
     return content

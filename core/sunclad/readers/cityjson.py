@@ -14,7 +14,7 @@ from sunclad.model.arrays import Floats
 from sunclad.model.errors import InputError
 from sunclad.model.limits import TRIANGLES, Limit, refuse_above
 from sunclad.model.scene import METRES_PER_UNIT, ModelFile, Part
-from sunclad.model.text import decode, read_text, require_file
+from sunclad.model.text import decode, opened, read_text
 from sunclad.readers.cityjson_geometry import Vertices, finest, level_of, triangles_of
 from sunclad.readers.crs import height_unit_m, map_units, measurable_crs, parse_crs, place_on_map
 
@@ -82,19 +82,18 @@ def _on_map(path: Path, model: ModelFile, name: str) -> ModelFile:
         )
     place, units = place_on_map(crs, (x, y)), map_units(crs)
     stretch = [1, 1, (height_unit_m(crs) or METRES_PER_UNIT[units]) / METRES_PER_UNIT[units]]
-    known = place.latitude is not None and place.longitude is not None
     return replace(
         model,
         parts=tuple(replace(part, triangles=part.triangles * stretch) for part in model.parts),
         units=units,
         north=round(place.frame.north, 3),
-        location=(place.latitude or 0.0, place.longitude or 0.0) if known else None,
+        location=place.location,
     )
 
 
 def read_city(path: Path, limit: Limit = TRIANGLES) -> City:
     """Read a city model. An object that is damaged is kept, with its fault and no triangles."""
-    documents = _documents(require_file(path))
+    documents = _documents(path)
     header = next(documents, None)
     if not isinstance(header, dict) or header.get("type") != "CityJSON":
         raise InputError(
@@ -114,7 +113,7 @@ def read_city(path: Path, limit: Limit = TRIANGLES) -> City:
                     refuse_above(limit, count, path)
     except InputError:
         raise
-    except (KeyError, TypeError, ValueError, AttributeError) as error:
+    except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
         raise InputError(f"{path}: it breaks the CityJSON schema ({error!r}). {_CURE}") from error
     warnings = [f"{path.name}: {repeats} objects repeat an id, and are left out."] * (repeats > 0)
     faulty = [item for item in found.values() if item.fault]
@@ -130,7 +129,7 @@ def _documents(path: Path) -> Iterator[Any]:
     """Yield a file's JSON values. A sequence is read line by line, so it may be of any length."""
     number = 0
     try:
-        with path.open("rb") as file:
+        with opened(path) as file:
             for number, line in enumerate(file, start=1):
                 # UTF-16, and JSON that is spread over lines, show in the first of them.
                 if number == 1 and (b"\0" in line[:4] or b"\r" in line.rstrip()):
@@ -153,10 +152,10 @@ def _documents(path: Path) -> Iterator[Any]:
             f"{path}, line {number or error.lineno}: this is not valid JSON ({error.msg}). The "
             "file may be cut short; download or export it again."
         ) from error
-    except OSError as error:
-        raise InputError(
-            f"{path}: it cannot be read ({error.strerror}). Check its permissions."
-        ) from error
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:  # a number or a nesting beyond Python's limits
+        raise InputError(f"{path}: it cannot be read as JSON ({error}). {_CURE}") from error
 
 
 def _crs_name(header: _Json) -> str | None:
@@ -178,18 +177,18 @@ def _features(path: Path, header: _Json, rest: Iterator[Any]) -> Iterator[tuple[
     templates = library.get("templates", [])
     template_points = np.array(library.get("vertices-templates", []), float).reshape(-1, 3)
 
-    def opened(document: _Json) -> tuple[_Json, Vertices]:
+    def unpacked(document: _Json) -> tuple[_Json, Vertices]:
         points = np.array(document["vertices"], float).reshape(-1, 3) * scale + shift
         return document["CityObjects"], Vertices(points, templates, template_points)
 
-    yield opened({"CityObjects": {}, "vertices": [], **header})
+    yield unpacked({"CityObjects": {}, "vertices": [], **header})
     for number, feature in enumerate(rest, start=1):
         if feature["type"] != "CityJSONFeature":
             raise InputError(
                 f"{path}: feature {number} is a '{feature['type']}', not a CityJSONFeature. To "
                 "join several files, merge them with cjio or cjseq."
             )
-        yield opened(feature)
+        yield unpacked(feature)
 
 
 def _families(objects: _Json) -> dict[str, list[_Json]]:
@@ -218,7 +217,7 @@ def _city_object(name: str, members: Sequence[_Json], vertices: Vertices) -> Cit
     try:
         geometries = _each_once(members, vertices)
         pairs = [triangles_of(geometry, vertices) for geometry in geometries]
-    except (KeyError, IndexError, TypeError, ValueError, AttributeError) as error:
+    except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
         fault = f"its geometry is damaged ({error}). {_CURE}"
         return CityObject(name, kind, joined([]), joined([]), attributes, fault)
     opaque, windows = joined(pair[0] for pair in pairs), joined(pair[1] for pair in pairs)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from shapely import Geometry
 from sunclad.model.errors import InputError
 from sunclad.model.extras import require_extra
 from sunclad.model.scene import METRES_PER_UNIT, Frame
+from sunclad.model.text import read_text
 
 if TYPE_CHECKING:
     from pyproj import CRS
@@ -31,6 +33,12 @@ class Place:
     latitude: float | None = None
     longitude: float | None = None
 
+    @property
+    def location(self) -> tuple[float, float] | None:
+        if self.latitude is None or self.longitude is None:
+            return None
+        return self.latitude, self.longitude
+
 
 def parse_crs(name: Any, where: str = "terrain.crs") -> CRS:
     """Return the system that an EPSG code, a URN or WKT names."""
@@ -43,6 +51,19 @@ def parse_crs(name: Any, where: str = "terrain.crs") -> CRS:
         raise InputError(
             f"{where}: '{str(name)[:60]}' is not a known coordinate system. Give an EPSG code, "
             'such as "EPSG:28992".'
+        ) from error
+
+
+def crs_beside(path: Path) -> CRS | None:
+    """Return the system in the .prj file of the same name, if there is one."""
+    prj = next(filter(Path.is_file, map(path.with_suffix, (".prj", ".PRJ"))), None)
+    if prj is None:
+        return None
+    try:
+        return parse_crs(read_text(prj).strip())
+    except InputError as error:
+        raise InputError(
+            f"{prj}: it names no known coordinate system. Remove it, and set terrain.crs."
         ) from error
 
 

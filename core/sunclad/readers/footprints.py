@@ -17,7 +17,6 @@ from shapely import Geometry
 from sunclad.geometry.triangles import polygons_of
 from sunclad.model.errors import InputError
 from sunclad.model.extras import require_extra
-from sunclad.model.limits import MODEL_MEGABYTES, refuse_above
 from sunclad.model.text import decode, read_bytes, require_file
 from sunclad.readers.crs import parse_crs
 
@@ -25,6 +24,7 @@ if TYPE_CHECKING:
     from pyproj import CRS
 
 FOOTPRINT_SUFFIXES = (".shp", ".gpkg", ".geojson")
+_MAX_SIZE_DEG = 0.5
 _ID_COLUMNS = ("id", "building_id", "identificatie", "gml_id", "osm_id", "objectid", "fid", "name")
 
 
@@ -65,9 +65,15 @@ def read_footprints(path: Path) -> Footprints:
     if crs is not None and crs.name.lower().startswith("undefined"):
         crs = None
     # GeoJSON that names no system counts as degrees, even where its numbers cannot be.
-    if crs is not None and crs.is_geographic and np.abs(shapely.total_bounds(shapes)).max() > 360:
+    if crs is not None and crs.is_geographic and not _may_be_degrees(shapes):
         crs = None
     return Footprints(shapes, _ids(attributes, kept), attributes, crs, tuple(notes))
+
+
+def _may_be_degrees(shapes: Sequence[Geometry]) -> bool:
+    bounds = shapely.bounds(shapes)
+    usual_size = np.median(bounds[:, 2:] - bounds[:, :2])
+    return bool(np.abs(bounds).max() <= 360 and usual_size < _MAX_SIZE_DEG)
 
 
 def _features(path: Path, notes: list[str]) -> tuple[Mapping[str, Any], Any, Any]:
@@ -102,7 +108,6 @@ def _features(path: Path, notes: list[str]) -> tuple[Mapping[str, Any], Any, Any
 
 def _geojson(path: Path, notes: list[str]) -> bytes:
     """Return the file as plain UTF-8, which is all that GDAL reads."""
-    refuse_above(MODEL_MEGABYTES, path.stat().st_size / 1e6, path)
     raw = read_bytes(path)
     text = decode(raw)
     if not text.isascii() and b"\0" not in raw[:4] and "\ufffd" in raw.decode(errors="replace"):
@@ -113,12 +118,33 @@ def _geojson(path: Path, notes: list[str]) -> bytes:
         raise InputError(
             f"{path}, line {error.lineno}: this is not valid JSON ({error.msg}). Export it again."
         ) from error
+    except (ValueError, RecursionError) as error:  # a number or a nesting beyond Python's limits
+        raise InputError(
+            f"{path}: it cannot be read as JSON ({error}). Export it again."
+        ) from error
     if not isinstance(content, dict) or "type" not in content:
         raise InputError(f"{path}: this is not GeoJSON. Export the footprints again.")
-    # GDAL would fetch a system that is given as a link.
-    if isinstance(content.get("crs"), dict) and content["crs"].get("type") != "name":
-        del content["crs"]
-    return json.dumps({"type": content["type"]} | content).encode()
+    return json.dumps(_as_gdal_needs(path, content)).encode()
+
+
+def _as_gdal_needs(path: Path, content: dict[str, Any]) -> dict[str, Any]:
+    """GDAL fetches a system that is given as a link, and takes one it does not know for degrees.
+
+    It also drops a feature whose type is misspelt, and an id that is a number.
+    """
+    match content.pop("crs", None):
+        case {"properties": {"name": str(name)} | {"code": int(name)}}:
+            content["crs"] = {
+                "type": "name",
+                "properties": {"name": parse_crs(name, str(path)).to_wkt()},
+            }
+    features = content.get("features")
+    for feature in features if isinstance(features, list) else ():
+        if isinstance(feature, dict):
+            feature["type"] = "Feature"
+            if isinstance(feature.get("id"), int):
+                feature["id"] = str(feature["id"])
+    return {"type": content["type"]} | content
 
 
 def _ids(attributes: Mapping[str, Sequence[Any]], numbers: Sequence[int]) -> tuple[str, ...]:

@@ -1,46 +1,75 @@
 """PLY, STL and GLB, through trimesh."""
 
+import contextlib
 import io
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import trimesh
 
+from sunclad.geometry.triangles import from_faces
 from sunclad.model.arrays import Floats
 from sunclad.model.errors import InputError
 from sunclad.model.limits import BLOCK_DEPTH, TRIANGLES, refuse_above
 from sunclad.model.scene import ModelFile, Part
-from sunclad.model.text import decode, read_bytes
-from sunclad.readers.obj import from_faces
+from sunclad.model.text import decode, read_bytes, read_start
+from sunclad.readers.plain_survey import CLASS_HEADING
 
 _CURE = "Export it again."
+_PLY_HEADER_BYTES = 10_000
 _STL_HEADER_BYTES, _STL_TRIANGLE_BYTES = 84, 50
 
 
 def read_mesh(path: Path) -> ModelFile:
     """Read a mesh file, one part for each named node or solid. glTF is in metres with Y up."""
     kind = path.suffix.lower()[1:]
-    content = {"ply": _checked_ply, "stl": _checked_stl, "glb": _checked_glb}[kind](
-        path, read_bytes(path)
-    )
+    if is_ply_cloud(path):
+        raise InputError(
+            f"{path}: it has points and no faces. Name it in terrain.surface, or mesh it first."
+        )
+    with _scene(path, kind) as scene:
+        parts, skipped = _parts(path, scene, kind)
+    warnings = (f"{path.name}: skipped {skipped} set(s) of lines or points.",) if skipped else ()
+    if kind == "glb":
+        return ModelFile(tuple(parts), "m", "y", warnings=warnings)
+    return ModelFile(tuple(parts), warnings=warnings)
+
+
+def is_ply_cloud(path: Path) -> bool:
+    """Say whether a file is a PLY with vertices and no faces."""
+    counts = _ply_counts(_ply_header(path)) if path.suffix.lower() == ".ply" else {}
+    return bool(counts.get("vertex")) and not counts.get("face")
+
+
+def read_ply_points(path: Path) -> Floats:
+    """Return (n, 3) points; or (n, 4) with their classes, where the file has them."""
+    if _ply_counts(_ply_header(path)).get("face"):
+        raise InputError(f"{path}: this is a mesh, not a point cloud. Name it in context.models.")
+    with _scene(path, "ply") as scene:
+        if not scene.geometry:
+            return np.zeros((0, 3))
+        [cloud] = scene.geometry.values()
+        raw = cloud.metadata["_ply_raw"]["vertex"]["data"]
+        classes = [raw[name] for name in _fields(raw) if re.fullmatch(CLASS_HEADING, name.lower())]
+        return np.column_stack([np.asarray(cloud.vertices), *classes[:1]]).astype(float)
+
+
+@contextlib.contextmanager
+def _scene(path: Path, kind: str) -> Iterator[Any]:
+    check = {"ply": _checked_ply, "stl": _checked_stl, "glb": _checked_glb}[kind]
+    content = io.BytesIO(check(path, read_bytes(path)))
     try:
         with np.errstate(all="ignore"):
-            scene = trimesh.load_scene(
-                io.BytesIO(content), kind, process=False, skip_materials=True
-            )
-            parts, skipped = _parts(path, scene, kind)
+            yield trimesh.load_scene(content, kind, process=False, skip_materials=True)
     except InputError:
         raise
     except Exception as error:  # trimesh raises whatever its parsers meet
         raise InputError(
             f"{path}: this is not a readable {kind.upper()} file ({error!r}). {_CURE}"
         ) from error
-    warnings = (f"{path.name}: skipped {skipped} set(s) of lines or points.",) if skipped else ()
-    if kind == "glb":
-        return ModelFile(tuple(parts), "m", "y", warnings=warnings)
-    return ModelFile(tuple(parts), warnings=warnings)
 
 
 def _parts(path: Path, scene: Any, kind: str) -> tuple[list[Part], int]:
@@ -69,8 +98,7 @@ def _full_name(path: Path, scene: Any, node: Any) -> str:
 def _ply_triangles(mesh: Any) -> Floats:
     """Go back to the file's own faces, since trimesh fans out concave ones."""
     raw = mesh.metadata["_ply_raw"]["face"]["data"]
-    fields = raw if isinstance(raw, dict) else raw.dtype.names
-    faces = raw[next(name for name in fields if name.startswith("vertex_ind"))]
+    faces = raw[next(name for name in _fields(raw) if name.startswith("vertex_ind"))]
     faces = faces["f1"] if faces.dtype.names else faces
     if mesh.faces.min() < 0:
         raise IndexError("a face has a negative index")
@@ -79,9 +107,21 @@ def _ply_triangles(mesh: Any) -> Floats:
     return from_faces(np.asarray(mesh.vertices), [face.tolist() for face in faces])
 
 
+def _fields(raw: Any) -> list[str]:
+    return list(raw if isinstance(raw, dict) else raw.dtype.names)
+
+
+def _ply_header(path: Path) -> str:
+    return decode(read_start(path, _PLY_HEADER_BYTES)).partition("end_header")[0]
+
+
+def _ply_counts(header: str) -> dict[str, int]:
+    return {name: int(n) for name, n in re.findall(r"element\s+(\w+)\s+(\d{1,18})", header)}
+
+
 def _checked_ply(path: Path, content: bytes) -> bytes:
-    header = decode(content[:10_000]).partition("end_header")[0]
-    counts = {name: int(n) for name, n in re.findall(r"element\s+(\w+)\s+(\d{1,18})", header)}
+    header = _ply_header(path)
+    counts = _ply_counts(header)
     refuse_above(TRIANGLES, max(counts.get("face", 0), counts.get("vertex", 0) / 3), path)
     if not re.search(r"format\s+ascii", header):
         return content

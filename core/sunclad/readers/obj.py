@@ -7,8 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sunclad.geometry.triangles import from_loops, from_quads, joined
-from sunclad.model.arrays import Floats
+from sunclad.geometry.triangles import from_faces
 from sunclad.model.errors import InputError
 from sunclad.model.limits import TRIANGLES, refuse_above
 from sunclad.model.scene import ModelFile, Part
@@ -104,24 +103,3 @@ def _face(words: Sequence[str], vertex_count: int) -> list[int]:
     if len(face) < 3 or min(face) < 0 or max(face) >= vertex_count:
         raise IndexError
     return face
-
-
-def from_faces(points: Floats, faces: Sequence[Sequence[int]]) -> Floats:
-    """Triangulate faces with any number of corners, concave or not."""
-
-    def with_corners(count: int) -> Floats:
-        return np.asarray(
-            points[np.array([f for f in faces if len(f) == count], int).reshape(-1, count)]
-        )
-
-    quads = with_corners(4)
-    diagonal = quads[:, 2] - quads[:, 0]
-    halves = (
-        np.cross(quads[:, 1] - quads[:, 0], diagonal),
-        np.cross(diagonal, quads[:, 3] - quads[:, 0]),
-    )
-    # A concave quad must be split along its other diagonal.
-    folded = np.einsum("ij,ij->i", *halves) < 0
-    quads[folded] = np.roll(quads[folded], 1, axis=1)
-    larger = [from_loops(points[list(face)]) for face in faces if len(face) > 4]
-    return joined([with_corners(3), from_quads(quads), *larger])

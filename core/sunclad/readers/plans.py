@@ -1,6 +1,6 @@
 """One building's footprint in metres, from a map file or from curves in a Rhino file."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -9,13 +9,13 @@ import shapely
 from shapely import Geometry, Polygon
 
 from sunclad.model.errors import InputError, suggestion
-from sunclad.model.scene import METRES_PER_UNIT
+from sunclad.model.scene import METRES_PER_UNIT, Frame
 from sunclad.model.text import read_bytes
+from sunclad.readers.crs import map_units, place_on_map, reproject
 from sunclad.readers.footprints import Footprints, read_footprints
 
 _POINTS_PER_CURVE = 400
 _MIN_AREA_M2 = 4.0
-_TRUE_TO_SCALE = 0.005
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,7 @@ def read_plan(path: Path, wanted: str | None, scan_area: Geometry) -> Plan:
     found = _rhino_curves(path) if path.suffix.lower() == ".3dm" else read_footprints(path)
     warnings = list(found.warnings)
     crs = found.crs
-    unit_m = crs.axis_info[0].unit_conversion_factor if crs and crs.is_projected else 1.0
+    unit_m = METRES_PER_UNIT[map_units(crs)] if crs and not crs.is_geographic else 1.0
     shapes = shapely.transform(np.array(found.shapes), lambda xy: xy * unit_m)
     if wanted is not None and wanted not in found.ids:
         raise InputError(f"{path}: it has no footprint '{wanted}'. {suggestion(wanted, found.ids)}")
@@ -50,38 +50,29 @@ def read_plan(path: Path, wanted: str | None, scan_area: Geometry) -> Plan:
             f"{path.name}: footprint '{found.ids[index]}' is taken, being nearest to the middle of "
             "the scan. Set footprint_id for another."
         )
-    shape, north, location = shapes[index], None, None
-    if crs and crs.geodetic_crs:
-        shape, north, location = _on_earth(found.shapes[index], crs, unit_m)
-    if not _MIN_AREA_M2 <= shape.area <= 1e6:
+    on_earth = crs is not None and crs.geodetic_crs is not None
+    plan = _on_earth(path, found.shapes[index], crs) if on_earth else Plan(shapes[index])
+    if not _MIN_AREA_M2 <= plan.shape.area <= 1e6:
         raise InputError(
-            f"{path}: the footprint covers {shape.area:.3g} m², which is no building. Export it "
-            "with its coordinate system or units."
+            f"{path}: the footprint covers {plan.shape.area:.3g} m², which is no building. "
+            "Export it with its coordinate system or units."
         )
-    return Plan(shape, north, location, tuple(warnings))
+    return replace(plan, warnings=tuple(warnings))
 
 
-def _on_earth(
-    shape: Geometry, crs: Any, unit_m: float
-) -> tuple[Geometry, float, tuple[float, float]]:
+def _on_earth(path: Path, shape: Geometry, crs: Any) -> Plan:
     """Keep a map's coordinates where they are true to scale; otherwise centre on the building."""
-    from pyproj import CRS, Transformer
-
-    centre = shapely.get_coordinates(shape.centroid)[0]
-    longitude, latitude = Transformer.from_crs(crs, 4326, always_xy=True).transform(*centre)
-    if not abs(latitude) <= 90:
-        raise InputError(
-            f"The footprint lies outside its coordinate system, {crs.name}. Export it again with "
-            "the system that its numbers are in."
-        )
-    local = CRS.from_dict({"proj": "aeqd", "lat_0": latitude, "lon_0": longitude, "datum": "WGS84"})
-    to_local = Transformer.from_crs(crs, local, always_xy=True).transform
-    if crs.is_projected:
-        east, north = np.subtract(to_local(centre[0], centre[1] + 1 / unit_m), to_local(*centre))
-        if abs(np.hypot(east, north) - 1) < _TRUE_TO_SCALE:
-            turn = round(float(np.degrees(np.arctan2(east, north))), 2)
-            return shapely.transform(shape, lambda xy: xy * unit_m), turn, (latitude, longitude)
-    return shapely.transform(shape, to_local, interleaved=False), 0.0, (latitude, longitude)
+    try:
+        [shape], measurable = reproject([shape], crs)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    place = place_on_map(measurable, shape.centroid.coords[0])
+    is_kept = measurable is crs
+    frame = Frame(place.frame.units) if is_kept else place.frame
+    shape = shapely.force_2d(
+        shapely.transform(shapely.force_3d(shape), frame.to_local, include_z=True)
+    )
+    return Plan(shape, round(place.frame.north, 2) if is_kept else 0.0, place.location)
 
 
 def _rhino_curves(path: Path) -> Footprints:

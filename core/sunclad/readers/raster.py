@@ -1,8 +1,9 @@
-"""Height models in GeoTIFF files."""
+"""Height models in GeoTIFF files and ASCII grids."""
 
 from __future__ import annotations
 
 import contextlib
+import io
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
@@ -14,14 +15,13 @@ from sunclad.model.arrays import Floats
 from sunclad.model.errors import InputError
 from sunclad.model.extras import require_extra
 from sunclad.model.text import require_file
-from sunclad.readers.crs import height_unit_m, parse_crs, same_map
-from sunclad.readers.survey import Grid, Tile
+from sunclad.readers.crs import crs_beside, height_unit_m, parse_crs, same_map
+from sunclad.readers.plain_survey import read_ascii_grid
+from sunclad.readers.survey import Grid, Tile, is_height
 
 if TYPE_CHECKING:
     from pyproj import CRS
 
-_CREDIBLE_HEIGHTS = (-1500.0, 30_000.0)
-"""From the Dead Sea to Everest, in feet. Other numbers mark gaps, declared or not."""
 _ANY_MAP = "EPSG:3857"
 """GDAL wants a system even to resample within one."""
 
@@ -34,9 +34,9 @@ def open_raster(path: Path) -> Tile:
                 f"{path}: it does not say where it lies. Export it as a GeoTIFF, or keep its .tfw "
                 "file beside it."
             )
-        if source.count >= 3 and source.dtypes[0] == "uint8":
+        if source.count >= 3 and source.dtypes[0] in {"uint8", "uint16"}:
             raise InputError(f"{path}: this is a picture. Use a surface model, which has heights.")
-        crs = parse_crs(source.crs.to_wkt(), str(path)) if source.crs else None
+        crs = parse_crs(source.crs.to_wkt(), str(path)) if source.crs else crs_beside(path)
         if crs is not None and crs.geodetic_crs is None:
             crs = None
         corners = [source.transform * (c, r) for c in (0, source.width) for r in (0, source.height)]
@@ -70,17 +70,21 @@ def read_heights(tile: Tile, grid: Grid, crs: CRS | None, *, smooth: bool = Fals
             resampling=Resampling.bilinear if smooth else Resampling.nearest,
         ) as warped:
             heights = warped.read(1)[::-1].astype(float) * source.scales[0] + source.offsets[0]
-    low, high = _CREDIBLE_HEIGHTS
-    return np.where((heights > low) & (heights < high), heights, np.nan).astype(np.float32)
+    return np.where(is_height(heights), heights, np.nan).astype(np.float32)
 
 
 def _gap_value(source: Any) -> float:
-    """Return the declared mark of a gap, or else one seen in a sample of the cells."""
+    """Return the declared mark of a gap, or else the commonest in a sample of the cells.
+
+    Resampling must know it, or it would blend the mark into the heights beside it.
+    """
     if source.nodata is not None:
         return float(source.nodata)
     sample = source.read(1, out_shape=(min(source.height, 1000), min(source.width, 1000)))
-    odd = sample[sample < _CREDIBLE_HEIGHTS[0]]
-    return float(odd[0]) if len(odd) and source.scales[0] == 1 else np.nan
+    heights = sample.astype(float) * source.scales[0] + source.offsets[0]
+    odd = sample[~is_height(heights) & ~np.isnan(heights)]
+    marks, counts = np.unique(odd, return_counts=True)
+    return float(marks[counts.argmax()]) if len(odd) else np.nan
 
 
 @contextlib.contextmanager
@@ -88,11 +92,25 @@ def _dataset(path: Path) -> Iterator[Any]:
     require_extra("gis")
     import rasterio
 
-    require_file(path)
+    source = _as_geotiff(path) if path.suffix.lower() == ".asc" else require_file(path)
     try:
-        with warnings.catch_warnings(action="ignore"), rasterio.open(path, driver="GTiff") as file:
+        with (
+            warnings.catch_warnings(action="ignore"),
+            rasterio.open(source, driver="GTiff") as file,
+        ):
             yield file
     except rasterio.errors.RasterioError as error:
         raise InputError(
             f"{path}: it cannot be read as a GeoTIFF ({error}). Download or export it again."
         ) from error
+
+
+def _as_geotiff(path: Path) -> io.BytesIO:
+    import rasterio
+
+    grid, content = read_ascii_grid(path), io.BytesIO()
+    rows, columns = grid.heights.shape
+    transform = rasterio.Affine(grid.cell[0], 0, grid.west, 0, -grid.cell[1], grid.north)
+    with rasterio.open(content, "w", "GTiff", columns, rows, 1, None, transform, "float32") as file:
+        file.write(grid.heights, 1)
+    return io.BytesIO(content.getvalue())

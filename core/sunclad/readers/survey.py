@@ -10,13 +10,17 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sunclad.model.arrays import Floats, Integers
+from sunclad.model.arrays import Flags, Floats, Integers
 
 if TYPE_CHECKING:
     from pyproj import CRS
 
-CLOUD_SUFFIXES = (".las", ".laz")
-RASTER_SUFFIXES = (".tif", ".tiff")
+LAS_SUFFIXES = (".las", ".laz")
+CLOUD_SUFFIXES = (*LAS_SUFFIXES, ".ply", ".xyz", ".pts")
+RASTER_SUFFIXES = (".tif", ".tiff", ".asc")
+_CREDIBLE_HEIGHTS = (-1500.0, 30_000.0)
+"""From the Dead Sea to Everest, in feet."""
+_GAP_CODES = (-999, -999.9, -999.99, 9999)
 
 Bounds = tuple[float, float, float, float]
 """West, south, east and north."""
@@ -78,6 +82,13 @@ class Grid:
         """Return the rows and columns that meet a box; at least the nearest cell."""
         rows, columns = self.cells_at(np.array(bounds[::2]), np.array(bounds[1::2]))
         return slice(rows[0], rows[1] + 1), slice(columns[0], columns[1] + 1)
+
+
+def is_height(values: Floats) -> Flags:
+    """Tell heights from the numbers that mark gaps, whether or not a file declares them."""
+    low, high = _CREDIBLE_HEIGHTS
+    coded = np.any([np.abs(values - code) < 1e-3 for code in _GAP_CODES], axis=0)
+    return np.asarray((values > low) & (values < high) & ~coded)
 
 
 def common_bounds(first: Sequence[float], second: Sequence[float]) -> Bounds | None:

@@ -15,15 +15,15 @@ class Terrain(Section):
     """Survey data of the landscape."""
 
     surface: Files = ()
-    """LAS or LAZ point clouds, or GeoTIFF surface models. Tiles are joined."""
+    """Point clouds (.las, .laz, .ply, .xyz, .pts) or rasters (.tif, .asc). Tiles are joined."""
     footprints: File | None = None
     """A Shapefile, GeoPackage or GeoJSON file. Default: from the points' building class."""
     crs: Annotated[str, BeforeValidator(_as_code)] | None = None
     """The coordinate system of files that name none, such as "EPSG:28992"."""
     ground: Files = ()
-    """GeoTIFF files of the bare ground. Default: from the ground class, or else estimated."""
+    """Rasters of the bare ground. Default: from the ground class, or else estimated."""
     canopy: Files = ()
-    """GeoTIFF files of the trees' height above the ground, for a surface that has no trees."""
+    """Rasters of the trees' height above the ground, for a surface that has no trees."""
     height_units: Annotated[Literal["m", "ft"], AnyCase] | None = None
     """Default: those of the files' vertical system, or else those of x and y."""
     cell_m: Annotated[Number, Field(ge=0.1, le=100)] | None = None
