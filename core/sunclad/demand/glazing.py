@@ -5,11 +5,20 @@ import shapely
 
 from sunclad.geometry.triangles import polygons_of
 from sunclad.model.arrays import Floats
-from sunclad.model.scene import Scene
+from sunclad.model.scene import Scene, Surface
 
 _FRAME_M = 0.02
 """EnergyPlus wants some wall around each window."""
 _MIN_AREA_M2 = 0.05
+
+
+def facades_along(scene: Scene, corners: Floats, normal: Floats) -> list[Surface]:
+    """Return the façades that lie in or near the plane of a wall."""
+    return [
+        facade
+        for facade in scene.facades
+        if facade.normal @ normal > 0.9 and abs(facade.to_plane(corners)[:, 2].mean()) < 0.5
+    ]
 
 
 def windows_on(scene: Scene, corners: Floats, normal: Floats) -> list[Floats]:
@@ -18,8 +27,7 @@ def windows_on(scene: Scene, corners: Floats, normal: Floats) -> list[Floats]:
     axes = (corners[[1, 3]] - corners[0]) / size[:, None]
     openings = [
         shapely.transform(f.openings, lambda uv, f=f: (f.to_scene(uv) - corners[0]) @ axes.T)
-        for f in scene.facades
-        if f.normal @ normal > 0.9 and abs(f.to_plane(corners)[:, 2].mean()) < 0.5
+        for f in facades_along(scene, corners, normal)
     ]
     inside = shapely.box(_FRAME_M, _FRAME_M, *(size - _FRAME_M))
     windows = []

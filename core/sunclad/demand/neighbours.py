@@ -18,9 +18,8 @@ def context_shades(scene: Scene) -> list[Floats]:
     points = scene.building.reshape(-1, 3)
     low, high = points.min(axis=0), points.max(axis=0)
     above_ground = np.append(low[:2] - _REACH_M, 0.5)
-    near = scene.context[
-        overlaps_box(scene.context, above_ground, high + 1e4 * np.eye(3)[2] + _REACH_M)
-    ]
+    above_any_roof = np.append(high[:2] + _REACH_M, 1e4)
+    near = scene.context[overlaps_box(scene.context, above_ground, above_any_roof)]
     ranked = []
     for plane in find_planes(near, _MIN_AREA_M2, 10 * _MAX_SHADES) if len(near) else ():
         for piece in polygons_of(plane.shape.simplify(0.1)):

@@ -14,7 +14,7 @@ from honeybee.room import Room
 from ladybug_geometry.geometry3d import Face3D, Point3D
 from shapely import Geometry, Polygon
 
-from sunclad.demand.glazing import windows_on
+from sunclad.demand.glazing import facades_along, windows_on
 from sunclad.geometry.rays import Obstacles, every_pair
 from sunclad.geometry.triangles import joined, polygons_of, section
 from sunclad.model.arrays import Floats
@@ -130,11 +130,10 @@ def _walls(
 def _shares(scene: Scene, corners: Floats, normal: Floats) -> tuple[float, float]:
     """Return the glazed and the unhidden share of the façades that lie along a storey's wall."""
     areas = np.zeros(3)
-    for facade in scene.facades:
-        local = facade.to_plane(corners)
-        if facade.normal @ normal > 0.9 and abs(local[:, 2].mean()) < 0.5:
-            shapes = [facade.outline, facade.openings, facade.free]
-            areas += shapely.area(shapely.intersection(shapes, Polygon(local[:, :2])))
+    for facade in facades_along(scene, corners, normal):
+        wall = Polygon(facade.to_plane(corners)[:, :2])
+        shapes = [facade.outline, facade.openings, facade.free]
+        areas += shapely.area(shapely.intersection(shapes, wall))
     return (areas[1] / areas[0], areas[2] / areas[0]) if areas[0] > 0 else (0.0, 1.0)
 
 

@@ -1,6 +1,5 @@
 """One bounce of light onto the panels of a lattice: from their wall, each other and the context."""
 
-import functools
 import math
 
 import numpy as np
@@ -9,7 +8,6 @@ from scipy.stats import qmc
 from sunclad.model.arrays import Flags, Floats, Integers, kernel
 from sunclad.model.panels import Lattice, Panels
 from sunclad.model.samples import AREA_BITS, AREA_SAMPLES, LIFT_M
-from sunclad.model.scene import Surface
 from sunclad.solar import dome
 from sunclad.solar.bits import count_bits
 from sunclad.solar.field import Field
@@ -47,20 +45,11 @@ def reflected_light(
     from_context, weights = _context_and_backs(
         unshaded, coarse, cosines, field.exitance, field.probes_at(centres)
     )
-    ahead, outwards = _away_from(surface)
+    ahead, outwards = dome.away_from(surface)
     by_wall = _wall_light(field, panels, lattice, present, reach, outwards, centres)
     through = np.float32(sky.mean_through_leaves)
     _add_in_context(weights, by_wall, ahead, field.sight, wall_nodes, coarse, through)
     return from_context + weights @ sky.with_sun
-
-
-@functools.lru_cache(maxsize=64)
-def _away_from(surface: Surface) -> tuple[Integers, Floats]:
-    """Return the coarse directions before a surface, and their (m, 4, 3) spread in its axes."""
-    ahead = np.flatnonzero(dome.COARSE_DIRECTIONS @ surface.normal > 1e-3)
-    outwards = dome.COARSE_SPREAD[ahead] @ surface.axes.T
-    outwards[:, :, 2] = np.maximum(outwards[:, :, 2], 1e-3)
-    return ahead, outwards
 
 
 @kernel

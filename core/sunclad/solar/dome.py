@@ -1,9 +1,12 @@
 """The fixed directions in which diffuse light is looked for."""
 
+import functools
+
 import numpy as np
 
 from sunclad.geometry.sun import compass_directions
-from sunclad.model.arrays import Floats
+from sunclad.model.arrays import Floats, Integers
+from sunclad.model.scene import Surface
 
 _PATCHES_IN_BAND = (30, 30, 24, 24, 18, 12, 6, 1)
 PATCH_COUNT = sum(_PATCHES_IN_BAND)
@@ -42,3 +45,12 @@ COARSE_DIRECTIONS = DIRECTIONS[COARSE]
 COARSE_SPREAD = np.concatenate([_IN_PATCH, -_IN_PATCH])
 """(coarse directions, 4, 3): the directions that each one stands for."""
 COARSE_SOLID_ANGLES = np.tile(PATCH_SOLID_ANGLES, 2)
+
+
+@functools.lru_cache(maxsize=64)
+def away_from(surface: Surface) -> tuple[Integers, Floats]:
+    """Return the coarse directions before a surface, and their (m, 4, 3) spread in its axes."""
+    ahead = np.flatnonzero(COARSE_DIRECTIONS @ surface.normal > 1e-3)
+    outwards = COARSE_SPREAD[ahead] @ surface.axes.T
+    outwards[:, :, 2] = np.maximum(outwards[:, :, 2], 1e-3)
+    return ahead, outwards

@@ -93,7 +93,7 @@ class RadianceEngine:
             for index in range(math.ceil(len(panels) / step))
         ]
         found: list[list[Irradiance]] = [[] for _ in groups]
-        with tempfile.TemporaryDirectory(prefix="sunclad-") as name:
+        with tempfile.TemporaryDirectory(prefix="sunclad-", ignore_cleanup_errors=True) as name:
             folders = self.write_scenes(Path(name), shading)
             lights = parallel_map(lambda batch: self._light(folders, batch[1]), batches, workers)
             for done, ((group, _), light) in enumerate(zip(batches, lights, strict=True), start=1):

@@ -105,9 +105,8 @@ def _light_on_wall(
     kept: Sunshades, view: View, present: Integers, sky: Sky, droop: float, width_m: float
 ) -> Floats:
     """Return the (n, k) mean light on the wall that each shade sees, which the shades darken."""
-    ahead = np.flatnonzero(dome.COARSE_DIRECTIONS @ kept.surface.normal > 1e-3)
-    outwards = dome.COARSE_SPREAD[ahead] @ kept.surface.axes.T
-    cosines = np.maximum(outwards[:, :, 2:], 1e-3)
+    ahead, outwards = dome.away_from(kept.surface)
+    cosines = outwards[:, :, 2:]
     lit = sunshade_shadows.lit_wall(
         kept.rows,
         view.wall_ends[present],
