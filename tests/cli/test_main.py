@@ -4,11 +4,13 @@ import os
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
 import sunclad
 from benchmarks import scenes
+from sunclad.cli.console import print_facts
 from sunclad.cli.main import main
 from sunclad.jobs.operations import LAYOUT, OPERATIONS
 
@@ -103,6 +105,32 @@ def test_ctrl_c_leaves_the_earlier_result_whole(study_file, tmp_path):
         rest = run.stderr.read()
     assert (run.returncode, rest.strip()) == (1, "Stopped. Earlier results are unchanged.")
     assert (tmp_path / "results" / "result.json").read_bytes() == before
+
+
+def test_a_run_is_not_lost_when_a_file_of_the_last_one_is_open(study_file, capsys, monkeypatch):
+    rename = Path.rename
+
+    def as_on_windows(source, target):
+        if source.name == "results":
+            raise PermissionError(13, "Access is denied", str(source))
+        return rename(source, target)
+
+    for name in ("results", "results-2"):
+        Path(name).mkdir()
+        Path(name, "result.json").write_text("earlier")
+    monkeypatch.setattr(Path, "rename", as_on_windows)
+    monkeypatch.setattr("sunclad.writers.disk._WAITS_S", ())
+    assert main(["evaluate", str(study_file())]) == 1
+    assert f"the new result is in {Path('results-3').resolve()}." in capsys.readouterr().err
+    assert sunclad.load_result("results-3").panels
+    assert {Path(name, "result.json").read_text() for name in ("results", "results-2")} == {
+        "earlier"
+    }
+
+
+def test_a_small_fact_is_not_printed_as_zero(capsys):
+    print_facts({"warnings": [], "scale": 0.001, "turn": -1e-12, "area": 1200.0})
+    assert capsys.readouterr().out.split() == ["scale", "0.001", "turn", "0", "area", "1,200"]
 
 
 def test_help_loads_nothing_heavy():

@@ -1,6 +1,8 @@
 import csv
 import json
+import os
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,7 +12,8 @@ from honeybee.model import Model
 import sunclad
 from benchmarks import scenes
 from sunclad.readers.rhino import read_rhino
-from sunclad.writers import folder
+from sunclad.writers import disk, folder, swap, tables
+from sunclad.writers.drawing_file import read_drawing, write_drawing
 from tests.helpers import write_obj
 
 FAR = np.array([500_000_000, 9_000_000_000, 0])
@@ -74,6 +77,72 @@ def test_an_interrupted_write_leaves_the_earlier_result_whole(result, tmp_path, 
 def test_a_kill_between_the_two_renames_is_undone(result, tmp_path):
     sunclad.save_result(result, tmp_path / "out").rename(tmp_path / ".out.previous")
     assert sunclad.load_result(tmp_path / "out").totals == result.totals
+
+
+def replace_with(out, text):
+    with swap.replacing(out) as draft:
+        (draft / "result.json").write_text(json.dumps({"files": ["result.json"], "text": text}))
+
+
+def test_what_a_kill_left_is_removed_but_not_another_runs_draft(tmp_path):
+    names = (".out[1].0123abcd.part", ".out[1].4567cdef.part", ".out[1].b.0123abcd.part")
+    for name in (*names, ".out[1].previous", "out[1]"):
+        (tmp_path / name).mkdir()
+    for name in names[::2]:
+        os.utime(tmp_path / name, (0, 0))
+    replace_with(tmp_path / "out[1]", "new")
+    assert {path.name for path in tmp_path.iterdir()} == {*names[1:], "out[1]"}
+
+
+def test_an_earlier_result_that_cannot_be_deleted_blocks_no_later_one(tmp_path, monkeypatch):
+    monkeypatch.setattr(swap.shutil, "rmtree", lambda *_, **__: None)
+    for text in ("first", "second", "third"):
+        replace_with(tmp_path / "out", text)
+    assert "third" in (tmp_path / "out" / "result.json").read_text()
+
+
+def test_a_brief_lock_is_waited_out(tmp_path, monkeypatch):
+    locks, rename = [PermissionError()] * 3, Path.rename
+
+    def locked_at_first(source, target):
+        if locks:
+            raise locks.pop()
+        return rename(source, target)
+
+    monkeypatch.setattr(Path, "rename", locked_at_first)
+    monkeypatch.setattr(disk.time, "sleep", lambda _: None)
+    replace_with(tmp_path / "out", "new")
+    assert "new" in (tmp_path / "out" / "result.json").read_text()
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [(",", ";"), (",", "\t"), ("pv_kwh", "PV"), (",0,", ",nan,"), ("\n2017-12-31 23:00", ",")],
+)
+def test_hours_that_a_spreadsheet_changed_are_refused(optimised, tmp_path, old, new):
+    path = tmp_path / "hourly.csv"
+    tables.write_hourly(path, optimised)
+    path.write_text(path.read_text().replace(old, new))
+    with pytest.raises(sunclad.InputError, match=r"hourly\.csv: it has been changed"):
+        tables.read_hourly(path)
+
+
+def test_a_drawing_with_a_damaged_directory_is_refused(optimised, tmp_path):
+    path = tmp_path / "drawing.npz"
+    write_drawing(path, optimised)
+    content = bytearray(path.read_bytes())
+    content[content.rindex(b"PK\x01\x02") + 10] = 77  # no such method of compression
+    path.write_bytes(content)
+    with pytest.raises(sunclad.InputError, match="damaged"):
+        read_drawing(path)
+
+
+@pytest.mark.parametrize(
+    ("name", "content"), [("south", b"id\r\nsouth\r\n"), ("é", b"\xef\xbb\xbfid\r\n\xc3\xa9\r\n")]
+)
+def test_only_a_table_that_needs_it_is_marked_as_utf8(tmp_path, name, content):
+    tables.write_table(tmp_path / "a.csv", ["id"], [[name]])
+    assert (tmp_path / "a.csv").read_bytes() == content
 
 
 def test_the_users_own_files_survive(result, tmp_path):

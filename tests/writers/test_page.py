@@ -186,6 +186,17 @@ def test_a_jobs_own_content_is_drawn_and_names_stay_text(opened, optimised):
         assert "1,234 kWh/m²" in page.inner_text("#check")
 
 
+def test_a_long_bill_of_materials_is_summed_up(opened, optimised, monkeypatch):
+    lines = [("PV module", "generic", side, 15, "pieces") for side in ("south-1", "west-1")]
+    lines += [("Mounting", f"tilt {tilt}", "south-1", 1, "sets") for tilt in range(30)]
+    monkeypatch.setattr("sunclad.writers.page_data.bill_of_materials", lambda *_: lines)
+    with opened(optimised) as page:
+        assert page.locator("#materials tbody tr").all_inner_texts() == [
+            "PV module\tgeneric\tsouth-1, west-1\t30 pieces",
+            "Mounting\t30 kinds: see materials.csv\tsouth-1\t30 sets",
+        ]
+
+
 def test_a_result_with_no_panels_still_has_a_page(opened, house):
     with opened(sunclad.evaluate(house, design={}, workers=1)) as page:
         assert page.inner_text("h1") == "No panels"

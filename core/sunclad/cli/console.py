@@ -74,7 +74,10 @@ def print_facts(facts: Mapping[str, Any]) -> None:
             return ", ".join(f"{key}: {text(item)}" for key, item in value.items())
         if value is None:
             return "none"
-        return f"{value:,.2f}".rstrip("0").rstrip(".") if isinstance(value, float) else str(value)
+        if not isinstance(value, float):
+            return str(value)
+        small = 1e-6 < abs(value) < 0.1  # such as a scan's scale
+        return f"{value:.3g}" if small else f"{value:z,.2f}".rstrip("0").rstrip(".")
 
     warn(facts["warnings"])
     tables = {

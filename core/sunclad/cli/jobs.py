@@ -1,5 +1,6 @@
 """One command for each declared operation."""
 
+import itertools
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -8,7 +9,7 @@ import click
 
 from sunclad.cli.console import print_result, progress_bars
 from sunclad.jobs.operations import Operation, Option
-from sunclad.model.errors import InputError
+from sunclad.model.errors import InputError, SuncladError
 
 PATH = click.Path(path_type=Path)
 
@@ -65,7 +66,18 @@ def run_job(operation: Operation, study_file: Path, output: Path, options: dict[
 
     from sunclad.writers.folder import save_result
 
-    print_result(result, save_result(result, output))
+    try:
+        save_result(result, output)
+    except PermissionError as error:
+        # Windows keeps a folder in place while any file in it is open. The run must not be lost.
+        spares = (Path(f"{output.resolve()}-{number}") for number in itertools.count(2))
+        spare = save_result(result, next(path for path in spares if not path.exists()))
+        print_result(result, spare)
+        raise SuncladError(
+            f"{output}: it cannot be replaced, so the new result is in {spare}. Before the next "
+            "run, close any file of it that is open in Excel, Rhino or another program."
+        ) from error
+    print_result(result, output)
 
 
 def _flag(option: Option) -> click.Option:

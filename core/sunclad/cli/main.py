@@ -15,6 +15,7 @@ from sunclad.cli.console import print_facts, warn
 from sunclad.cli.jobs import PATH, job_command, run_job
 from sunclad.jobs.operations import OPERATIONS
 from sunclad.model.errors import InputError, SuncladError
+from sunclad.writers.disk import describe_failure
 
 _UNITS = click.option("--units", help="The model's units: m, cm, mm, ft or in.")
 _UP = click.option("--up", help="A mesh's up axis: y or z.")
@@ -122,8 +123,5 @@ def _message(error: Exception) -> str:
     if isinstance(error, SuncladError):
         return str(error)
     if isinstance(error, OSError) and error.strerror:
-        return (
-            f"{error.filename or 'A file'}: {error.strerror}. Check that the disk has space, that "
-            "you may write there, and that no other program has the file open."
-        )
+        return describe_failure(error)
     return f"{error!r}\nThis is a fault in Sunclad. Run again with --debug, and report the output."

@@ -1,11 +1,12 @@
 """The commands for the server and Grasshopper."""
 
+import os
 from pathlib import Path
 from typing import Any
 
 import click
 
-from sunclad_server.config import DEFAULT_PORT, Config
+from sunclad_server.config import DEFAULT_PORT, Config, home_folder
 
 _FOLDER = click.Path(path_type=Path, file_okay=False)
 _READABLE = click.Path(path_type=Path, file_okay=False, exists=True, resolve_path=True)
@@ -43,7 +44,7 @@ def serve(folders: tuple[Path, ...], **options: Any) -> None:
     config = Config(folders or (Path.cwd(),), **options)
 
     def announce(address: str) -> None:
-        click.echo(f"Serving at {address}", err=True)
+        click.echo(f"Serving at {address} as process {os.getpid()}.", err=True)
         click.echo(f"In Hops, use {address}/layout. Stop with Ctrl+C.", err=True)
         click.echo(f"Files are read below {', '.join(map(str, config.folders))}.", err=True)
 
@@ -76,6 +77,10 @@ def install(**options: Any) -> None:
 
     folder = copy(**options)
     click.echo(f"Installed the components in {folder}. Restart Rhino to see the Sunclad tab.")
+    click.echo(
+        "A server that is running keeps its release and folders until you end it. Its process "
+        f"number is in {home_folder() / 'server.log'}."
+    )
 
 
 @grasshopper.command()

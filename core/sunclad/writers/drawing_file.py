@@ -3,7 +3,6 @@
 import io
 import json
 import zipfile
-import zlib
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from pathlib import Path
@@ -43,7 +42,7 @@ def read_drawing(path: Path) -> dict[str, Any]:
         with np.load(io.BytesIO(content)) as archive:
             tree, data = json.loads(archive["tree"].tobytes()), archive["data"]
         return {name: _unpacked(tree[name], data) for name in _FIELDS}
-    except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error) as error:
+    except Exception as error:  # zipfile, zlib, NumPy and Shapely each have their own
         raise InputError(
             f"{path}: it is damaged. Run the job again, or delete the file to read the result "
             "without its drawings."

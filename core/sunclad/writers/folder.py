@@ -1,6 +1,5 @@
 """The result folder: writing it, and reading it back."""
 
-import csv
 import json
 import os
 from dataclasses import asdict
@@ -8,13 +7,10 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from sunclad.model.charts import Chart, Plan, Series, Shape
 from sunclad.model.errors import InputError
 from sunclad.model.result import RESULT_VERSION, Assumption, FrontDesign, PanelResult, Result
 from sunclad.model.text import read_text, require_file
-from sunclad.model.weather import HOURS_PER_YEAR
 from sunclad.writers import hbjson, materials, report, rhino, tables
 from sunclad.writers.drawing_file import DRAWING_FILE, read_drawing, write_drawing
 from sunclad.writers.dxf import write_dxf
@@ -91,8 +87,6 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
                 f"{folder / MARKER}: its version, {content['version']}, is newer than this "
                 f"Sunclad reads ({RESULT_VERSION}). Upgrade Sunclad."
             )
-        headings, *rows = filter(None, csv.reader(read_text(folder / "hourly.csv").split("\n")))
-        columns = np.array([row[1:] for row in rows], dtype=float).reshape(HOURS_PER_YEAR, -1).T
         return Result(
             **{name: content[name] for name in _PLAIN_FIELDS},
             **read_drawing(folder / DRAWING_FILE),
@@ -100,7 +94,7 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
                 PanelResult(**panel | {"corners": tuple(map(tuple, panel["corners"]))})
                 for panel in content["panels"]
             ),
-            hourly=dict(zip(headings[1:], columns, strict=True)),
+            hourly=tables.read_hourly(folder / "hourly.csv"),
             front=tuple(FrontDesign(**design) for design in content["front"]),
             figures=tuple(map(tuple, content["figures"])),
             charts=tuple(
@@ -120,7 +114,7 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
         )
     except InputError:
         raise
-    except (ValueError, KeyError, TypeError, csv.Error) as error:
+    except (ValueError, KeyError, TypeError) as error:
         raise InputError(
-            f"{folder}: {MARKER} or hourly.csv is damaged ({error!r}). Run the job again."
+            f"{folder / MARKER}: it is damaged ({error!r}). Run the job again."
         ) from error

@@ -1,6 +1,5 @@
 """The bill of materials."""
 
-import codecs
 from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import Any, NamedTuple
 from sunclad.model.result import Result
 from sunclad.writers.designs import Shown, saved_design
 from sunclad.writers.summary import attitude
-from sunclad.writers.tables import as_csv
+from sunclad.writers.tables import write_table
 
 
 class Line(NamedTuple):
@@ -24,9 +23,7 @@ class Line(NamedTuple):
 
 
 def write_materials(path: Path, result: Result) -> None:
-    lines = bill_of_materials(result, saved_design(result))
-    # Without the mark, Excel garbles the degree signs.
-    path.write_bytes(codecs.BOM_UTF8 + as_csv(Line._fields, lines))
+    write_table(path, Line._fields, bill_of_materials(result, saved_design(result)))
 
 
 def bill_of_materials(result: Result, shown: Shown) -> list[Line]:

@@ -31,17 +31,13 @@ _LIBRARIES = {"three": "three.js", "chart": "Chart.js", "inter": "The Inter type
 
 
 def write_report(path: Path, result: Result, folder_name: str = "results") -> None:
-    path.write_text(as_page(result, folder_name), encoding="utf-8")
-
-
-def as_page(result: Result, folder_name: str = "results") -> str:
-    """Return the report. ``folder_name`` is for the command that exports a design."""
+    """Write the page. ``folder_name`` is for the command that exports a design."""
     data = page_data(result, folder_name)
     text = json.dumps(data, separators=(",", ":"), allow_nan=False)
     pages = jinja2.Environment(
         loader=jinja2.PackageLoader("sunclad.writers"), autoescape=True, trim_blocks=True
     )
-    return pages.get_template("report.html").render(
+    page = pages.get_template("report.html").render(
         result=result,
         saved=data["designs"][0],
         title=wording.JOB_TITLES.get(result.job, "PV study"),
@@ -59,6 +55,7 @@ def as_page(result: Result, folder_name: str = "results") -> str:
         script="\n".join(_asset("scripts", f"{name}.js") for name in _SCRIPTS),
         licences={name: _asset("vendor", f"{key}.LICENSE.txt") for key, name in _LIBRARIES.items()},
     )
+    path.write_text(page, encoding="utf-8")
 
 
 def _asset(*parts: str) -> str:

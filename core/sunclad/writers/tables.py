@@ -1,5 +1,7 @@
 """CSV files for the spreadsheet."""
 
+import codecs
+import contextlib
 import csv
 import io
 from collections.abc import Iterable, Sequence
@@ -7,8 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
+from sunclad.model.arrays import Floats
+from sunclad.model.errors import InputError
 from sunclad.model.result import Result
-from sunclad.model.weather import hour_starts
+from sunclad.model.text import read_text
+from sunclad.model.weather import HOURS_PER_YEAR, hour_starts
+
+_ALWAYS_HOURLY = {"poa_w_m2", "pv_kwh", "demand_kwh"}
 
 
 def as_csv(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
@@ -21,7 +28,9 @@ def as_csv(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
 
 
 def write_table(path: Path, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    path.write_bytes(as_csv(headings, rows))
+    content = as_csv(headings, rows)
+    # Without the byte-order mark, Excel garbles all but ASCII.
+    path.write_bytes(content if content.isascii() else codecs.BOM_UTF8 + content)
 
 
 def _cell(value: object) -> object:
@@ -34,6 +43,21 @@ def write_hourly(path: Path, result: Result) -> None:
     times = [str(time).replace("T", " ") for time in hour_starts()]
     columns = [np.round(np.asarray(values, float), 6).tolist() for values in result.hourly.values()]
     write_table(path, ["time", *result.hourly], zip(times, *columns, strict=True))
+
+
+def read_hourly(path: Path) -> dict[str, Floats]:
+    """Read what ``write_hourly`` wrote, which a spreadsheet may have saved again since."""
+    lines = read_text(path).split("\n")
+    with contextlib.suppress(ValueError, csv.Error):
+        names, *rows = (row[1:] for row in csv.reader(lines) if row)
+        values = np.array(rows, dtype=float)
+        complete = values.shape == (HOURS_PER_YEAR, len(names)) and set(names) >= _ALWAYS_HOURLY
+        if complete and np.isfinite(values).all():
+            return dict(zip(names, values.T, strict=True))
+    raise InputError(
+        f"{path}: it has been changed since it was written, perhaps by a spreadsheet. Run the job "
+        "again, and edit only copies of it."
+    )
 
 
 def write_pareto(path: Path, result: Result) -> None:

@@ -74,46 +74,46 @@ function showLayout(design, layout) {
   const which =
     drawn < clad ? `The ${drawn} of ${number(clad)} surfaces with the most panels` : "Each surface";
   $("elevations-note").textContent = `${which}, seen square on and at one scale.`;
+  showMaterials(design);
+  $("layout").hidden = !clad && $("materials-card").hidden && $("maps-card").hidden;
+}
 
-  // The same item on several surfaces is one line here; materials.csv keeps them apart.
-  const lines = new Map();
-  for (const [item, description, surface, quantity, unit] of design.materials) {
-    const key = `${item} ${description}`;
-    if (!lines.has(key)) lines.set(key, { item, description, unit, surfaces: [], quantity: 0 });
-    lines.get(key).surfaces.push(surface);
-    lines.get(key).quantity += quantity;
+/** Join the lines that share a key, adding up their quantities. */
+function joinLines(lines, keyOf) {
+  const joined = new Map();
+  for (const line of lines) {
+    const whole = joined.get(keyOf(line)) ?? { ...line, surfaces: [], quantity: 0, parts: 0 };
+    whole.surfaces.push(...line.surfaces);
+    whole.quantity += line.quantity;
+    whole.parts += 1;
+    joined.set(keyOf(line), whole);
   }
-  const all = [...lines.values()];
-  const listed = all.filter(
-    ({ item }) =>
-      all.length <= MOST_MATERIALS || all.filter((line) => line.item === item).length < 10,
+  return [...joined.values()];
+}
+
+/** The same thing on several surfaces is one line here; materials.csv keeps them apart. */
+function showMaterials({ materials, texts }) {
+  const kindOf = ({ item, description }) => `${item} ${description}`;
+  const lines = materials.map(([item, description, surface, quantity, unit]) => {
+    return { item, description, surfaces: [surface], quantity, unit };
+  });
+  const kinds = joinLines(lines, kindOf);
+  const crowded = ({ item }) =>
+    kinds.length > MOST_MATERIALS && kinds.filter((kind) => kind.item === item).length >= 10;
+  const rows = joinLines(kinds, (kind) => (crowded(kind) ? kind.item : kindOf(kind))).map(
+    ({ item, description, surfaces, quantity, unit, parts }) => {
+      const places = [...new Set(surfaces)];
+      return [
+        item,
+        parts > 1 ? `${parts} kinds: see materials.csv` : description,
+        places.length > 6 ? `${number(places.length)} surfaces` : places.join(", "),
+        `${number(quantity)} ${unit}`,
+      ];
+    },
   );
-  for (const item of new Set(
-    all.filter((line) => !listed.includes(line)).map((line) => line.item),
-  )) {
-    const kinds = all.filter((line) => line.item === item);
-    const surfaces = [...new Set(kinds.flatMap((line) => line.surfaces))];
-    const merged = {
-      description: `${kinds.length} kinds: see materials.csv`,
-      surfaces,
-      quantity: sum(kinds.map((line) => line.quantity)),
-    };
-    listed.push({ ...kinds[0], ...merged });
-  }
-  const order = all.map((line) => line.item);
-  const rows = listed
-    .sort((a, b) => order.indexOf(a.item) - order.indexOf(b.item))
-    .map(({ item, description, surfaces, quantity, unit }) => {
-      const where =
-        surfaces.length > 6 ? `${number(surfaces.length)} surfaces` : surfaces.join(", ");
-      return [item, description, where, `${number(quantity)} ${unit}`];
-    });
   fillTable($("materials"), ["Item", "Description", "Where", "Quantity"], rows, 3);
-  $("materials-note").textContent = design.texts.cost
-    ? `Installed cost: ${design.texts.cost}.`
-    : "";
+  $("materials-note").textContent = texts.cost ? `Installed cost: ${texts.cost}.` : "";
   $("materials-card").hidden = !rows.length;
-  $("layout").hidden = !clad && !rows.length && $("maps-card").hidden;
 }
 
 /** Stands in for the 3D view. */
