@@ -12,14 +12,14 @@ from fastapi.exceptions import RequestValidationError
 
 from sunclad.model.errors import InputError, SuncladError
 from sunclad_server.config import Config, is_loopback
-from sunclad_server.errors import BusyError, ForbiddenError, MissingError
+from sunclad_server.errors import BusyError, ForbiddenError, MissingError, StoreError
 from sunclad_server.guard import Guard
 from sunclad_server.hops import hops_routes
 from sunclad_server.replies import refusal
 from sunclad_server.rest import rest_routes
 from sunclad_server.service import Service
 
-_STATUS = {ForbiddenError: 403, MissingError: 404, BusyError: 429}
+_STATUS = {ForbiddenError: 403, MissingError: 404, BusyError: 429, StoreError: 507}
 
 
 def make_app(config: Config) -> FastAPI:
@@ -48,6 +48,8 @@ def make_app(config: Config) -> FastAPI:
 
     @app.exception_handler(RequestValidationError)
     def invalid(_: Request, error: RequestValidationError) -> Response:
+        if isinstance(error.body, bytes):
+            return refusal(422, "Send JSON, with the header 'Content-Type: application/json'.")
         lines = (f"{'.'.join(map(str, e['loc']))}: {e['msg']}." for e in error.errors())
         return refusal(422, "\n".join(lines))
 

@@ -27,8 +27,13 @@ TOOLS: Mapping[str, Operation] = {
         (
             Option("mesh", Path, "The scan: an .obj, .ply, .stl or .glb file."),
             Option("footprint", Path, "A file with the building's outline, to cut it out."),
+            Option("footprint_id", str, "Which footprint, where the file has several."),
             Option("units", str, "The scan's units: m, cm, mm, ft or in."),
             Option("up", str, "The scan's up axis.", None, ("y", "z")),
+            Option("align", bool, "Fit the scan to the footprint.", True),
+            Option(
+                "turn", float, "Roughly how many degrees the scan must turn anticlockwise.", 0.0
+            ),
         ),
     ),
     "segment": Operation(
@@ -112,6 +117,7 @@ _COMMON = {
     "losses",
     "prices",
     "carbon",
+    "search",
 }
 
 
@@ -122,7 +128,7 @@ def _settings(name: str, section: str) -> Function:
     return Function(
         name,
         name.replace("_", " ").title(),
-        "Study" if section in _COMMON | {"search"} else "Methods",
+        "Study" if section in _COMMON else "Methods",
         f"{summary} Gives the study's [{section}] table.",
         inputs,
         (_SETTINGS,),

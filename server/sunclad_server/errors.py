@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable
 
 from sunclad.model.errors import InputError, SuncladError
+from sunclad.writers.disk import describe_failure
 
 
 class ForbiddenError(InputError):
@@ -16,6 +17,10 @@ class MissingError(InputError):
 
 class BusyError(SuncladError):
     """The queue is full."""
+
+
+class StoreError(SuncladError):
+    """The job store cannot be used just now, most likely because the disk is full."""
 
 
 class PendingError(SuncladError):
@@ -38,5 +43,7 @@ def explained(error: Exception) -> str:
     """Return an error as the user should read it. One that is Sunclad's fault is logged."""
     if isinstance(error, SuncladError):
         return str(error)
+    if isinstance(error, OSError) and error.strerror:
+        return describe_failure(error)
     logging.getLogger(__package__).error("Unexpected failure", exc_info=error)
     return f"{error!r}. This is a fault in Sunclad; the server's log has the details."

@@ -1,6 +1,7 @@
 """The files that a server may read: those below its folders, uploads, and its jobs' own."""
 
 import contextlib
+import os
 import re
 import shutil
 import time
@@ -13,6 +14,7 @@ from urllib.parse import quote, unquote
 from sunclad.model.cache import digest
 from sunclad.model.errors import InputError
 from sunclad.model.text import require_file
+from sunclad.writers.disk import rename
 from sunclad_server.errors import ForbiddenError
 
 UPLOAD_DAYS = 30
@@ -94,7 +96,10 @@ class Files:
         try:
             return self.made(digest(name, content), name, lambda path: path.write_bytes(content))
         except (OSError, UnicodeError) as error:
-            raise InputError(f"{name}: it cannot be stored ({error}). Rename it.") from error
+            raise InputError(
+                f"{name}: it cannot be stored ({error}). Check that the server's disk has space, "
+                "or give the file a plainer name."
+            ) from error
 
     def made(self, key: str, name: str, write: Callable[[Path], object]) -> str:
         """Keep a file under the digest of what it is made from, writing it only once."""
@@ -104,14 +109,20 @@ class Files:
             draft.mkdir()
             try:
                 write(draft / name)
-                with contextlib.suppress(OSError):  # another request was quicker
-                    draft.rename(folder)
+                with contextlib.suppress(OSError):
+                    folder.rmdir()  # if it was emptied: Windows renames nothing onto a folder
+                rename(draft, folder)
+            except OSError:
+                if not (folder / name).is_file():  # or else another request was quicker
+                    raise
             finally:
                 shutil.rmtree(draft, ignore_errors=True)
-        folder.touch()
+        os.utime(folder)
         return f"upload:{folder.name}/{name}"
 
-    def drop_old_uploads(self) -> None:
-        for folder in self.uploads.iterdir():
-            if folder.stat().st_mtime < time.time() - UPLOAD_DAYS * 86_400:
-                shutil.rmtree(folder, ignore_errors=True)
+    def tidy(self) -> None:
+        """Remove old uploads, and drafts that a kill left. Nothing may be being written."""
+        oldest = time.time() - UPLOAD_DAYS * 86_400
+        unused = [folder for folder in self.uploads.iterdir() if folder.stat().st_mtime < oldest]
+        for folder in (*unused, *self.uploads.glob("*.part"), *self.jobs.glob("*.part")):
+            shutil.rmtree(folder, ignore_errors=True)

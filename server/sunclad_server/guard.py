@@ -30,12 +30,16 @@ class Guard:
             body += message.get("body", b"")
             more = message.get("more_body", False)
             refused = self._too_large(len(body))
+        if refused is not None:
+            await refused(scope, receive, send)
+            return
         unread = [{"type": "http.request", "body": bytes(body)}]
+        body.clear()
 
         async def replay() -> Message:
             return unread.pop() if unread else await receive()
 
-        await (refused or self._app)(scope, replay, send)
+        await self._app(scope, replay, send)
 
     def _refusal(self, request: Request) -> Response | None:
         headers, key = request.headers, self._config.api_key

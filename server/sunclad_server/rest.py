@@ -62,6 +62,7 @@ _PROBLEMS: dict[int | str, dict[str, Any]] = {
         413: "The body is too large.",
         422: "The input is at fault.",
         429: "The queue is full.",
+        507: "The server's disk is full.",
     }.items()
 }
 

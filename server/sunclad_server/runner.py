@@ -1,15 +1,21 @@
 """The threads that work through the stored jobs."""
 
+import contextlib
 import shutil
 import threading
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from sunclad.model.progress import Progress
-from sunclad_server.errors import explained
+from sunclad_server.errors import StoreError, explained
 from sunclad_server.store import Job, Store
 
 KEPT_JOBS = 200
+_RETRY_S = 2.0
+
+_Value = TypeVar("_Value")
 
 
 class _CancelledError(Exception):
@@ -46,18 +52,29 @@ class Runner:
 
     def remove(self, job: str) -> None:
         self.cancel(job)
-        self._store.remove(job)
+        # The files go first, since the store needs space even to forget.
         shutil.rmtree(self._folder / job, ignore_errors=True)
+        self._store.remove(job)
 
     def _serve(self, evaluation: bool) -> None:
+        claim = partial(self._store.claim, evaluation=evaluation)
         while True:
             with self._wake:
-                while (job := self._store.claim(evaluation=evaluation)) is None:
+                while (job := self._patiently(claim)) is None:
                     self._wake.wait()
                 self._progress[job.id] = ("Starting", 0, 0)
             self._run(job)
-            for old in [job for job in self._store.all() if not job.unfinished][:-KEPT_JOBS]:
-                self.remove(old.id)
+            with contextlib.suppress(StoreError):
+                for old in [job for job in self._store.all() if not job.unfinished][:-KEPT_JOBS]:
+                    self.remove(old.id)
+
+    def _patiently(self, change: Callable[[], _Value]) -> _Value:
+        """Change the store, waiting out a full disk. The caller holds ``_wake``."""
+        while True:
+            try:
+                return change()
+            except StoreError:
+                self._wake.wait(_RETRY_S)
 
     def _run(self, job: Job) -> None:
         def report(stage: str, done: int, total: int) -> None:
@@ -71,7 +88,7 @@ class Runner:
         except Exception as failure:  # it is the job's outcome
             error = None if job.id in self._cancelled else explained(failure)
         with self._wake:
-            self._store.finish(job.id, error)
+            self._patiently(partial(self._store.finish, job.id, error))
             if error or job.id in self._cancelled:
                 shutil.rmtree(self._folder / job.id, ignore_errors=True)
             self._cancelled.discard(job.id)

@@ -36,7 +36,7 @@ class Service:
     def __init__(self, config: Config) -> None:
         self.config, self.store = config, _open_store(config)
         self.files = Files(config.folders, self.store.folder)
-        self.files.drop_old_uploads()
+        self.files.tidy()
         self.mesher = Mesher(self.files, config.compute_url, config.compute_key)
         self._scenes: Memo[Prepared] = Memo(KEPT_SCENES, 2, config.max_queue)
         self._results: Memo[Result] = Memo(KEPT_RESULTS, core_count(), config.max_queue)
@@ -61,14 +61,22 @@ class Service:
         if job.state != "done":
             self.store.release(job.id)
             raise SuncladError(job.error or f"Job {job.id} was cancelled.")
+        if not (self.files.jobs / job.id / MARKER).is_file():
+            self.store.release(job.id)
+            raise SuncladError(f"The files of job {job.id} have been deleted. Run it again.")
         return self.files.jobs / job.id
 
     def saved(self, folder: Path) -> Result:
         """Return the result in a folder."""
-        key = self.files.stamp(folder / MARKER) + self.files.stamp(folder / "hourly.csv")
-        for path in folder.iterdir():
-            self.files.allowed(path)
-        return self._results.get(key, lambda _: load_result(folder), GLANCE_S)
+        try:
+            key = self.files.stamp(folder / MARKER) + self.files.stamp(folder / "hourly.csv")
+            for path in folder.iterdir():
+                self.files.allowed(path)
+            return self._results.get(key, lambda _: load_result(folder), GLANCE_S)
+        except InputError:
+            if folder.parent == self.files.jobs:
+                self.store.release(folder.name)  # it is damaged, and must not be reused
+            raise
 
     def evaluated(self, task: Task) -> Result:
         """Score one design on a cached scene, without a job or a result folder."""

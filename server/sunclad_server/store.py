@@ -1,6 +1,8 @@
 """Jobs, kept in SQLite so that they outlive the server."""
 
+import contextlib
 import json
+import logging
 import sqlite3
 import threading
 import time
@@ -8,10 +10,10 @@ import uuid
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from sunclad.model.errors import InputError
-from sunclad_server.errors import BusyError, MissingError
+from sunclad_server.errors import BusyError, MissingError, StoreError
 
 STORE_VERSION = 1
 MAX_ATTEMPTS = 3
@@ -32,10 +34,16 @@ UPDATE jobs SET state = 'queued' WHERE state = 'running';
 COMMIT;
 """
 _UNFINISHED = "state IN ('queued', 'running')"
+_DAMAGE_CODES = {sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR}
+_COLUMNS = "id, task, state, error, created"
 
 
 class InUseError(InputError):
     """Another server has the store."""
+
+
+class _DamagedError(InputError):
+    pass
 
 
 @dataclass(frozen=True)
@@ -57,23 +65,16 @@ class Store:
     def __init__(self, folder: Path, max_queue: int) -> None:
         self.folder, self._max_queue, self._lock = folder, max_queue, threading.RLock()
         folder.mkdir(parents=True, exist_ok=True)
-        path = folder / "jobs.sqlite"
-        self._db = sqlite3.connect(path, timeout=0, isolation_level=None, check_same_thread=False)
+        self._path = folder / "jobs.sqlite"
         try:
-            self._db.execute("PRAGMA locking_mode = EXCLUSIVE")
-            [version] = self._db.execute("PRAGMA user_version").fetchone()
-            if version <= STORE_VERSION:
-                self._db.executescript(_SCHEMA)
-                return
-            problem = InputError(
-                f"{path}: its version, {version}, is newer than this Sunclad reads "
-                f"({STORE_VERSION}). Upgrade Sunclad, or name another folder with --data."
+            self._db = _connect(self._path)
+        except _DamagedError as error:
+            aside = self._path.rename(folder / f"jobs-damaged-{uuid.uuid4().hex[:8]}.sqlite")
+            logging.getLogger(__package__).warning(
+                f"{error} It is kept as {aside.name}, and the list of jobs starts empty. Earlier "
+                f"results are still in {folder / 'jobs'}."
             )
-        except sqlite3.DatabaseError as error:
-            kind = InUseError if error.sqlite_errorcode == sqlite3.SQLITE_BUSY else InputError
-            problem = kind(f"{path}: {error}. Name another folder with --data.")
-        self._db.close()
-        raise problem
+            self._db = _connect(self._path)
 
     def add(self, key: str, task: Mapping[str, Any]) -> Job:
         with self._lock:
@@ -83,7 +84,7 @@ class Store:
                     "the server with a larger --max-queue."
                 )
             row = (uuid.uuid4().hex, key, json.dumps(task), time.time())
-            self._db.execute("INSERT INTO jobs VALUES (?, ?, ?, 'queued', NULL, ?, 0)", row)
+            self._execute("INSERT INTO jobs VALUES (?, ?, ?, 'queued', NULL, ?, 0)", row)
             return self.get(row[0])
 
     def find_or_add(self, key: str, task: Mapping[str, Any]) -> Job:
@@ -127,19 +128,68 @@ class Store:
             self._update(job.id, "attempts = 0")
 
     def remove(self, job: str) -> None:
-        with self._lock:
-            self._db.execute("DELETE FROM jobs WHERE id = ?", (job,))
+        self._execute("DELETE FROM jobs WHERE id = ?", (job,))
 
     def close(self) -> None:
         with self._lock:
             self._db.close()
 
     def _update(self, job: str, changes: str, *values: Any, where: str = "1") -> None:
-        with self._lock:
-            self._db.execute(f"UPDATE jobs SET {changes} WHERE id = ? AND {where}", (*values, job))
+        self._execute(f"UPDATE jobs SET {changes} WHERE id = ? AND {where}", (*values, job))
 
     def _select(self, where: str, *values: Any) -> list[Job]:
-        query = f"SELECT id, task, state, error, created FROM jobs WHERE {where} ORDER BY rowid"
-        with self._lock:
-            rows = self._db.execute(query, values).fetchall()
-        return [Job(job, json.loads(task), *rest) for job, task, *rest in rows]
+        query = f"SELECT {_COLUMNS} FROM jobs WHERE {where} ORDER BY rowid"
+        return [_job(*row) for row in self._execute(query, values)]
+
+    def _execute(self, query: str, values: tuple[Any, ...]) -> list[Any]:
+        try:
+            with self._lock:
+                return self._db.execute(query, values).fetchall()
+        except sqlite3.DatabaseError as error:
+            raise StoreError(
+                f"{self._path}: {error}. Make space on the server's disk. If it has some, start "
+                "the server again."
+            ) from error
+
+
+def _job(job: str, task: str, state: State, error: str | None, created: float) -> Job:
+    return Job(job, json.loads(task), state, error, created)
+
+
+def _connect(path: Path) -> sqlite3.Connection:
+    """Lock the database, bring it up to date, and check all of it."""
+    try:
+        with contextlib.ExitStack() as on_failure:
+            db = sqlite3.connect(path, timeout=0, isolation_level=None, check_same_thread=False)
+            on_failure.callback(db.close)
+            db.text_factory = bytes.decode
+            db.execute("PRAGMA locking_mode = EXCLUSIVE")
+            [version] = db.execute("PRAGMA user_version").fetchone()
+            if version > STORE_VERSION:
+                raise InputError(
+                    f"{path}: its version, {version}, is newer than this Sunclad reads "
+                    f"({STORE_VERSION}). Upgrade Sunclad, or name another folder with --data."
+                )
+            db.executescript(_SCHEMA)
+            _require_intact(db)
+            on_failure.pop_all()
+            return db
+    except InputError:
+        raise
+    except (ValueError, TypeError) as error:
+        raise _DamagedError(f"{path}: it is damaged ({error}).") from error
+    except sqlite3.DatabaseError as error:
+        if error.sqlite_errorcode & 0xFF in _DAMAGE_CODES:
+            raise _DamagedError(f"{path}: it is damaged ({error}).") from error
+        kind = InUseError if error.sqlite_errorcode == sqlite3.SQLITE_BUSY else InputError
+        raise kind(f"{path}: {error}. Name another folder with --data.") from error
+
+
+def _require_intact(db: sqlite3.Connection) -> None:
+    [verdict] = db.execute("PRAGMA integrity_check(1)").fetchone()
+    if verdict != "ok":
+        raise ValueError(" ".join(verdict.split()))
+    for row in db.execute(f"SELECT {_COLUMNS} FROM jobs").fetchall():
+        job = _job(*row)
+        if job.state not in get_args(State) or "operation" not in job.task:
+            raise ValueError(f"job {job.id} cannot be read")

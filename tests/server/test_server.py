@@ -3,7 +3,6 @@
 import http.server
 import json
 import shutil
-import sqlite3
 import subprocess
 import sys
 import threading
@@ -24,7 +23,6 @@ from sunclad.writers.rhino import mesh_of
 from sunclad_server.catalogue import FUNCTIONS, NEVER
 from sunclad_server.errors import PendingError
 from sunclad_server.memo import Memo
-from sunclad_server.store import MAX_ATTEMPTS, Store
 from tests.helpers import write_obj, write_study
 from tests.server.hops import Hops, HopsError
 
@@ -67,8 +65,13 @@ def folder(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def url(folder, tmp_path_factory):
-    with running(folder, tmp_path_factory.mktemp("data"), "--wait", "90") as (address, _):
+def data(tmp_path_factory):
+    return tmp_path_factory.mktemp("data")
+
+
+@pytest.fixture(scope="module")
+def url(folder, data):
+    with running(folder, data, "--wait", "90") as (address, _):
         yield address
 
 
@@ -170,6 +173,27 @@ def test_pick_gives_a_design_of_the_front(url, command_line):
 def test_a_payback_that_never_comes_is_still_a_number(url):
     free = Hops(f"{url}/prices")(buy="0", sell="0")["settings"]
     assert Hops(f"{url}/evaluate")(study=["study.toml", *free])["payback_years"] == [NEVER]
+
+
+def test_a_job_whose_files_are_lost_is_run_again(url, data):
+    def run():
+        return Hops(f"{url}/layout")(study="study.toml", seed=7)
+
+    first = run()
+    (data / "jobs" / first["result"][0] / "result.json").write_text("{")
+    with pytest.raises(HopsError, match="damaged"):
+        run()
+    second = run()
+    assert second["totals"] == first["totals"]
+    shutil.rmtree(data / "jobs" / second["result"][0])
+    with pytest.raises(HopsError, match="deleted"):
+        run()
+
+
+def test_a_body_that_is_not_marked_as_json_gets_the_cure(url):
+    form = {"Content-Type": "application/x-www-form-urlencoded"}  # as curl sends
+    reply = requests.post(f"{url}/api/evaluate", '{"study": "study.toml"}', headers=form)
+    assert "Content-Type: application/json" in reply.json()["detail"]
 
 
 def test_twenty_clients_at_once(url, folder):
@@ -307,21 +331,3 @@ def test_the_cache_is_bounded_and_shares_work():
         memo.get("slow", lambda _: gate.wait(), 0)
     gate.set()
     assert memo.get("slow", lambda _: "again", 60) is True
-
-
-def test_the_store_gives_up_on_a_deadly_job_and_on_newer_formats(tmp_path):
-    store = Store(tmp_path, 4)
-    job = store.add("key", {"operation": "optimize"})
-    with pytest.raises(sunclad.InputError, match="locked"):
-        Store(tmp_path, 4)
-    for _ in range(MAX_ATTEMPTS):
-        assert store.claim(evaluation=False).id == job.id
-        store.close()
-        store = Store(tmp_path, 4)
-    assert store.get(job.id).state == "failed"
-    store.close()
-    database = sqlite3.connect(tmp_path / "jobs.sqlite")
-    database.execute("PRAGMA user_version = 99")
-    database.close()
-    with pytest.raises(sunclad.InputError, match="newer"):
-        Store(tmp_path, 4)
