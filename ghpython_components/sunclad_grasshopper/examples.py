@@ -19,9 +19,10 @@ _BOXES: Mapping[str, list[tuple[float, ...]]] = {
     "context": [(-12, -24, 0, 4, -14, 12)],
 }
 _OBJECTIVES = ("self_sufficiency", "payback_years", "ghg_g_per_kwh")
+_SMALL_SEARCH = {"population": ["12"], "generations": ["8"]}
 # What a job's example sets besides the office: texts for the keys of a section.
 _SETTINGS: Mapping[str, Mapping[str, Mapping[str, list[str]]]] = {
-    "optimize": {"search": {"population": ["12"], "generations": ["8"]}},
+    "optimize": {"search": _SMALL_SEARCH},
     "size": {"battery": {"cost_per_kwh": ["400"]}},
     "massing": {
         "massing_settings": {
@@ -31,10 +32,17 @@ _SETTINGS: Mapping[str, Mapping[str, Mapping[str, list[str]]]] = {
         }
     },
     "district": {"terrain": {"footprints": ["footprints.geojson"]}},
+    "retrofit": {
+        "scan": {"mesh": ["scan.obj"]},
+        "building": {"units": ["m"], "facades": ["south"]},
+        "photos": {"image": ["facade.jpg"], "mask": ["mask.png"], "facades": ["south"]},
+        "search": _SMALL_SEARCH,
+    },
 }
 _WITHOUT_OFFICE = {
     "massing": "The plot's corners are in metres.",
     "district": "Name your own footprints, with a column of heights.",
+    "retrofit": "Name your own scan and photo. Without a mask, the photo is segmented.",
 }
 
 
@@ -44,6 +52,7 @@ def definitions() -> Iterator[Canvas]:
     yield _evaluate("evaluate_hops", "hops")
     yield _job("optimize", "hops")
     yield from (_job(name, "ghpython") for name in OPERATIONS if name != "evaluate")
+    yield _job("optimize", "ghpython", "retrofit")
     yield from (_headless(), _simplify(), _segment())
 
 
@@ -123,10 +132,11 @@ def _evaluate(name: str, host: Host) -> Canvas:
     return canvas
 
 
-def _job(name: str, host: Host) -> Canvas:
-    about = f"{FUNCTIONS[name].summary} {_WITHOUT_OFFICE.get(name, _start(host))}"
-    canvas = Canvas(f"{name}_hops" if host == "hops" else name, about, host)
-    study = _study(canvas, name)
+def _job(name: str, host: Host, example: str = "") -> Canvas:
+    example = example or name
+    about = f"{FUNCTIONS[name].summary} {_WITHOUT_OFFICE.get(example, _start(host))}"
+    canvas = Canvas(f"{example}_hops" if host == "hops" else example, about, host)
+    study = _study(canvas, example)
     switch = _switch(canvas, on=False)
     through_hops = "After a minute Hops shows progress as an error. Recompute to pick the job up."
     canvas.column("Run", through_hops if host == "hops" else "Switch it on. The canvas stays free.")
@@ -151,7 +161,7 @@ def _headless() -> Canvas:
         canvas.component("building", building=mesh, units=units)["settings"],
         canvas.component("demand", file=demand)["settings"],
     ]
-    small = {k: canvas.panel(k, texts[0]) for k, texts in _SETTINGS["optimize"]["search"].items()}
+    small = {k: canvas.panel(k, texts[0]) for k, texts in _SMALL_SEARCH.items()}
     study.append(canvas.component("search", **small)["settings"])
     canvas.column("Run", "Under Rhino.Compute every component waits for its result.")
     job = canvas.component("optimize", study=study, **_switch(canvas, on=True))

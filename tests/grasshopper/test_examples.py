@@ -161,11 +161,15 @@ def test_headless_waits_for_its_result(solve):
     assert not outcome["progress"]
 
 
-def test_simplify(solve, folder):
+@pytest.fixture(scope="module")
+def scan(folder):
     soup = np.concatenate([scenes.box(0, 0, 12, 8, 6), scenes.box(-6, -6, 18, 14, 0, -0.1)])
     points, faces = soup.reshape(-1, 3), np.arange(3 * len(soup)).reshape(-1, 3)
     points, faces = trimesh.remesh.subdivide_to_size(points, faces, 1.0)
     write_obj(folder / "scan.obj", scan=points[faces])
+
+
+def test_simplify(solve, scan):
     shown = solve("simplify", SMALL)["shown"]
     assert json.loads(shown["facts"][0])["footprint_m2"] == pytest.approx(96, rel=0.1)
     assert Path(shown["model"][0]).is_file()
@@ -177,6 +181,20 @@ def test_segment(solve, folder):
     with Image.open(shown["Segment.mask"][0]) as mask:
         assert mask.size == (320, 240)
     assert json.loads(shown["settings"][0])["photos"][0]["facades"] == ["south"]
+
+
+def test_retrofit_keeps_panels_off_a_painted_window(solve, folder, scan):
+    picture = Image.new("RGB", (320, 200))
+    picture.paste("white", (40, 40, 280, 160))
+    picture.paste((255, 28, 32), (60, 60, 160, 140))  # from 1 to 6 m along, and 1 to 5 m up
+    for name in ("facade.jpg", "mask.png"):
+        picture.save(folder / name)
+    shown = solve("retrofit", SMALL)["shown"]
+    panels = rhino3dm.CommonObject.Decode(json.loads(shown["Optimize.panels"][0]))
+    points = np.array([(point.X, point.Z) for point in panels.Vertices])
+    centres = points.reshape(-1, 4, 2).mean(axis=1)
+    assert len(centres) > 0
+    assert not (abs(centres - (3.5, 3)) < (2.5, 2)).all(axis=1).any()
 
 
 def test_through_hops(folder, shapes, url, expected_kwh, monkeypatch):

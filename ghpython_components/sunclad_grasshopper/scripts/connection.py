@@ -34,7 +34,10 @@ class Server(object):
         self.record, path = {}, os.path.join(self.home, "grasshopper.json")
         if os.path.isfile(path):
             with io.open(path, encoding="utf-8-sig") as stream:
-                self.record = json.loads(stream.read())
+                try:
+                    self.record = json.loads(stream.read())
+                except ValueError:
+                    raise SuncladError("%s is damaged. Run 'sunclad grasshopper install'." % path)
         self.named = os.environ.get("SUNCLAD_URL")
         if not self.named and not self.record:
             raise SuncladError("Run 'sunclad grasshopper install' once, or set SUNCLAD_URL.")
@@ -88,8 +91,10 @@ class Server(object):
                 raise SuncladError("The server no longer holds %s. Run the job again." % name)
             if not os.path.isdir(os.path.dirname(target)):
                 os.makedirs(os.path.dirname(target))
-            with open(target, "wb") as stream:
+            # A copy cut short by a full disk must not pass for the file next time.
+            with open(target + ".part", "wb") as stream:
                 stream.write(content)
+            os.rename(target + ".part", target)
         return target
 
     def start(self):
