@@ -11,7 +11,8 @@ import numpy as np
 import sunclad
 from benchmarks import scenes
 from sunclad.jobs.evaluate import prepare
-from sunclad.jobs.optimize import optimize_prepared, with_search
+from sunclad.jobs.optimize import optimize_prepared
+from sunclad.jobs.overrides import overridden
 from sunclad.metrics.totals import totals
 from sunclad.model.progress import core_count, parallel_map
 from sunclad.search.layouts import every_layout, layout_space
@@ -51,7 +52,7 @@ def gain_over_thesis(study):
     prepared = prepare(study)
 
     def front_of(**changes):
-        site = replace(prepared.cladding.site, study=with_search(study, **changes))
+        site = replace(prepared.cladding.site, study=overridden(study, "search", **changes))
         changed = replace(prepared, cladding=replace(prepared.cladding, site=site))
         result = optimize_prepared(changed, workers=core_count())
         return np.array([score(design.totals, study.search).objectives for design in result.front])

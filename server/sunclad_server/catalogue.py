@@ -11,7 +11,7 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from sunclad.jobs.operations import OPERATIONS, Operation, Option
+from sunclad.jobs.operations import OPERATIONS, TOOLS, Operation, Option
 from sunclad.study.presets import PRESETS
 from sunclad.study.schema import Study
 from sunclad_server.parameters import Function, Parameter, from_option, from_section
@@ -20,31 +20,6 @@ NEVER = 1e6
 """Stands for a payback or carbon rate that does not exist, since solvers need a number."""
 ALIASES = {"layout": "optimize"}
 
-TOOLS: Mapping[str, Operation] = {
-    "simplify": Operation(
-        "simplify",
-        "Make a closed, simple building from a scan.",
-        (
-            Option("mesh", Path, "The scan: an .obj, .ply, .stl or .glb file."),
-            Option("footprint", Path, "A file with the building's outline, to cut it out."),
-            Option("footprint_id", str, "Which footprint, where the file has several."),
-            Option("units", str, "The scan's units: m, cm, mm, ft or in."),
-            Option("up", str, "The scan's up axis.", None, ("y", "z")),
-            Option("align", bool, "Fit the scan to the footprint.", True),
-            Option(
-                "turn", float, "Roughly how many degrees the scan must turn anticlockwise.", 0.0
-            ),
-        ),
-    ),
-    "segment": Operation(
-        "segment",
-        "Find the wall, windows and other parts in a photo of a façade.",
-        (
-            Option("photo", Path, "The photo's file."),
-            Option("model", Path, "A model from 'sunclad train'. Default: the built-in one."),
-        ),
-    ),
-}
 """Jobs that turn the file in their first option into another, without a study."""
 TOOL_FILES = {"simplify": "model.obj", "segment": "mask.png"}
 

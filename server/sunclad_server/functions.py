@@ -10,7 +10,7 @@ from typing import Any
 from sunclad.demand.energyplus import package_folder
 from sunclad.geometry.triangles import joined
 from sunclad.jobs.operations import OPERATIONS
-from sunclad.jobs.optimize import with_search
+from sunclad.jobs.overrides import overridden
 from sunclad.model.cache import digest
 from sunclad.model.errors import InputError, suggestion
 from sunclad.model.result import Result
@@ -178,7 +178,7 @@ def _pick(call: Call) -> Values:
     if "weights" in values:
         study = check(task, service.files).study
         assert study is not None
-        search = with_search(study, weights=values["weights"]).search
+        search = overridden(study, "search", weights=values["weights"]).search
         objectives = [score(design.totals, search).objectives for design in result.front]
         number = result.front[choose(objectives, search.weights)].id
     designs = {design.id: design.design for design in result.front}

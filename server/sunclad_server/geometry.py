@@ -105,7 +105,8 @@ class Mesher:
                 mesh = mesh_of(self._remote(geometry))
                 document.Objects.AddMesh(mesh, document.Objects.FindId(str(key)).Attributes)
                 document.Objects.Delete(key)
-            document.Write(str(target), 7)
+            if not document.Write(str(target), 7):
+                raise OSError(f"{target.name} cannot be written")
 
         if not curved:
             return path

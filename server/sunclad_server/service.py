@@ -8,7 +8,7 @@ from typing import Any
 import sunclad
 from sunclad.jobs.evaluate import Prepared, checked_layout, prepare, score_design
 from sunclad.jobs.operations import LAYOUT, OPERATIONS
-from sunclad.jobs.optimize import with_search
+from sunclad.jobs.overrides import overridden
 from sunclad.model.errors import InputError, SuncladError
 from sunclad.model.panels import Layout
 from sunclad.model.progress import Progress, core_count
@@ -108,7 +108,7 @@ class Service:
         if checked.study and task.operation == "evaluate":
             _layouts(checked.study, task)
         if checked.study and task.operation == "optimize":
-            with_search(checked.study, weights=options.get("weights"), seed=options.get("seed"))
+            overridden(checked.study, "search", weights=options.get("weights"), seed=options.get("seed"))
         return checked
 
     def _work(self, job: Job, folder: Path, progress: Progress) -> None:

@@ -17,7 +17,7 @@ from sunclad.model.errors import InputError
 from sunclad.study.fields import AnyCase, OneOrMore, Section
 from sunclad.study.load import checked, make_study, read_settings
 from sunclad.study.schema import Study
-from sunclad_server.catalogue import TOOLS
+from sunclad.jobs.operations import TOOLS
 from sunclad_server.files import Files
 
 _VERSION = version("sunclad")

@@ -61,7 +61,7 @@ def write_town(folder, **changes):
 
 
 def table(result):
-    text = io.StringIO(result.attachments["buildings.csv"].decode())
+    text = io.StringIO(result.attachments["buildings.csv"].decode("utf-8-sig"))
     return {row["id"]: row for row in csv.DictReader(text)}
 
 
@@ -131,7 +131,7 @@ def test_totals_are_the_sums_of_separate_meters(local):
 
 
 def test_a_facade_yields_what_evaluate_finds_for_that_building(study, local, tmp_path):
-    layouts = csv.DictReader(io.StringIO(local.attachments["facade_layouts.csv"].decode()))
+    layouts = csv.DictReader(io.StringIO(local.attachments["facade_layouts.csv"].decode("utf-8-sig")))
     [row] = [row for row in layouts if row["id"] == "shaded"]
     layout = {key: value for key, value in row.items() if value and key not in {"id", "side"}}
     alone = evaluate(write_town(tmp_path, building={"layers": ["shaded"]}), workers=1, **layout)

@@ -7,7 +7,7 @@ from benchmarks.roof_scenes import write_cloud, write_footprints, write_raster
 from sunclad.capture.surface_mesh import mesh_around
 from sunclad.geometry.rays import Obstacles
 from sunclad.jobs.landscape import load_landscape
-from sunclad.jobs.roofs.site import terrain_site
+from sunclad.jobs.roofs.site import surveyed_site
 from sunclad.jobs.site import load_site
 from sunclad.jobs.survey_facts import describe_survey
 from sunclad.model.errors import InputError
@@ -155,7 +155,7 @@ def test_data_that_do_not_overlap_show_both_extents(tmp_path):
     surface = write_raster(tmp_path / "a.tif", SLOPE, WEST, SOUTH, 1, CRS)
     far = write_footprints(tmp_path / "b.gpkg", [shapely.box(1000, 2000, 1012, 2008)], CRS)
     with pytest.raises(InputError, match=r"b.gpkg.*x 1000 to 1012.*a.tif.*x 700000 to 700080"):
-        terrain_site(study(surface=surface, footprints=far))
+        surveyed_site(study(surface=surface, footprints=far))
     ground = write_raster(tmp_path / "c.tif", SLOPE, 1000, 2000, 1, CRS)
     with pytest.raises(InputError, match=r"c.tif.*x 1000 to 1080.*a.tif.*x 700000 to 700080"):
         load_landscape(study(surface=surface, ground=ground))

@@ -3,8 +3,9 @@ import pytest
 import shapely
 
 from benchmarks import roofs as bench
+from sunclad.geometry.plans import edges_of
 from sunclad.jobs.roofs.layout import lay_out_roofs, plan_roofs
-from sunclad.layout.roof_grid import LightMap, edges_of, kept_cells
+from sunclad.layout.roof_grid import LightMap, kept_cells
 
 EVEN_LIGHT = LightMap(np.array([-30.0, -30.0]), 1.0, np.ones((1, 61, 61)))
 

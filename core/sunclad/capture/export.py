@@ -4,16 +4,19 @@ import io
 import json
 import warnings
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import onnx
 import torch
+from numpy.typing import NDArray
 
 from sunclad.capture.classes import CLASSES
 from sunclad.capture.recipes import Recipe
 from sunclad.capture.segmentation import METADATA_KEY, MODEL_VERSION
 
-_MIN_HALVED_SIZE = 1024
+_MIN_PACKED_SIZE = 1024
+_MIN_BYTE_SIZE = 100_000
 
 
 def export_onnx(model: torch.nn.Module, recipe: Recipe, path: Path) -> None:
@@ -34,7 +37,7 @@ def export_onnx(model: torch.nn.Module, recipe: Recipe, path: Path) -> None:
             dynamo=False,
         )
     exported = onnx.load_from_string(buffer.getvalue())
-    _halve_weights(exported.graph)
+    _pack_weights(exported.graph)
     settings = {
         "version": MODEL_VERSION,
         "classes": CLASSES,
@@ -47,13 +50,27 @@ def export_onnx(model: torch.nn.Module, recipe: Recipe, path: Path) -> None:
     draft.replace(path)
 
 
-def _halve_weights(graph: onnx.GraphProto) -> None:
-    """Store large tensors in 16 bits. They are widened once, when the model is loaded."""
-    for tensor in graph.initializer:
+def _pack_weights(graph: onnx.GraphProto) -> None:
+    """Store large tensors in 16 bits and the largest in 8. They are widened on loading."""
+    for tensor in list(graph.initializer):
         values, name = onnx.numpy_helper.to_array(tensor), tensor.name
-        if values.dtype != np.float32 or values.size < _MIN_HALVED_SIZE:
+        if values.dtype != np.float32 or values.size < _MIN_PACKED_SIZE:
             continue
-        if np.abs(values).max() < np.finfo(np.float16).max:
-            tensor.CopyFrom(onnx.numpy_helper.from_array(values.astype(np.float16), f"{name}.half"))
-            widen = onnx.helper.make_node("Cast", [tensor.name], [name], to=onnx.TensorProto.FLOAT)
-            graph.node.insert(0, widen)
+        if values.size >= _MIN_BYTE_SIZE:
+            # Each output channel has its own step: the first axis of a convolution, else the last.
+            inputs = (1, 2, 3) if values.ndim == 4 else tuple(range(values.ndim - 1))
+            steps = np.abs(values).max(axis=inputs, keepdims=True, initial=1e-12) / np.float32(127)
+            graph.initializer.append(onnx.numpy_helper.from_array(steps, f"{name}.step"))
+            scaling = onnx.helper.make_node("Mul", [f"{name}.count", f"{name}.step"], [name])
+            graph.node.insert(0, scaling)
+            _store(graph, tensor, np.round(values / steps).astype(np.int8), f"{name}.count")
+        elif np.abs(values).max() < np.finfo(np.float16).max:
+            _store(graph, tensor, values.astype(np.float16), name)
+
+
+def _store(
+    graph: onnx.GraphProto, tensor: onnx.TensorProto, packed: NDArray[Any], widened_name: str
+) -> None:
+    tensor.CopyFrom(onnx.numpy_helper.from_array(packed, f"{tensor.name}.packed"))
+    widen = onnx.helper.make_node("Cast", [tensor.name], [widened_name], to=onnx.TensorProto.FLOAT)
+    graph.node.insert(0, widen)

@@ -8,8 +8,8 @@ import shapely
 from scipy import ndimage
 from shapely import Geometry
 
-from sunclad.capture.roof_faces import plan_of
 from sunclad.capture.surface_grid import Landscape
+from sunclad.geometry.plans import on_map, plan_of
 from sunclad.model.arrays import Flags, Floats
 from sunclad.model.scene import Frame, Surface
 
@@ -86,13 +86,3 @@ def with_faces(landscape: Landscape, frame: Frame, faces: Sequence[Surface]) -> 
         solid[cells] -= above_m / landscape.unit_m
         surface[cells] = np.where(is_tree, np.maximum(surface[cells], solid[cells]), solid[cells])
     return replace(landscape, solid=solid, surface=surface)
-
-
-def on_map(frame: Frame, shape: Geometry) -> Geometry:
-    """Take a shape in plan from the scene to the map."""
-    return shapely.transform(shape, lambda xy: frame.to_user(np.insert(xy, 2, 0, axis=1))[:, :2])
-
-
-def in_scene(frame: Frame, shape: Geometry) -> Geometry:
-    """Take a shape in plan from the map to the scene."""
-    return shapely.transform(shape, lambda xy: frame.to_local(np.insert(xy, 2, 0, axis=1))[:, :2])

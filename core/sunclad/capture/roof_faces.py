@@ -66,11 +66,6 @@ def find_faces(points: Floats, footprint: Geometry, settings: Roofs) -> list[Sur
     return sorted(faces, key=lambda face: -face.outline.area)
 
 
-def plan_of(surface: Surface) -> Geometry:
-    """Return a face as seen from above."""
-    return shapely.transform(surface.outline, lambda uv: surface.to_scene(uv)[:, :2])
-
-
 def _above_nearest_face(points: Floats, labels: Integers, planes: dict[int, Floats]) -> Floats:
     """Return how far each point stands above the highest of the faces beside it."""
     on_face = np.flatnonzero(labels >= 0)

@@ -1,5 +1,7 @@
 """A simple building on its footprint, and the rest of the scan as its context."""
 
+from dataclasses import replace
+
 import numpy as np
 import shapely
 from scipy import ndimage
@@ -10,6 +12,7 @@ from sunclad.capture.partition import filled, partition
 from sunclad.capture.regions import UNKNOWN, planar_regions
 from sunclad.capture.seams import find_seams, ridge_lines, wall_lines
 from sunclad.capture.solid import closed_solid
+from sunclad.geometry.plans import edges_of
 from sunclad.geometry.rays import Obstacles, every_pair
 from sunclad.model.arrays import Flags, Floats
 
@@ -45,11 +48,10 @@ def simple_building(
 
 def _edge_lines(footprint: Geometry) -> Floats:
     """Return the lines of a footprint's edges, the longest first."""
-    rings = map(shapely.get_coordinates, shapely.get_rings(shapely.get_parts(footprint)))
-    edges = np.concatenate([np.stack([ring[:-1], np.diff(ring, axis=0)], 1) for ring in rings])
-    lengths = np.linalg.norm(edges[:, 1], axis=1)
-    normals = edges[:, 1, ::-1] * (1, -1) / lengths[:, None]
-    return np.column_stack([normals, (normals * edges[:, 0]).sum(axis=1)])[np.argsort(-lengths)]
+    starts, ends = edges_of(footprint).swapaxes(0, 1)
+    lengths = np.linalg.norm(ends - starts, axis=1)
+    normals = (ends - starts)[:, ::-1] * (1, -1) / lengths[:, None]
+    return np.column_stack([normals, (normals * starts).sum(axis=1)])[np.argsort(-lengths)]
 
 
 def _in_line(line: Floats, edges: Floats) -> Floats:
@@ -84,7 +86,7 @@ def _highest_roof(heights: HeightMap, solid: Floats, skin_m: float) -> HeightMap
     roof = (top - Obstacles(solid).first_hit(*rays)[0]).reshape(heights.z.shape)
     reach = int(np.ceil(skin_m / heights.cell_m)) + 1
     z = ndimage.maximum_filter(roof, 2 * reach + 1) + _ROOF_SKIN_M
-    return HeightMap(heights.xy, z, heights.cell_m, heights.centres, heights.areas_m2)
+    return replace(heights, z=z)
 
 
 def _joins_neighbour(

@@ -91,8 +91,9 @@ class Survey:
 
 def open_tile(path: Path, crs: CRS | None = None) -> Tile:
     """Read a survey file's header. ``crs`` is for a file that names none."""
-    if path.suffix.lower() not in CLOUD_SUFFIXES + RASTER_SUFFIXES:
-        raise InputError(f"{path}: this is not a survey file. Use LAS, LAZ or GeoTIFF.")
+    known = CLOUD_SUFFIXES + RASTER_SUFFIXES
+    if path.suffix.lower() not in known:
+        raise InputError(f"{path}: this is not a survey file. Use {', '.join(known)}.")
     is_cloud = path.suffix.lower() in CLOUD_SUFFIXES
     tile = point_cloud.open_cloud(path) if is_cloud else open_raster(path)
     return replace(tile, crs=tile.crs or crs)

@@ -6,7 +6,6 @@ from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
-import segmentation_models_pytorch as smp
 import torch
 
 from sunclad.capture.classes import CLASSES
@@ -17,6 +16,7 @@ from sunclad.capture.labelled_photos import (
     load_pair,
     random_crop,
 )
+from sunclad.capture.network import Segmenter
 from sunclad.capture.recipes import FREE_ON_RESUMING, Recipe
 from sunclad.model.errors import InputError
 
@@ -25,29 +25,9 @@ _CHECKPOINT_EVERY_STEPS = 100
 # How likely a label is to lie over a class that it may hide. Below 1, so that the named class
 # wins wherever the photo gives no evidence for the other.
 _HIDDEN_LIKELIHOOD = 0.3
-
-
-class Segmenter(torch.nn.Module):  # type: ignore[misc, unused-ignore]  # torch may be absent
-    """RGB from 0 to 1 in, one logit for each of ``CLASSES`` out."""
-
-    def __init__(self, recipe: Recipe, *, pretrained: bool) -> None:
-        super().__init__()
-        self.network = smp.DeepLabV3Plus(
-            f"tu-{recipe.encoder}",
-            encoder_depth=recipe.encoder_depth,
-            encoder_weights=True if pretrained else None,
-            decoder_channels=recipe.decoder_channels,
-            decoder_atrous_rates=recipe.atrous_rates,
-            classes=len(CLASSES),
-        )
-        for name in recipe.frozen_layers:
-            getattr(self.network.encoder.model, name).requires_grad_(False)
-        self.mean = torch.nn.Buffer(torch.tensor([0.485, 0.456, 0.406]).view(1, 3, 1, 1))
-        self.spread = torch.nn.Buffer(torch.tensor([0.229, 0.224, 0.225]).view(1, 3, 1, 1))
-
-    def forward(self, rgb: torch.Tensor) -> torch.Tensor:
-        logits: torch.Tensor = self.network((rgb - self.mean) / self.spread)
-        return logits
+# The named class always gets this much of the target. Otherwise a rare one, such as door, is
+# explained away as something hidden and never learnt.
+_NAMED_SHARE = 0.15
 
 
 def label_likelihoods() -> torch.Tensor:
@@ -66,14 +46,16 @@ def partial_label_loss(
 ) -> torch.Tensor:
     """Dice plus cross-entropy, where a label may stand for more than one class."""
     labelled = labels != UNLABELLED
-    predicted = logits.float().permute(0, 2, 3, 1)[labelled].softmax(dim=1)
-    explained = predicted * label_likelihoods().to(logits.device)[labels[labelled]]
-    likelihood = explained.sum(dim=1, keepdim=True).clamp_min(1e-8)
-    target = (explained / likelihood).detach()
+    log_predicted = logits.float().permute(0, 2, 3, 1)[labelled].log_softmax(dim=1)
+    predicted = log_predicted.exp()
+    likelihoods = label_likelihoods().to(logits.device)[labels[labelled]]
+    explained = (log_predicted.detach() + likelihoods.log()).softmax(dim=1)
+    target = (1 - _NAMED_SHARE) * explained + _NAMED_SHARE * (likelihoods == 1)
     overlap = (predicted * target).sum(dim=0)
     dice = 1 - (2 * overlap + 1) / (predicted.sum(dim=0) + target.sum(dim=0) + 1)
     present = target.sum(dim=0) > 1
-    return dice[present].mean() - cross_entropy_weight * likelihood.log().mean()
+    cross_entropy = -(target * log_predicted).sum(dim=1).mean()
+    return dice[present].mean() + cross_entropy_weight * cross_entropy
 
 
 def fit(

@@ -45,7 +45,7 @@ def job_command(operation: Operation) -> click.Command:
             metavar="DIR",
             help="The result folder.",
         ),
-        *map(_flag, operation.options),
+        *map(flag, operation.options),
     )
     return _JobCommand(
         operation.name, callback=run, params=list(parameters), help=operation.summary
@@ -58,7 +58,7 @@ def run_job(operation: Operation, study_file: Path, output: Path, options: dict[
 
     study = load_study(study_file)
     check_target(output)
-    given = {name: value for name, value in options.items() if value is not None and value != ()}
+    given = those_given(options)
     if "design" in given:
         given["design"] = _earlier_design(given["design"])
     with progress_bars() as progress:
@@ -80,10 +80,18 @@ def run_job(operation: Operation, study_file: Path, output: Path, options: dict[
     print_result(result, output)
 
 
-def _flag(option: Option) -> click.Option:
-    names = [f"--{option.name.replace('_', '-')}"]
+def those_given(options: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None and value != ()}
+
+
+def flag(option: Option) -> click.Option:
+    name = option.name.replace("_", "-")
+    names = [f"--{name}"]
     if option.kind is bool:
-        return click.Option(names, is_flag=True, help=option.help)
+        names = [f"--{name}/--no-{name}"] if option.default else names
+        return click.Option(names, is_flag=True, default=option.default, help=option.help)
+    if option.kind is Path:
+        return click.Option(names, type=PATH, help=option.help)
     if option.kind is dict:
         return click.Option(names, metavar="RESULT_DIR:ID", help=option.help)
     kind: Any = (

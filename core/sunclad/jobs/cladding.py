@@ -78,7 +78,7 @@ def prepare_cladding(site: Site, progress: Progress = silent) -> Cladding:
     progress("Preparing the sky and the walls", 0, 1)
     simulator = Simulator(study, site.weather, site.scene)
     offered = [f for f in site.scene.facades if has_room(installable(f, study.layout))]
-    light = {facade.id: _bare_kwh_m2(simulator, facade) for facade in offered}
+    light = {facade.id: _better_kwh_m2(simulator, facade) for facade in offered}
     groups, warnings = _selection(study, site.scene.facades, light)
     surfaces = [facade for group in groups.values() for facade in group]
     walls = prepare_walls(site.scene, surfaces, study.layout, simulator.module_diagonal_m)
@@ -89,7 +89,7 @@ def prepare_cladding(site: Site, progress: Progress = silent) -> Cladding:
     return Cladding(site, simulator, sides, tuple(warnings))
 
 
-def _bare_kwh_m2(simulator: Simulator, facade: Surface) -> float:
+def _better_kwh_m2(simulator: Simulator, facade: Surface) -> float:
     """Return the year's light on a façade's better part, without panels or reflections."""
     shape = installable(facade, simulator.study.layout)
     left, bottom, right, top = shape.bounds
@@ -97,10 +97,17 @@ def _bare_kwh_m2(simulator: Simulator, facade: Surface) -> float:
     points = np.column_stack([u.ravel(), v.ravel()])[shapely.contains_xy(shape, u, v).ravel()]
     points = points if len(points) else triangulate(shape).mean(axis=1)
     points = points[:: max(len(points) // _PROBES, 1)]
-    sky, world = simulator.sky, simulator.surroundings
-    sight = world.sight(facade.to_scene(points) + 0.06 * facade.normal, sky.directions)
-    weights = np.maximum(sky.directions @ facade.normal, 0) * sky.annual_kwh_m2()
-    return float(np.quantile(world.passed_share()[sight] @ weights, 0.75))
+    return float(np.quantile(simulator.bare_kwh_m2(facade, points), 0.75))
+
+
+def named_facades(study: Study, facades: Sequence[Surface]) -> list[str]:
+    """Return the sides and ids in ``building.facades``, in lower case."""
+    names = [name.strip().lower() for name in study.building.facades or ()]
+    known = [*SIDES, *(facade.id for facade in facades)]
+    for name in names:
+        if name not in known:
+            raise InputError(f"building.facades names '{name}'. {suggestion(name, known)}")
+    return names
 
 
 def _selection(
@@ -108,11 +115,8 @@ def _selection(
 ) -> tuple[dict[str, list[Surface]], list[str]]:
     """Group the façades that the study asks for, by side or by the id that it names."""
     offered, warnings = [facade for facade in facades if facade.id in light], []
-    names = [name.strip().lower() for name in study.building.facades or ()]
+    names = named_facades(study, facades)
     for name in names:
-        if name not in SIDES and name not in (facade.id for facade in facades):
-            known = [*SIDES, *(facade.id for facade in offered)]
-            raise InputError(f"building.facades names '{name}'. {suggestion(name, known)}")
         if not any(name in {facade.id, facade.side} for facade in offered):
             warnings.append(f"'{name}' has no free wall with room for a panel.")
     groups: dict[str, list[Surface]] = {}

@@ -100,9 +100,6 @@ def _windows(start: Floats, end: Floats) -> Floats:
 
 
 def _tree(x: float, y: float, radius: float) -> Floats:
-    crown = trimesh.creation.icosphere(2, radius).triangles * [1, 1, 1.2] + [
-        x,
-        y,
-        2.5 + 1.2 * radius,
-    ]
+    centre = np.array([x, y, 2.5 + 1.2 * radius])
+    crown = trimesh.creation.icosphere(2, radius).triangles * [1, 1, 1.2] + centre
     return joined([crown, prism(shapely.Point(x, y).buffer(0.2, 2), 0, 2.6)])

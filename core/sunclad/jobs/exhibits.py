@@ -23,8 +23,6 @@ _MAP_CELLS = 8000
 """For the whole building, which bounds the time whatever its size."""
 _FINEST_CELL_M = 0.5
 _MOST_MAPS = 24
-_BUNDLES_PER_RADIAN = 10
-_OFF_WALL_M = 0.06
 
 
 def with_exhibits(result: Result, cladding: Cladding, market: Market) -> Result:
@@ -61,7 +59,7 @@ def with_maps(result: Result, simulator: Simulator) -> Result:
     facades = sorted(exposed, key=lambda f: (f.id not in clad, -f.free.area))[:_MOST_MAPS]
     area_m2 = sum(facade.outline.envelope.area for facade in facades)
     cell_m = max(math.sqrt(area_m2 / _MAP_CELLS), _FINEST_CELL_M)
-    maps = {facade.id: _bare_kwh_m2(simulator, facade, cell_m) for facade in facades}
+    maps = {facade.id: _light_map(simulator, facade, cell_m) for facade in facades}
     return replace(result, exhibits=replace(result.exhibits or Exhibits(), maps=maps))
 
 
@@ -89,8 +87,8 @@ def _grid(array: Array, output: Output) -> Grid:
     return Grid(panels.surface_id, panels.centres, half_sides, tilt, azimuth, *yearly)
 
 
-def _bare_kwh_m2(simulator: Simulator, facade: Surface, cell_m: float) -> Floats:
-    """Return sun, sky and ground light on each cell. What neighbours reflect is left out."""
+def _light_map(simulator: Simulator, facade: Surface, cell_m: float) -> Floats:
+    """Return the year's kWh/m² on each cell of a bare façade, with the top row first."""
     left, bottom, right, top = facade.outline.bounds
     u, v = np.meshgrid(_middles(left, right, cell_m), _middles(bottom, top, cell_m)[::-1])
     # Cells past the wall or inside a neighbour take the nearest light, so that edges do not blur.
@@ -98,26 +96,10 @@ def _bare_kwh_m2(simulator: Simulator, facade: Surface, cell_m: float) -> Floats
     lines = shapely.shortest_line(
         facade.free if inner.is_empty else inner, shapely.points(u.ravel(), v.ravel())
     )
-    points = facade.to_scene(shapely.get_coordinates(lines)[::2]) + _OFF_WALL_M * facade.normal
-    sky, world = simulator.sky, simulator.surroundings
-    directions, weights = _bundled(
-        sky.directions, np.maximum(sky.directions @ facade.normal, 0) * sky.annual_kwh_m2()
-    )
-    light = world.passed_share()[world.sight(points, directions)] @ weights
+    light = simulator.bare_kwh_m2(facade, shapely.get_coordinates(lines)[::2])
     return np.asarray(light.reshape(u.shape), np.float32)
 
 
 def _middles(low: float, high: float, cell_m: float) -> Floats:
     count = max(round((high - low) / cell_m), 1)
     return np.asarray(low + (np.arange(count) + 0.5) * (high - low) / count)
-
-
-def _bundled(directions: Floats, weights: Floats) -> tuple[Floats, Floats]:
-    """Merge directions about 6° apart, keeping their light: a year's sum needs no finer sky."""
-    directions, weights = directions[weights > 0], weights[weights > 0]
-    cells = np.round(directions * _BUNDLES_PER_RADIAN).astype(int)
-    distinct, bundle = np.unique(cells, axis=0, return_inverse=True)
-    sums = np.zeros(distinct.shape)
-    np.add.at(sums, bundle.ravel(), directions * weights[:, None])
-    light = np.asarray(np.bincount(bundle.ravel(), weights), float)
-    return sums / np.linalg.norm(sums, axis=1, keepdims=True), light

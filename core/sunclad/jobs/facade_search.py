@@ -64,23 +64,29 @@ def search_together(run: Run) -> Found:
     designs: dict[Combination, Totals] = {}
     for side in sides:
         made: dict[Layout, Production] = {}
-
-        def judge(
-            layout: Layout,
-            production: Production,
-            side: str = side,
-            made: dict[Layout, Production] = made,
-        ) -> Score:
-            made[layout] = production
-            designs[((side, layout),)] = figures = _totals(production, market)
-            return score(figures, alone)
-
-        best = front(_search_side(run, side, judge))
+        best = front(_search_side(run, side, _judge_alone(side, market, alone, made, designs)))
         if best:
             options[side] = {layout: made[layout] for layout in best}
     if len(options) > 1:
         _combine(run, options, designs)
     return Found(designs, len(designs))
+
+
+def _judge_alone(
+    side: str,
+    market: Market,
+    search: Search,
+    made: dict[Layout, Production],
+    designs: dict[Combination, Totals],
+) -> Callable[[Layout, Production], Score]:
+    """Score a side's layouts as if the other sides were bare, and keep what each produces."""
+
+    def judge(layout: Layout, production: Production) -> Score:
+        made[layout] = production
+        designs[((side, layout),)] = figures = _totals(production, market)
+        return score(figures, search)
+
+    return judge
 
 
 def _combine(

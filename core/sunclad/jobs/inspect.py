@@ -75,6 +75,10 @@ def inspect(
 
 def _kind(path: Path) -> str:
     suffix = path.suffix.lower()
+    if suffix == ".ply":
+        from sunclad.readers.mesh import is_ply_cloud  # trimesh is slow to load
+
+        return "survey" if is_ply_cloud(path) else "model"
     if suffix == ".json":
         with path.open("rb") as file:
             return "survey" if "FeatureCollection" in decode(file.read(4096)) else "city"

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from sunclad.capture.roof_buildings import on_map
+from sunclad.geometry.plans import on_map
 from sunclad.capture.surface_grid import Landscape
 from sunclad.capture.surface_mesh import mesh_around
 from sunclad.capture.surface_survey import Survey, open_survey, read_landscape

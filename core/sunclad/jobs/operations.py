@@ -6,6 +6,7 @@ Light to import, so that ``sunclad --help`` is quick.
 import importlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 
@@ -102,3 +103,30 @@ OPERATIONS: Mapping[str, Operation] = {
         ),
     )
 }
+
+TOOLS: Mapping[str, Operation] = {
+    "simplify": Operation(
+        "simplify",
+        "Make a closed, simple building from a scan.",
+        (
+            Option("mesh", Path, "The scan: an .obj, .ply, .stl or .glb file."),
+            Option("footprint", Path, "Its outline: SHP, GeoPackage, GeoJSON or 3dm."),
+            Option("footprint_id", str, "Which footprint, where the file has several."),
+            Option("units", str, "The scan's units: m, cm, mm, ft or in."),
+            Option("up", str, "The scan's up axis.", None, ("y", "z")),
+            Option("align", bool, "Fit the scan to the footprint.", True),
+            Option(
+                "turn", float, "Roughly how far to turn it, in degrees anticlockwise.", 0.0
+            ),
+        ),
+    ),
+    "segment": Operation(
+        "segment",
+        "Find the wall, windows and other parts in a photo of a façade.",
+        (
+            Option("photo", Path, "The photo's file."),
+            Option("model", Path, "A model from 'sunclad train'. Default: the built-in one."),
+        ),
+    ),
+}
+"""Jobs that take files and no study. The first option is the file to work on."""

@@ -12,6 +12,7 @@ from sunclad.jobs.cladding import no_room
 from sunclad.jobs.evaluate import Prepared, prepare, score_design
 from sunclad.jobs.exhibits import with_exhibits
 from sunclad.jobs.facade_search import Found, Run, search_in_turn, search_together
+from sunclad.jobs.overrides import overridden
 from sunclad.jobs.results import parameters
 from sunclad.model.errors import InputError, suggestion
 from sunclad.model.panels import Design
@@ -45,17 +46,10 @@ def optimize(
         raise InputError(
             f"There is no algorithm '{algorithm}'. {suggestion(algorithm, ALGORITHMS)}"
         )
-    study = with_search(study, weights=weights, seed=seed)
+    study = overridden(study, "search", weights=weights, seed=seed)
     prepared, workers = prepare(study, progress), workers or core_count()
     result = optimize_prepared(prepared, algorithm, engine, verify, workers, progress)
     return with_exhibits(result, prepared.cladding, prepared.market)
-
-
-def with_search(study: Study, **changes: Any) -> Study:
-    """Return the study with those of its search settings changed that are not None."""
-    given = {key: value for key, value in changes.items() if value is not None}
-    search = checked(Search, study.search.model_dump(exclude_unset=True) | given, "search")
-    return study.model_copy(update={"search": search})
 
 
 def optimize_prepared(

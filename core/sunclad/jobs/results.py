@@ -1,6 +1,5 @@
 """From simulated arrays to the result that every job returns."""
 
-import itertools
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,6 +9,7 @@ from sunclad.jobs.simulator import Simulator, together
 from sunclad.jobs.site import Site, input_hashes
 from sunclad.metrics.market import Market
 from sunclad.metrics.totals import battery_hours, totals
+from sunclad.model.arrays import Floats
 from sunclad.model.exhibits import Place
 from sunclad.model.panels import Design
 from sunclad.model.result import PanelResult, Parameters, Result, Totals
@@ -31,9 +31,6 @@ def build_result(
     pairs = list(zip(arrays, outputs, strict=True))
     production = together([simulator.production(*pair) for pair in pairs])
     figures = totals(production.hardware, production.hourly_kwh, market)
-    poa_sum = np.zeros(HOURS_PER_YEAR)
-    for array, output in pairs:
-        poa_sum += len(array.panels) * output.daylight.whole_year(output.poa_w_m2)
     has_demand = bool(figures["demand_kwh"])
     assumed = assumption_warnings(job, site, has_demand=has_demand)
     notes = [*site.warnings, *warnings, *assumed, *remarks(site, figures)]
@@ -47,7 +44,7 @@ def build_result(
         losses=loss_steps(simulator, pairs, figures["energy_kwh"] or 0.0),
         panels=tuple(panel for pair in pairs for panel in panel_results(site.scene.frame, *pair)),
         hourly={
-            "poa_w_m2": poa_sum / max(production.hardware.panel_count, 1),
+            "poa_w_m2": summed_poa_w_m2(pairs) / max(production.hardware.panel_count, 1),
             "pv_kwh": production.hourly_kwh.astype(float),
             "demand_kwh": market.demand_kwh,
             **battery_hours(production.hourly_kwh, market),
@@ -87,12 +84,19 @@ def loss_steps(
     left = [
         sum(output.steps_kwh[step] for _, output in pairs) for step in ("incident", *LOSS_STEPS)
     ]
-    changes = [
-        after - before for before, after in itertools.pairwise([unshaded, *left[:-1], energy_kwh])
-    ]
-    return {"unshaded": float(unshaded)} | dict(
-        zip(("shade", *LOSS_STEPS), map(float, changes), strict=True)
-    )
+    return loss_changes([unshaded, *left[:-1], energy_kwh])
+
+
+def loss_changes(left_kwh: Sequence[float]) -> dict[str, float]:
+    """Name the changes, given the unshaded yield and what shade and each later step leave."""
+    changes = np.diff(left_kwh, prepend=0.0).tolist()
+    return dict(zip(("unshaded", "shade", *LOSS_STEPS), changes, strict=True))
+
+
+def summed_poa_w_m2(pairs: Sequence[tuple[Array, Output]]) -> Floats:
+    """Return each hour's irradiance, summed over the panels."""
+    each = (len(a.panels) * output.daylight.whole_year(output.poa_w_m2) for a, output in pairs)
+    return sum(each, np.zeros(HOURS_PER_YEAR))
 
 
 def remarks(site: Site, figures: Totals) -> list[str]:

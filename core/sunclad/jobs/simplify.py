@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from sunclad.jobs.scans import simplify_scan
-from sunclad.model.arrays import Floats
 from sunclad.model.errors import InputError
 from sunclad.study.capture import Scan
 from sunclad.study.load import checked
 from sunclad.study.schema import Building
+from sunclad.writers.obj import as_obj
 
 
 def simplify(
@@ -41,9 +41,9 @@ def simplify(
     reading = checked(Building, {"units": units, "up": up}, "simplify")
     found = simplify_scan(source, settings, reading.units, reading.up)
     target.parent.mkdir(parents=True, exist_ok=True)
-    _write_obj(target, "building", found.building)
+    target.write_bytes(as_obj({"building": found.building}))
     if len(found.context):
-        _write_obj(beside, "context", found.context)
+        beside.write_bytes(as_obj({"context": found.context}))
     local = found.building - found.building[0, 0]
     return {
         "model": str(target),
@@ -58,11 +58,3 @@ def simplify(
         "north": found.plan.north or 0.0,
         "warnings": list(found.warnings),
     }
-
-
-def _write_obj(path: Path, group: str, triangles: Floats) -> None:
-    points, index = np.unique(triangles.reshape(-1, 3).round(6), axis=0, return_inverse=True)
-    with path.open("w", encoding="utf-8", newline="\n") as file:
-        file.write(f"# Metres, Z up\ng {group}\n")
-        np.savetxt(file, points, "v %.6f %.6f %.6f")
-        np.savetxt(file, index.reshape(-1, 3) + 1, "f %d %d %d")

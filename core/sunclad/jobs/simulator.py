@@ -9,7 +9,7 @@ from sunclad.metrics.totals import Hardware, combined, hardware
 from sunclad.model.arrays import Floats
 from sunclad.model.errors import InputError, suggestion
 from sunclad.model.progress import Progress, silent
-from sunclad.model.scene import Scene
+from sunclad.model.scene import Scene, Surface
 from sunclad.model.weather import HOURS_PER_YEAR, Weather
 from sunclad.pv.power import Array, Output, convert
 from sunclad.solar.engine import Engine, FastEngine
@@ -19,6 +19,8 @@ from sunclad.solar.surroundings import Surroundings
 from sunclad.study.schema import Study
 
 ENGINES = ("fast", "radiance")
+_BUNDLES_PER_RADIAN = 10
+_OFF_WALL_M = 0.06
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +92,14 @@ class Simulator:
         light = unshaded(self.sky, array.panels.normal)
         return convert(one, light, self.study.losses, self.weather)
 
+    def bare_kwh_m2(self, surface: Surface, points: Floats) -> Floats:
+        """Return the year's sun, sky and ground light at (n, 2) points of a bare surface."""
+        sky, world = self.sky, self.surroundings
+        facing = np.maximum(sky.directions @ surface.normal, 0)
+        directions, kwh_m2 = _bundled(sky.directions, facing * sky.annual_kwh_m2())
+        lifted = surface.to_scene(points) + _OFF_WALL_M * surface.normal
+        return np.asarray(world.passed_share()[world.sight(lifted, directions)] @ kwh_m2)
+
     def without_weak_panels(
         self, array: Array, min_yield: float, engine: str = "fast", workers: int = 1
     ) -> tuple[Array, Output] | None:
@@ -120,3 +130,14 @@ class Simulator:
             replaces_cladding=array.mounting == "flush" and not array.on_roof,
         )
         return Production(bought, output.hourly_kwh())
+
+
+def _bundled(directions: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """Merge directions about 6° apart, keeping their light: a year's sum needs no finer sky."""
+    directions, weights = directions[weights > 0], weights[weights > 0]
+    cells = np.round(directions * _BUNDLES_PER_RADIAN).astype(int)
+    distinct, bundle = np.unique(cells, axis=0, return_inverse=True)
+    sums = np.zeros(distinct.shape)
+    np.add.at(sums, bundle.ravel(), directions * weights[:, None])
+    light = np.asarray(np.bincount(bundle.ravel(), weights), float)
+    return sums / np.linalg.norm(sums, axis=1, keepdims=True), light

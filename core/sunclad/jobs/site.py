@@ -41,8 +41,7 @@ class Site:
 
 
 def load_site(study: Study, progress: Progress = silent) -> Site:
-    for _, file in input_files(study):
-        require_file(file)
+    require_inputs(study)
     progress("Reading the model and weather", 0, 2)
     weather = load_weather(study)
     path, model = read_building(study)
@@ -72,6 +71,12 @@ def input_files(settings: Any, key: str = "") -> Iterator[tuple[str, Path]]:
     elif isinstance(settings, tuple):
         for index, value in enumerate(settings):
             yield from input_files(value, f"{key}[{index}]")
+
+
+def require_inputs(study: Study) -> None:
+    """Refuse a missing file now, and not after minutes of work."""
+    for _, file in input_files(study):
+        require_file(file)
 
 
 def input_hashes(study: Study) -> dict[str, str]:

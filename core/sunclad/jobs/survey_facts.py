@@ -69,7 +69,7 @@ def _raster(path: Path) -> dict[str, Any]:
         **facts,
         "cells": tile.count,
         "cell_m": round(cell_m, 3),
-        "heights": [round(known.min(), 2), round(known.max(), 2)] if len(known) else None,
+        "heights": np.round([known.min(), known.max()], 2).tolist() if len(known) else None,
         "gap_share": round(1 - len(known) / heights.size, 4),
         "warnings": warnings,
     }

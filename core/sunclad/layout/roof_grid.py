@@ -12,6 +12,7 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
+from sunclad.geometry.plans import edges_of
 from sunclad.geometry.triangles import polygons_of
 from sunclad.model.arrays import Floats, Integers, kernel
 from sunclad.model.scene import Surface
@@ -35,12 +36,6 @@ def usable_shape(surface: Surface, setback_m: float) -> Geometry:
     """Return a face without its setbacks. Mitred corners keep at least the full distance."""
     clear = surface.free.difference(surface.openings).difference(surface.unusable)
     return shapely.MultiPolygon(polygons_of(clear.buffer(-setback_m, join_style="mitre")))
-
-
-def edges_of(shape: Geometry) -> Floats:
-    """Return (n, 2, 2) segments, those of holes included."""
-    rings = map(shapely.get_coordinates, shapely.get_rings(polygons_of(shape)))
-    return np.concatenate([np.stack([ring[:-1], ring[1:]], axis=1) for ring in rings])
 
 
 def edge_directions(shape: Geometry) -> Floats:

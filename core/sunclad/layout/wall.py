@@ -9,6 +9,7 @@ import shapely
 from scipy.spatial import ConvexHull, QhullError
 from shapely import Geometry
 
+from sunclad.geometry.plans import edges_of
 from sunclad.geometry.triangles import joined, overlaps_box, polygons_of
 from sunclad.model.arrays import Floats
 from sunclad.model.scene import Scene, Surface, no_triangles
@@ -65,26 +66,18 @@ def prepare_walls(
     everything, walls = scene.everything, []
     for surface, shape, box in zip(surfaces, shapes, boxes, strict=True):
         corners = surface.to_scene(_corners(box))
-        near = everything[overlaps_box(everything, corners.min(axis=0), corners.max(axis=0))]
+        low, high = corners.min(axis=0), corners.max(axis=0)
+        near = everything[overlaps_box(everything, low, high)]
         claims = [
             _claim(other, other_box, surface)
             for other, other_box in zip(surfaces, boxes, strict=True)
-            if other is not surface
-            and overlaps_box(_spanning(other, other_box), corners.min(axis=0), corners.max(axis=0))[
-                0
-            ]
+            if other is not surface and overlaps_box(_spanning(other, other_box), low, high).any()
         ]
         obstacles = surface.to_plane(joined([near, *claims]))
         obstacles = obstacles[overlaps_box(obstacles, box[0], box[1])]
-        walls.append(Wall(surface, placing, shape, _edges(shape), obstacles))
+        edges = edges_of(shape.buffer(TOLERANCE_M, join_style="mitre"))
+        walls.append(Wall(surface, placing, shape, edges, obstacles))
     return walls
-
-
-def _edges(shape: Geometry) -> Floats:
-    rings = shapely.get_rings(polygons_of(shape.buffer(TOLERANCE_M, join_style="mitre")))
-    loops = [shapely.get_coordinates(ring) for ring in rings]
-    edges = [np.stack([loop[:-1], loop[1:]], axis=1) for loop in loops]
-    return np.concatenate([np.zeros((0, 2, 2)), *edges])
 
 
 def _reach_box(shape: Geometry, reach_m: float) -> Floats:

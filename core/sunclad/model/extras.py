@@ -6,7 +6,7 @@ from sunclad.model.errors import SuncladError
 
 _MODULES = {
     "photo": ("cv2", "onnxruntime"),
-    "train": ("cv2", "onnx", "torch", "segmentation_models_pytorch"),
+    "train": ("cv2", "onnx", "torch", "segmentation_models_pytorch", "transformers"),
     "gis": ("laspy", "pyogrio", "pyproj", "rasterio"),
     "cluster": ("distributed",),
 }

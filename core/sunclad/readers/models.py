@@ -212,9 +212,7 @@ def _from_context_files(
 ) -> list[Part]:
     parts = []
     for path in (*context.models, *context.trees):
-        model = read_model(path)
-        warnings += model.warnings
-        parts += _context_parts(model, frame, context, all_trees=path in context.trees)
+        parts += read_context(path, frame, context, warnings)
     for layer in context.tree_layers or ():
         if not any(on_layer(part, layer) for part in (*own_parts, *parts)):
             raise InputError(
@@ -223,10 +221,10 @@ def _from_context_files(
     return parts
 
 
-def _context_parts(
-    model: ModelFile, frame: Frame, context: Context, *, all_trees: bool
-) -> list[Part]:
-    """A file with no units or up axis of its own shares the building's."""
+def read_context(path: Path, frame: Frame, context: Context, warnings: list[str]) -> list[Part]:
+    """Bring a context file into a frame, whose units and up axis serve where it has none."""
+    model, all_trees = read_model(path), path in context.trees
+    warnings += model.warnings
     own = Frame(model.units or frame.units, model.up or frame.up)
     buildings = Frame(frame.units, frame.up)
 

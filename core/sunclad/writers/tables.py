@@ -24,13 +24,12 @@ def as_csv(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
     writer = csv.writer(text)
     writer.writerow(map(_cell, headings))
     writer.writerows(map(_cell, row) for row in rows)
-    return text.getvalue().encode("utf-8")
+    # Without the byte-order mark, Excel garbles all but ASCII.
+    return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
 
 
 def write_table(path: Path, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    content = as_csv(headings, rows)
-    # Without the byte-order mark, Excel garbles all but ASCII.
-    path.write_bytes(content if content.isascii() else codecs.BOM_UTF8 + content)
+    path.write_bytes(as_csv(headings, rows))
 
 
 def _cell(value: object) -> object:

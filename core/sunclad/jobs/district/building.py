@@ -16,7 +16,7 @@ from sunclad.geometry.surfaces import with_surfaces
 from sunclad.jobs.cladding import Cladding, prepare_cladding
 from sunclad.jobs.evaluate import Prepared
 from sunclad.jobs.facade_search import Combination, Run, search_in_turn, search_together
-from sunclad.jobs.results import loss_steps, panel_results, parameters
+from sunclad.jobs.results import loss_steps, panel_results, parameters, summed_poa_w_m2
 from sunclad.jobs.roofs.layout import lay_out_roofs
 from sunclad.jobs.simulator import Production, Simulator, together
 from sunclad.jobs.site import Site, load_demand
@@ -28,7 +28,7 @@ from sunclad.model.errors import InputError, SuncladError
 from sunclad.model.progress import silent
 from sunclad.model.result import PanelResult, Parameters, Totals
 from sunclad.model.scene import Scene
-from sunclad.model.weather import HOURS_PER_YEAR, Demand, Weather
+from sunclad.model.weather import Demand, Weather
 from sunclad.pv.power import Array, Output
 from sunclad.search.objectives import score
 from sunclad.search.ranking import choose, front
@@ -131,11 +131,10 @@ def optimize_building(common: Common, parcel: Parcel) -> Outcome:
     on_roof = _production(simulator, roof)
     design, evaluations = _facade_design(cladding, on_roof, market)
     pairs = roof + [pair for side, layout in design for pair in cladding.each_alone(side, layout)]
+    if not pairs:
+        warnings.append("No panel fits, gets enough light and keeps the limits.")
     whole = _production(simulator, pairs)
     figures = totals(whole.hardware, whole.hourly_kwh, market)
-    poa_sum = np.zeros(HOURS_PER_YEAR)
-    for array, output in pairs:
-        poa_sum += len(array.panels) * output.daylight.whole_year(output.poa_w_m2)
     roof_figures = totals(on_roof.hardware, on_roof.hourly_kwh, market)
     return Outcome(
         design=parameters(dict(design)),
@@ -144,9 +143,12 @@ def optimize_building(common: Common, parcel: Parcel) -> Outcome:
         on_roof={key: roof_figures[key] or 0 for key in ("panel_count", "kwp", "energy_kwh")},
         losses=loss_steps(simulator, pairs, figures["energy_kwh"] or 0.0),
         panels=tuple(panel for pair in pairs for panel in panel_results(site.scene.frame, *pair)),
-        hourly={"poa_w_m2": poa_sum, "pv_kwh": whole.hourly_kwh, "demand_kwh": demand_kwh},
-        warnings=warnings
-        + ["No panel fits, gets enough light and keeps the limits."] * (not pairs),
+        hourly={
+            "poa_w_m2": summed_poa_w_m2(pairs),
+            "pv_kwh": whole.hourly_kwh,
+            "demand_kwh": demand_kwh,
+        },
+        warnings=warnings,
         evaluations=evaluations,
         cpu_seconds=_cpu_seconds() - started,
     )

@@ -29,6 +29,7 @@ from sunclad.jobs.site import (
     input_hashes,
     load_market,
     load_weather,
+    require_inputs,
 )
 from sunclad.model.cache import Arrays, cache_folder, cached, digest
 from sunclad.model.errors import InputError
@@ -36,7 +37,6 @@ from sunclad.model.extras import require_extra
 from sunclad.model.progress import Progress, silent
 from sunclad.model.result import Result
 from sunclad.model.scene import SIDES, Scene, no_triangles
-from sunclad.model.text import require_file
 from sunclad.model.weather import HOURS_PER_YEAR, Demand
 from sunclad.readers.crs import crs_name, place_on_map
 from sunclad.readers.series import read_demand
@@ -67,8 +67,7 @@ def district(
     if workers is not None and workers < 1:
         raise InputError(f"workers = {workers}: give 1 or more.")
     started, path = time.perf_counter(), district_file(study)
-    for _, file in input_files(study):
-        require_file(file)
+    require_inputs(study)
     progress("Reading the city", 0, 1)
     inputs = input_hashes(study)
     common, warnings = _common(study)

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 import shapely
@@ -13,13 +14,12 @@ from sunclad.capture.surface_mesh import mesh_around
 from sunclad.geometry.triangles import joined, normals_and_areas
 from sunclad.jobs.district.building import Parcel
 from sunclad.jobs.district.city import Map, find_attribute, is_map, outline, read_map
+from sunclad.readers.models import read_context
 from sunclad.model.arrays import Floats
 from sunclad.model.errors import InputError, suggestion
-from sunclad.model.scene import Frame, Scene
+from sunclad.model.scene import Scene
 from sunclad.readers.cityjson import CityObject
-from sunclad.readers.crs import extent_text, place_on_map
-from sunclad.readers.models import read_model
-from sunclad.readers.roles import role_from_name
+from sunclad.readers.crs import extent_text, map_units, place_on_map
 from sunclad.readers.survey import common_bounds
 from sunclad.study.schema import Study
 
@@ -137,17 +137,7 @@ class Neighbourhood:
                 self.warnings += other.warnings
                 added = list(self._of_map(other, all_trees=all_trees))
             else:
-                model = read_model(path)
-                self.warnings += model.warnings
-                own = Frame(model.units or study.building.units or "m", model.up or "z")
-                added = [
-                    tile
-                    for part in model.parts
-                    for tile in self._tiles(
-                        own.to_local(part.triangles) / city.metres_per_unit,
-                        is_tree=all_trees or role_from_name(part.name) == "tree",
-                    )
-                ]
+                added = list(self._of_model(path))
             boxes = _boxes(added)
             if added and not shapely.dwithin(shapely.box(*extent), boxes, self._reach).any():
                 raise _apart(path, shapely.total_bounds(boxes), city, extent.tolist())
@@ -161,6 +151,12 @@ class Neighbourhood:
                 yield _Obstacle(item.triangles if whole is None else whole, all_trees, item)
             elif item.fault is None:
                 yield from self._tiles(item.triangles, all_trees or item.kind == "vegetation")
+
+    def _of_model(self, path: Path) -> Iterator[_Obstacle]:
+        study, scale = self._study, self._city.metres_per_unit
+        frame = Frame(study.building.units or map_units(self._city.crs))
+        for part in read_context(path, frame, study.context, self.warnings):
+            yield from self._tiles(part.triangles / scale, part.role == "tree")
 
     def _tiles(self, triangles: Floats, is_tree: bool) -> Iterator[_Obstacle]:
         """Terrain may be one object as large as the city."""

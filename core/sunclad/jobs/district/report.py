@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from sunclad.geometry.triangles import polygons_of
+from sunclad.geometry.plans import drawn, in_scene
 from sunclad.jobs.district.city import Map, outline
 from sunclad.jobs.district.tally import COLUMNS, Tally
 from sunclad.metrics.totals import self_sufficiency
@@ -23,6 +23,7 @@ _Rows = Sequence[Mapping[str, Any]]
 _MAX_OUTLINES = 3000
 """Above this many buildings the map shows squares: the outlines would be specks."""
 _SQUARES_ACROSS = 60
+_DETAIL_M = 0.1
 
 
 def attachments(city: Map, tally: Tally, rows: _Rows) -> dict[str, bytes]:
@@ -59,30 +60,29 @@ def figures(tally: Tally, rows: _Rows) -> tuple[tuple[str, str], ...]:
 
 def maps(city: Map, tally: Tally, rows: _Rows, frame: Frame) -> tuple[Plan, ...]:
     """Return plans of the yield and the self-sufficiency."""
-
-    def local(shape: Geometry) -> Geometry:
-        return shapely.transform(shape, lambda xy: frame.to_local(np.insert(xy, 2, 0, 1))[:, :2])
-
-    groups = [(local(lot.outline), [row]) for lot, row in zip(tally.lots, rows, strict=True)]
+    lots = zip(tally.lots, rows, strict=True)
+    groups = [(in_scene(frame, lot.outline), [row]) for lot, row in lots]
     groups = [(shape, members) for shape, members in groups if not shape.is_empty]
-    note, background = "", []
+    note = ""
+    background: list[Shape] = []
     if len(groups) > _MAX_OUTLINES:
         groups, note = _squares(groups), "Each square sums the buildings in it."
     else:
         chosen = {lot.building for lot in tally.lots}
         others = [o for o in city.objects if o.kind == "Building" and o not in chosen]
         if len(others) <= _MAX_OUTLINES:
-            background = [
-                s for o in others for s in _shapes(local(outline(o.triangles)), None, o.id)
-            ]
+            for other in others:
+                shape = in_scene(frame, outline(other.triangles)).simplify(_DETAIL_M)
+                background += drawn(shape, None, other.id)
     yields, shares = list(background), list(background)
     for shape, members in groups:
         done = [row for row in members if row["status"] == "done"]
         label = members[0]["id"] if len(members) == 1 else f"{len(members):,} buildings"
         used_kwh = sum(row["self_sufficiency"] * row["demand_kwh"] for row in done)
         percent = 100 * used_kwh / max(_sum(done, "demand_kwh"), 1e-9)
-        yields += _shapes(shape, round(_sum(done, "energy_kwh") / 1000, 2) if done else None, label)
-        shares += _shapes(shape, round(percent, 1) if done else None, label)
+        energy_mwh, plain = _sum(done, "energy_kwh") / 1000, shape.simplify(_DETAIL_M)
+        yields += drawn(plain, round(energy_mwh, 2) if done else None, label)
+        shares += drawn(plain, round(percent, 1) if done else None, label)
     if not note and any(shape.value is None for shape in yields):
         note = "Grey buildings only cast shade, or failed."
     return (
@@ -100,13 +100,6 @@ def _squares(
     for (x, y), (_, members) in zip((centres // size * size).tolist(), groups, strict=True):
         squares.setdefault((x, y), []).extend(members)
     return [(shapely.box(x, y, x + size, y + size), rows) for (x, y), rows in squares.items()]
-
-
-def _shapes(shape: Geometry, value: float | None, label: str) -> list[Shape]:
-    return [
-        Shape([np.round(r.coords, 2)[:-1].tolist() for r in shapely.get_rings(piece)], value, label)
-        for piece in polygons_of(shape.simplify(0.1))
-    ]
 
 
 def _sum(rows: _Rows, key: str) -> float:

@@ -6,24 +6,24 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-import shapely
 from shapely import Polygon
 from threadpoolctl import threadpool_limits
 
+from sunclad.geometry.plans import drawn
 from sunclad.geometry.rays import Obstacles
 from sunclad.geometry.surfaces import with_surfaces
 from sunclad.geometry.triangles import joined
 from sunclad.jobs.massing import search
 from sunclad.jobs.massing.plot import load_plot, simple_polygon
 from sunclad.jobs.massing.search import Plot, Proposal
-from sunclad.jobs.optimize import with_search
+from sunclad.jobs.overrides import overridden
 from sunclad.jobs.results import build_result
 from sunclad.jobs.roofs.layout import lay_out_roofs
 from sunclad.jobs.simulator import Simulator
 from sunclad.jobs.site import Site, load_demand, load_market
 from sunclad.layout.massing import centred, plans
 from sunclad.model.arrays import Floats
-from sunclad.model.charts import Chart, Plan, Series, Shape
+from sunclad.model.charts import Chart, Plan, Series
 from sunclad.model.errors import InputError
 from sunclad.model.progress import Progress, core_count, parallel_map, silent
 from sunclad.model.result import Result
@@ -41,7 +41,7 @@ def massing(
     progress: Progress = silent,
 ) -> Result:
     """Find the buildings with the most insolation, and then lay modules on their roofs."""
-    study, workers = with_search(study, seed=seed), workers or core_count()
+    study, workers = overridden(study, "search", seed=seed), workers or core_count()
     progress("Reading the plot and weather", 0, 1)
     site, outline = load_plot(study)
     plot = prepare_plot(site, outline)
@@ -148,18 +148,10 @@ def _with_findings(
         "Insolation (kWh a day)",
         [Series("Best design", list(best), list(best.values()))],
     )
-
-    def rings(polygon: Polygon) -> list[list[list[float]]]:
-        return [
-            shapely.get_coordinates(ring).round(2).tolist() for ring in shapely.get_rings(polygon)
-        ]
-
     height_m = profile.wall_height_m + profile.roof_height_m
-    shapes = [Shape(rings(plot.outline), None, "Plot")]
-    shapes += [
-        Shape(rings(plan), height_m, f"Building {number}")
-        for number, plan in enumerate(plans(plot.footprint, group), start=1)
-    ]
+    shapes = drawn(plot.outline, None, "Plot")
+    for number, plan in enumerate(plans(plot.footprint, group), start=1):
+        shapes += drawn(plan, height_m, f"Building {number}")
     findings = {
         "daily_insolation_kwh": daily_kwh,
         "floor_area_m2": floor_m2,

@@ -1,5 +1,6 @@
 """A plot and what stands around it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,12 +8,12 @@ import numpy as np
 import shapely
 from shapely import Polygon
 
+from sunclad.geometry.plans import in_scene
 from sunclad.geometry.triangles import polygons_of, prism
 from sunclad.jobs.landscape import load_landscape, with_terrain
-from sunclad.jobs.site import Site, input_files, load_weather
+from sunclad.jobs.site import Site, load_weather, require_inputs
 from sunclad.model.errors import InputError
 from sunclad.model.scene import METRES_PER_UNIT, ModelFile, Part, no_triangles
-from sunclad.model.text import require_file
 from sunclad.readers.crs import extent_text, map_units, reproject
 from sunclad.readers.footprints import read_footprints
 from sunclad.readers.models import build_scene, read_model
@@ -21,7 +22,7 @@ from sunclad.study.schema import Building, Study
 _STAND_IN_HEIGHT_M = 3.0
 
 
-def simple_polygon(corners: object, key: str) -> Polygon:
+def simple_polygon(corners: Sequence[tuple[float, float]], key: str) -> Polygon:
     polygon = Polygon(corners)
     if not polygon.is_valid or polygon.area == 0:
         raise InputError(
@@ -32,8 +33,7 @@ def simple_polygon(corners: object, key: str) -> Polygon:
 
 def load_plot(study: Study) -> tuple[Site, Polygon]:
     """Return the site with nothing built yet, and the plot's outline in the scene."""
-    for _, file in input_files(study):
-        require_file(file)
+    require_inputs(study)
     weather = load_weather(study)
     outline, units, ground = _on_the_map(study)
     # A slab on the plot stands in for the building, to centre the scene and clear the terrain.
@@ -41,9 +41,7 @@ def load_plot(study: Study) -> tuple[Site, Polygon]:
     model = ModelFile((Part("plot", slab, "building"),), units, "z")
     scene = build_scene(Path("massing.plot"), model, Building(), study.context, study.site.north)
     scene = replace(with_terrain(scene, study), building=no_triangles(), facades=(), roofs=())
-    local = shapely.transform(
-        outline, lambda xy: scene.frame.to_local(np.insert(xy, 2, 0, axis=1))[:, :2].round(6)
-    )
+    local = shapely.transform(in_scene(scene.frame, outline), lambda xy: xy.round(6))
     return Site(study, weather, scene, warnings=(*weather.warnings, *scene.warnings)), local
 
 

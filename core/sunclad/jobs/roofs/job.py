@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from sunclad.jobs.overrides import overridden
 from sunclad.jobs.results import build_result
 from sunclad.jobs.roofs.layout import FacePlan, plan_roofs, year_light
 from sunclad.jobs.roofs.report import with_roof_report
@@ -22,8 +23,6 @@ from sunclad.model.weather import HOURS_PER_YEAR, Demand
 from sunclad.pv.power import Array, Output
 from sunclad.readers.cityjson import CITY_SUFFIXES, read_city
 from sunclad.readers.crs import parse_crs
-from sunclad.study.load import checked
-from sunclad.study.roofs import Roofs
 from sunclad.study.schema import Study
 
 
@@ -35,10 +34,7 @@ def roofs(
     progress: Progress = silent,
 ) -> Result:
     """Lay modules on the roofs of the study's model, or else on those found in its survey."""
-    if seed is not None:
-        given = study.roofs.model_dump(exclude_unset=True) | {"seed": seed}
-        study = study.model_copy(update={"roofs": checked(Roofs, given, "roofs")})
-    workers = workers or core_count()
+    study, workers = overridden(study, "roofs", seed=seed), workers or core_count()
     if study.building.model is not None or study.scan.mesh is not None:
         site, footprints = load_site(study, progress), {}
         crs, demand = _city_crs(study.building.model), load_demand(site, progress)

@@ -10,9 +10,10 @@ import shapely
 from scipy import ndimage
 from shapely import Geometry
 
+from sunclad.geometry.plans import edges_of
 from sunclad.geometry.sun import compass_directions
 from sunclad.jobs.simulator import Simulator
-from sunclad.layout.roof_grid import LightMap, edges_of, gathered, kept_cells, usable_shape
+from sunclad.layout.roof_grid import LightMap, gathered, kept_cells, usable_shape
 from sunclad.layout.roof_rows import Rows, families, lit_share
 from sunclad.model.arrays import Floats
 from sunclad.model.progress import Progress, parallel_map, silent

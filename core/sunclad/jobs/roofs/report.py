@@ -6,11 +6,9 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import shapely
 from shapely import Geometry
 
-from sunclad.capture.roof_faces import plan_of
-from sunclad.geometry.triangles import polygons_of
+from sunclad.geometry.plans import drawn, plan_of
 from sunclad.jobs.roofs.layout import FacePlan
 from sunclad.model.charts import Chart, Plan, Series, Shape
 from sunclad.model.result import PanelResult, Result
@@ -107,11 +105,7 @@ def _by_orientation(result: Result) -> Chart:
 
 def _plan(result: Result, scene: Scene, footprints: Mapping[str, Geometry]) -> Plan:
     outlines = [*footprints.items(), *((face.id, plan_of(face)) for face in scene.roofs)]
-    shapes = [
-        Shape([shapely.get_coordinates(r).round(2).tolist() for r in rings], label=name)
-        for name, outline in outlines
-        for rings in map(shapely.get_rings, polygons_of(outline))
-    ]
+    shapes = [shape for name, outline in outlines for shape in drawn(outline, None, name)]
     for panel in result.panels:
         ring = scene.frame.to_local(np.array(panel.corners))[:, :2].round(2).tolist()
         shapes.append(Shape([ring], round(panel.poa_kwh_m2, 1), panel.surface))

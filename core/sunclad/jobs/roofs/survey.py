@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,6 @@ from shapely import Geometry
 
 from sunclad.capture.roof_buildings import (
     detected_footprints,
-    in_scene,
     roof_points,
     stands_clear,
     with_faces,
@@ -20,14 +18,14 @@ from sunclad.capture.roof_faces import find_faces
 from sunclad.capture.surface_grid import Landscape
 from sunclad.capture.surface_mesh import mesh_around
 from sunclad.capture.surface_survey import open_survey, read_landscape
+from sunclad.geometry.plans import in_scene
 from sunclad.geometry.triangles import joined, triangulate
-from sunclad.model.arrays import Floats
+from sunclad.readers.models import read_context
 from sunclad.model.errors import InputError
 from sunclad.model.progress import Progress, silent
-from sunclad.model.scene import METRES_PER_UNIT, Frame, Scene, Surface
+from sunclad.model.scene import Scene, Surface
 from sunclad.readers.crs import Place, parse_crs, reproject
 from sunclad.readers.footprints import read_footprints
-from sunclad.readers.models import read_model
 from sunclad.study.schema import Study
 from sunclad.study.terrain import Terrain
 
@@ -68,27 +66,18 @@ def survey_roofs(study: Study, progress: Progress = silent) -> Surveyed:
         )
     landscape = with_faces(landscape, frame, faces)
     context, trees = mesh_around(landscape, frame, bounds.tolist(), study.terrain.reach_m)
+    # What the survey lacks, such as a planned neighbour, is drawn in the map's coordinates.
+    paths = (*study.context.models, *study.context.trees)
+    parts = [part for path in paths for part in read_context(path, frame, study.context, warnings)]
     scene = Scene(
         joined(face.to_scene(triangulate(face.outline)) for face in faces),
-        context=joined([context, _models(study.context.models, frame)]),
-        trees=joined([trees, _models(study.context.trees, frame)]),
+        context=joined([context, *(part.triangles for part in parts if part.role != "tree")]),
+        trees=joined([trees, *(part.triangles for part in parts if part.role == "tree")]),
         roofs=tuple(faces),
         frame=frame,
         warnings=(*landscape.warnings, *warnings),
     )
     return Surveyed(scene, place, landscape.crs, local)
-
-
-def _models(paths: Sequence[Path], frame: Frame) -> Floats:
-    """Read what the survey lacks, such as a planned neighbour, drawn in the map's coordinates."""
-    return joined(
-        frame.to_local(
-            Frame(model.units or frame.units, model.up or "z").to_local(part.triangles)
-            / METRES_PER_UNIT[frame.units]
-        )
-        for model in map(read_model, paths)
-        for part in model.parts
-    )
 
 
 def _buildings(settings: Terrain) -> tuple[Landscape, dict[str, Geometry], list[str]]:

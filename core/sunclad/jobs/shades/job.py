@@ -11,6 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from sunclad.demand.simulated import Loads, as_electricity
 from sunclad.geometry.sun import sun_directions
+from sunclad.jobs.cladding import named_facades
 from sunclad.jobs.shades.report import Findings, describe
 from sunclad.jobs.shades.sweep import Sweep, Variant, prepare_sweep
 from sunclad.jobs.simulator import Simulator
@@ -18,10 +19,9 @@ from sunclad.jobs.site import Site, load_demand, load_market, load_site
 from sunclad.jobs.thermal import blended, compared, shaded_loads, with_thermal
 from sunclad.layout.sunshades import place_sunshades
 from sunclad.metrics.shade_hours import stepwise_width
-from sunclad.model.errors import InputError, SuncladError, suggestion
+from sunclad.model.errors import InputError, SuncladError
 from sunclad.model.progress import Progress, core_count, silent
 from sunclad.model.result import Result
-from sunclad.model.scene import SIDES
 from sunclad.model.sunshades import Sunshades
 from sunclad.model.weather import HOURS_PER_YEAR, Demand
 from sunclad.solar.sunshades import tracking_tilt
@@ -77,11 +77,7 @@ def _name(study: Study) -> str:
 def _hung(site: Site) -> tuple[list[Sunshades], list[str]]:
     """Return the shades of each selected façade that has windows, and warnings."""
     study, facades = site.study, site.scene.facades
-    names = [name.strip().lower() for name in study.building.facades or ()]
-    known = [*SIDES, *(facade.id for facade in facades)]
-    for name in names:
-        if name not in known:
-            raise InputError(f"building.facades names '{name}'. {suggestion(name, known)}")
+    names = named_facades(study, facades)
     glazed = [each for f in facades if len(each := place_sunshades(f, study.shades))]
     if not glazed:
         raise InputError(

@@ -1,13 +1,12 @@
 """From swept sunshades to the result that every job returns."""
 
-import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from sunclad.jobs.results import build_result, remarks
+from sunclad.jobs.results import build_result, loss_changes, remarks
 from sunclad.jobs.shades.charts import shade_charts
 from sunclad.jobs.shades.sweep import Sweep, Variant
 from sunclad.jobs.site import Site
@@ -17,7 +16,7 @@ from sunclad.metrics.shade_hours import SEASONS
 from sunclad.metrics.totals import Hardware, battery_hours, hardware, totals
 from sunclad.model.result import FrontDesign, PanelResult, Parameters, Result, Totals
 from sunclad.model.scene import tilt_and_azimuth
-from sunclad.pv.power import LOSS_STEPS, rated_kw_per_w_m2
+from sunclad.pv.power import rated_kw_per_w_m2
 from sunclad.search.ranking import Score, front
 from sunclad.solar.masks import unshaded
 from sunclad.writers.tables import as_csv
@@ -44,8 +43,6 @@ def describe(found: Findings, warnings: Sequence[str]) -> Result:
     panels, design = _panels(found), _design(found, chosen)
     empty = build_result("shades", site, sweep.simulator, found.market, [], [], design, warnings)
     notes = [*empty.warnings, *remarks(site, figures[chosen]), *_notes(found, panels)]
-    if not found.market.demand_kwh.any():  # nothing was simulated, so nothing was assumed for it
-        notes = [note for note in notes if not note.startswith("Demand assumes")]
     pv_kwh = chosen.harvest.hourly_kwh
     return replace(
         empty,
@@ -166,9 +163,7 @@ def _losses(found: Findings) -> dict[str, float]:
         for pose in sweep.poses[chosen.scenario]
     )
     first = open_kwh * 1000 * rated_kw_per_w_m2(module) / module.area_m2
-    left = [first, *chosen.harvest.steps_kwh[:-1].tolist(), chosen.energy_kwh]
-    changes = [after - before for before, after in itertools.pairwise(left)]
-    return {"unshaded": first} | dict(zip(("shade", *LOSS_STEPS), changes, strict=True))
+    return loss_changes([first, *chosen.harvest.steps_kwh[:-1].tolist(), chosen.energy_kwh])
 
 
 def _notes(found: Findings, panels: Sequence[PanelResult]) -> list[str]:

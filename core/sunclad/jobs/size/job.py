@@ -5,8 +5,16 @@ from dataclasses import replace
 
 from threadpoolctl import threadpool_limits
 
-from sunclad.jobs.roofs.site import terrain_site
-from sunclad.jobs.site import Site, input_files, load_demand, load_market, load_site, load_weather
+from sunclad.jobs.overrides import overridden
+from sunclad.jobs.roofs.site import surveyed_site
+from sunclad.jobs.site import (
+    Site,
+    load_demand,
+    load_market,
+    load_site,
+    load_weather,
+    require_inputs,
+)
 from sunclad.jobs.size.positions import Candidates, from_matrix, from_scene
 from sunclad.jobs.size.report import with_findings
 from sunclad.jobs.size.search import Sizer
@@ -16,11 +24,8 @@ from sunclad.model.errors import InputError
 from sunclad.model.progress import Progress, core_count, silent
 from sunclad.model.result import Result
 from sunclad.model.scene import Scene, no_triangles
-from sunclad.model.text import require_file
 from sunclad.model.weather import Demand
-from sunclad.study.load import checked
 from sunclad.study.schema import Study
-from sunclad.study.size import Size
 
 
 def size(
@@ -34,9 +39,7 @@ def size(
 
     ``seed`` overrides the study's. The result is the same for any number of ``workers``.
     """
-    if seed is not None:
-        settings = checked(Size, study.size.model_dump(exclude_unset=True) | {"seed": seed}, "size")
-        study = study.model_copy(update={"size": settings})
+    study = overridden(study, "size", seed=seed)
     workers, matrix = workers or core_count(), study.size.irradiation
     site = _load(study, progress)
     demand = load_demand(site, progress)
@@ -80,8 +83,7 @@ def _load(study: Study, progress: Progress) -> Site:
             "hourly demand in demand.file."
         )
     if not has_matrix:
-        return terrain_site(study, progress)
-    for _, file in input_files(study):
-        require_file(file)
+        return surveyed_site(study, progress)[0]
+    require_inputs(study)
     weather = load_weather(study)
     return Site(study, weather, Scene(no_triangles()), warnings=weather.warnings)

@@ -12,7 +12,7 @@ from sunclad.jobs.assumptions import assumption_warnings, assumptions
 from sunclad.jobs.cladding import prepare_cladding
 from sunclad.jobs.evaluate import checked_layout
 from sunclad.jobs.exhibits import with_maps
-from sunclad.jobs.results import build_result, place_of
+from sunclad.jobs.results import build_result, loss_changes, place_of
 from sunclad.jobs.roofs.layout import lay_out_roofs
 from sunclad.jobs.simulator import Simulator
 from sunclad.jobs.site import Site, input_hashes
@@ -149,10 +149,8 @@ def from_matrix(site: Site, path: Path) -> Candidates:
     ac_kwh, steps = convert_matrix(
         matrix.w_m2, tilt, flush, study.module, study.losses, site.weather
     )
-    hours, poa_kwh_m2 = (
-        np.flatnonzero(ac_kwh.any(axis=0)),
-        matrix.w_m2.sum(axis=1, dtype=float) / 1000,
-    )
+    hours = np.flatnonzero(ac_kwh.any(axis=0))
+    poa_kwh_m2 = matrix.w_m2.sum(axis=1, dtype=float) / 1000
     positions = _positions(study, hours, ac_kwh[:, hours], poa_kwh_m2, on_roof, matrix.names)
 
     def panel(row: int, centre: Floats) -> PanelResult:
@@ -174,8 +172,7 @@ def from_matrix(site: Site, path: Path) -> Candidates:
             units=frame.units,
             design={},
             totals={},
-            losses={"unshaded": left[0], "shade": 0.0}
-            | dict(zip(LOSS_STEPS, np.diff(left).tolist(), strict=True)),
+            losses=loss_changes([left[0], *left]),
             panels=() if centres is None else tuple(panel(row, centres[row]) for row in rows),
             hourly={
                 "poa_w_m2": matrix.w_m2[rows].sum(axis=0, dtype=float) / max(len(rows), 1),
