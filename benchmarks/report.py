@@ -15,7 +15,7 @@ from playwright.sync_api import sync_playwright
 
 from benchmarks import scenes
 from sunclad.geometry.surfaces import with_surfaces
-from sunclad.jobs.evaluate import score_design
+from sunclad.jobs.facades.evaluate import score_design
 from sunclad.model.panels import Layout
 from sunclad.model.result import Result
 from sunclad.model.scene import Scene

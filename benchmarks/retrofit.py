@@ -176,9 +176,7 @@ def photo(folder):
 
     from sunclad import segment
 
-    source = DATA / "facades" / "cmp" / "images" / "cmp_b0010.jpg"
-    noise = np.random.default_rng(0).integers(0, 255, (60, 80, 3), dtype=np.uint8)
-    image = Image.open(source) if source.exists() else Image.fromarray(noise)
+    image = Image.open(min((DATA / "facades" / "cmp" / "images").glob("*.jpg")))
     image.resize((4000, 3000)).save(folder / "photo.jpg", quality=92)
     start = time.process_time()
     segment(folder / "photo.jpg", folder / "mask.png")
@@ -186,9 +184,9 @@ def photo(folder):
 
 
 def model(_):
-    from sunclad.capture.labelled_photos import find_photos, split_photos
-    from sunclad.capture.recipes import Recipe
-    from sunclad.jobs.train import score_model
+    from sunclad.capture.training.labelled_photos import find_photos, split_photos
+    from sunclad.capture.training.recipes import Recipe
+    from sunclad.jobs.retrofit.train import score_model
 
     if (DATA / "facades").exists():
         _, validation, _ = split_photos(find_photos(DATA / "facades"), Recipe().split)

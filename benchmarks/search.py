@@ -10,8 +10,8 @@ import numpy as np
 
 import sunclad
 from benchmarks import scenes
-from sunclad.jobs.evaluate import prepare
-from sunclad.jobs.optimize import optimize_prepared
+from sunclad.jobs.facades.evaluate import prepare
+from sunclad.jobs.facades.optimize import optimize_prepared
 from sunclad.jobs.overrides import overridden
 from sunclad.metrics.totals import totals
 from sunclad.model.progress import core_count, parallel_map

@@ -14,7 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks import scenes
 from sunclad.geometry.triangles import from_quads, joined
-from sunclad.jobs.optimize import optimize_prepared
+from sunclad.jobs.facades.optimize import optimize_prepared
 from sunclad.metrics.totals import totals
 from sunclad.model.progress import core_count
 from sunclad.search.layouts import every_layout

@@ -13,17 +13,17 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from sunclad.jobs.demo import write_demo
     from sunclad.jobs.district.job import district
-    from sunclad.jobs.evaluate import evaluate
+    from sunclad.jobs.facades.evaluate import evaluate
+    from sunclad.jobs.facades.optimize import optimize
     from sunclad.jobs.init import init
     from sunclad.jobs.inspect import inspect
     from sunclad.jobs.massing.job import massing
-    from sunclad.jobs.optimize import optimize
+    from sunclad.jobs.retrofit.segment import segment
+    from sunclad.jobs.retrofit.simplify import simplify
+    from sunclad.jobs.retrofit.train import train
     from sunclad.jobs.roofs.job import roofs
-    from sunclad.jobs.segment import segment
     from sunclad.jobs.shades.job import shades
-    from sunclad.jobs.simplify import simplify
     from sunclad.jobs.size.job import size
-    from sunclad.jobs.train import train
     from sunclad.model.errors import InputError, SimulationError, SuncladError
     from sunclad.model.result import Result
     from sunclad.study.load import load_study, make_study
@@ -63,21 +63,21 @@ _HOMES = {
     "Study": "study.schema",
     "SuncladError": "model.errors",
     "district": "jobs.district.job",
-    "evaluate": "jobs.evaluate",
+    "evaluate": "jobs.facades.evaluate",
     "init": "jobs.init",
     "inspect": "jobs.inspect",
     "load_result": "writers.folder",
     "load_study": "study.load",
     "make_study": "study.load",
     "massing": "jobs.massing.job",
-    "optimize": "jobs.optimize",
+    "optimize": "jobs.facades.optimize",
     "roofs": "jobs.roofs.job",
     "save_result": "writers.folder",
-    "segment": "jobs.segment",
+    "segment": "jobs.retrofit.segment",
     "shades": "jobs.shades.job",
-    "simplify": "jobs.simplify",
+    "simplify": "jobs.retrofit.simplify",
     "size": "jobs.size.job",
-    "train": "jobs.train",
+    "train": "jobs.retrofit.train",
     "write_demo": "jobs.demo",
 }
 

@@ -7,11 +7,10 @@ import inspect
 import typing
 from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import Path
 
 from pydantic import BaseModel
 
-from sunclad.jobs.operations import OPERATIONS, TOOLS, Operation, Option
+from sunclad.jobs.operations import OPERATIONS, TOOLS, Operation
 from sunclad.study.presets import PRESETS
 from sunclad.study.schema import Study
 from sunclad_server.parameters import Function, Parameter, from_option, from_section

@@ -7,10 +7,9 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import FileResponse
 from pydantic import BaseModel, Field, create_model
 
-from sunclad.jobs.operations import OPERATIONS, Operation
+from sunclad.jobs.operations import OPERATIONS, TOOLS, Operation
 from sunclad.study.fields import Section
 from sunclad.writers.swap import MARKER
-from sunclad.jobs.operations import TOOLS
 from sunclad_server.errors import MissingError
 from sunclad_server.files import NAME, job_file_link
 from sunclad_server.replies import refusal

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import sunclad
-from sunclad.jobs.evaluate import Prepared, checked_layout, prepare, score_design
+from sunclad.jobs.facades.evaluate import Prepared, checked_layout, prepare, score_design
 from sunclad.jobs.operations import LAYOUT, OPERATIONS
 from sunclad.jobs.overrides import overridden
 from sunclad.model.errors import InputError, SuncladError
@@ -108,7 +108,9 @@ class Service:
         if checked.study and task.operation == "evaluate":
             _layouts(checked.study, task)
         if checked.study and task.operation == "optimize":
-            overridden(checked.study, "search", weights=options.get("weights"), seed=options.get("seed"))
+            overridden(
+                checked.study, "search", weights=options.get("weights"), seed=options.get("seed")
+            )
         return checked
 
     def _work(self, job: Job, folder: Path, progress: Progress) -> None:

@@ -10,14 +10,13 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, create_model
 
-from sunclad.jobs.operations import OPERATIONS, Option
+from sunclad.jobs.operations import OPERATIONS, TOOLS, Option
 from sunclad.jobs.site import input_files
 from sunclad.model.cache import digest
 from sunclad.model.errors import InputError
 from sunclad.study.fields import AnyCase, OneOrMore, Section
 from sunclad.study.load import checked, make_study, read_settings
 from sunclad.study.schema import Study
-from sunclad.jobs.operations import TOOLS
 from sunclad_server.files import Files
 
 _VERSION = version("sunclad")

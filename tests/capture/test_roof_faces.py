@@ -4,7 +4,7 @@ import shapely
 
 from benchmarks import roof_scenes
 from benchmarks import roofs as bench
-from sunclad.capture.roof_faces import find_faces
+from sunclad.capture.survey.roof_faces import find_faces
 from sunclad.geometry.plans import plan_of
 from sunclad.study.roofs import Roofs
 from tests.helpers import real

@@ -3,13 +3,13 @@ import pytest
 from PIL import Image
 
 from sunclad import InputError, segment
-from sunclad.capture.classes import CLASS_COLOURS, OBSTACLE, WALL, WINDOW, Label
-from sunclad.capture.labelled_photos import LABELS, find_photos, scene_key, split_photos
-from sunclad.capture.recipes import Recipe
-from sunclad.capture.scores import count_pixels, score
-from sunclad.capture.segmentation import SHIPPED_MODEL
+from sunclad.capture.photo.classes import CLASS_COLOURS, OBSTACLE, WALL, WINDOW, Label
+from sunclad.capture.photo.segmentation import SHIPPED_MODEL
+from sunclad.capture.training.labelled_photos import LABELS, find_photos, scene_key, split_photos
+from sunclad.capture.training.recipes import Recipe
+from sunclad.capture.training.scores import count_pixels, score
 from sunclad.cli.main import main
-from sunclad.jobs.train import score_model
+from sunclad.jobs.retrofit.train import score_model
 from sunclad.readers.photo import read_photo
 from tests.helpers import real
 

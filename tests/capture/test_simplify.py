@@ -14,9 +14,11 @@ from benchmarks.retrofit import (
     write_footprint,
     write_mesh,
 )
-from sunclad import InputError, simplify
-from sunclad.capture.solid import closed_solid
+from benchmarks.scenes import GOLDEN
+from sunclad import InputError, make_study, simplify
+from sunclad.capture.scan.solid import closed_solid
 from sunclad.cli.main import main
+from sunclad.jobs.site import load_site
 from sunclad.readers.plans import read_plan
 from tests.helpers import real, turned
 
@@ -71,6 +73,17 @@ def test_the_context_keeps_trees_and_neighbours_but_not_the_skin(tmp_path):
     assert not ((x > 10) & (y > -5)).any()
     assert (y < -13).any()
     assert z.max() > 19
+
+
+def test_a_party_wall_is_not_offered_below_the_neighbours_roof(tmp_path):
+    write_mesh(tmp_path / "scan.ply", scan_of(STEPS[:2], spacing=0.8))
+    write_footprint(tmp_path / "plan.geojson", footprint_of(STEPS[:1]))
+    scan = {"mesh": tmp_path / "scan.ply", "footprint": tmp_path / "plan.geojson"}
+    scene = load_site(make_study({"site": {"weather": GOLDEN}, "scan": scan})).scene
+    [east] = [facade for facade in scene.facades if facade.side == "east"]
+    # The wall is 12 m long and 15 m high, and the house next door 7 m.
+    assert east.outline.area == pytest.approx(12 * 15, rel=0.02)
+    assert east.free.area == pytest.approx(12 * 8, rel=0.1)
 
 
 def test_roofs_that_cross_along_a_step_still_close():

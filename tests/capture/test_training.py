@@ -8,14 +8,14 @@ import pytest
 from PIL import Image
 
 from sunclad import InputError, segment, train
-from sunclad.capture.classes import CLASSES, OBSTACLE, WALL, WINDOW, Label
-from sunclad.capture.labelled_photos import LABELS, find_photos
-from sunclad.capture.recipes import RECIPES, Recipe
-from sunclad.capture.segmentation import PALETTE, load_model
+from sunclad.capture.photo.classes import CLASSES, OBSTACLE, WALL, WINDOW, Label
+from sunclad.capture.photo.segmentation import PALETTE, load_model
+from sunclad.capture.training.labelled_photos import LABELS, find_photos
+from sunclad.capture.training.recipes import RECIPES, Recipe
 
 torch = pytest.importorskip("torch")
 
-from sunclad.capture.training import Segmenter, fit, partial_label_loss  # noqa: E402
+from sunclad.capture.training.fitting import Segmenter, fit, partial_label_loss  # noqa: E402
 
 
 @pytest.fixture(scope="module")

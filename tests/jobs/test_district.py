@@ -22,7 +22,7 @@ from sunclad.jobs.district.building import Outcome, attempt
 from sunclad.jobs.district.city import read_map
 from sunclad.jobs.district.job import district
 from sunclad.jobs.district.parcels import Neighbourhood, choose_lots
-from sunclad.jobs.evaluate import evaluate
+from sunclad.jobs.facades.evaluate import evaluate
 from sunclad.jobs.landscape import load_landscape
 from sunclad.model.errors import InputError
 from sunclad.readers.footprints import read_footprints
@@ -131,7 +131,9 @@ def test_totals_are_the_sums_of_separate_meters(local):
 
 
 def test_a_facade_yields_what_evaluate_finds_for_that_building(study, local, tmp_path):
-    layouts = csv.DictReader(io.StringIO(local.attachments["facade_layouts.csv"].decode("utf-8-sig")))
+    layouts = csv.DictReader(
+        io.StringIO(local.attachments["facade_layouts.csv"].decode("utf-8-sig"))
+    )
     [row] = [row for row in layouts if row["id"] == "shaded"]
     layout = {key: value for key, value in row.items() if value and key not in {"id", "side"}}
     alone = evaluate(write_town(tmp_path, building={"layers": ["shaded"]}), workers=1, **layout)

@@ -4,7 +4,7 @@ import shapely
 
 from benchmarks import scenes
 from benchmarks.roof_scenes import write_cloud, write_footprints, write_raster
-from sunclad.capture.surface_mesh import mesh_around
+from sunclad.capture.survey.mesh import mesh_around
 from sunclad.geometry.rays import Obstacles
 from sunclad.jobs.landscape import load_landscape
 from sunclad.jobs.roofs.site import surveyed_site

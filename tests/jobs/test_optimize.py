@@ -5,8 +5,8 @@ import pytest
 
 import sunclad
 from benchmarks import scenes
-from sunclad.jobs.evaluate import prepare, score_design
-from sunclad.jobs.facade_search import thesis_hours
+from sunclad.jobs.facades.evaluate import prepare, score_design
+from sunclad.jobs.facades.search import thesis_hours
 from sunclad.model.panels import Layout
 from tests.helpers import write_obj, write_study
 

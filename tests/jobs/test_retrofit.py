@@ -8,10 +8,10 @@ from PIL import Image, ImageDraw
 
 import sunclad
 from benchmarks import retrofit, scenes
-from sunclad.capture.classes import CLASS_COLOURS, WALL, WINDOW
-from sunclad.capture.wall_shapes import wall_shapes
+from sunclad.capture.photo.classes import CLASS_COLOURS, WALL, WINDOW
+from sunclad.capture.photo.wall_shapes import wall_shapes
 from sunclad.demand.storeys import storey_model
-from sunclad.jobs.retrofit import with_photos
+from sunclad.jobs.retrofit.building import with_photos
 from sunclad.jobs.site import load_site
 from tests.helpers import turned
 

@@ -4,11 +4,15 @@ import numpy as np
 import pvlib
 import pytest
 import shapely
+from honeybee.model import Model
+from honeybee.room import Room
+from ladybug_geometry.geometry3d import Face3D, Point3D, Polyface3D
 
 from benchmarks import roof_scenes, scenes
 from benchmarks import roofs as bench
 from sunclad.jobs.roofs.job import roofs
 from sunclad.jobs.roofs.layout import lay_out_roofs
+from sunclad.jobs.roofs.survey import survey_roofs
 from sunclad.layout.roof_rows import families
 from sunclad.model.errors import InputError
 from sunclad.model.scene import tilt_and_azimuth
@@ -16,6 +20,7 @@ from sunclad.readers.crs import parse_crs, reproject
 from sunclad.readers.footprints import read_footprints
 from sunclad.study.load import load_study, make_study
 from sunclad.writers.folder import save_result
+from sunclad.writers.rhino import write_layers
 from tests.helpers import write_obj
 
 EAST, NORTH, CRS = 700_000.0, 4_400_000.0, "EPSG:32613"
@@ -113,6 +118,38 @@ def test_a_neighbours_shade_takes_modules_away(result, survey, tmp_path):
     assert 0 < len(shaded.panels) < 0.8 * len(result.panels)
     assert min(panel.poa_kwh_m2 for panel in shaded.panels) >= 1400
     assert np.mean([panel.corners for panel in shaded.panels], axis=(0, 1))[0] > EAST + 1
+
+
+def test_a_context_layer_named_trees_lets_light_through(survey, tmp_path):
+    crown = scenes.ball(EAST, NORTH - 12, 1608, 3)
+    context = {"models": write_obj(tmp_path / "park.obj", trees=crown)}
+    study = make_study({"site": {"weather": scenes.GOLDEN}, "terrain": survey, "context": context})
+    assert len(survey_roofs(study).scene.trees) == len(crown)
+
+
+def write_barn(path):
+    """A gable roof whose south face is 12 x 5 m, at a slope of 3 in 4."""
+    gable = [(0, 0, 0), (0, 8, 0), (0, 8, 4), (0, 4, 7), (0, 0, 4)]
+    solid = Polyface3D.from_offset_face(Face3D([Point3D(*point) for point in gable]), 12)
+    if path.suffix == ".hbjson":
+        model = Model("barn", [Room.from_polyface3d("hall", solid)])
+        path.write_text(json.dumps(model.to_dict()), encoding="utf-8")
+    else:
+        meshes = [face.triangulated_mesh3d.face_vertices for face in solid.faces]
+        triangles = [[tuple(point) for point in face] for mesh in meshes for face in mesh]
+        write_layers(path, {"Barn": 1000 * np.array(triangles)}, "mm")
+
+
+@pytest.mark.parametrize(("name", "unit_m"), [("barn.3dm", 0.001), ("barn.hbjson", 1.0)])
+def test_a_drawn_gable_roof_takes_the_modules_counted_by_hand(study_file, tmp_path, name, unit_m):
+    write_barn(tmp_path / name)
+    sections = {"building": {"model": name, "units": None}, "roofs": {"setback_m": 0.5}}
+    barn = roofs(load_study(study_file(**sections)), workers=1)
+    # 11 x 4 m inside the setback holds 6 x 3 landscape or 9 x 2 portrait. The north face is dim.
+    assert len(barn.panels) == 18
+    assert {(round(panel.tilt), panel.azimuth) for panel in barn.panels} == {(37, 180)}
+    corners = np.array([panel.corners for panel in barn.panels]) * unit_m
+    assert corners[..., 2] - 0.75 * corners[..., 1] == pytest.approx(4.125, abs=0.002)
 
 
 def test_feet_and_no_footprints_give_the_same_roof(result, tmp_path):

@@ -61,10 +61,11 @@ def test_lists_of_points(tmp_path, text, classes):
         ("5\n" + lines("{x} {y} {z}"), "promises 5 points, and 3 follow"),
         (lines("{x} {y} {z}") + "85001.5 54", "line 4: .* should hold 3 values"),
         (lines("{x} {y} {z}") + "85001.5 5447001 n/a", "line 4: .* should hold numbers"),
+        (lines("{x} {y} {z}") + "#N/A 5447001 2", "line 4: .* should hold numbers"),
         (lines("{n} {x} {y} {z}"), "first column numbers the points"),
         (lines('"{x:,}","{y:,}",{z}'), "no points"),
     ],
-    ids=["count", "cut short", "word", "ids", "thousands"],
+    ids=["count", "cut short", "word", "spreadsheet error", "ids", "thousands"],
 )
 def test_faulty_lists_are_explained(tmp_path, text, message):
     (tmp_path / "a.pts").write_text(text, encoding="utf-8")

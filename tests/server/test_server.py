@@ -197,7 +197,7 @@ def test_a_body_that_is_not_marked_as_json_gets_the_cure(url):
 
 
 def test_twenty_clients_at_once(url, folder):
-    from sunclad.jobs.evaluate import checked_layout, prepare, score_design
+    from sunclad.jobs.facades.evaluate import checked_layout, prepare, score_design
 
     tilts = [50.0 + 2 * step for step in range(20)]
     with ThreadPoolExecutor(20) as pool:

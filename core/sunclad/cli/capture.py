@@ -1,6 +1,7 @@
 """The commands for scans and photos."""
 
 import json
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -11,26 +12,26 @@ from sunclad.cli.jobs import PATH, flag, those_given
 from sunclad.jobs.operations import TOOLS
 
 
-def _declared(name: str) -> dict[str, Any]:
-    """Return a command's help and parameters from its declaration."""
+def _declared(name: str) -> Callable[[Callable[..., None]], click.Command]:
+    """Make a command whose help and first parameters come from its declaration."""
     source, *options = TOOLS[name].options
     parameters = [click.Argument([source.name], type=PATH), *map(flag, options)]
-    return {"help": TOOLS[name].summary, "params": parameters}
+    return click.command(name, help=TOOLS[name].summary, params=parameters)
 
 
-@click.command(**_declared("simplify"))
+@_declared("simplify")
 @click.option("-o", "--output", type=PATH, required=True, metavar="MODEL.obj")
 def simplify(**options: Any) -> None:
-    from sunclad.jobs.simplify import simplify as run
+    from sunclad.jobs.retrofit.simplify import simplify as run
 
     print_facts(run(**those_given(options)))
 
 
-@click.command(**_declared("segment"))
+@_declared("segment")
 @click.option("-o", "--output", type=PATH, required=True, metavar="MASK.png")
 @click.option("--overlay", type=PATH, metavar="JPG", help="Also draw the mask on the photo.")
 def segment(**options: Any) -> None:
-    from sunclad.jobs.segment import segment as run
+    from sunclad.jobs.retrofit.segment import segment as run
 
     facts = run(**options)
     warn(facts["warnings"])
@@ -47,7 +48,7 @@ def segment(**options: Any) -> None:
 @click.option("--pretrained/--no-pretrained", default=True, help="Start from public weights.")
 def train(output: Path, **options: Any) -> None:
     """Train a segmentation model on DATA's images/ and labels/. Run again to resume."""
-    from sunclad.jobs.train import train as run
+    from sunclad.jobs.retrofit.train import train as run
 
     with progress_bars() as progress:
         report = run(output=output, progress=progress, **options)

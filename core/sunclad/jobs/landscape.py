@@ -7,11 +7,11 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from sunclad.geometry.plans import on_map
-from sunclad.capture.surface_grid import Landscape
-from sunclad.capture.surface_mesh import mesh_around
-from sunclad.capture.surface_survey import Survey, open_survey, read_landscape
+from sunclad.capture.survey.landscape import Landscape
+from sunclad.capture.survey.mesh import mesh_around
+from sunclad.capture.survey.tiles import Survey, open_survey, read_landscape
 from sunclad.geometry.planes import covered_by
+from sunclad.geometry.plans import on_map
 from sunclad.geometry.surfaces import with_surfaces
 from sunclad.geometry.triangles import joined
 from sunclad.model.scene import Frame, Scene

@@ -115,9 +115,7 @@ TOOLS: Mapping[str, Operation] = {
             Option("units", str, "The scan's units: m, cm, mm, ft or in."),
             Option("up", str, "The scan's up axis.", None, ("y", "z")),
             Option("align", bool, "Fit the scan to the footprint.", True),
-            Option(
-                "turn", float, "Roughly how far to turn it, in degrees anticlockwise.", 0.0
-            ),
+            Option("turn", float, "Roughly how far to turn it, in degrees anticlockwise.", 0.0),
         ),
     ),
     "segment": Operation(

@@ -12,7 +12,7 @@ from pydantic import BaseModel
 
 from sunclad.demand.simulated import as_electricity, simulate_loads
 from sunclad.jobs.landscape import with_terrain
-from sunclad.jobs.retrofit import read_building, with_photos
+from sunclad.jobs.retrofit.building import read_building, with_photos
 from sunclad.metrics.market import Market
 from sunclad.model.arrays import Floats
 from sunclad.model.progress import Progress, silent

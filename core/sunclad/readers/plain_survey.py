@@ -16,6 +16,7 @@ from sunclad.readers.survey import is_height
 
 _CURE = "Mend it, or export the file again."
 _NUMBER = r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?"
+_SPREADSHEET_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NUM!", "#NAME?")
 _QUOTED_NUMBER = re.compile(r'"[+-]?(\d+,\d+|\d{1,3}(,\d{3})+(\.\d+)?)"')
 _AXIS_HEADINGS = ("x|e|east(ing)?", "y|n|north(ing)?", "z|h|height|elev(ation)?")
 CLASS_HEADING = "(scalar_)?class(ification)?"
@@ -44,7 +45,7 @@ def read_point_list(path: Path) -> Floats:
         raise InputError(f"{path}: it has no points. Give a line of x, y and z for each.")
     titles = [line for line in lines[:first] if not line[1].isdecimal()]
     counts = [int(text[:18]) for _, text in lines if text.isdecimal()]
-    rows = [line for line in lines[first:] if not line[1].isdecimal() and line[1][0] not in "#/"]
+    rows = [line for line in lines[first:] if not line[1].isdecimal() and not _is_comment(line[1])]
     if counts and sum(counts) != len(rows):
         raise InputError(
             f"{path}: it promises {sum(counts):,} points, and {len(rows):,} follow. {_CURE}"
@@ -72,7 +73,7 @@ def read_ascii_grid(path: Path) -> AsciiGrid:
         words = text.replace(",", ".").replace(";", " ").split()
         if not rows and len(words) == 2 and re.fullmatch(r"[A-Za-z_]{2,}", words[0]):
             header[words[0].lower()] = float(_floats(path, (number, text), words[1:])[0])
-        elif header and text[0] != "#":
+        elif header and not _is_comment(text):
             rows.append(_floats(path, (number, text), words))
     try:
         shape = int(header["nrows"]), int(header["ncols"])
@@ -114,9 +115,13 @@ def _separator(line: str) -> str | None:
     return None if spaced else ","
 
 
+def _is_comment(text: str) -> bool:
+    return text[0] in "#/" and not text.startswith(_SPREADSHEET_ERRORS)
+
+
 def _is_point(text: str, mark: str | None) -> bool:
     cells = text.split(mark)
-    return text[0] not in "#/" and sum(bool(re.fullmatch(_NUMBER, c.strip())) for c in cells) >= 3
+    return not _is_comment(text) and sum(bool(re.fullmatch(_NUMBER, c.strip())) for c in cells) >= 3
 
 
 def _named_columns(titles: Sequence[_Line], mark: str | None, width: int) -> list[int]:

@@ -1,6 +1,5 @@
 """CSV files for the spreadsheet."""
 
-import codecs
 import contextlib
 import csv
 import io

@@ -13,9 +13,9 @@ from threadpoolctl import threadpool_limits
 
 from sunclad.demand.simulated import as_electricity
 from sunclad.geometry.surfaces import with_surfaces
-from sunclad.jobs.cladding import Cladding, prepare_cladding
-from sunclad.jobs.evaluate import Prepared
-from sunclad.jobs.facade_search import Combination, Run, search_in_turn, search_together
+from sunclad.jobs.facades.cladding import Cladding, prepare_cladding
+from sunclad.jobs.facades.evaluate import Prepared
+from sunclad.jobs.facades.search import Combination, Run, search_in_turn, search_together
 from sunclad.jobs.results import loss_steps, panel_results, parameters, summed_poa_w_m2
 from sunclad.jobs.roofs.layout import lay_out_roofs
 from sunclad.jobs.simulator import Production, Simulator, together

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from sunclad.capture.surface_grid import Landscape
+from sunclad.capture.survey.landscape import Landscape
 from sunclad.geometry.triangles import joined, polygons_of, prism
 from sunclad.model.arrays import Floats
 from sunclad.model.errors import InputError, suggestion

@@ -9,17 +9,17 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from sunclad.capture.surface_grid import Landscape
-from sunclad.capture.surface_mesh import mesh_around
+from sunclad.capture.survey.landscape import Landscape
+from sunclad.capture.survey.mesh import mesh_around
 from sunclad.geometry.triangles import joined, normals_and_areas
 from sunclad.jobs.district.building import Parcel
 from sunclad.jobs.district.city import Map, find_attribute, is_map, outline, read_map
-from sunclad.readers.models import read_context
 from sunclad.model.arrays import Floats
 from sunclad.model.errors import InputError, suggestion
-from sunclad.model.scene import Scene
+from sunclad.model.scene import Frame, Scene
 from sunclad.readers.cityjson import CityObject
 from sunclad.readers.crs import extent_text, map_units, place_on_map
+from sunclad.readers.models import read_context
 from sunclad.readers.survey import common_bounds
 from sunclad.study.schema import Study
 

@@ -8,24 +8,24 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from sunclad.capture.roof_buildings import (
+from sunclad.capture.survey.buildings import (
     detected_footprints,
     roof_points,
     stands_clear,
     with_faces,
 )
-from sunclad.capture.roof_faces import find_faces
-from sunclad.capture.surface_grid import Landscape
-from sunclad.capture.surface_mesh import mesh_around
-from sunclad.capture.surface_survey import open_survey, read_landscape
+from sunclad.capture.survey.landscape import Landscape
+from sunclad.capture.survey.mesh import mesh_around
+from sunclad.capture.survey.roof_faces import find_faces
+from sunclad.capture.survey.tiles import open_survey, read_landscape
 from sunclad.geometry.plans import in_scene
 from sunclad.geometry.triangles import joined, triangulate
-from sunclad.readers.models import read_context
 from sunclad.model.errors import InputError
 from sunclad.model.progress import Progress, silent
 from sunclad.model.scene import Scene, Surface
 from sunclad.readers.crs import Place, parse_crs, reproject
 from sunclad.readers.footprints import read_footprints
+from sunclad.readers.models import read_context
 from sunclad.study.schema import Study
 from sunclad.study.terrain import Terrain
 

@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from sunclad.demand.simulated import Loads, as_electricity
 from sunclad.geometry.sun import sun_directions
-from sunclad.jobs.cladding import named_facades
+from sunclad.jobs.facades.cladding import named_facades
 from sunclad.jobs.shades.report import Findings, describe
 from sunclad.jobs.shades.sweep import Sweep, Variant, prepare_sweep
 from sunclad.jobs.simulator import Simulator

@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from sunclad.jobs.assumptions import assumption_warnings, assumptions
-from sunclad.jobs.cladding import prepare_cladding
-from sunclad.jobs.evaluate import checked_layout
-from sunclad.jobs.exhibits import with_maps
+from sunclad.jobs.facades.cladding import prepare_cladding
+from sunclad.jobs.facades.evaluate import checked_layout
+from sunclad.jobs.facades.exhibits import with_maps
 from sunclad.jobs.results import build_result, loss_changes, place_of
 from sunclad.jobs.roofs.layout import lay_out_roofs
 from sunclad.jobs.simulator import Simulator

@@ -1,0 +1,1 @@
+"""From a photo to the openings of a wall."""

@@ -1,0 +1,1 @@
+"""From a scanned mesh to a closed, simple building."""

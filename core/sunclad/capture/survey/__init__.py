@@ -1,0 +1,1 @@
+"""From LiDAR and surface models to terrain and roof faces."""

@@ -1,0 +1,71 @@
+"""The landscape as triangles that cast shade."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from shapely import Geometry
+
+from sunclad.capture.survey.landscape import Landscape
+from sunclad.geometry.triangles import from_quads
+from sunclad.model.arrays import Floats, Integers
+from sunclad.model.errors import InputError
+from sunclad.model.scene import Frame
+from sunclad.readers.crs import extent_text
+
+_GROWTH = 0.05
+"""Beyond the fine box, a cell is this share of its distance wide: about 3° as seen from there."""
+_MAX_NODES = 4_000_000
+
+
+def mesh_around(
+    landscape: Landscape,
+    frame: Frame,
+    fine: Sequence[float],
+    reach_m: float = 500.0,
+    cleared: Geometry | None = None,
+) -> tuple[Floats, Floats]:
+    """Return the (n, 3, 3) triangles of solid things, and those of trees, in a frame on the map.
+
+    ``fine`` is the box on the map (west, south, east, north) that keeps every cell. Outside it
+    the rows and columns widen, which leaves no cracks. ``cleared`` is taken down to the ground.
+    """
+    if cleared is not None:
+        landscape = landscape.cleared(cleared)
+    grid = landscape.grid
+    reach = reach_m / (grid.cell * landscape.unit_m)
+    rows, columns = (
+        _bands(window, count, reach)
+        for window, count in zip(grid.window(fine), grid.shape, strict=True)
+    )
+    if len(rows) * len(columns) > _MAX_NODES:
+        raise InputError(
+            f"The site, {extent_text(fine)}, is too large for one run. Split the footprints into "
+            "smaller areas, or raise terrain.cell_m."
+        )
+    x, y = np.meshgrid(_means(grid.x, columns), _means(grid.y, rows))
+
+    def quads(heights: Floats) -> Floats:
+        z = _means(_means(heights, rows).T, columns).T
+        nodes = frame.to_local(np.stack([x, y, z], axis=-1))
+        corners = [nodes[:-1, :-1], nodes[:-1, 1:], nodes[1:, 1:], nodes[1:, :-1]]
+        return np.stack(corners, axis=2).reshape(-1, 4, 3)
+
+    solid, tops = quads(landscape.solid), quads(landscape.surface)
+    leafy = (tops[:, :, 2] - solid[:, :, 2]).max(axis=1) > 0.5
+    return from_quads(solid), from_quads(tops[leafy])
+
+
+def _bands(fine: slice, count: int, reach: float) -> Integers:
+    """Return the limits of bands of cells along one axis."""
+    steps = [0]
+    while steps[-1] < min(reach, count):
+        steps.append(steps[-1] + max(int(steps[-1] * _GROWTH), 1))
+    away = np.array(steps)
+    limits = np.concatenate([fine.start - away, np.arange(fine.start, fine.stop), fine.stop + away])
+    return np.unique(limits.clip(0, count))
+
+
+def _means(values: Floats, limits: Integers) -> Floats:
+    """Average the bands along the first axis."""
+    sums = np.add.reduceat(values[: limits[-1]], limits[:-1], axis=0, dtype=float)
+    return np.asarray((sums.T / np.diff(limits)).T)

@@ -1,0 +1,1 @@
+"""Panels on façades: ``evaluate`` one design, or ``optimize``."""

@@ -1,0 +1,230 @@
+"""Searches the façades: all sides against one demand, or one side after another."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sunclad.jobs.facades.evaluate import Prepared
+from sunclad.jobs.simulator import Production, together
+from sunclad.metrics.market import Market
+from sunclad.metrics.totals import battery_hours, self_sufficiency, totals
+from sunclad.model.arrays import Flags, Floats
+from sunclad.model.panels import Layout
+from sunclad.model.progress import Progress, parallel_map
+from sunclad.model.result import Totals
+from sunclad.search.layouts import every_layout, layout_space
+from sunclad.search.nsga2 import Budget, Space, nsga2
+from sunclad.search.objectives import score
+from sunclad.search.ranking import Score, choose, front
+from sunclad.study.schema import Search
+from sunclad.study.size import Battery
+
+Combination = tuple[tuple[str, Layout], ...]
+"""A design in a form that can be a key. Bare sides are absent."""
+
+_EXHAUSTIVE_BATCH = 48
+_COMBINING_POPULATION = 100
+_COMBINING_GENERATIONS = 30
+
+
+@dataclass(frozen=True)
+class Run:
+    """How to search."""
+
+    prepared: Prepared
+    search: Search
+    exhaustive: bool
+    engine: str
+    workers: int
+    progress: Progress
+
+
+@dataclass(frozen=True)
+class Found:
+    """The totals of the whole-building designs that were tried."""
+
+    designs: Mapping[Combination, Totals]
+    evaluations: int
+    chosen: Combination | None = None
+    """Set where the method itself decides, side by side."""
+
+
+def search_together(run: Run) -> Found:
+    """Find each side's own front, then the best combinations of those against the one demand.
+
+    Sides add up, so a combination costs a sum and no irradiance.
+    """
+    market, sides = run.prepared.market, list(run.prepared.cladding.sides)
+    # One side may be slow to pay back while the whole is not.
+    alone = (
+        run.search if len(sides) == 1 else run.search.model_copy(update={"max_payback_years": None})
+    )
+    options: dict[str, dict[Layout, Production]] = {}
+    designs: dict[Combination, Totals] = {}
+    for side in sides:
+        made: dict[Layout, Production] = {}
+        best = front(_search_side(run, side, _judge_alone(side, market, alone, made, designs)))
+        if best:
+            options[side] = {layout: made[layout] for layout in best}
+    if len(options) > 1:
+        _combine(run, options, designs)
+    return Found(designs, len(designs))
+
+
+def _judge_alone(
+    side: str,
+    market: Market,
+    search: Search,
+    made: dict[Layout, Production],
+    designs: dict[Combination, Totals],
+) -> Callable[[Layout, Production], Score]:
+    """Score a side's layouts as if the other sides were bare, and keep what each produces."""
+
+    def judge(layout: Layout, production: Production) -> Score:
+        made[layout] = production
+        designs[((side, layout),)] = figures = _totals(production, market)
+        return score(figures, search)
+
+    return judge
+
+
+def _combine(
+    run: Run, options: Mapping[str, Mapping[Layout, Production]], designs: dict[Combination, Totals]
+) -> None:
+    # From bare to the most panels, so that neighbouring choices are alike.
+    ladders = {
+        side: [None, *sorted(made, key=lambda layout: made[layout].hardware.kwp)]
+        for side, made in options.items()
+    }
+
+    def decode(genes: Sequence[int]) -> Combination:
+        picks = ((side, ladders[side][gene]) for side, gene in zip(ladders, genes, strict=True))
+        return tuple((side, layout) for side, layout in picks if layout is not None)
+
+    def evaluate(combinations: Sequence[Combination]) -> Iterator[Score]:
+        for combination in combinations:
+            if combination not in designs:
+                production = together([options[side][layout] for side, layout in combination])
+                designs[combination] = _totals(production, run.prepared.market)
+            yield score(designs[combination], run.search)
+
+    sizes = tuple(map(len, ladders.values()))
+    starts = tuple(
+        tuple(round(share * (size - 1)) * (index < clad) for index, size in enumerate(sizes))
+        for clad in range(1, len(sizes) + 1)
+        for share in np.linspace(0.1, 1, 7)
+    )
+    budget = replace(
+        _budget(run.search), population=_COMBINING_POPULATION, generations=_COMBINING_GENERATIONS
+    )
+    nsga2(
+        Space(sizes, decode, starts),
+        evaluate,
+        budget,
+        lambda done: run.progress("Combining the sides", done, budget.generations),
+    )
+
+
+def search_in_turn(run: Run) -> Found:
+    """Choose a layout for the sunniest side, take its yield off the demand, and go on."""
+    market, cladding = run.prepared.market, run.prepared.cladding
+    designs: dict[Combination, Totals] = {}
+    chosen: Combination = ()
+    built, evaluations = together([]), 0
+    for side, walls in cladding.sides.items():
+        left = _what_is_left(market, built) if chosen else market
+        hours = None
+        if run.search.order == "thesis":
+            hours = thesis_hours(cladding.site.weather.ghi, walls[0].surface.side)
+        judge = _judge_in_turn(run, side, chosen, built, left, hours, designs)
+        scores = _search_side(run, side, judge)
+        evaluations += len(scores)
+        best = front(scores)
+        if best:
+            layout = best[choose([scores[each].objectives for each in best], run.search.weights)]
+            chosen += ((side, layout),)
+            built = together([built, cladding.production(side, layout, run.engine)])
+    # With one side and the whole year, the choice from the final front is the same.
+    decided = len(cladding.sides) > 1 or run.search.order == "thesis"
+    return Found(designs, evaluations, chosen if chosen and decided else None)
+
+
+def _what_is_left(market: Market, built: Production) -> Market:
+    """Return the demand that is still bought. The sides already clad have paid for the battery."""
+    unmet = np.maximum(market.demand_kwh - built.hourly_kwh, 0)
+    bought = battery_hours(built.hourly_kwh, market).get("bought_kwh", unmet)
+    return replace(market, demand_kwh=bought, battery=Battery())
+
+
+def _judge_in_turn(
+    run: Run,
+    side: str,
+    chosen: Combination,
+    built: Production,
+    left: Market,
+    hours: Flags | None,
+    designs: dict[Combination, Totals],
+) -> Callable[[Layout, Production], Score]:
+    """Score a side's layouts against the demand that is left, but the limits on the whole."""
+
+    def judge(layout: Layout, production: Production) -> Score:
+        own = _totals(production, left)
+        if not own["panel_count"]:
+            return score(own, run.search)
+        whole = _totals(together([built, production]), run.prepared.market) if chosen else own
+        designs[(*chosen, (side, layout))] = whole
+        if hours is not None:
+            share = self_sufficiency(production.hourly_kwh[hours], left.demand_kwh[hours])
+            own = {**own, "self_sufficiency": share}
+        return Score(score(own, run.search).objectives, score(whole, run.search).violation)
+
+    return judge
+
+
+def thesis_hours(ghi: Floats, side: str) -> Flags:
+    """Return half of each day's daylight: first for east, last for west, else the middle."""
+    daylight = ghi.reshape(-1, 24) > 0
+    elapsed = (daylight.cumsum(axis=1) - 0.5) / np.maximum(daylight.sum(axis=1, keepdims=True), 1)
+    start = {"east": 0.0, "west": 0.5}.get(side, 0.25)
+    return np.asarray((daylight & (elapsed >= start) & (elapsed < start + 0.5)).ravel())
+
+
+def _search_side(
+    run: Run, side: str, judge: Callable[[Layout, Production], Score]
+) -> dict[Layout, Score]:
+    cladding, stage = run.prepared.cladding, f"Searching {side}"
+    study = cladding.site.study.model_copy(update={"search": run.search})
+
+    def produce(layouts: Sequence[Layout]) -> list[Production]:
+        return [cladding.production(side, layout, run.engine) for layout in layouts]
+
+    def evaluate(layouts: Sequence[Layout], batch: int = 1) -> Iterator[Score]:
+        batches = [layouts[start : start + batch] for start in range(0, len(layouts), batch)]
+        # Judged here, in order, so that the threads' timing can change nothing.
+        for some, made in zip(batches, parallel_map(produce, batches, run.workers), strict=True):
+            yield from map(judge, some, made)
+
+    if run.exhaustive:
+        layouts, scores = every_layout(study), {}
+        for layout, found in zip(layouts, evaluate(layouts, _EXHAUSTIVE_BATCH), strict=True):
+            scores[layout] = found
+            if len(scores) % _EXHAUSTIVE_BATCH == 0 or len(scores) == len(layouts):
+                run.progress(stage, len(scores), len(layouts))
+        return scores
+    budget = _budget(run.search)
+    run.progress(stage, 0, budget.generations)
+    return nsga2(
+        layout_space(study),
+        evaluate,
+        budget,
+        lambda done: run.progress(stage, done, budget.generations),
+    )
+
+
+def _budget(search: Search) -> Budget:
+    return Budget(search.population, search.generations, search.crossover, search.seed)
+
+
+def _totals(production: Production, market: Market) -> Totals:
+    return totals(production.hardware, production.hourly_kwh, market)

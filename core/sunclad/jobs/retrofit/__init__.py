@@ -1,0 +1,1 @@
+"""Existing buildings: ``simplify``, ``segment``, ``train``, and their part in a study."""

@@ -1,0 +1,44 @@
+"""The building of a study: its model, or its scan and photos."""
+
+from pathlib import Path
+
+from sunclad.model.errors import InputError
+from sunclad.model.extras import require_extra
+from sunclad.model.scene import ModelFile, Part, Scene
+from sunclad.readers.models import read_model
+from sunclad.study.schema import Study
+
+
+def read_building(study: Study) -> tuple[Path, ModelFile]:
+    model, scan = study.building.model, study.scan.mesh
+    if model and scan:
+        raise InputError("The study names both building.model and scan.mesh. Remove one of them.")
+    if scan:
+        return scan, _simplified(scan, study)
+    if model is None:
+        raise InputError('The study names no building. Add model = "..." under [building].')
+    return model, read_model(model)
+
+
+def with_photos(scene: Scene, study: Study) -> Scene:
+    if not study.photos:
+        return scene
+    require_extra("photo")
+    from sunclad.jobs.retrofit.photos import project_photos
+
+    return project_photos(scene, study.photos)
+
+
+def _simplified(path: Path, study: Study) -> ModelFile:
+    """Return the scan as if it had been a model, in its own units and with its own up axis."""
+    from sunclad.jobs.retrofit.scans import simplify_scan
+
+    found = simplify_scan(path, study.scan, study.building.units, study.building.up)
+    frame, plan = found.frame, found.plan
+    parts = (
+        Part("building", frame.to_user(found.building), "building"),
+        Part("context", frame.to_user(found.context), "context"),
+    )
+    return ModelFile(
+        parts, frame.units, frame.up, plan.north, plan.location, warnings=found.warnings
+    )

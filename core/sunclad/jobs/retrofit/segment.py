@@ -1,0 +1,63 @@
+"""A class mask from a photo."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sunclad.capture.photo.classes import CLASSES
+from sunclad.model.errors import InputError
+from sunclad.model.extras import require_extra
+
+
+def segment(
+    photo: str | os.PathLike[str],
+    output: str | os.PathLike[str],
+    *,
+    model: str | os.PathLike[str] | None = None,
+    overlay: str | os.PathLike[str] | None = None,
+) -> dict[str, Any]:
+    """Write a PNG of the upright photo's size, with each pixel in the colour of its class.
+
+    Returns each class's share of the photo, and the corners proposed for the wall. ``overlay``
+    names a JPEG that shows both on the photo.
+    """
+    require_extra("photo")
+    from PIL import Image
+
+    from sunclad.capture.photo.corners import propose_corners
+    from sunclad.capture.photo.overlay import as_jpeg, marked_photo
+    from sunclad.capture.photo.segmentation import PALETTE, classify, load_model
+    from sunclad.readers.photo import read_photo
+
+    source, target = Path(photo), _output(output, photo, ".png")
+    check = None if overlay is None else _output(overlay, photo, ".jpg", ".jpeg")
+    rgb = read_photo(source)
+    classes = classify(rgb, load_model(None if model is None else Path(model)))
+    corners = propose_corners(classes)
+    mask = Image.fromarray(classes)
+    counts = np.array(mask.histogram()[: len(CLASSES)])
+    mask.putpalette(PALETTE.tobytes())
+    target.parent.mkdir(parents=True, exist_ok=True)
+    mask.convert("RGB").save(target, compress_level=3)
+    if check:
+        check.parent.mkdir(parents=True, exist_ok=True)
+        check.write_bytes(as_jpeg([marked_photo(rgb, classes, corners)]))
+    no_wall = f"{source.name}: no wall was found in it. Use a closer photo, or paint a mask."
+    return {
+        "mask": str(target),
+        "size_px": list(mask.size),
+        "shares": dict(zip(CLASSES, (counts / classes.size).round(4).tolist(), strict=True)),
+        "corners": None if corners is None else corners.astype(int).tolist(),
+        "warnings": [no_wall] if corners is None else [],
+    }
+
+
+def _output(name: str | os.PathLike[str], photo: str | os.PathLike[str], *suffixes: str) -> Path:
+    path = Path(name)
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"{path}: give this output a name that ends in {suffixes[0]}.")
+    if path.resolve() == Path(photo).resolve():
+        raise InputError(f"{path}: this is the photo itself. Give the output another name.")
+    return path

@@ -1,0 +1,60 @@
+"""A scan made into a model that any study can use."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sunclad.jobs.retrofit.scans import simplify_scan
+from sunclad.model.errors import InputError
+from sunclad.study.capture import Scan
+from sunclad.study.load import checked
+from sunclad.study.schema import Building
+from sunclad.writers.obj import as_obj
+
+
+def simplify(
+    mesh: str | os.PathLike[str],
+    output: str | os.PathLike[str],
+    *,
+    footprint: str | os.PathLike[str] | None = None,
+    footprint_id: str | None = None,
+    units: str | None = None,
+    up: str | None = None,
+    align: bool = True,
+    turn: float = 0.0,
+) -> dict[str, Any]:
+    """Write a scan's building as a closed OBJ, and the rest of it beside that as context.
+
+    Both are in metres with Z up, in the footprint's coordinates or else the scan's. Returns
+    their paths, the building's size, how the scan was moved, and warnings.
+    """
+    source, target = Path(mesh), Path(output)
+    beside = target.with_name(f"{target.stem}-context.obj")
+    if target.suffix.lower() != ".obj":
+        raise InputError(f"{target}: give the model a name that ends in .obj.")
+    if source.resolve() in (target.resolve(), beside.resolve()):
+        raise InputError(f"{target}: this would overwrite the scan. Give the model another name.")
+    options = {"footprint": footprint, "footprint_id": footprint_id, "align": align, "turn": turn}
+    settings = checked(Scan, {"mesh": source, **options}, "simplify")
+    reading = checked(Building, {"units": units, "up": up}, "simplify")
+    found = simplify_scan(source, settings, reading.units, reading.up)
+    target.parent.mkdir(parents=True, exist_ok=True)
+    target.write_bytes(as_obj({"building": found.building}))
+    if len(found.context):
+        beside.write_bytes(as_obj({"context": found.context}))
+    local = found.building - found.building[0, 0]
+    return {
+        "model": str(target),
+        "context": str(beside) if len(found.context) else None,
+        "footprint_m2": round(found.plan.shape.area, 2),
+        "height_m": round(float(np.ptp(local[..., 2])), 2),
+        "volume_m3": round(float(np.linalg.det(local).sum() / 6), 1),
+        "triangles": len(found.building),
+        "context_triangles": len(found.context),
+        "scale": found.fit.scale,
+        "turn": round(found.fit.turn, 2),
+        "north": found.plan.north or 0.0,
+        "warnings": list(found.warnings),
+    }

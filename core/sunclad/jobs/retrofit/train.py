@@ -1,0 +1,97 @@
+"""Trains a segmentation model, exports it, and scores the exported file."""
+
+import json
+import os
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from sunclad.capture.training.recipes import RECIPES, Recipe
+from sunclad.model.errors import InputError, suggestion
+from sunclad.model.extras import require_extra
+from sunclad.model.progress import Progress, silent
+
+if TYPE_CHECKING:
+    from sunclad.capture.training.labelled_photos import LabelledPhoto
+
+
+def train(
+    data: str | os.PathLike[str],
+    output: str | os.PathLike[str],
+    *,
+    preset: str | None = None,
+    steps: int | None = None,
+    batch_size: int | None = None,
+    pretrained: bool = True,
+    progress: Progress = silent,
+) -> dict[str, Any]:
+    """Train on the photos and masks under ``data``, or carry on where an earlier run stopped.
+
+    Writes ``model.onnx``, ``checkpoint.pt`` and ``report.json`` in ``output``, and returns the
+    report, which has each class's IoU on the photos that were held back.
+    """
+    recipe = _recipe(preset, steps, batch_size, pretrained)
+    require_extra("train")
+    from sunclad.capture.training.export import export_onnx
+    from sunclad.capture.training.fitting import fit
+    from sunclad.capture.training.labelled_photos import find_photos, split_photos
+
+    training, validation, test = split_photos(find_photos(Path(data)), recipe.split)
+    recipe, folder = recipe.for_photos(len(training)), Path(output)
+    folder.mkdir(parents=True, exist_ok=True)
+    total = recipe.steps
+    progress("Training", 0, total)
+    network = fit(
+        training, recipe, folder / "checkpoint.pt", lambda n, _: progress("Training", n, total)
+    )
+    model = folder / "model.onnx"
+    export_onnx(network, recipe, model)
+    too_few = "No photos were left to validate with, so nothing is scored. Add more scenes."
+    report = {
+        "version": 1,
+        "recipe": asdict(recipe),
+        "photos": {"training": len(training), "validation": len(validation), "test": len(test)},
+        "validation": score_model(model, validation, progress),
+        "test": score_model(model, test, progress),
+        "warnings": [] if validation else [too_few],
+    }
+    (folder / "report.json").write_text(json.dumps(report, indent=2) + "\n", encoding="utf-8")
+    return report
+
+
+def score_model(
+    path: Path | None, photos: Sequence["LabelledPhoto"], progress: Progress = silent
+) -> dict[str, Any]:
+    """Score an exported model on each set, just as ``segment`` runs it."""
+    from sunclad.capture.photo.segmentation import classify, load_model
+    from sunclad.capture.training.labelled_photos import load_pair
+    from sunclad.capture.training.scores import count_pixels, score
+
+    model = load_model(path)
+    counts: dict[str, Any] = {}
+    for done, photo in enumerate(photos, start=1):
+        rgb, labels = load_pair(photo, 2 * max(model.run_at_px))
+        found = count_pixels(labels, classify(rgb, model))
+        counts[photo.set_name] = counts.get(photo.set_name, 0) + found
+        progress("Scoring", done, len(photos))
+    return {name: score(pixels) for name, pixels in counts.items()}
+
+
+def _recipe(
+    preset: str | None, steps: int | None, batch_size: int | None, pretrained: bool
+) -> Recipe:
+    name = (preset or "default").strip().lower()
+    if name not in RECIPES:
+        raise InputError(f"Unknown preset '{preset}'. {suggestion(name, RECIPES)}")
+    recipe = RECIPES[name]
+    if steps is not None:
+        if steps < 1:
+            raise InputError(f"steps = {steps}: it should be at least 1.")
+        recipe = replace(recipe, steps=steps, epochs=None)
+    if batch_size is not None:
+        if batch_size < 2:
+            raise InputError(f"batch_size = {batch_size}: batch normalisation needs at least 2.")
+        recipe = replace(recipe, batch_size=batch_size)
+    # Random weights are not worth freezing.
+    return recipe if pretrained else replace(recipe, pretrained=False, frozen_layers=())
