@@ -1,6 +1,7 @@
 import itertools
 import json
 
+import cv2
 import numpy as np
 import pytest
 import shapely
@@ -8,7 +9,9 @@ from PIL import Image, ImageDraw
 
 import sunclad
 from benchmarks import retrofit, scenes
-from sunclad.capture.photo.classes import CLASS_COLOURS, WALL, WINDOW
+from sunclad.capture.photo.classes import CLASS_COLOURS, OBSTACLE, WALL, WINDOW
+from sunclad.capture.photo.perspective import propose_corners
+from sunclad.capture.photo.segmentation import PALETTE, painted_classes
 from sunclad.capture.photo.wall_shapes import wall_shapes
 from sunclad.demand.storeys import storey_model
 from sunclad.jobs.retrofit.building import with_photos
@@ -72,6 +75,25 @@ def test_proposed_corners_put_the_windows_where_they_are(project, tmp_path):
     assert_boxes(walls["south"].openings, WINDOWS, 0.15)
     assert_boxes(walls["south"].unusable, [TREE], 0.25)
     assert any("corners are taken to be" in warning for warning in scene.warnings)
+
+
+def test_proposed_corners_keep_the_perspective_where_the_photo_or_a_hedge_cuts_the_wall(tmp_path):
+    classes = painted_classes(paint(tmp_path / "mask.png"))[:, 300:]
+    hedge = np.tri(*classes.shape, -480, dtype=bool)
+    classes = np.where(hedge, OBSTACLE, classes).astype(np.uint8)
+    corners = propose_corners(PALETTE[classes], classes) + np.array([300, 0])
+    to_wall = cv2.getPerspectiveTransform(
+        np.float32(south(0, 0, 20, 9)), np.float32([(0, 9), (20, 9), (20, 0), (0, 0)])
+    )
+    (left, top), *others = cv2.perspectiveTransform(corners[None], to_wall)[0]
+    assert 0.5 < left < 8
+    assert [top, *np.ravel(others)] == pytest.approx([9, 20, 9, 20, 0, left, 0], abs=0.15)
+
+
+def test_proposed_corners_stop_before_a_side_wall(tmp_path):
+    classes = painted_classes(paint(tmp_path / "mask.png", east_wall=True))
+    corners = propose_corners(PALETTE[classes], classes)
+    assert corners == pytest.approx(np.array(south(0, 0, 20, 9)), abs=6)
 
 
 def test_one_photo_goes_round_a_corner(project, tmp_path):

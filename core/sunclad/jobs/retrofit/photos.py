@@ -11,12 +11,14 @@ import shapely
 from PIL import Image
 from shapely import Geometry
 
-from sunclad.capture.photo.corners import propose_corners, split_quads
+from sunclad.capture.photo.corners import split_quads
 from sunclad.capture.photo.elevation import View, combined, marked_rectangle, pixel_m, rectify
 from sunclad.capture.photo.overlay import as_jpeg, marked_photo, marked_wall
+from sunclad.capture.photo.perspective import propose_corners
 from sunclad.capture.photo.segmentation import PALETTE, Model, classify, load_model, painted_classes
 from sunclad.capture.photo.wall_shapes import wall_shapes
 from sunclad.geometry.triangles import joined, polygons_of, triangulate
+from sunclad.model.arrays import Floats
 from sunclad.model.errors import InputError, suggestion
 from sunclad.model.scene import Scene, Surface
 from sunclad.readers.photo import Pixels, read_photo
@@ -82,9 +84,9 @@ def _project(
     groups = [_walls_named(name, scene.facades, path) for name in photo.facades]
     rgb, classes = _read(photo, path, models)
     overlay_name = f"photo-{number}.jpg"
-    corners = propose_corners(classes) if photo.corners is None else np.array(photo.corners)
+    corners = propose_corners(rgb, classes) if photo.corners is None else np.array(photo.corners)
     if corners is None:
-        raise InputError(f"{path}: no wall was found in it. Give its corners, or paint a mask.")
+        raise InputError(f"{path}: no wall's corners were found. Give them, or paint a mask.")
     if len(corners) == 4:
         groups = [_as_one_plane([wall for group in groups for wall in group], path, warnings)]
     elif len(corners) != 2 * len(groups) + 2 or photo.region_m:
@@ -93,10 +95,7 @@ def _project(
             "without region_m two more for each further wall."
         )
     if photo.corners is None:
-        warnings.append(
-            f"{path.name}: its corners are taken to be {corners.astype(int).tolist()}. Check them "
-            f"in {overlay_name}, and set corners to correct them."
-        )
+        warnings.append(_proposal(path, corners, classes.shape[::-1], overlay_name))
     quads = split_quads(corners, (classes.shape[1], classes.shape[0]), str(path))
     views = [
         (wall, View(quad, marked_rectangle(group, photo.region_m)))
@@ -109,6 +108,15 @@ def _project(
         marked_photo(rgb, classes, corners),
         {wall.id: rectify(classes, view, wall) for wall, view in views},
         {wall.id: rectify(rgb, view, wall) for wall, view in views},
+    )
+
+
+def _proposal(path: Path, corners: Floats, size_px: Sequence[int], overlay_name: str) -> str:
+    cropped = (np.abs(corners / size_px - 0.5) > 0.495).any()
+    doubt = " The wall runs out of the photo, so they may enclose only part of it."
+    return (
+        f"{path.name}: its corners are taken to be {corners.astype(int).tolist()}."
+        f"{doubt if cropped else ''} Check them in {overlay_name}, and set corners to correct them."
     )
 
 

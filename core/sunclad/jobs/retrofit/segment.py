@@ -26,8 +26,8 @@ def segment(
     require_extra("photo")
     from PIL import Image
 
-    from sunclad.capture.photo.corners import propose_corners
     from sunclad.capture.photo.overlay import as_jpeg, marked_photo
+    from sunclad.capture.photo.perspective import propose_corners
     from sunclad.capture.photo.segmentation import PALETTE, classify, load_model
     from sunclad.readers.photo import read_photo
 
@@ -35,7 +35,7 @@ def segment(
     check = None if overlay is None else _output(overlay, photo, ".jpg", ".jpeg")
     rgb = read_photo(source)
     classes = classify(rgb, load_model(None if model is None else Path(model)))
-    corners = propose_corners(classes)
+    corners = propose_corners(rgb, classes)
     mask = Image.fromarray(classes)
     counts = np.array(mask.histogram()[: len(CLASSES)])
     mask.putpalette(PALETTE.tobytes())
@@ -44,7 +44,7 @@ def segment(
     if check:
         check.parent.mkdir(parents=True, exist_ok=True)
         check.write_bytes(as_jpeg([marked_photo(rgb, classes, corners)]))
-    no_wall = f"{source.name}: no wall was found in it. Use a closer photo, or paint a mask."
+    no_wall = f"{source.name}: no wall's corners were found. Give them, or use a closer photo."
     return {
         "mask": str(target),
         "size_px": list(mask.size),

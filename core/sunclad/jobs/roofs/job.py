@@ -108,7 +108,7 @@ def _city_crs(model: Path | None) -> Any:
 
 
 def _no_demand() -> Demand:
-    advice = "A survey has no demand, so all electricity is sold. Set demand.file to count it."
+    advice = "A survey gives no demand. Set demand.file to count it."
     return Demand(np.zeros(HOURS_PER_YEAR), "none", (advice,))
 
 
