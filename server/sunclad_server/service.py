@@ -10,6 +10,7 @@ from sunclad.jobs.facades.evaluate import Prepared, checked_layout, prepare, sco
 from sunclad.jobs.operations import LAYOUT, OPERATIONS
 from sunclad.jobs.overrides import overridden
 from sunclad.model.errors import InputError, SuncladError
+from sunclad.model.extras import require_extra
 from sunclad.model.panels import Layout
 from sunclad.model.progress import Progress, core_count
 from sunclad.model.result import Result
@@ -34,6 +35,8 @@ GLANCE_S = 0.25
 
 class Service:
     def __init__(self, config: Config) -> None:
+        if config.compute_url:
+            require_extra("compute")
         self.config, self.store = config, _open_store(config)
         self.files = Files(config.folders, self.store.folder)
         self.files.tidy()

@@ -9,6 +9,7 @@ _MODULES = {
     "train": ("cv2", "onnx", "torch", "segmentation_models_pytorch", "transformers"),
     "gis": ("laspy", "pyogrio", "pyproj", "rasterio"),
     "cluster": ("distributed",),
+    "compute": ("compute_rhino3d",),
 }
 
 
