@@ -15,7 +15,8 @@ from sunclad.capture.training.recipes import RECIPES, Recipe
 
 torch = pytest.importorskip("torch")
 
-from sunclad.capture.training.fitting import Segmenter, fit, partial_label_loss  # noqa: E402
+from sunclad.capture.training.fitting import fit, partial_label_loss  # noqa: E402
+from sunclad.capture.training.network import Segmenter  # noqa: E402
 
 
 @pytest.fixture(scope="module")

@@ -28,6 +28,8 @@ _HIDDEN_LIKELIHOOD = 0.3
 # The named class always gets this much of the target. Otherwise a rare one, such as door, is
 # explained away as something hidden and never learnt.
 _NAMED_SHARE = 0.15
+# The transformer's share of the learning rate, so that it keeps what it knows.
+_TRANSFORMER_PACE = 0.1
 
 
 def label_likelihoods() -> torch.Tensor:
@@ -69,9 +71,7 @@ def fit(
     device = torch.device("cuda" if torch.cuda.is_available() else "cpu")
     model = Segmenter(recipe, pretrained=recipe.pretrained and not checkpoint.exists())
     model.to(device, memory_format=torch.channels_last)
-    optimiser = getattr(torch.optim, recipe.optimiser)(
-        model.parameters(), recipe.learning_rate, weight_decay=recipe.weight_decay, fused=True
-    )
+    optimiser = _optimiser(model, recipe)
     first_step = _resume(checkpoint, recipe, model, optimiser) if checkpoint.exists() else 0
     pairs = [load_pair(p, 2 * recipe.view_px) for p in photos if first_step < recipe.steps]
     model.train()
@@ -86,7 +86,7 @@ def fit(
         labels = torch.from_numpy(np.stack([mask for _, mask in crops])).long()
         pace = _schedule(step / recipe.steps) if recipe.warm_up_and_decay else 1.0
         for group in optimiser.param_groups:
-            group["lr"] = recipe.learning_rate * pace
+            group["lr"] = recipe.learning_rate * pace * group["pace"]
         with torch.autocast(device.type, torch.bfloat16, enabled=_has_bfloat16(device)):
             logits = model(rgb.to(device))
         # Every second pixel is enough: the decoder works at a quarter of the resolution.
@@ -101,6 +101,18 @@ def fit(
         on_step(step + 1, loss.item())
     model.cpu().eval()
     return model
+
+
+def _optimiser(model: Segmenter, recipe: Recipe) -> torch.optim.Optimizer:
+    by_pace: dict[float, list[torch.Tensor]] = {}
+    for name, weights in model.named_parameters():
+        pace = _TRANSFORMER_PACE if ".transformer." in name else 1.0
+        by_pace.setdefault(pace, []).append(weights)
+    groups = [{"params": weights, "pace": pace} for pace, weights in by_pace.items()]
+    optimiser: torch.optim.Optimizer = getattr(torch.optim, recipe.optimiser)(
+        groups, recipe.learning_rate, weight_decay=recipe.weight_decay, fused=True
+    )
+    return optimiser
 
 
 def _schedule(done: float) -> float:

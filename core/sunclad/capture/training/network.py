@@ -1,4 +1,4 @@
-"""DeepLabv3+, with or without help from a frozen transformer. Needs the ``train`` extra."""
+"""DeepLabv3+, with or without help from a transformer. Needs the ``train`` extra."""
 
 import segmentation_models_pytorch as smp
 import torch
@@ -11,6 +11,7 @@ _TRANSFORMER = "facebook/dinov2-small"
 _TRANSFORMER_SHAPE = {"hidden_size": 384, "num_attention_heads": 6, "image_size": 518}
 _PATCH_PX = 14
 _BLOCKS_READ = (5, 8, 11)
+_FIRST_BLOCK_TUNED = 9
 _FEATURES = len(_BLOCKS_READ) * _TRANSFORMER_SHAPE["hidden_size"]
 
 
@@ -45,7 +46,7 @@ class Segmenter(torch.nn.Module):  # type: ignore[misc, unused-ignore]  # torch 
 
 
 class PatchFeatures(torch.nn.Module):  # type: ignore[misc, unused-ignore]
-    """What DINOv2 sees in each cell of a grid over the image. Only the mixing is trained."""
+    """What DINOv2 sees in each cell of a grid over the image."""
 
     def __init__(self, channels: int, pretrained: bool) -> None:
         super().__init__()
@@ -54,6 +55,7 @@ class PatchFeatures(torch.nn.Module):  # type: ignore[misc, unused-ignore]
             if pretrained
             else transformers.Dinov2Model(transformers.Dinov2Config(**_TRANSFORMER_SHAPE))
         ).requires_grad_(False)
+        self.transformer.encoder.layer[_FIRST_BLOCK_TUNED:].requires_grad_(True)
         self.mix = torch.nn.Sequential(
             torch.nn.BatchNorm2d(_FEATURES).requires_grad_(False),
             torch.nn.Conv2d(_FEATURES, channels, 1),

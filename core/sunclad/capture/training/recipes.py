@@ -14,12 +14,12 @@ class Recipe:
     """Of 5 stages. Without its last, ResNet-18 trains twice as fast and is a quarter the size."""
     frozen_layers: tuple[str, ...] = ("conv1", "bn1", "layer1")
     transformer: bool = True
-    """Adds the features of a frozen DINOv2, which knows a wall at night or behind a tree."""
+    """Adds the features of DINOv2, which knows a wall at night or behind a tree."""
     decoder_channels: int = 128
     atrous_rates: tuple[int, int, int] = (3, 6, 12)
     pretrained: bool = True
     crop_px: int = 256
-    view_px: int = 448
+    view_px: int = 512
     """The root of a whole photo's area, once it is scaled for training."""
     batch_size: int = 8
     steps: int = 3200
