@@ -178,9 +178,12 @@ def photo(folder):
 
     image = Image.open(min((DATA / "facades" / "cmp" / "images").glob("*.jpg")))
     image.resize((4000, 3000)).save(folder / "photo.jpg", quality=92)
-    start = time.process_time()
+    wall, cpu = time.perf_counter(), time.process_time()
     segment(folder / "photo.jpg", folder / "mask.png")
-    print(f"12 megapixels, with loading the model: {time.process_time() - start:.1f} s")
+    print(
+        f"12 megapixels, with loading the model: {time.perf_counter() - wall:.1f} s on the clock, "
+        f"{time.process_time() - cpu:.1f} s of CPU"
+    )
 
 
 def model(_):

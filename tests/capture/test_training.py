@@ -44,7 +44,7 @@ def test_training_resumes_and_onnx_agrees_with_torch(data, tmp_path):
     rgb = torch.rand(1, 3, 160, 224)
     expected = network(rgb).detach().numpy()
     (found,) = load_model(tmp_path / "model.onnx").session.run(None, {"rgb": rgb.numpy()})
-    # The file holds its weights in 16 bits.
+    # The file holds its weights in 8 and 16 bits.
     assert np.abs(found - expected).max() < 0.01 * expected.std()
 
     facts = segment(data / "images" / "a.jpg", tmp_path / "a.png", model=tmp_path / "model.onnx")

@@ -35,9 +35,9 @@ def propose_corners(rgb: Pixels, classes: Pixels) -> Floats | None:
     pieces = cv2.connectedComponents((facade | (small == OBSTACLE)).astype(np.uint8))[1]
     facade &= pieces == np.bincount(pieces[facade]).argmax()
     gain = np.where(facade, 1, np.where(small == OBSTACLE, -0.01, -1)).ravel()
-    pixels = _homogeneous(np.argwhere(np.ones_like(facade))[:, ::-1], shrunk)
+    pixels = _homogeneous(np.argwhere(np.ones_like(facade))[:, ::-1].astype(float), shrunk)
 
-    segments = _segments(cv2.resize(rgb, shrunk, interpolation=cv2.INTER_AREA), facade)
+    segments = _segments(np.asarray(cv2.resize(rgb, shrunk, interpolation=cv2.INTER_AREA)), facade)
     along = segments[:, 1] - segments[:, 0]
     upright = np.abs(along[:, 0]) < _UPRIGHT_SINE * np.linalg.norm(along, axis=1)
     wall = pixels[facade.ravel()]
@@ -60,7 +60,7 @@ def propose_corners(rgb: Pixels, classes: Pixels) -> Floats | None:
 
 
 def _homogeneous(xy: Floats, size: list[int]) -> Floats:
-    return np.insert((xy + 0.5 - np.array(size) / 2) / max(size), 2, 1, axis=-1)
+    return np.asarray(np.insert((xy + 0.5 - np.array(size) / 2) / max(size), 2, 1, axis=-1))
 
 
 def _segments(rgb: Pixels, facade: Flags) -> Floats:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 @dataclass(frozen=True)
 class Recipe:
-    """The defaults give the model that comes with Sunclad."""
+    """The defaults build the network that comes with Sunclad."""
 
     encoder: str = "resnet18"
     encoder_depth: int = 4
@@ -32,9 +32,9 @@ class Recipe:
     cross_entropy_weight: float = 1.0
     split: tuple[float, float, float] = (0.85, 0.15, 0.0)
     seed: int = 1
-    run_at_px: tuple[int, ...] = (384, 512)
+    run_at_px: tuple[int, ...] = (512, 640)
     """The sizes, as for ``view_px``, whose predictions are averaged when the model is used."""
-    wall_weight: float = 0.5
+    wall_weight: float = 0.32
     """Multiplies the probability of wall. Below 1, doubtful pixels get no panels."""
 
     def for_photos(self, count: int) -> "Recipe":
