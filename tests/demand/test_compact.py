@@ -23,3 +23,17 @@ def test_three_rooms_keep_every_area():
     assert model.exterior_wall_area == pytest.approx(walls_m2, rel=1e-3)
     assert model.exterior_aperture_area == pytest.approx(0.3 * walls_m2, rel=1e-3)
     assert model.exterior_roof_area == pytest.approx(192, rel=1e-3)
+
+
+@pytest.mark.parametrize("gap_m", [1e-4, 1e-3, 0.01])
+def test_storeys_that_are_almost_flush_leave_no_whisker_on_a_slab(gap_m):
+    # EnergyPlus stops at an outline that runs out and back along itself.
+    plan = shapely.Polygon([(0, 0), (20, 0), (20, 6), (12, 6), (12, 12), (0, 12)])
+    upper = plan.buffer(-gap_m, join_style="mitre").intersection(shapely.box(4, 0, 20, 12))
+    skin = joined([prism(plan, 0, 3.5), prism(upper, 3.5, 7)])
+    model = storey_model(with_surfaces(Scene(skin)), Building())[0]
+    slabs = [face for face in model.faces if face.type.name != "Wall"]
+    for slab in slabs:
+        outline = shapely.Polygon([(point.x, point.y) for point in slab.vertices])
+        assert outline.minimum_clearance > 0.02
+    assert model.exterior_roof_area == pytest.approx(plan.area, rel=0.005)

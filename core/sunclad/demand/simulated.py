@@ -20,7 +20,7 @@ from sunclad.model.weather import Demand, Weather
 from sunclad.study.demand import DemandSettings
 from sunclad.study.schema import Building
 
-_METHOD = "2"
+_METHOD = "3"
 """Raise this when the energy model changes, so that cached loads are not reused."""
 
 

@@ -23,6 +23,7 @@ from sunclad.model.scene import Scene
 from sunclad.study.schema import Building
 
 _SEAL_M = 0.05
+_HAIR_M = 0.02
 _DETAIL_M = 0.15
 _MIN_ROOM_M2 = 2.0
 _MAX_GLAZING = 0.9
@@ -150,7 +151,9 @@ def _slabs(
         ]
     index = itertools.count()
     for shape, condition in parts:
-        for part in polygons_of(shape.simplify(0.02)):
+        # Walls that are almost flush leave whiskers, at which EnergyPlus stops.
+        trimmed = shape.buffer(-_HAIR_M, join_style="mitre").buffer(_HAIR_M, join_style="mitre")
+        for part in polygons_of(trimmed.simplify(_HAIR_M)):
             if part.buffer(-_SEAL_M).is_empty:
                 continue
             rings = shapely.get_rings(shapely.orient_polygons(part, exterior_cw=not upwards))

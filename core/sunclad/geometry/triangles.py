@@ -49,9 +49,19 @@ def polygons_of(shape: Geometry) -> list[Polygon]:
 
 def triangulate(shape: Geometry) -> Floats:
     """Return (n, 3, 2) anticlockwise triangles that cover a flat shape, holes left open."""
-    pieces = shapely.get_parts(shapely.constrained_delaunay_triangles(polygons_of(shape)))
+    polygons = [piece for polygon in polygons_of(shape) for piece in _untangled(polygon)]
+    pieces = shapely.get_parts(shapely.constrained_delaunay_triangles(polygons))
     corners = shapely.get_coordinates(shapely.orient_polygons(pieces))
     return np.asarray(corners.reshape(-1, 4, 2)[:, :3])
+
+
+def _untangled(polygon: Polygon) -> list[Polygon]:
+    """GEOS cannot triangulate an outline that crosses itself, if only by rounding."""
+    if polygon.is_valid:
+        return [polygon]
+    mended = shapely.make_valid(polygon, method="structure")
+    # Mending leaves crossings of its own, which snapping does not.
+    return polygons_of(shapely.set_precision(mended, 1e-7))
 
 
 def from_loops(outer: Floats, holes: Sequence[Floats] = ()) -> Floats:
@@ -62,8 +72,7 @@ def from_loops(outer: Floats, holes: Sequence[Floats] = ()) -> Floats:
         return no_triangles()
     axes = plane_axes(normal / np.linalg.norm(normal))[:2]
     rings = [(loop - origin) @ axes.T for loop in (outer, *holes) if len(loop) >= 3]
-    shape = shapely.make_valid(Polygon(rings[0], rings[1:]), method="structure")
-    return np.asarray(origin + triangulate(shape) @ axes)
+    return np.asarray(origin + triangulate(Polygon(rings[0], rings[1:])) @ axes)
 
 
 def from_faces(points: Floats, faces: Sequence[Sequence[int]]) -> Floats:

@@ -34,7 +34,7 @@ from sunclad.search.objectives import score
 from sunclad.search.ranking import choose, front
 from sunclad.study.schema import Search, Study
 
-FORMAT = "1"
+FORMAT = "2"
 """Raise this when an outcome's form or method changes, so that saved ones are not reused."""
 
 _Simulated = list[tuple[Array, Output]]
