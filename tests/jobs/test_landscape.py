@@ -103,12 +103,13 @@ def test_a_raster_in_degrees_is_brought_to_metres(tmp_path):
     assert np.median(landscape.surface) == pytest.approx(np.median(SLOPE), abs=0.1)
 
 
-def test_noise_is_dropped_and_trees_are_told_apart(tmp_path):
+@pytest.mark.parametrize("tree_class", [5, 1, 12], ids=["vegetation", "unclassified", "overlap"])
+def test_noise_is_dropped_and_trees_are_told_apart(tmp_path, tree_class):
     ground = np.column_stack([X.ravel() + WEST, Y.ravel() + SOUTH, SLOPE.ravel()])
     tree, house = (ground[np.hypot(X - x, Y - 30).ravel() < 4] + [0, 0, 9] for x in (20, 60))
     parts = {
         2: ground,
-        5: tree,
+        tree_class: tree,
         6: house,
         7: ground[:1] - [0, 0, 80],
         18: ground[9:10] + np.array([0, 0, 300]),

@@ -149,3 +149,12 @@ def test_published_clouds_in_ply_and_text():
     for path in real("lidar", "city3d_ahn3").glob("*.ply"):
         body = path.read_bytes().partition(b"end_header\n")[2]
         assert np.array_equal(points_in(path)[0], np.frombuffer(body, record)["xyz"])
+
+
+@pytest.mark.parametrize("dtype", ["uint8", "uint16"])
+def test_an_aerial_picture_is_not_taken_for_heights(tmp_path, dtype):
+    path, transform = tmp_path / "a.tif", rasterio.Affine(0.5, 0, 85000, 0, -0.5, 447000)
+    with rasterio.open(path, "w", "GTiff", 4, 4, 3, "EPSG:28992", transform, dtype) as file:
+        file.write(np.full((3, 4, 4), 120, dtype))
+    with pytest.raises(InputError, match=r"a\.tif: this is a picture"):
+        open_raster(path)

@@ -127,6 +127,19 @@ def test_hours_that_a_spreadsheet_changed_are_refused(optimised, tmp_path, old, 
         tables.read_hourly(path)
 
 
+@pytest.mark.parametrize("column", ["time", "pv_kwh"])
+@pytest.mark.parametrize("spelling", ["%Y-%m-%d %H:%M:%S", "%m/%d/%y %I:%M %p"])
+def test_hours_may_be_respelled_but_not_sorted(optimised, tmp_path, spelling, column):
+    path = tmp_path / "hourly.csv"
+    tables.write_hourly(path, optimised)
+    table = pd.read_csv(path, parse_dates=["time"])
+    table.to_csv(path, index=False, date_format=spelling)
+    assert tables.read_hourly(path)["pv_kwh"] == pytest.approx(optimised.hourly["pv_kwh"], abs=1e-6)
+    table.sort_values(column, ascending=False).to_csv(path, index=False, date_format=spelling)
+    with pytest.raises(sunclad.InputError, match=r"hourly\.csv: it has been changed"):
+        tables.read_hourly(path)
+
+
 def test_a_drawing_with_a_damaged_directory_is_refused(optimised, tmp_path):
     path = tmp_path / "drawing.npz"
     write_drawing(path, optimised)

@@ -3,6 +3,7 @@
 import contextlib
 import csv
 import io
+import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -47,15 +48,21 @@ def read_hourly(path: Path) -> dict[str, Floats]:
     """Read what ``write_hourly`` wrote, which a spreadsheet may have saved again since."""
     lines = read_text(path).split("\n")
     with contextlib.suppress(ValueError, csv.Error):
-        names, *rows = (row[1:] for row in csv.reader(lines) if row)
-        values = np.array(rows, dtype=float)
+        (_, *names), *rows = (row for row in csv.reader(lines) if row)
+        values = np.array([row[1:] for row in rows], dtype=float)
         complete = values.shape == (HOURS_PER_YEAR, len(names)) and set(names) >= _ALWAYS_HOURLY
-        if complete and np.isfinite(values).all():
+        if complete and np.isfinite(values).all() and _in_clock_order(row[0] for row in rows):
             return dict(zip(names, values.T, strict=True))
     raise InputError(
         f"{path}: it has been changed since it was written, perhaps by a spreadsheet. Run the job "
         "again, and edit only copies of it."
     )
+
+
+def _in_clock_order(times: Iterable[str]) -> bool:
+    """Check only the hours, on a 12-hour clock, since a spreadsheet respells dates and times."""
+    hours = (re.search(r"(\d+):\d\d", time) for time in times)
+    return all(hour and int(hour[1]) % 12 == row % 12 for row, hour in enumerate(hours))
 
 
 def write_pareto(path: Path, result: Result) -> None:
