@@ -118,6 +118,14 @@ def test_two_photos_share_a_wall_and_what_neither_shows_is_unknown(project, tmp_
     assert whole.unusable.area == pytest.approx(24, rel=0.06)
 
 
+@pytest.mark.parametrize(("colour", "doubted"), [("blue", True), ("red", True), ("white", False)])
+def test_a_mask_that_leaves_no_wall_is_questioned(project, tmp_path, colour, doubted):
+    Image.new("RGB", (1400, 900), colour).save(tmp_path / "mask.png")
+    photo = {"mask": tmp_path / "mask.png", "facades": "south", "corners": south(0, 0, 20, 9)}
+    warnings = project(photo)[0].warnings
+    assert any("of south-1 is taken for openings" in warning for warning in warnings) == doubted
+
+
 def test_ragged_windows_become_one_row_of_rectangles():
     rng, classes = np.random.default_rng(0), np.full((200, 600), WALL, np.uint8)
     for left, sill in zip(range(40, 560, 110), (60, 63, 58, 61, 59), strict=True):

@@ -27,6 +27,7 @@ from sunclad.study.capture import Photo
 _PARALLEL = 0.985  # the cosine of 10°
 _SAME_PLANE_M = 0.5
 _NOTABLE_UNKNOWN = 0.05
+_IMPLAUSIBLY_COVERED = 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -188,6 +189,13 @@ def _surveyed(facade: Surface, shots: Sequence[_Projected], warnings: list[str])
         warnings.append(
             f"{unknown_share:.0%} of {facade.id} is hidden or outside its photos, and {fate}. "
             f"See {shots[0].overlay_name}."
+        )
+    covered_share = on_wall(found.openings, found.fixtures).area / facade.outline.area
+    if covered_share > _IMPLAUSIBLY_COVERED:
+        warnings.append(
+            f"{covered_share:.0%} of {facade.id} is taken for openings, roof or balconies, which "
+            f"get no panels. See {shots[0].overlay_name}, and check the corners and any mask's "
+            "colours: wall is white or pale yellow."
         )
     return replace(
         facade,
