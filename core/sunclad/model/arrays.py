@@ -17,6 +17,8 @@ def kernel(function: _Function) -> _Function:
     """Compile with numba: cached on disk, and free of the GIL so that threads use every core."""
     import numba
 
+    from sunclad.model.kernel_cache import KernelCache
+
     compiled: _Function = numba.njit(
         function,
         cache=True,
@@ -24,4 +26,5 @@ def kernel(function: _Function) -> _Function:
         error_model="numpy",
         fastmath={"reassoc", "contract", "nsz", "arcp"},
     )
+    compiled._cache = KernelCache(function)  # type: ignore[attr-defined]
     return compiled
