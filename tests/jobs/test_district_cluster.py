@@ -1,4 +1,9 @@
+import contextlib
+import gc
+import itertools
 import socket
+import tracemalloc
+from random import Random
 
 import dask
 import pytest
@@ -66,3 +71,20 @@ def test_an_address_with_no_scheduler_is_explained(monkeypatch):
 def test_another_version_is_refused():
     with pytest.raises(SuncladError, match="same version"):
         call_packed("0.0.0", b"", b"")
+
+
+def test_neither_client_nor_local_scheduler_keeps_finished_tasks():
+    random, item_bytes = Random(0), 400_000
+    items = ((n, random.randbytes(item_bytes)) for n in range(24))
+    answers = map_on_cluster(len, items, Cluster(workers=1), ignore)
+    with contextlib.closing(answers):
+        assert next(answers)[1] == item_bytes
+        tracemalloc.start()
+        try:
+            assert [size for _, size in itertools.islice(answers, 20)] == [item_bytes] * 20
+            gc.collect()
+            kept_bytes, _ = tracemalloc.get_traced_memory()
+        finally:
+            tracemalloc.stop()
+    # Two tasks are under way, each in a few copies. Dask's message log would add 40.
+    assert kept_bytes / item_bytes < 16

@@ -38,6 +38,8 @@ _WORKER_ENVIRONMENT = {
     "MKL_NUM_THREADS": "1",
     "DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED": "False",
 }
+_NO_MESSAGE_LOG = {"distributed.admin.low-level-log-length": 0}
+"""Dask would keep the last 1,000 messages to each peer, and each holds a building's geometry."""
 
 
 @dataclass(frozen=True)
@@ -125,10 +127,11 @@ def call_packed(release: str, function: bytes, item: bytes) -> Any:
 @contextlib.contextmanager
 def _connected(cluster: Cluster, processes: int) -> Iterator[tuple[Any, Callable[[], int]]]:
     """Yield a client, and a function that looks after the workers and counts their threads."""
+    import dask.config
     from distributed import Client
     from distributed.comm.core import CommClosedError
 
-    with contextlib.ExitStack() as stack:
+    with dask.config.set(_NO_MESSAGE_LOG), contextlib.ExitStack() as stack:
         local = None if cluster.scheduler else stack.enter_context(_local_cluster(processes))
         address = local.address if local else cluster.scheduler
         try:
