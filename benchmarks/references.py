@@ -13,13 +13,14 @@ from benchmarks import scenes
 from sunclad.geometry.sun import sun_directions
 from sunclad.layout.grid import panel_axes
 from sunclad.model.irradiance import Daylight, Irradiance
+from sunclad.model.module import Module
 from sunclad.model.panels import Panels
 from sunclad.model.samples import AREA_SAMPLES, BITS, SAMPLES
 from sunclad.pv.diodes import usable_beam_share
 from sunclad.pv.power import Array, convert
 from sunclad.solar.masks import unshaded
 from sunclad.solar.sky import make_climate, make_sky
-from sunclad.study.schema import Losses, Module
+from sunclad.study.schema import Losses
 
 HOLZKIRCHEN = scenes.DATA / "measured" / "holzkirchen_2013_vertical_10min.csv"
 WALLS = {"north": 0, "east": 90, "south": 180, "west": 270}

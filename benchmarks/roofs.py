@@ -18,11 +18,11 @@ from benchmarks import roof_scenes, scenes
 from sunclad.capture.survey.roof_faces import roof_labels, topmost
 from sunclad.capture.survey.roof_planes import NO_PLANE, fit_plane, off_plane
 from sunclad.geometry.triangles import plane_axes
-from sunclad.jobs.landscape import load_landscape
 from sunclad.jobs.roofs.job import roofs
 from sunclad.jobs.roofs.layout import plan_roofs
-from sunclad.jobs.simulator import Simulator
 from sunclad.model.scene import Scene, Surface, no_triangles
+from sunclad.simulation.simulator import Simulator
+from sunclad.site.terrain import load_landscape
 from sunclad.study.load import make_study
 from sunclad.study.roofs import Roofs
 

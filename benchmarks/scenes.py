@@ -13,10 +13,10 @@ from sunclad.geometry.surfaces import with_surfaces
 from sunclad.geometry.triangles import from_quads, joined, prism
 from sunclad.jobs.facades.cladding import prepare_cladding
 from sunclad.jobs.facades.evaluate import Prepared
-from sunclad.jobs.site import Site, load_market
 from sunclad.model.scene import Scene
 from sunclad.model.weather import HOURS_PER_YEAR, Demand
 from sunclad.readers.epw import read_weather
+from sunclad.site.load import Site, load_market
 from sunclad.study.load import make_study
 
 DATA = Path(__file__).parents[2] / "shared" / "data"

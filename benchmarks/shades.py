@@ -23,14 +23,14 @@ from sunclad.geometry.surfaces import with_surfaces
 from sunclad.geometry.triangles import from_quads, joined, prism
 from sunclad.jobs.shades.job import shades_on
 from sunclad.jobs.shades.sweep import prepare_sweep
-from sunclad.jobs.simulator import Simulator
-from sunclad.jobs.site import Site
 from sunclad.layout.sunshades import place_sunshades
 from sunclad.model.panels import Panels
 from sunclad.model.progress import core_count
 from sunclad.model.scene import Scene
 from sunclad.pv.power import Array, convert
 from sunclad.readers.clouds import cloud_weather
+from sunclad.simulation.simulator import Simulator
+from sunclad.site.load import Site
 from sunclad.solar.radiance import RadianceEngine
 from sunclad.study.clouds import CloudDays
 from sunclad.study.load import make_study

@@ -17,13 +17,13 @@ from threadpoolctl import threadpool_limits
 import sunclad
 from benchmarks import scenes
 from sunclad.geometry.sun import sun_directions
-from sunclad.jobs.site import Site, load_market
 from sunclad.jobs.size.job import size_candidates
 from sunclad.jobs.size.positions import from_matrix, from_scene
 from sunclad.jobs.size.search import Sizer
 from sunclad.metrics.futures import draw_futures
 from sunclad.metrics.lifetime import Outlook
 from sunclad.model.weather import Demand
+from sunclad.site.load import Site, load_market
 
 PEAK_KW = 80
 SETTINGS = {

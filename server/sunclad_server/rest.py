@@ -8,7 +8,7 @@ from fastapi.responses import FileResponse
 from pydantic import BaseModel, Field, create_model
 
 from sunclad.jobs.operations import OPERATIONS, TOOLS, Operation
-from sunclad.study.fields import Section
+from sunclad.model.fields import Section
 from sunclad.writers.swap import MARKER
 from sunclad_server.errors import MissingError
 from sunclad_server.files import NAME, job_file_link

@@ -11,10 +11,10 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, create_model
 
 from sunclad.jobs.operations import OPERATIONS, TOOLS, Option
-from sunclad.jobs.site import input_files
 from sunclad.model.cache import digest
 from sunclad.model.errors import InputError
-from sunclad.study.fields import AnyCase, OneOrMore, Section
+from sunclad.model.fields import AnyCase, OneOrMore, Section
+from sunclad.site.load import input_files
 from sunclad.study.load import checked, make_study, read_settings
 from sunclad.study.schema import Study
 from sunclad_server.files import Files

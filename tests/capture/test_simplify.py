@@ -18,8 +18,8 @@ from benchmarks.scenes import GOLDEN
 from sunclad import InputError, make_study, simplify
 from sunclad.capture.scan.solid import closed_solid
 from sunclad.cli.main import main
-from sunclad.jobs.site import load_site
 from sunclad.readers.plans import read_plan
+from sunclad.site.load import load_site
 from tests.helpers import real, turned
 
 STEPS = BUILDINGS["steps"]

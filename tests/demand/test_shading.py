@@ -6,9 +6,9 @@ from benchmarks import scenes
 from sunclad.demand.storeys import storey_model
 from sunclad.demand.strips import merged_strips
 from sunclad.geometry.surfaces import with_surfaces
-from sunclad.jobs.site import Site
-from sunclad.jobs.thermal import thermal_effect
 from sunclad.model.scene import Scene
+from sunclad.simulation.thermal import thermal_effect
+from sunclad.site.load import Site
 from sunclad.study.load import make_study
 from sunclad.study.schema import Building
 

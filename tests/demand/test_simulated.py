@@ -14,8 +14,8 @@ from sunclad.demand.programs import SHORT_NAMES, program_type
 from sunclad.demand.storeys import storey_model
 from sunclad.geometry.surfaces import with_surfaces
 from sunclad.geometry.triangles import joined
-from sunclad.jobs.site import load_demand, load_site
 from sunclad.model.scene import Scene
+from sunclad.site.load import load_demand, load_site
 from sunclad.study.demand import DemandSettings
 from sunclad.study.schema import Building
 from tests.helpers import turned, write_obj

@@ -23,9 +23,9 @@ from sunclad.jobs.district.city import read_map
 from sunclad.jobs.district.job import district
 from sunclad.jobs.district.parcels import Neighbourhood, choose_lots
 from sunclad.jobs.facades.evaluate import evaluate
-from sunclad.jobs.landscape import load_landscape
 from sunclad.model.errors import InputError
 from sunclad.readers.footprints import read_footprints
+from sunclad.site.terrain import load_landscape
 from sunclad.study.load import load_study, make_study
 from sunclad.writers.folder import load_result, save_result
 from tests.cities import CityFile, write_footprints

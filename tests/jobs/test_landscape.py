@@ -6,11 +6,11 @@ from benchmarks import scenes
 from benchmarks.roof_scenes import write_cloud, write_footprints, write_raster
 from sunclad.capture.survey.mesh import mesh_around
 from sunclad.geometry.rays import Obstacles
-from sunclad.jobs.landscape import load_landscape
-from sunclad.jobs.roofs.site import surveyed_site
-from sunclad.jobs.site import load_site
 from sunclad.jobs.survey_facts import describe_survey
 from sunclad.model.errors import InputError
+from sunclad.site.load import load_site
+from sunclad.site.survey import surveyed_site
+from sunclad.site.terrain import load_landscape
 from sunclad.study.load import make_study
 from tests.helpers import real, write_obj
 

@@ -14,8 +14,8 @@ from sunclad.capture.photo.perspective import propose_corners
 from sunclad.capture.photo.segmentation import PALETTE, painted_classes
 from sunclad.capture.photo.wall_shapes import wall_shapes
 from sunclad.demand.storeys import storey_model
-from sunclad.jobs.retrofit.building import with_photos
-from sunclad.jobs.site import load_site
+from sunclad.site.building import with_photos
+from sunclad.site.load import load_site
 from tests.helpers import turned
 
 # On the south wall of a box of 20 x 12 x 9 m: left, bottom, right and top.

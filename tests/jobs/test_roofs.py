@@ -12,12 +12,12 @@ from benchmarks import roof_scenes, scenes
 from benchmarks import roofs as bench
 from sunclad.jobs.roofs.job import roofs
 from sunclad.jobs.roofs.layout import lay_out_roofs
-from sunclad.jobs.roofs.survey import survey_roofs
 from sunclad.layout.roof_rows import families
 from sunclad.model.errors import InputError
 from sunclad.model.scene import tilt_and_azimuth
 from sunclad.readers.crs import parse_crs, reproject
 from sunclad.readers.footprints import read_footprints
+from sunclad.site.survey import survey_roofs
 from sunclad.study.load import load_study, make_study
 from sunclad.writers.folder import save_result
 from sunclad.writers.rhino import write_layers

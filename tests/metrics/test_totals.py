@@ -3,8 +3,9 @@ import pytest
 
 from sunclad.metrics.market import Market
 from sunclad.metrics.totals import Hardware, hardware, totals
+from sunclad.model.module import Module
 from sunclad.study.load import make_study
-from sunclad.study.schema import Carbon, Module, Prices
+from sunclad.study.schema import Carbon, Prices
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from sunclad.jobs.site import load_site
 from sunclad.jobs.survey_facts import SURVEY_SUFFIXES, describe_survey
 from sunclad.layout.wall import has_room, installable
 from sunclad.model.errors import InputError
@@ -18,6 +17,7 @@ from sunclad.readers.cityjson import CITY_SUFFIXES, read_city
 from sunclad.readers.epw import read_weather
 from sunclad.readers.models import MODEL_SUFFIXES, build_scene, read_model
 from sunclad.readers.series import TABLE_SUFFIXES, read_meter
+from sunclad.site.load import load_site
 from sunclad.study.demand import DemandSettings
 from sunclad.study.load import checked, load_study
 from sunclad.study.schema import Building, Context, Placing

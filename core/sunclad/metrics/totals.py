@@ -9,7 +9,8 @@ from sunclad.metrics.market import Market
 from sunclad.metrics.money import annual_revenue, lifetime_factor, payback_years
 from sunclad.metrics.storage import Cases, annual_flows, dispatch, health, replacement_years
 from sunclad.model.arrays import Floats
-from sunclad.study.schema import Carbon, Module, Prices
+from sunclad.model.module import Module
+from sunclad.study.schema import Carbon, Prices
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,11 @@ import numpy as np
 import pvlib
 
 from sunclad.model.arrays import Flags, Floats
+from sunclad.model.module import Module
 from sunclad.model.weather import Weather
 from sunclad.pv.losses import diffuse_glass_transmission, snow_loss, system_loss
 from sunclad.pv.power import inverter_kw, rated_kw_per_w_m2
-from sunclad.study.schema import Losses, Module
+from sunclad.study.schema import Losses
 
 
 def convert_matrix(

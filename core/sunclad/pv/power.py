@@ -9,6 +9,7 @@ import pvlib
 
 from sunclad.model.arrays import Floats
 from sunclad.model.irradiance import Daylight, Irradiance
+from sunclad.model.module import Module
 from sunclad.model.panels import Mounting, Panels
 from sunclad.model.weather import Weather
 from sunclad.pv.diodes import usable_beam_share
@@ -18,7 +19,7 @@ from sunclad.pv.losses import (
     snow_loss,
     system_loss,
 )
-from sunclad.study.schema import Losses, Module
+from sunclad.study.schema import Losses
 
 LOSS_STEPS = ("incidence_angle", "partial_shade", "temperature", "system", "snow", "inverter")
 

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, model_validator
 
-from sunclad.study.fields import AnyCase, File, Names, Number, Rotation, Section
+from sunclad.model.fields import AnyCase, File, Names, Number, Rotation, Section
 
 
 class Scan(Section):

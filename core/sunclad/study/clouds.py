@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field, model_validator
 
-from sunclad.study.fields import NotNegative, Number, OneOrMore, Section
+from sunclad.model.fields import NotNegative, Number, OneOrMore, Section
 
 _Counts = Annotated[tuple[NotNegative, ...], OneOrMore, Field(min_length=1, max_length=53)]
 

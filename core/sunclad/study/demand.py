@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, Field
 
 from sunclad.model.errors import suggestion
-from sunclad.study.fields import AnyCase, File, Positive, Section
+from sunclad.model.fields import AnyCase, File, Positive, Section
 
 
 def _known_zone(name: str) -> str:

@@ -13,10 +13,11 @@ from pydantic_core import ErrorDetails
 
 from sunclad.model.errors import InputError, suggestion
 from sunclad.model.limits import STUDY_MEGABYTES
+from sunclad.model.module import Module
 from sunclad.model.text import read_text
 from sunclad.study.catalogue import cec_module
 from sunclad.study.presets import PRESETS
-from sunclad.study.schema import STUDY_VERSION, Module, Study
+from sunclad.study.schema import STUDY_VERSION, Study
 
 _Model = typing.TypeVar("_Model", bound=BaseModel)
 

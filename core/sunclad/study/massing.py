@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from sunclad.study.fields import (
+from sunclad.model.fields import (
     AnyCase,
     File,
     Generations,

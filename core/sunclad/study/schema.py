@@ -4,12 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, model_validator
 
-from sunclad.model.panels import Mounting
-from sunclad.study.capture import Photo, Scan
-from sunclad.study.clouds import CloudDays
-from sunclad.study.demand import DemandSettings
-from sunclad.study.district import District
-from sunclad.study.fields import (
+from sunclad.model.fields import (
     AnyCase,
     File,
     Files,
@@ -29,6 +24,12 @@ from sunclad.study.fields import (
     Units,
     UpAxis,
 )
+from sunclad.model.module import Module
+from sunclad.model.panels import Mounting
+from sunclad.study.capture import Photo, Scan
+from sunclad.study.clouds import CloudDays
+from sunclad.study.demand import DemandSettings
+from sunclad.study.district import District
 from sunclad.study.massing import Massing
 from sunclad.study.roofs import Roofs
 from sunclad.study.shades import Shades
@@ -44,7 +45,7 @@ Objective = Annotated[
 ]
 
 
-class Site(Section):
+class SiteSettings(Section):
     """The place."""
 
     weather: File | None = None
@@ -59,7 +60,7 @@ class Site(Section):
     """In hours with snow on the ground, use the weather file's albedo, or 0.6 if it has none."""
 
     @model_validator(mode="after")
-    def _one_sky(self) -> "Site":
+    def _one_sky(self) -> "SiteSettings":
         if self.weather is None and self.cloud_days is None:
             raise ValueError("'site.weather' is missing; add it, or else [site.cloud_days]")
         if self.weather is not None and self.cloud_days is not None:
@@ -130,39 +131,6 @@ class Placing(Section):
     """Between flush panels."""
     min_yield: Share = 0.0
     """Panels that yield less than this share of an unshaded twin are left out."""
-
-
-class Module(Section):
-    """The PV module."""
-
-    name: str = "generic"
-    """A label; or, with no size or power given, a name in pvlib's CEC table."""
-    length_m: Annotated[Number, Field(ge=0.2, le=5)] = 1.722
-    """The long edge."""
-    width_m: Annotated[Number, Field(ge=0.2, le=5)] = 1.134
-    """The short edge."""
-    power_w: Positive = 410.0
-    """Rated power."""
-    efficiency: Annotated[Number, Field(gt=0, le=0.5)] | None = None
-    """Default: rated power over area."""
-    temperature_coefficient: Annotated[Number, Field(ge=-0.01, le=0)] = -0.0035
-    """The change in power for each kelvin, as a share."""
-    half_cut: bool = True
-    """Whether its cells are halved, and wired as two halves in parallel."""
-    cost_factor: Positive = 1.0
-    """Multiplies the installed cost, for comparing modules."""
-
-    @property
-    def area_m2(self) -> float:
-        return self.length_m * self.width_m
-
-    @model_validator(mode="after")
-    def _plausible(self) -> "Module":
-        if self.width_m > self.length_m:
-            raise ValueError("width_m exceeds length_m; swap them")
-        if self.power_w > 500 * self.area_m2:
-            raise ValueError("power_w is over 50% of the sunlight on its area; check all three")
-        return self
 
 
 class Losses(Section):
@@ -286,7 +254,7 @@ class Study(Section):
     """The format of the study file."""
     preset: Annotated[str, AnyCase] | None = None
     """A published method's constants, which the file's own keys override."""
-    site: Site
+    site: SiteSettings
     building: Building = Building()
     context: Context = Context()
     demand: DemandSettings = DemandSettings()

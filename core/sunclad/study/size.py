@@ -4,8 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from sunclad.model.panels import Mounting
-from sunclad.study.fields import (
+from sunclad.model.fields import (
     AnyCase,
     File,
     NotNegative,
@@ -20,6 +19,7 @@ from sunclad.study.fields import (
     Some,
     Tilt,
 )
+from sunclad.model.panels import Mounting
 
 
 def _pair(value: Any) -> Any:

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
-from sunclad.study.fields import AnyCase, File, Files, Number, Positive, Section
+from sunclad.model.fields import AnyCase, File, Files, Number, Positive, Section
 
 
 def _as_code(value: object) -> object:

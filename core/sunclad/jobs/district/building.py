@@ -16,10 +16,7 @@ from sunclad.geometry.surfaces import with_surfaces
 from sunclad.jobs.facades.cladding import Cladding, prepare_cladding
 from sunclad.jobs.facades.evaluate import Prepared
 from sunclad.jobs.facades.search import Combination, Run, search_in_turn, search_together
-from sunclad.jobs.results import loss_steps, panel_results, parameters, summed_poa_w_m2
 from sunclad.jobs.roofs.layout import lay_out_roofs
-from sunclad.jobs.simulator import Production, Simulator, together
-from sunclad.jobs.site import Site, load_demand
 from sunclad.metrics.market import Market
 from sunclad.metrics.totals import Hardware, totals
 from sunclad.model.arrays import Floats
@@ -32,6 +29,9 @@ from sunclad.model.weather import Demand, Weather
 from sunclad.pv.power import Array, Output
 from sunclad.search.objectives import score
 from sunclad.search.ranking import choose, front
+from sunclad.simulation.score import loss_steps, panel_results, parameters, summed_poa_w_m2
+from sunclad.simulation.simulator import Production, Simulator, together
+from sunclad.site.load import Site, load_demand
 from sunclad.study.schema import Search, Study
 
 FORMAT = "2"

@@ -13,24 +13,12 @@ import numpy as np
 import shapely
 from pydantic import BaseModel
 
-from sunclad.jobs.assumptions import assumption_warnings, assumptions
 from sunclad.jobs.district import report as district_report
 from sunclad.jobs.district.building import FORMAT, Common, Outcome, Parcel, attempt
 from sunclad.jobs.district.city import Map, district_file, read_map
 from sunclad.jobs.district.cluster import Cluster, map_on_cluster
 from sunclad.jobs.district.parcels import Lot, Neighbourhood, choose_lots
 from sunclad.jobs.district.tally import Tally
-from sunclad.jobs.landscape import load_landscape
-from sunclad.jobs.results import place_of
-from sunclad.jobs.site import (
-    Site,
-    far_from_weather,
-    input_files,
-    input_hashes,
-    load_market,
-    load_weather,
-    require_inputs,
-)
 from sunclad.model.cache import Arrays, cache_folder, cached, digest
 from sunclad.model.errors import InputError
 from sunclad.model.extras import require_extra
@@ -40,6 +28,18 @@ from sunclad.model.scene import SIDES, Scene, no_triangles
 from sunclad.model.weather import HOURS_PER_YEAR, Demand
 from sunclad.readers.crs import crs_name, place_on_map
 from sunclad.readers.series import read_demand
+from sunclad.simulation.assumptions import assumption_warnings, assumptions
+from sunclad.simulation.score import place_of
+from sunclad.site.load import (
+    Site,
+    far_from_weather,
+    input_files,
+    input_hashes,
+    load_market,
+    load_weather,
+    require_inputs,
+)
+from sunclad.site.terrain import load_landscape
 from sunclad.study.district import District
 from sunclad.study.schema import Study
 from sunclad.study.size import Battery

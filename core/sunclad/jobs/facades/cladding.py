@@ -7,8 +7,6 @@ import numpy as np
 import shapely
 
 from sunclad.geometry.triangles import triangulate
-from sunclad.jobs.simulator import Production, Simulator, together
-from sunclad.jobs.site import Site
 from sunclad.layout.grid import place_grid
 from sunclad.layout.wall import Wall, has_room, installable, prepare_walls
 from sunclad.model.errors import InputError, suggestion
@@ -16,6 +14,8 @@ from sunclad.model.panels import Design, Layout
 from sunclad.model.progress import Progress, silent
 from sunclad.model.scene import SIDES, Surface
 from sunclad.pv.power import Array, Output
+from sunclad.simulation.simulator import Production, Simulator, together
+from sunclad.site.load import Site
 from sunclad.study.schema import Study
 
 _WORTH_CLADDING = 0.45

@@ -10,15 +10,15 @@ from pydantic import Field
 
 from sunclad.jobs.facades.cladding import Cladding, no_room, prepare_cladding
 from sunclad.jobs.facades.exhibits import with_maps
-from sunclad.jobs.results import build_result, parameters
-from sunclad.jobs.site import load_demand, load_market, load_site
-from sunclad.jobs.thermal import thermal_effect, with_thermal
 from sunclad.metrics.market import Market
 from sunclad.model.errors import InputError
+from sunclad.model.fields import NotNegative, Pan, Rotation, Section, Share, Tilt
 from sunclad.model.panels import Design, Layout
 from sunclad.model.progress import Progress, core_count, silent
 from sunclad.model.result import Parameters, Result
-from sunclad.study.fields import NotNegative, Pan, Rotation, Section, Share, Tilt
+from sunclad.simulation.score import build_result, parameters
+from sunclad.simulation.thermal import thermal_effect, with_thermal
+from sunclad.site.load import load_demand, load_market, load_site
 from sunclad.study.load import checked
 from sunclad.study.schema import Study
 

@@ -7,8 +7,6 @@ import numpy as np
 import shapely
 
 from sunclad.jobs.facades.cladding import Cladding
-from sunclad.jobs.results import loss_steps, parameters
-from sunclad.jobs.simulator import Production, Simulator, together
 from sunclad.metrics.market import Market
 from sunclad.metrics.totals import totals
 from sunclad.model.arrays import Floats
@@ -18,6 +16,8 @@ from sunclad.model.result import Result
 from sunclad.model.scene import Surface, tilt_and_azimuth
 from sunclad.pv.power import Array, Output
 from sunclad.search.objectives import OBJECTIVES
+from sunclad.simulation.score import loss_steps, parameters
+from sunclad.simulation.simulator import Production, Simulator, together
 
 _MAP_CELLS = 8000
 """For the whole building, which bounds the time whatever its size."""

@@ -12,13 +12,13 @@ from sunclad.jobs.facades.evaluate import Prepared, prepare, score_design
 from sunclad.jobs.facades.exhibits import with_exhibits
 from sunclad.jobs.facades.search import Found, Run, search_in_turn, search_together
 from sunclad.jobs.overrides import overridden
-from sunclad.jobs.results import parameters
 from sunclad.model.errors import InputError, suggestion
 from sunclad.model.panels import Design
 from sunclad.model.progress import Progress, core_count, silent
 from sunclad.model.result import FrontDesign, Result
 from sunclad.search.objectives import LIMITS, score
 from sunclad.search.ranking import choose, front
+from sunclad.simulation.score import parameters
 from sunclad.study.schema import Search, Study
 
 ALGORITHMS = ("nsga2", "exhaustive")

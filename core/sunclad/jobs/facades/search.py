@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sunclad.jobs.facades.evaluate import Prepared
-from sunclad.jobs.simulator import Production, together
 from sunclad.metrics.market import Market
 from sunclad.metrics.totals import battery_hours, self_sufficiency, totals
 from sunclad.model.arrays import Flags, Floats
@@ -17,6 +16,7 @@ from sunclad.search.layouts import every_layout, layout_space
 from sunclad.search.nsga2 import Budget, Space, nsga2
 from sunclad.search.objectives import score
 from sunclad.search.ranking import Score, choose, front
+from sunclad.simulation.simulator import Production, together
 from sunclad.study.schema import Search
 from sunclad.study.size import Battery
 

@@ -17,10 +17,7 @@ from sunclad.jobs.massing import search
 from sunclad.jobs.massing.plot import load_plot, simple_polygon
 from sunclad.jobs.massing.search import Plot, Proposal
 from sunclad.jobs.overrides import overridden
-from sunclad.jobs.results import build_result
 from sunclad.jobs.roofs.layout import lay_out_roofs
-from sunclad.jobs.simulator import Simulator
-from sunclad.jobs.site import Site, load_demand, load_market
 from sunclad.layout.massing import centred, plans
 from sunclad.model.arrays import Floats
 from sunclad.model.charts import Chart, Plan, Series
@@ -29,6 +26,9 @@ from sunclad.model.progress import Progress, core_count, parallel_map, silent
 from sunclad.model.result import Result
 from sunclad.search.differential import evolve
 from sunclad.search.ranking import Score
+from sunclad.simulation.score import build_result
+from sunclad.simulation.simulator import Simulator
+from sunclad.site.load import Site, load_demand, load_market
 from sunclad.study.schema import Study
 from sunclad.writers.obj import as_obj
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from sunclad.jobs.retrofit.scans import simplify_scan
 from sunclad.model.errors import InputError
+from sunclad.site.scans import simplify_scan
 from sunclad.study.capture import Scan
 from sunclad.study.load import checked
 from sunclad.study.schema import Building

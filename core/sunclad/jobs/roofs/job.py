@@ -10,12 +10,8 @@ from typing import Any
 import numpy as np
 
 from sunclad.jobs.overrides import overridden
-from sunclad.jobs.results import build_result
 from sunclad.jobs.roofs.layout import FacePlan, plan_roofs, year_light
 from sunclad.jobs.roofs.report import with_roof_report
-from sunclad.jobs.roofs.site import surveyed_site
-from sunclad.jobs.simulator import Simulator
-from sunclad.jobs.site import Site, load_demand, load_market, load_site
 from sunclad.model.errors import InputError
 from sunclad.model.progress import Progress, core_count, silent
 from sunclad.model.result import Result
@@ -23,6 +19,10 @@ from sunclad.model.weather import HOURS_PER_YEAR, Demand
 from sunclad.pv.power import Array, Output
 from sunclad.readers.cityjson import CITY_SUFFIXES, read_city
 from sunclad.readers.crs import parse_crs
+from sunclad.simulation.score import build_result
+from sunclad.simulation.simulator import Simulator
+from sunclad.site.load import Site, load_demand, load_market, load_site
+from sunclad.site.survey import surveyed_site
 from sunclad.study.schema import Study
 
 

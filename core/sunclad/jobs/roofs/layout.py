@@ -12,7 +12,6 @@ from shapely import Geometry
 
 from sunclad.geometry.plans import edges_of
 from sunclad.geometry.sun import compass_directions
-from sunclad.jobs.simulator import Simulator
 from sunclad.layout.roof_grid import LightMap, gathered, kept_cells, usable_shape
 from sunclad.layout.roof_rows import Rows, families, lit_share
 from sunclad.model.arrays import Floats
@@ -20,6 +19,7 @@ from sunclad.model.progress import Progress, parallel_map, silent
 from sunclad.model.scene import Surface
 from sunclad.pv.power import Array
 from sunclad.search.genetic import evolve
+from sunclad.simulation.simulator import Simulator
 
 _SHARE_OF_BEST = 0.65
 _DIRECTION_CELL = 0.14

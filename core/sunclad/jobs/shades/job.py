@@ -14,9 +14,6 @@ from sunclad.geometry.sun import sun_directions
 from sunclad.jobs.facades.cladding import named_facades
 from sunclad.jobs.shades.report import Findings, describe
 from sunclad.jobs.shades.sweep import Sweep, Variant, prepare_sweep
-from sunclad.jobs.simulator import Simulator
-from sunclad.jobs.site import Site, load_demand, load_market, load_site
-from sunclad.jobs.thermal import blended, compared, shaded_loads, with_thermal
 from sunclad.layout.sunshades import place_sunshades
 from sunclad.metrics.shade_hours import stepwise_width
 from sunclad.model.errors import InputError, SuncladError
@@ -24,6 +21,9 @@ from sunclad.model.progress import Progress, core_count, silent
 from sunclad.model.result import Result
 from sunclad.model.sunshades import Sunshades
 from sunclad.model.weather import HOURS_PER_YEAR, Demand
+from sunclad.simulation.simulator import Simulator
+from sunclad.simulation.thermal import blended, compared, shaded_loads, with_thermal
+from sunclad.site.load import Site, load_demand, load_market, load_site
 from sunclad.solar.sunshades import tracking_tilt
 from sunclad.study.schema import Study
 

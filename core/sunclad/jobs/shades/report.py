@@ -6,10 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from sunclad.jobs.results import build_result, loss_changes, remarks
 from sunclad.jobs.shades.charts import shade_charts
 from sunclad.jobs.shades.sweep import Sweep, Variant
-from sunclad.jobs.site import Site
 from sunclad.layout.sunshades import crossing_count
 from sunclad.metrics.market import Market
 from sunclad.metrics.shade_hours import SEASONS
@@ -18,6 +16,8 @@ from sunclad.model.result import FrontDesign, PanelResult, Parameters, Result, T
 from sunclad.model.scene import tilt_and_azimuth
 from sunclad.pv.power import rated_kw_per_w_m2
 from sunclad.search.ranking import Score, front
+from sunclad.simulation.score import build_result, loss_changes, remarks
+from sunclad.site.load import Site
 from sunclad.solar.masks import unshaded
 from sunclad.writers.tables import as_csv
 

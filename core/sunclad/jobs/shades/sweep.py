@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from sunclad.geometry.sun import sun_directions
-from sunclad.jobs.simulator import Simulator
 from sunclad.layout.sunshades import round_corners
 from sunclad.metrics.shade_hours import TIMES, shade_hours
 from sunclad.model.arrays import Flags, Floats, Integers
@@ -15,6 +14,7 @@ from sunclad.model.progress import Progress, parallel_map, silent
 from sunclad.model.sunshades import Sunshades
 from sunclad.model.weather import HOURS_PER_YEAR
 from sunclad.pv.power import LOSS_STEPS, Array, convert
+from sunclad.simulation.simulator import Simulator
 from sunclad.solar.sunshade_view import View, trace_view
 from sunclad.solar.sunshades import (
     Pose,

@@ -6,15 +6,6 @@ from dataclasses import replace
 from threadpoolctl import threadpool_limits
 
 from sunclad.jobs.overrides import overridden
-from sunclad.jobs.roofs.site import surveyed_site
-from sunclad.jobs.site import (
-    Site,
-    load_demand,
-    load_market,
-    load_site,
-    load_weather,
-    require_inputs,
-)
 from sunclad.jobs.size.positions import Candidates, from_matrix, from_scene
 from sunclad.jobs.size.report import with_findings
 from sunclad.jobs.size.search import Sizer
@@ -25,6 +16,15 @@ from sunclad.model.progress import Progress, core_count, silent
 from sunclad.model.result import Result
 from sunclad.model.scene import Scene, no_triangles
 from sunclad.model.weather import Demand
+from sunclad.site.load import (
+    Site,
+    load_demand,
+    load_market,
+    load_site,
+    load_weather,
+    require_inputs,
+)
+from sunclad.site.survey import surveyed_site
 from sunclad.study.schema import Study
 
 

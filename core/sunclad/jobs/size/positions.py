@@ -8,14 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from sunclad.jobs.assumptions import assumption_warnings, assumptions
 from sunclad.jobs.facades.cladding import prepare_cladding
 from sunclad.jobs.facades.evaluate import checked_layout
 from sunclad.jobs.facades.exhibits import with_maps
-from sunclad.jobs.results import build_result, loss_changes, place_of
 from sunclad.jobs.roofs.layout import lay_out_roofs
-from sunclad.jobs.simulator import Simulator
-from sunclad.jobs.site import Site, input_hashes
 from sunclad.jobs.size.search import Positions
 from sunclad.layout.grid import panel_axes
 from sunclad.metrics.market import Market
@@ -30,6 +26,10 @@ from sunclad.model.weather import HOURS_PER_YEAR, Weather
 from sunclad.pv.matrix import convert_matrix
 from sunclad.pv.power import LOSS_STEPS, Array, Output, convert
 from sunclad.readers.irradiation import Matrix, read_matrix, read_points
+from sunclad.simulation.assumptions import assumption_warnings, assumptions
+from sunclad.simulation.score import build_result, loss_changes, place_of
+from sunclad.simulation.simulator import Simulator
+from sunclad.site.load import Site, input_hashes
 from sunclad.study.schema import Study
 
 _WALL_FROM_TILT = 70.0

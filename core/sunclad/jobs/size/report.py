@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from sunclad.jobs.assumptions import BATTERY_SOURCES
 from sunclad.jobs.size.charts import sizing_charts
 from sunclad.jobs.size.search import SCENARIOS, Positions, Sizing, System
 from sunclad.metrics.lifetime import Outlook
@@ -14,6 +13,7 @@ from sunclad.metrics.market import Market
 from sunclad.metrics.money import per_capacity, per_stored_kwh
 from sunclad.metrics.totals import Hardware, battery_hours, totals
 from sunclad.model.result import Assumption, Result
+from sunclad.simulation.assumptions import BATTERY_SOURCES
 from sunclad.study.schema import Prices, Study
 from sunclad.writers.tables import as_csv
 

@@ -24,14 +24,14 @@ def with_photos(scene: Scene, study: Study) -> Scene:
     if not study.photos:
         return scene
     require_extra("photo")
-    from sunclad.jobs.retrofit.photos import project_photos
+    from sunclad.site.photos import project_photos
 
     return project_photos(scene, study.photos)
 
 
 def _simplified(path: Path, study: Study) -> ModelFile:
     """Return the scan as if it had been a model, in its own units and with its own up axis."""
-    from sunclad.jobs.retrofit.scans import simplify_scan
+    from sunclad.site.scans import simplify_scan
 
     found = simplify_scan(path, study.scan, study.building.units, study.building.up)
     frame, plan = found.frame, found.plan

@@ -26,6 +26,7 @@ from sunclad.model.scene import Scene, Surface
 from sunclad.readers.crs import Place, parse_crs, reproject
 from sunclad.readers.footprints import read_footprints
 from sunclad.readers.models import read_context
+from sunclad.site.load import Site, far_from_weather, load_weather, require_inputs
 from sunclad.study.schema import Study
 from sunclad.study.terrain import Terrain
 
@@ -145,3 +146,12 @@ def _without_overlaps(shapes: Sequence[Geometry]) -> list[Geometry]:
 
 def _some(names: Sequence[str]) -> str:
     return ", ".join(names[:3]) + (", ..." if len(names) > 3 else "")
+
+
+def surveyed_site(study: Study, progress: Progress = silent) -> tuple[Site, Surveyed]:
+    require_inputs(study)
+    weather = load_weather(study)
+    surveyed = survey_roofs(study, progress)
+    far = far_from_weather("The survey", surveyed.place.latitude, surveyed.place.longitude, weather)
+    warnings = (*weather.warnings, *surveyed.scene.warnings, *far)
+    return Site(study, weather, surveyed.scene, warnings=warnings), surveyed

@@ -4,9 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sunclad.jobs.assumptions import assumption_warnings, assumptions
-from sunclad.jobs.simulator import Simulator, together
-from sunclad.jobs.site import Site, input_hashes
 from sunclad.metrics.market import Market
 from sunclad.metrics.totals import battery_hours, totals
 from sunclad.model.arrays import Floats
@@ -16,6 +13,9 @@ from sunclad.model.result import PanelResult, Parameters, Result, Totals
 from sunclad.model.scene import Frame, tilt_and_azimuth
 from sunclad.model.weather import HOURS_PER_YEAR, Weather
 from sunclad.pv.power import LOSS_STEPS, Array, Output
+from sunclad.simulation.assumptions import assumption_warnings, assumptions
+from sunclad.simulation.simulator import Simulator, together
+from sunclad.site.load import Site, input_hashes
 
 
 def build_result(

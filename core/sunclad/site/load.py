@@ -11,8 +11,6 @@ import numpy as np
 from pydantic import BaseModel
 
 from sunclad.demand.simulated import as_electricity, simulate_loads
-from sunclad.jobs.landscape import with_terrain
-from sunclad.jobs.retrofit.building import read_building, with_photos
 from sunclad.metrics.market import Market
 from sunclad.model.arrays import Floats
 from sunclad.model.progress import Progress, silent
@@ -23,6 +21,8 @@ from sunclad.readers.clouds import cloud_weather
 from sunclad.readers.epw import read_weather
 from sunclad.readers.models import build_scene
 from sunclad.readers.series import read_demand, read_hourly
+from sunclad.site.building import read_building, with_photos
+from sunclad.site.terrain import with_terrain
 from sunclad.study.schema import Study
 
 _FAR_KM = 200.0

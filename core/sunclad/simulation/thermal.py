@@ -8,12 +8,12 @@ import numpy as np
 
 from sunclad.demand.simulated import Loads, as_electricity, simulate_loads
 from sunclad.demand.strips import merged_strips
-from sunclad.jobs.site import Site
 from sunclad.model.arrays import Floats
 from sunclad.model.charts import Chart, Series
 from sunclad.model.progress import Progress, silent
 from sunclad.model.result import Result
 from sunclad.model.weather import hour_starts
+from sunclad.site.load import Site
 
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 

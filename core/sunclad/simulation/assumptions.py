@@ -1,8 +1,8 @@
 """The defaults that a result rests on, with their sources."""
 
-from sunclad.jobs.site import Site
 from sunclad.model.result import Assumption
 from sunclad.pv.losses import is_snowy, system_loss
+from sunclad.site.load import Site
 from sunclad.study.presets import PRESETS
 from sunclad.study.schema import Study
 

@@ -1,0 +1,1 @@
+"""From a system on a site to its light, electricity, money and result."""

@@ -1,0 +1,1 @@
+"""From a study to a site: its model or scan, photos, terrain, weather, demand and prices."""
