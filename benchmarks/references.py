@@ -16,10 +16,12 @@ from sunclad.model.irradiance import Daylight, Irradiance
 from sunclad.model.module import Module
 from sunclad.model.panels import Panels
 from sunclad.model.samples import AREA_SAMPLES, BITS, SAMPLES
-from sunclad.pv.diodes import usable_beam_share
-from sunclad.pv.power import Array, convert
+from sunclad.model.system import Array
+from sunclad.pv.diodes import beam_on_cells
+from sunclad.pv.power import convert
+from sunclad.solar.climate import make_climate
 from sunclad.solar.masks import unshaded
-from sunclad.solar.sky import make_climate, make_sky
+from sunclad.solar.sky import make_sky
 from sunclad.study.schema import Losses
 
 HOLZKIRCHEN = scenes.DATA / "measured" / "holzkirchen_2013_vertical_10min.csv"
@@ -81,7 +83,7 @@ def pvwatts_error(epw, tilt, azimuth, equal_heating=True):
 
     year, axes = scenes.weather(epw), panel_axes(tilt, azimuth)
     array = Array(
-        Panels("free", np.zeros((1, 3)), axes, 1.722, 1.134),
+        Panels.alike("free", np.zeros((1, 3)), axes, (1.722, 1.134)),
         Module(temperature_coefficient=-0.0037),
     )
     # PVWatts has no setting for cell heating, which it takes from the wind, so ours is set to its.
@@ -99,11 +101,11 @@ def shaded_power(share, edge, half_cut, diffuse=0.15):
     axis = {"short": 0, "long": 1}[edge]
     lit = SAMPLES[:, axis] + 0.5 > share
     one = np.ones((1, 1, 1), np.float32)
-    light = Irradiance(
-        Daylight(*[one] * 5), one[0, 0], one * lit[:AREA_SAMPLES].mean(dtype=np.float32),
-        np.full((1, 1, 1), BITS[lit].sum(), np.uint32), one[0],
-    )  # fmt: skip
-    found = diffuse + (1 - diffuse) * usable_beam_share(light, half_cut=half_cut)[0, 0]
+    up = np.array([[0, 0, 1]], np.float32)
+    daylight = Daylight(np.zeros(1, int), one[0, 0], np.zeros(1, int), up, one[0])
+    share_lit, bits = one * lit[:AREA_SAMPLES].mean(dtype=np.float32), BITS[lit].sum()
+    light = Irradiance(daylight, up, share_lit, np.full((1, 1, 1), bits, np.uint32), one[0])
+    found = diffuse + (1 - diffuse) * beam_on_cells(light, Losses(), half_cut=half_cut).usable[0, 0]
 
     rows = 18 if half_cut else 10
 

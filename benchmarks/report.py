@@ -17,8 +17,8 @@ from benchmarks import scenes
 from sunclad.geometry.surfaces import with_surfaces
 from sunclad.jobs.facades.evaluate import score_design
 from sunclad.model.panels import Layout
-from sunclad.model.result import Result
 from sunclad.model.scene import Scene
+from sunclad.result import Result
 from sunclad.writers.report import write_report
 
 _COLUMNS, _ROWS = 125, 40
@@ -27,7 +27,7 @@ _STEPS = 10
 
 def clad_slab() -> Result:
     """Return a slab with 5,000 copies of one simulated panel, since only drawing is measured."""
-    small = score_design("evaluate", scenes.prepared_hall(), {"south": Layout(gap_h=20, gap_v=20)})
+    small = score_design(scenes.prepared_hall(), {"south": Layout(gap_h=20, gap_v=20)})
     panel, slab = small.panels[0], with_surfaces(Scene(scenes.box(0, 0, 226, 20, 49)))
     corners = np.array([[0, -0.1, 0], [1.722, -0.1, 0], [1.722, -0.1, 1.134], [0, -0.1, 1.134]])
     panels = tuple(

@@ -22,6 +22,7 @@ from sunclad.jobs.roofs.job import roofs
 from sunclad.jobs.roofs.layout import plan_roofs
 from sunclad.model.scene import Scene, Surface, no_triangles
 from sunclad.simulation.simulator import Simulator
+from sunclad.site.load import Site
 from sunclad.site.terrain import load_landscape
 from sunclad.study.load import make_study
 from sunclad.study.roofs import Roofs
@@ -163,7 +164,7 @@ def face(outline, tilt=30.0, azimuth=180.0):
 def open_air(**settings):
     """Return a simulator with the paper's preset and nothing that casts shade."""
     study = make_study({"preset": "aslani2023", "site": {"weather": scenes.GOLDEN}} | settings)
-    return Simulator(study, scenes.weather(scenes.GOLDEN), Scene(no_triangles()))
+    return Simulator(Site(study, scenes.weather(scenes.GOLDEN), Scene(no_triangles())))
 
 
 def brute_force(outline, directions, gaps=(0.0,), steps=20):

@@ -4,6 +4,7 @@ python -m benchmarks.sam
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import PySAM.Battery
@@ -11,11 +12,12 @@ import PySAM.Cashloan
 import PySAM.Utilityrate5
 
 from benchmarks import scenes
-from sunclad.metrics.futures import draw_futures
-from sunclad.metrics.lifetime import Outlook
+from sunclad.metrics.cash_flow import cash_flow
+from sunclad.metrics.hardware import Hardware
 from sunclad.metrics.market import Market
+from sunclad.metrics.scenarios import draw_scenarios
 from sunclad.metrics.storage import dispatch
-from sunclad.metrics.totals import Hardware
+from sunclad.metrics.totals import totals
 from sunclad.study.schema import Carbon, Prices
 from sunclad.study.size import Battery, Size
 
@@ -35,10 +37,10 @@ def ours(capacity_kwh, years=YEARS):
     (pv, demand), prices = year(), PRICES.model_copy(update={"years": years})
     market = Market(demand, np.full(8760, BUY), np.full(8760, SELL), prices, Carbon(), BATTERY)
     size = Size(draws=1, load_growth=LOAD_GROWTH, buy_growth=GROWTH, sell_growth=GROWTH)
-    life = Outlook(market, draw_futures(size, prices)).life(
-        Hardware(1, KWP, COST), pv, capacity_kwh
-    )
-    return life.figures(discount_first_year=True) | dispatch(pv, demand, BATTERY, capacity_kwh)
+    market = replace(market, drawn=draw_scenarios(size, prices))
+    cash = cash_flow(Hardware(1, KWP, COST), pv, market, capacity_kwh)
+    figures = totals(cash) | cash.returns(discount_first_year=True)
+    return figures | dispatch(pv, demand, BATTERY, capacity_kwh)
 
 
 def sam_battery(generation, demand, capacity_kwh, years):

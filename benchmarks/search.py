@@ -4,7 +4,6 @@ python -m benchmarks.search
 """
 
 import tempfile
-from dataclasses import replace
 
 import numpy as np
 
@@ -13,12 +12,14 @@ from benchmarks import scenes
 from sunclad.jobs.facades.evaluate import prepare
 from sunclad.jobs.facades.optimize import optimize_prepared
 from sunclad.jobs.overrides import overridden
+from sunclad.metrics.cash_flow import cash_flow
 from sunclad.metrics.totals import totals
 from sunclad.model.progress import core_count, parallel_map
 from sunclad.search.layouts import every_layout, layout_space
 from sunclad.search.nsga2 import Budget, nsga2
 from sunclad.search.objectives import score
 from sunclad.search.ranking import front, hypervolume
+from sunclad.simulation.simulator import Execution
 
 REAL_MODELS = ("3dm/office_inches.3dm", "hbjson/single_family_home.hbjson")
 
@@ -32,7 +33,9 @@ def exact_scores(prepared):
 
     def judge(layout):
         made = prepared.cladding.production("south", layout)
-        return score(totals(made.hardware, made.hourly_kwh, prepared.market), study.search)
+        return score(
+            totals(cash_flow(made.hardware, made.hourly_kwh, prepared.market)), study.search
+        )
 
     layouts = every_layout(study)
     return dict(zip(layouts, parallel_map(judge, layouts, core_count()), strict=True))
@@ -49,12 +52,10 @@ def shares_of_exact(study, every):
 
 def gain_over_thesis(study):
     """Return the hypervolume gained, with the same physics, module and prices."""
-    prepared = prepare(study)
 
     def front_of(**changes):
-        site = replace(prepared.cladding.site, study=overridden(study, "search", **changes))
-        changed = replace(prepared, cladding=replace(prepared.cladding, site=site))
-        result = optimize_prepared(changed, workers=core_count())
+        prepared = prepare(overridden(study, "search", **changes))
+        result = optimize_prepared(prepared, Execution(workers=core_count()))
         return np.array([score(design.totals, study.search).objectives for design in result.front])
 
     baseline = front_of(order="thesis", extended=False)

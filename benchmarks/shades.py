@@ -11,7 +11,6 @@ import math
 import sys
 import tempfile
 import time
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -24,14 +23,14 @@ from sunclad.geometry.triangles import from_quads, joined, prism
 from sunclad.jobs.shades.job import shades_on
 from sunclad.jobs.shades.sweep import prepare_sweep
 from sunclad.layout.sunshades import place_sunshades
-from sunclad.model.panels import Panels
 from sunclad.model.progress import core_count
 from sunclad.model.scene import Scene
-from sunclad.pv.power import Array, convert
+from sunclad.model.system import Array
+from sunclad.model.weather import Demand
+from sunclad.pv.power import convert
 from sunclad.readers.clouds import cloud_weather
 from sunclad.simulation.simulator import Simulator
-from sunclad.site.load import Site
-from sunclad.solar.radiance import RadianceEngine
+from sunclad.site.load import Site, load_market
 from sunclad.study.clouds import CloudDays
 from sunclad.study.load import make_study
 from sunclad.writers.folder import save_result
@@ -84,40 +83,39 @@ def site_of(scene, epw=scenes.GOLDEN, **settings):
 
 
 def sweep_of(site):
-    hung = [place_sunshades(facade, site.study.shades) for facade in site.scene.facades]
-    simulator = Simulator(site.study, site.weather, site.scene)
-    return prepare_sweep(simulator, [each for each in hung if len(each)])
+    shades = [place_sunshades(facade, site.study.shades) for facade in site.scene.facades]
+    market = load_market(site.study, Demand(scenes.working_day_demand(), ""), 0)
+    return prepare_sweep(Simulator(site), market, [each for each in shades if len(each)])
+
+
+def by_sunclad(sweep, scenario, width_m, keep=None):
+    """Return each kept shade's irradiation and its yield for each m²."""
+    keep = np.ones(sum(map(len, sweep.facades)), bool) if keep is None else keep
+    found = sweep.simulate(scenario, width_m, keep)
+    pairs = zip(found.system.arrays, found.outputs, strict=True)
+    return np.hstack([[o.panel_kwh_m2, o.panel_kwh / a.panels.areas_m2] for a, o in pairs])
 
 
 def by_radiance(sweep, scenario, width_m, numbers, step=10.0):
-    """Return some shades' irradiation and yield for each m², with all shades in place.
+    """Return the same for some shades, with all of them in place.
 
     A tracker is a run for each ``step`` degrees of the sun's elevation, lit by those hours only.
     """
     simulator, climate = sweep.simulator, sweep.simulator.climate
-    study, tilts = simulator.study, np.full(len(climate.hours), sweep.mean_tilt(scenario))
+    study, tilts = simulator.site.study, np.full(len(climate.hours), sweep.tilts[scenario])
     if scenario == "tracking":
         zenith = np.degrees(np.arccos(np.clip(climate.suns[:, 2], 0.01, 1)))
         tilts = (zenith // step + 0.5) * step
     found = np.zeros((2, len(numbers)))
     for tilt in np.unique(tilts):
-        hours = {k: v[tilts == tilt] for k, v in vars(climate).items() if k != "weather"}
-        reflectances = study.building.reflectance, study.context.reflectance
-        engine = RadianceEngine(simulator.scene, replace(climate, **hours), *reflectances)
-        panels = [
-            Panels("", quad.mean(axis=0)[None], shades.axes(tilt), length_m, width_m)
-            for shades in sweep.facades
-            for quad, length_m in zip(shades.corners(tilt, width_m), shades.lengths_m, strict=True)
-        ]
-        asked = [panels[number] for number in numbers]
-        for index, light in enumerate(engine.irradiance_among(asked, panels)):
-            output = convert(
-                Array(asked[index], study.module), light, study.losses, climate.weather
-            )
-            found[:, index] += (
-                output.panel_kwh_m2()[0],
-                output.panel_kwh()[0] / study.module.area_m2,
-            )
+        engine = simulator.engine("radiance").during(tilts == tilt)
+        groups = [shades.panels(tilt, width_m) for shades in sweep.facades]
+        each = [g.subset(np.arange(len(g)) == row) for g in groups for row in range(len(g))]
+        asked = [each[number] for number in numbers]
+        for index, light in enumerate(engine.irradiance_among(asked, groups, core_count())):
+            array = Array(asked[index], study.module)
+            output = convert(array, light, study.losses, climate.weather)
+            found[:, index] += output.panel_kwh_m2[0], output.panel_kwh[0] / array.area_m2
     return found
 
 
@@ -138,16 +136,14 @@ def radiance():
         "south, top floor": (4.5, 0, 13),
         "south, behind the neighbour": (4.5, 0, 2.5),
         "inner corner": (10.5, 9, 6),
+        "its other wing": (9, 7.5, 6),
+        "its foot": (10.5, 9, 2.5),
     }
     sweep = sweep_of(site_of(inner_corner(), HONG_KONG if HONG_KONG.exists() else scenes.MIAMI))
-    numbers, everything = (
-        nearest(sweep, *places.values()),
-        np.ones(sum(map(len, sweep.facades)), bool),
-    )
+    numbers = nearest(sweep, *places.values())
     print(f"Irradiation and yield against Radiance\n| Shades | {' | '.join(places)} |")
     for scenario, width_m in (("horizontal", 1.0), ("inclined", 0.5), ("tracking", 0.7)):
-        harvest = sweep.harvest(scenario, width_m, everything)
-        ours = np.array([harvest.poa_kwh_m2, harvest.yield_kwh_m2])[:, numbers]
+        ours = by_sunclad(sweep, scenario, width_m)[:, numbers]
         errors = ours / by_radiance(sweep, scenario, width_m, numbers, step=7.5) - 1
         cells = " | ".join(f"{light:+.1%}, {energy:+.1%}" for light, energy in errors.T)
         print(f"| {scenario}, {width_m} m | {cells} |", flush=True)

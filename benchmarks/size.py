@@ -17,13 +17,12 @@ from threadpoolctl import threadpool_limits
 import sunclad
 from benchmarks import scenes
 from sunclad.geometry.sun import sun_directions
-from sunclad.jobs.size.job import size_candidates
+from sunclad.jobs.size.job import size_candidates, uncertain_market
 from sunclad.jobs.size.positions import from_matrix, from_scene
 from sunclad.jobs.size.search import Sizer
-from sunclad.metrics.futures import draw_futures
-from sunclad.metrics.lifetime import Outlook
+from sunclad.metrics.npv_estimate import NpvEstimate
 from sunclad.model.weather import Demand
-from sunclad.site.load import Site, load_market
+from sunclad.site.load import Site
 
 PEAK_KW = 80
 SETTINGS = {
@@ -77,8 +76,7 @@ def quality(study, result, demand):
     """Print the estimate's error, and the most that any choice could gain at this battery."""
     site = Site(study, scenes.weather(scenes.GOLDEN), scenes.open_wall())
     positions = from_matrix(site, study.size.irradiation).positions
-    market = load_market(study, demand, site.weather.time_zone)
-    sizer = Sizer(positions, Outlook(market, draw_futures(study.size, study.prices)), None)
+    sizer = Sizer(positions, NpvEstimate(uncertain_market(site, demand)), None, None)
     rows = result.attachments["positions.csv"].decode().splitlines()[1:]
     chosen = np.array([row.split(",")[5] == "1" for row in rows])
     problem, npv = sizer.problem(result.totals["battery_kwh"]), result.totals["npv"]
@@ -105,7 +103,7 @@ def main():
     site = Site(study, scenes.weather(scenes.GOLDEN), scenes.hall(length=150))
     timed(
         "A hall, laid out, traced and sized",
-        lambda: size_candidates(site, from_scene(site), demand),
+        lambda: size_candidates(from_scene(site), demand),
     )
     print(f"Peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6:.2f} GB")
 

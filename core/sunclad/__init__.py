@@ -25,10 +25,10 @@ if TYPE_CHECKING:
     from sunclad.jobs.shades.job import shades
     from sunclad.jobs.size.job import size
     from sunclad.model.errors import InputError, SimulationError, SuncladError
-    from sunclad.model.result import Result
+    from sunclad.result import Result, load_result
     from sunclad.study.load import load_study, make_study
     from sunclad.study.schema import Study
-    from sunclad.writers.folder import load_result, save_result
+    from sunclad.writers.folder import save_result
 
 __all__ = [
     "InputError",
@@ -58,7 +58,7 @@ __all__ = [
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
     "InputError": "model.errors",
-    "Result": "model.result",
+    "Result": "result",
     "SimulationError": "model.errors",
     "Study": "study.schema",
     "SuncladError": "model.errors",
@@ -66,7 +66,7 @@ _HOMES = {
     "evaluate": "jobs.facades.evaluate",
     "init": "jobs.init",
     "inspect": "jobs.inspect",
-    "load_result": "writers.folder",
+    "load_result": "result",
     "load_study": "study.load",
     "make_study": "study.load",
     "massing": "jobs.massing.job",

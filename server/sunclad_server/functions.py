@@ -13,9 +13,9 @@ from sunclad.jobs.operations import OPERATIONS
 from sunclad.jobs.overrides import overridden
 from sunclad.model.cache import digest
 from sunclad.model.errors import InputError, suggestion
-from sunclad.model.result import Result
 from sunclad.model.weather import HOURS_PER_YEAR
 from sunclad.readers.models import read_model
+from sunclad.result import Result
 from sunclad.search.objectives import score
 from sunclad.search.ranking import choose
 from sunclad.study.load import checked

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from sunclad.model.arrays import Floats
-from sunclad.model.result import Result
 from sunclad.model.scene import METRES_PER_UNIT
+from sunclad.result import Result
 from sunclad.writers.colours import yield_colours
 from sunclad.writers.rhino import mesh_of
 from sunclad_server.geometry import BUILDING_FILE, metres_per_unit

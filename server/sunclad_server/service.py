@@ -13,9 +13,10 @@ from sunclad.model.errors import InputError, SuncladError
 from sunclad.model.extras import require_extra
 from sunclad.model.panels import Layout
 from sunclad.model.progress import Progress, core_count
-from sunclad.model.result import Result
+from sunclad.result import Result, load_result
+from sunclad.simulation.simulator import Execution
 from sunclad.study.schema import Study
-from sunclad.writers.folder import load_result, save_result
+from sunclad.writers.folder import save_result
 from sunclad.writers.swap import MARKER
 from sunclad_server.catalogue import TOOL_FILES
 from sunclad_server.config import Config, home_folder
@@ -96,7 +97,7 @@ class Service:
         workers = options.get("workers", core_count())
         return self._results.get(
             checked.key,
-            lambda progress: score_design("evaluate", prepared, design, "fast", workers, progress),
+            lambda progress: score_design(prepared, design, Execution("fast", workers, progress)),
             GLANCE_S,
         )
 

@@ -7,7 +7,7 @@ from sunclad.demand.storeys import storey_model
 from sunclad.demand.strips import merged_strips
 from sunclad.geometry.surfaces import with_surfaces
 from sunclad.model.scene import Scene
-from sunclad.simulation.thermal import thermal_effect
+from sunclad.simulation.thermal import compared, shaded_loads
 from sunclad.site.load import Site
 from sunclad.study.load import make_study
 from sunclad.study.schema import Building
@@ -44,7 +44,10 @@ def test_windows_keep_their_places():
 def test_panels_over_the_windows_matter_far_more_than_the_same_between_them():
     study = make_study({"site": {"weather": scenes.CHICAGO}})
     site = Site(study, scenes.weather(scenes.CHICAGO), SHED)
-    over, between = (thermal_effect(site, upright(x)).details for x in ((0.4, 9.6), (4, 6)))
+    bare, *shaded = (
+        shaded_loads(site, upright(x).reshape(-1, 4, 3)) for x in ((), (0.4, 9.6), (4, 6))
+    )
+    over, between = (compared(site, bare, each).details["thermal"] for each in shaded)
     assert over["cooling"]["change_kwh"] < 5 * between["cooling"]["change_kwh"] < 0
     assert over["heating"]["change_kwh"] > 5 * between["heating"]["change_kwh"] > 0
     heat = over["cooling"]["change_kwh"] / 3.5 + over["heating"]["change_kwh"] / 3

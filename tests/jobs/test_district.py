@@ -16,8 +16,8 @@ import shapely
 from distributed import Client, LocalCluster
 
 from benchmarks import scenes
+from sunclad import load_result, save_result
 from sunclad.jobs.district import job
-from sunclad.jobs.district import report as district_report
 from sunclad.jobs.district.building import Outcome, attempt
 from sunclad.jobs.district.city import read_map
 from sunclad.jobs.district.job import district
@@ -27,7 +27,7 @@ from sunclad.model.errors import InputError
 from sunclad.readers.footprints import read_footprints
 from sunclad.site.terrain import load_landscape
 from sunclad.study.load import load_study, make_study
-from sunclad.writers.folder import load_result, save_result
+from sunclad.writers.sections import district as district_report
 from tests.cities import CityFile, write_footprints
 from tests.helpers import real, write_obj, write_study
 
@@ -256,7 +256,7 @@ def test_a_parcel_holds_only_its_own_surroundings(study):
 
 
 def test_a_city_too_large_for_outlines_is_mapped_in_squares(study, local, monkeypatch):
-    monkeypatch.setattr(district_report, "_MAX_OUTLINES", 1)
+    monkeypatch.setattr(district_report, "MAX_OUTLINES", 1)
     monkeypatch.setattr(district_report, "_SQUARES_ACROSS", 3)
     squares = district(study).plans[0].shapes
     assert [square.label for square in squares] == ["shaded", "2 buildings"]

@@ -58,9 +58,9 @@ def test_facades_shade_each_other_in_the_final_score():
         scenes.courtyard(), building={"facades": ["south-2", "west-2"]}
     ).cladding
     design = dict.fromkeys(cladding.sides, Layout(tilt=10, rotation=90, gap_v=2))
-    arrays = cladding.arrays(design)
-    together = cladding.simulator.outputs(arrays, workers=2)[0].panel_kwh_m2()
-    alone = cladding.simulator.outputs(arrays[:1])[0].panel_kwh_m2()
+    arrays = cladding.system(design).arrays
+    together = cladding.simulator.outputs(arrays)[0].panel_kwh_m2
+    alone = cladding.simulator.outputs(arrays[:1])[0].panel_kwh_m2
     assert (together / alone).min() < 0.93
     assert np.median(together / alone) == pytest.approx(1, abs=0.03)
 

@@ -7,14 +7,13 @@ import shapely
 
 import sunclad
 from benchmarks import scenes
-from sunclad.geometry.rays import Obstacles
 from sunclad.geometry.triangles import joined, normals_and_areas
 from sunclad.jobs.massing import search
-from sunclad.jobs.massing.job import best_proposal, prepare_plot
+from sunclad.jobs.massing.job import best_scheme, prepare_plot
 from sunclad.jobs.massing.plot import load_plot
 from sunclad.layout.massing import Group, Profile, centred, plans, solid
 from sunclad.model.scene import tilt_and_azimuth
-from sunclad.solar.sky import make_climate
+from sunclad.solar.climate import make_climate
 from tests.helpers import write_obj
 
 PLOT = [[0, 0], [40, 0], [40, 50], [0, 50]]
@@ -43,7 +42,7 @@ def pvlib_kwh_m2(tilt, azimuth=180):
 
 def test_on_open_ground_it_finds_the_papers_layout():
     plot = plot_of(arrangement="parallel", population=30, generations=40)
-    found, _ = best_proposal(plot, seed=1)
+    found, _ = best_scheme(plot, seed=1)
     # Golden's clouds come in the afternoon, which turns the best roof a little east.
     assert found.group.azimuth == pytest.approx(180, abs=12)
     assert found.profile.roof_slope == pytest.approx(max(range(25, 50), key=pvlib_kwh_m2), abs=5)
@@ -53,7 +52,7 @@ def test_on_open_ground_it_finds_the_papers_layout():
 
 def test_insolation_of_one_free_building_agrees_with_pvlib():
     plot = plot_of(count=1, count_walls=True, measure="surface")
-    box = Obstacles(solid(plot.footprint, Profile(6, 0, 0)))
+    box = solid(plot.footprint, Profile(6, 0, 0))
     walls = [(120, 90, 180), (120, 90, 0), (60, 90, 90), (60, 90, 270), (200, 0, 180)]
     expected = sum(area * pvlib_kwh_m2(tilt, azimuth) for area, tilt, azimuth in walls)
     assert 365 * search.daily_insolation_kwh(plot, box) == pytest.approx(expected, rel=0.02)
@@ -102,11 +101,11 @@ def test_limits_hold_and_spare_the_neighbours_sun(tmp_path):
 
     def best(**more):
         plot = plot_of(tmp_path, sections, arrangement="parallel", **limits, **more)
-        found, _ = best_proposal(plot, seed=1)
+        found, _ = best_scheme(plot, seed=1)
         built = joined(search.buildings(plot, found))
         assert built[:, :, 2].max() <= 16
         assert found.profile.wall_height_m >= 3 * 3.5
-        return plot.neighbours.worst_loss(Obstacles(built))
+        return plot.neighbours.worst_loss(built)
 
     assert best(max_neighbour_loss=0.1) <= 0.1 < best()
 

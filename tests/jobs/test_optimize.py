@@ -45,8 +45,7 @@ def test_the_exhaustive_front_is_that_of_every_layout_evaluated_alone(study_file
     prepared = prepare(sunclad.load_study(study_file()))
     layouts = itertools.product(GRID["tilt"], GRID["pan"], GRID["rotation"], [0], GRID["gap_v"])
     every = {
-        objectives(score_design("evaluate", prepared, {"south": Layout(*each)}).totals)
-        for each in layouts
+        objectives(score_design(prepared, {"south": Layout(*each)}).totals) for each in layouts
     }
     exact = sorted(one for one in every if not any(beats(other, one) for other in every))
     assert np.array([objectives(d.totals) for d in result.front]) == pytest.approx(np.array(exact))

@@ -195,10 +195,10 @@ def test_a_models_roof_needs_no_survey_and_the_seed_decides(study_file):
 def test_tilted_rows_lose_what_the_setting_allows(mounting, facings):
     simulator = bench.open_air(roofs={"flat_mountings": mounting, "max_row_shade": 0.04})
     arrays = lay_out_roofs(simulator, [bench.face(shapely.box(0, 0, 11, 9), tilt=0)])
-    assert {tuple(map(float, tilt_and_azimuth(a.panels.normal))) for a in arrays} == facings
+    assert {tuple(map(float, tilt_and_azimuth(a.panels.normals[0]))) for a in arrays} == facings
     for array, output in zip(arrays, simulator.outputs(arrays), strict=True):
-        [alone] = simulator.unshaded(array).panel_kwh_m2()
-        assert 0.002 < 1 - output.panel_kwh_m2().min() / alone < 0.05
+        [alone] = simulator.sky.year.unshaded(array.panels.normals[:1])
+        assert 0.002 < 1 - output.panel_kwh_m2.min() / alone < 0.05
 
 
 def test_rows_face_north_in_the_south():

@@ -1,13 +1,15 @@
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from sunclad.jobs.size.search import Positions, Sizer
-from sunclad.metrics.futures import draw_futures
-from sunclad.metrics.lifetime import Outlook
+from sunclad.metrics.cash_flow import cash_flow
+from sunclad.metrics.hardware import Hardware
 from sunclad.metrics.market import Market
-from sunclad.metrics.totals import Hardware
+from sunclad.metrics.npv_estimate import NpvEstimate
+from sunclad.metrics.scenarios import draw_scenarios
 from sunclad.study.schema import Carbon, Prices
 from sunclad.study.size import Battery, Size
 
@@ -33,8 +35,13 @@ def sizer(seed, tariff, count, max_kwp=None, **battery):
     buy, sell, net_billing = TARIFFS[tariff]
     prices, storage = Prices(years=20), Battery(cost_per_kwh=rng.uniform(250, 700), **battery)
     market = Market(demand, buy * np.ones(8760), np.full(8760, sell), prices, Carbon(), storage)
-    futures = draw_futures(Size(draws=2, seed=seed), prices)
-    return Sizer(positions, Outlook(market, futures, net_billing), max_kwp)
+    drawn = draw_scenarios(Size(draws=2, seed=seed), prices)
+    market = replace(market, drawn=drawn, net_billing=net_billing)
+
+    def simulate(chosen, battery_kwh):
+        return cash_flow(positions.hardware(chosen), chosen @ hourly, market, battery_kwh)
+
+    return Sizer(positions, NpvEstimate(market), simulate, max_kwp)
 
 
 @pytest.mark.parametrize("tariff", TARIFFS)
@@ -43,7 +50,7 @@ def test_the_search_finds_what_enumeration_finds(seed, max_kwp, tariff):
     searcher = sizer(seed, tariff, 7, max_kwp, max_kwh=3)
     subsets = np.array(list(itertools.product([False, True], repeat=7)))
     subsets = subsets[subsets.sum(axis=1) <= (3 if max_kwp else 7)]
-    best = max(searcher.system(chosen, kwh).npv for chosen in subsets for kwh in range(4))
+    best = max(searcher.choice(chosen, kwh).npv for chosen in subsets for kwh in range(4))
     found = searcher.search()
     assert found.best.npv == pytest.approx(best, rel=1e-9)
     assert found.best.npv >= found.capacity_only.npv
@@ -60,7 +67,7 @@ def test_load_matching_never_loses_at_any_capacity(tariff):
 
 def test_closing_in_on_the_battery_finds_the_best_of_every_size():
     found = sizer(1, "flat", 14, max_kwh=19).search()
-    assert 0 < found.best.battery_kwh < 19
+    assert 0 < found.best.cash.battery_kwh < 19
     assert len(found.by_battery) < 20
     listed = sizer(1, "flat", 14, capacity_kwh=list(range(20))).search()
     assert found.best.npv == pytest.approx(listed.best.npv)

@@ -41,17 +41,17 @@ def test_counts_on_a_plain_wall(wall, layout, count):
 
 def test_angles_and_the_place_of_the_first_panel(wall):
     panels = place_grid(wall, Layout(tilt=40, pan=30), *SIZE)
-    assert tuple(map(float, tilt_and_azimuth(panels.normal))) == (40, 210)
+    assert tuple(map(float, tilt_and_azimuth(panels.normals[0]))) == (40, 210)
     corners = panels.corners.reshape(-1, 3)
     assert (corners[:, 0].min(), corners[:, 1].max(), corners[:, 2].max()) == pytest.approx(
         (0, -0.05, 12), abs=1e-3
     )
     a, b, c, _ = panels.corners[0]
-    assert np.cross(b - a, c - b) @ panels.normal == pytest.approx(2.108 * 1.048)
+    assert np.cross(b - a, c - b) @ panels.normals[0] == pytest.approx(2.108 * 1.048)
 
 
 def test_rotation_is_clockwise_seen_from_the_front(wall):
-    long_edge = place_grid(wall, Layout(rotation=45), *SIZE).axes[0]
+    long_edge = place_grid(wall, Layout(rotation=45), *SIZE).axes[0, 0]
     assert long_edge == pytest.approx([0.5**0.5, 0, -(0.5**0.5)])
 
 

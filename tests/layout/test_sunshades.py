@@ -17,14 +17,14 @@ def test_a_shade_hangs_from_the_head_and_falls_outwards():
     shades = place_sunshades(wall(shapely.box(2, 1, 4, 2.5)), Shades(above_window_m=0.2))
     out, low = -np.sqrt(3) / 2, 2.7 - 0.5
     expected = [[2, out, low], [4, out, low], [4, 0, 2.7], [2, 0, 2.7]]
-    assert shades.corners(30, 1.0)[0] == pytest.approx(np.array(expected))
+    assert shades.panels(30, 1.0).corners[0] == pytest.approx(np.array(expected))
 
 
 def test_tilt_is_from_the_horizontal_on_a_leaning_wall_too():
     leaning = wall(shapely.box(2, 1, 4, 2.5), normal=(0, -np.cos(0.2), np.sin(0.2)))
     shades = place_sunshades(leaning, Shades())
     assert shades.axes(0)[2] == pytest.approx([0, 0, 1], abs=1e-5)
-    assert leaning.to_plane(shades.corners(85, 1.0))[:, :, 2].min() > -1e-9
+    assert leaning.to_plane(shades.panels(85, 1.0).corners)[:, :, 2].min() > -1e-9
 
 
 def test_panes_make_one_window_a_ribbon_several_shades_and_a_vent_none():
@@ -50,7 +50,7 @@ def test_shades_cross_in_an_inner_corner_only_if_they_are_wide_enough():
     south = place_sunshades(wall(shapely.box(0.6, 1, 2, 2), shapely.box(0.6, 4, 2, 5)), Shades())
     east = place_sunshades(wall(shapely.box(-2, 1, -0.6, 2), normal=(1.0, 0, 0)), Shades())
     for width_m, expected in ((0.5, 0), (1.0, 2)):
-        corners = np.concatenate([each.corners(20, width_m) for each in (south, east)])
+        corners = np.concatenate([each.panels(20, width_m).corners for each in (south, east)])
         assert crossing_count(corners, ["south", "south", "east"]) == expected
 
 

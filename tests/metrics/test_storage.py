@@ -1,9 +1,11 @@
 import numpy as np
 import pytest
 
+from sunclad.metrics.cash_flow import cash_flow
+from sunclad.metrics.hardware import Hardware
 from sunclad.metrics.market import Market
 from sunclad.metrics.storage import Cases, annual_flows, dispatch, marginal_worth
-from sunclad.metrics.totals import Hardware, battery_hours, totals
+from sunclad.metrics.totals import totals
 from sunclad.study.schema import Carbon, Prices
 from sunclad.study.size import Battery
 
@@ -17,6 +19,10 @@ def random_year(seed, hours=8760):
 def market(demand, battery, buy=0.3, sell=0.1, **prices):
     buy, sell = (np.broadcast_to(price, len(demand)) for price in (buy, sell))
     return Market(np.asarray(demand, float), buy, sell, Prices(**prices), Carbon(), battery)
+
+
+def totals_of(pv, market):
+    return totals(cash_flow(Hardware(), pv, market))
 
 
 def test_five_hours_by_hand():
@@ -52,7 +58,7 @@ def test_every_hour_balances_and_the_year_closes(seed, capacity_kwh):
 
 def test_without_pv_a_battery_saves_nothing():
     battery = Battery(capacity_kwh=10, cost_per_kwh=100, life_years=25)
-    found = totals(Hardware(), np.zeros(8760), market(random_year(0)[1], battery))
+    found = totals_of(np.zeros(8760), market(random_year(0)[1], battery))
     assert found["annual_revenue"] == pytest.approx(0, abs=1e-9)
     assert found["self_sufficiency"] == 0
     assert found["npv"] == pytest.approx(-1000)
@@ -70,7 +76,7 @@ def test_ageing_and_replacement_by_hand():
         embodied_kg_per_kwh=3,
     )
     here = market([0, 50], battery, years=3, discount_rate=0.25, degradation=0)
-    found = totals(Hardware(), np.array([100.0, 0]), here)
+    found = totals_of(np.array([100.0, 0]), here)
     revenue = [100 * 0.1 + stored * 0.2 for stored in (10, 8, 10)]
     assert found["npv"] == pytest.approx(np.dot(revenue, [0.8, 0.64, 0.512]) - 1 - 0.5 * 0.64)
     assert (found["self_sufficiency"], found["self_consumption"]) == pytest.approx((0.2, 0.1))
@@ -83,10 +89,10 @@ def test_of_several_batteries_the_best_counts():
     def with_sizes(sizes):
         return market(demand, Battery(capacity_kwh=sizes, cost_per_kwh=300))
 
-    alone = {size: totals(Hardware(), pv, with_sizes(size)) for size in (0, 3, 60)}
+    alone = {size: totals_of(pv, with_sizes(size)) for size in (0, 3, 60)}
     assert alone[3]["npv"] > max(alone[0]["npv"], alone[60]["npv"])
-    assert totals(Hardware(), pv, with_sizes([60, 0, 3])) == pytest.approx(alone[3])
-    assert battery_hours(pv, with_sizes([60, 0, 3]))["battery_level_kwh"].max() == 3
+    assert totals_of(pv, with_sizes([60, 0, 3])) == pytest.approx(alone[3])
+    assert cash_flow(Hardware(), pv, with_sizes([60, 0, 3])).battery_kwh == 3
 
 
 @pytest.mark.parametrize("capacity_kwh", [0, 2, 9])

@@ -26,7 +26,8 @@ def test_rows_shade_portrait_full_cells_the_most():
     def kept(rotation, half_cut):
         module = {"length_m": 1.2, "width_m": 1.2, "power_w": 300, "half_cut": half_cut}
         wall = scenes.prepared(scenes.open_wall(), building={"facades": "south"}, module=module)
-        [(_, output)] = wall.cladding.each_alone("south", Layout(30, 0, rotation, 0, 0.8))
+        system = wall.cladding.system({"south": Layout(30, 0, rotation, 0, 0.8)})
+        [output] = wall.cladding.simulator.outputs(system.arrays)
         return output.steps_kwh["partial_shade"] / output.steps_kwh["incidence_angle"]
 
     # A square module casts the same shadows either way, so only its wiring differs.

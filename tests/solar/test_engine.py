@@ -6,7 +6,6 @@ from benchmarks import accuracy, scenes
 from sunclad.geometry.surfaces import with_surfaces
 from sunclad.model.panels import Layout
 from sunclad.model.scene import Scene, tilt_and_azimuth
-from sunclad.solar.traced import traced_irradiance
 
 SOUTH = {"building": {"facades": ["south"]}}
 
@@ -17,6 +16,10 @@ def light(prepared, layout):
     return array.panels, cladding.simulator.engine("fast").irradiance([array.panels])[0]
 
 
+def estimated(prepared, panels):
+    return prepared.cladding.simulator.engine("fast").estimate(panels)
+
+
 @pytest.fixture(scope="module")
 def close_trees():
     return scenes.prepared(scenes.close_trees(), **SOUTH)
@@ -24,9 +27,9 @@ def close_trees():
 
 @pytest.mark.parametrize("seed", range(6))
 def test_the_lattice_path_agrees_with_tracing_every_panel(close_trees, seed):
-    panels, quick = light(close_trees, accuracy.random_layout(np.random.default_rng(seed)))
-    [traced] = traced_irradiance(close_trees.cladding.simulator.surroundings, [panels])
-    assert quick.annual_kwh_m2().sum() == pytest.approx(traced.annual_kwh_m2().sum(), rel=0.015)
+    panels, traced = light(close_trees, accuracy.random_layout(np.random.default_rng(seed)))
+    quick = estimated(close_trees, panels)
+    assert quick.annual_kwh_m2().sum() == pytest.approx(traced.annual_kwh_m2().sum(), rel=0.01)
     assert quick.annual_kwh_m2() == pytest.approx(traced.annual_kwh_m2(), rel=0.06)
 
 
@@ -57,20 +60,26 @@ def test_trees_pass_their_share_of_the_beam_in_each_season():
     assert share[noon & (hours > 150 * 24) & (hours < 240 * 24)] == pytest.approx(0.2)
 
 
-def test_a_field_gives_the_same_answer_whatever_it_was_asked_before(close_trees):
-    layout = Layout(tilt=35, pan=15, gap_v=0.7)
-    light(close_trees, Layout(tilt=10, rotation=90))
-    fresh = scenes.prepared(scenes.close_trees(), **SOUTH)
-    assert np.array_equal(light(close_trees, layout)[1].diffuse, light(fresh, layout)[1].diffuse)
+@pytest.mark.parametrize("below_top_m", [0.0, 0.11, 0.13, 0.17, 0.3])
+def test_the_estimate_of_a_shelf_sees_no_more_over_its_wall_than_it_should(below_top_m):
+    wall = scenes.prepared(scenes.open_wall(), building={"facades": ["west"]})
+    panels, traced = light(wall, Layout(tilt=0, gap_v=20, offset_v=below_top_m / 20.5))
+    quick = estimated(wall, panels)
+    assert quick.annual_kwh_m2() == pytest.approx(traced.annual_kwh_m2(), rel=0.01)
+    assert np.array_equal(quick.beam_share, traced.beam_share)
 
 
-def test_a_wall_in_a_corner_is_traced_and_an_open_one_is_not():
-    court = scenes.prepared(scenes.courtyard(), building={"facades": ["west-1", "west-2"]}).cladding
-    engine = court.simulator.engine("fast")
-    hemmed_in = {
-        name: engine.field(wall.surface).is_hemmed_in for name, [wall] in court.sides.items()
-    }
-    assert hemmed_in == {"west-1": False, "west-2": True}
-    [array] = court.placed("west-2", Layout(90, 90, 135, 1, 3.5))
-    [traced] = traced_irradiance(court.simulator.surroundings, [array.panels])
-    assert np.array_equal(engine.irradiance([array.panels])[0].diffuse, traced.diffuse)
+@pytest.mark.parametrize(
+    "layout", [Layout(90, 90, 135, 1, 3.5), Layout(90, -90, gap_h=1), Layout(30)]
+)
+def test_the_estimate_holds_in_a_corner(layout):
+    court = scenes.prepared(scenes.courtyard(), building={"facades": ["west-2"]})
+    panels, traced = light(court, layout)
+    quick = estimated(court, panels).annual_kwh_m2()
+    assert quick.sum() == pytest.approx(traced.annual_kwh_m2().sum(), rel=0.015)
+
+
+def test_the_general_path_is_the_same_for_any_workers(close_trees):
+    panels, alone = light(close_trees, Layout(tilt=35, pan=15))
+    [shared] = close_trees.cladding.simulator.engine("fast").irradiance([panels], workers=3)
+    assert np.array_equal(shared.poa_global(), alone.poa_global())

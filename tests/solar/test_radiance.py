@@ -31,6 +31,6 @@ def test_the_fast_engine_agrees_with_radiance(name):
         with_surfaces(scene), epw, building={"facades": ["south"]}, context=context
     )
     found = accuracy.compare(prepared, layout)
-    assert abs(found.array_error) < 0.02
-    assert abs(found.panel_errors).max() < 0.05
+    assert abs(found.array_error) < 0.015
+    assert abs(found.panel_errors).max() < 0.03
     assert found.hourly_cv_rmse < 0.05

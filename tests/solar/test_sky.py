@@ -7,8 +7,9 @@ import pytest
 from benchmarks.scenes import EDMONTON, GOLDEN, weather
 from sunclad.layout.grid import panel_axes
 from sunclad.model.scene import tilt_and_azimuth
+from sunclad.solar.climate import make_climate
 from sunclad.solar.masks import unshaded
-from sunclad.solar.sky import make_climate, make_sky
+from sunclad.solar.sky import make_sky
 from tests.helpers import real
 
 

@@ -2,13 +2,12 @@ import numpy as np
 import pytest
 
 from benchmarks import scenes
-from benchmarks.shades import by_radiance, inner_corner, nearest, site_of, sweep_of
+from benchmarks.shades import by_radiance, by_sunclad, inner_corner, nearest, site_of, sweep_of
 from sunclad.geometry.rays import Obstacles, every_pair
 from sunclad.geometry.triangles import from_quads, joined
-from sunclad.model.panels import Panels
 from sunclad.model.scene import Scene
-from sunclad.solar.sunshades import tracking_tilt, window_cover
-from sunclad.solar.traced import traced_irradiance
+from sunclad.solar.tracking import tracking_tilt, turned_to
+from sunclad.solar.window_shade import window_cover
 
 
 @pytest.fixture(scope="module")
@@ -22,8 +21,7 @@ def every(sweep):
 
 def cover_of(sweep, index, tilts, width_m):
     shades, tilts = sweep.facades[index], np.broadcast_to(tilts, len(sweep.suns))
-    keep = np.ones(len(shades), bool)
-    return window_cover(shades, sweep.views[index], keep, sweep.suns, tilts, width_m)
+    return window_cover(shades, sweep.sunlit[index], sweep.suns, tilts, width_m)
 
 
 def test_shadow_height_on_a_long_shade_is_the_papers_equation_4():
@@ -45,7 +43,7 @@ def test_shadows_on_short_windows_agree_with_rays(corner):
     index = [each.surface.id for each in corner.facades].index("south-1")
     shades = corner.facades[index]
     solids = Obstacles(
-        joined([corner.simulator.scene.everything, from_quads(shades.corners(20, 1.0))])
+        joined([corner.simulator.site.scene.everything, from_quads(shades.panels(20, 1.0).corners)])
     )
     grid = (np.mgrid[:12, :12].reshape(2, -1).T + 0.5) / 12
     up, found = corner.suns[:, 2] > 0, cover_of(corner, index, 20.0, 1.0)
@@ -56,43 +54,25 @@ def test_shadows_on_short_windows_agree_with_rays(corner):
         assert abs(ours[up] - expected).mean() < 0.02
 
 
-def test_every_shade_agrees_with_the_general_path_among_trees_and_gaps():
-    trees = scenes.ball(4, -5, 6, 3)
-    sweep = sweep_of(site_of(Scene(**vars(inner_corner()) | {"trees": trees}), scenes.MIAMI))
-    keep, tilt = (
-        np.random.default_rng(1).random(len(every(sweep))) < 0.7,
-        sweep.mean_tilt("inclined"),
-    )
-    groups = [
-        Panels("", each.corners(tilt, 0.9)[flags].mean(axis=1), each.axes(tilt), 1.8, 0.9)
-        for each, flags in zip(sweep.facades, sweep.by_facade(keep), strict=True)
-    ]
-    lights = traced_irradiance(sweep.simulator.surroundings, groups)
-    expected = np.concatenate([light.annual_kwh_m2() for light in lights])
-    found = sweep.harvest("inclined", 0.9, keep).poa_kwh_m2
-    assert found.sum() == pytest.approx(expected.sum(), rel=0.01)
-    assert found == pytest.approx(expected, rel=0.04)
-
-
 @pytest.mark.parametrize(
     ("scenario", "places"),
-    [("horizontal", [(4.5, 0, 13), (4.5, 0, 6)]), ("tracking", [(13.5, 9, 6)])],
+    [("horizontal", [(4.5, 0, 13), (4.5, 0, 6), (10.5, 9, 6)]), ("tracking", [(10.5, 9, 6)])],
 )
-def test_light_and_yield_agree_with_radiance(corner, scenario, places):
-    numbers, harvest = nearest(corner, *places), corner.harvest(scenario, 0.8, every(corner))
-    poa, energy = by_radiance(corner, scenario, 0.8, numbers, step=15)
-    assert harvest.poa_kwh_m2[numbers] == pytest.approx(poa, rel=0.03)
-    assert harvest.yield_kwh_m2[numbers] == pytest.approx(energy, rel=0.03)
+def test_light_and_yield_agree_with_radiance_in_a_corner_too(corner, scenario, places):
+    numbers = nearest(corner, *places)
+    expected = by_radiance(corner, scenario, 0.8, numbers, step=15)
+    assert by_sunclad(corner, scenario, 0.8)[:, numbers] == pytest.approx(expected, rel=0.03)
 
 
-def test_a_trackers_poses_share_out_the_year(corner):
-    hours = np.concatenate([pose.sky.daylight.hours for pose in corner.poses["tracking"]])
-    assert np.array_equal(np.sort(hours), corner.simulator.sky.daylight.hours)
+def test_a_tracker_turns_about_its_hinge(corner):
+    shades = corner.facades[0]
+    turned = turned_to(shades.panels(20, 0.8), 65)
+    assert turned.corners == pytest.approx(shades.panels(65, 0.8).corners)
 
 
 def test_a_shade_gains_when_the_one_above_it_goes(corner):
     lower, upper = nearest(corner, (0, 10, 6), (0, 10, 9.5))
     keep = every(corner)
-    before = corner.harvest("horizontal", 1.0, keep).yield_kwh_m2[lower]
+    before = by_sunclad(corner, "horizontal", 1.0)[1, lower]
     keep[upper] = False
-    assert corner.harvest("horizontal", 1.0, keep).yield_kwh_m2[lower] > 1.02 * before
+    assert by_sunclad(corner, "horizontal", 1.0, keep)[1, lower] > 1.02 * before

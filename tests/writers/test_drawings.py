@@ -88,8 +88,8 @@ def test_each_design_on_the_front_has_the_panels_behind_its_figures(optimised):
     others = other_designs(optimised)
     assert len(others) == len(optimised.front) > 3
     for shown in others:
-        assert sum(map(len, shown.grids)) == shown.totals["panel_count"]
-        by_panel = sum(grid.energy_kwh.sum() for grid in shown.grids)
+        assert sum(map(len, shown.groups)) == shown.totals["panel_count"]
+        by_panel = sum(group.energy_kwh.sum() for group in shown.groups)
         for energy_kwh in (by_panel, shown.hourly_kwh.sum(), sum(shown.losses.values())):
             assert energy_kwh == pytest.approx(shown.totals["energy_kwh"], rel=1e-4)
     assert {layout["mounting"] for layout in others[-1].design.values()} == {"flush"}
@@ -105,7 +105,7 @@ def test_a_loaded_result_draws_the_same(optimised, tmp_path):
     before, after = page_data(optimised, "a"), page_data(back, "a")
     for key in ("place", "scene", "surfaces", "objectives"):
         assert after[key] == before[key]
-    assert after["portions"][1:] == before["portions"][1:]
+    assert after["designs"][1:] == before["designs"][1:]
 
     (first / "drawing.npz").write_bytes((second / "drawing.npz").read_bytes()[:999])
     with pytest.raises(sunclad.InputError, match=r"drawing\.npz: it is damaged"):

@@ -14,6 +14,7 @@ import sunclad
 from benchmarks import scenes
 from sunclad.geometry.sun import sun_directions
 from sunclad.model.charts import Chart, Plan, Series, Shape
+from sunclad.model.report_data import Material
 from sunclad.model.scene import tilt_and_azimuth
 from sunclad.search.objectives import score
 from sunclad.search.ranking import choose
@@ -128,7 +129,7 @@ def test_weights_choose_what_the_command_line_would(opened, optimised, house):
             assert figure(page.inner_text("#pick-title")) == expected(weights)
 
         page.select_option("#pick", label="Plain flush cladding")
-        count = optimised.exhibits.flush_totals["panel_count"]
+        count = optimised.exhibits.alternatives[-1].totals["panel_count"]
         assert page.locator("#view .panel").count() == count
 
         page.locator("#parallel .brush").first.scroll_into_view_if_needed()
@@ -186,11 +187,10 @@ def test_a_jobs_own_content_is_drawn_and_names_stay_text(opened, optimised):
         assert "1,234 kWh/m²" in page.inner_text("#check")
 
 
-def test_a_long_bill_of_materials_is_summed_up(opened, optimised, monkeypatch):
+def test_a_long_bill_of_materials_is_summed_up(opened, optimised):
     lines = [("PV module", "generic", side, 15, "pieces") for side in ("south-1", "west-1")]
     lines += [("Mounting", f"tilt {tilt}", "south-1", 1, "sets") for tilt in range(30)]
-    monkeypatch.setattr("sunclad.writers.page_data.bill_of_materials", lambda *_: lines)
-    with opened(optimised) as page:
+    with opened(replace(optimised, materials=[Material(*line) for line in lines])) as page:
         assert page.locator("#materials tbody tr").all_inner_texts() == [
             "PV module\tgeneric\tsouth-1, west-1\t30 pieces",
             "Mounting\t30 kinds: see materials.csv\tsouth-1\t30 sets",

@@ -10,7 +10,7 @@ import click
 from sunclad.model.progress import Progress
 
 if TYPE_CHECKING:
-    from sunclad.model.result import Result
+    from sunclad.result import Result
 
 
 @contextlib.contextmanager

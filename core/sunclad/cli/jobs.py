@@ -106,7 +106,7 @@ def flag(option: Option) -> click.Option:
 
 
 def _earlier_design(reference: str) -> Any:
-    from sunclad.writers.folder import load_result
+    from sunclad.result import load_result
 
     folder, _, number = reference.rpartition(":")
     if not folder or not number.isdecimal():

@@ -1,6 +1,7 @@
 """The façade grid of Bakmohammadi (2023), with an offset and flush cladding added."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -72,4 +73,5 @@ def place_grid(wall: Wall, layout: Layout, length_m: float, width_m: float) -> P
         centres[:, 2] - np.abs(half_sides[:, 2]).sum() > placing.min_height_m - TOLERANCE_M
     )
     lattice = Lattice(surface, cells[high_enough], first, pitch)
-    return Panels(surface.id, centres[high_enough], axes, length_m, width_m, lattice)
+    panels = Panels.alike(surface.id, centres[high_enough], axes, (length_m, width_m))
+    return replace(panels, lattice=lattice)

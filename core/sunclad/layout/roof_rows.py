@@ -103,7 +103,9 @@ class Rows:
             points = np.insert(centres - np.sign(slope) * aside * across, 2, height, axis=1)
             axes = self.axes(grid[0] + self.is_portrait(grid) * np.pi / 2, slope)
             placed = self.surface.to_scene(points)
-            groups.append(Panels(self.surface.id, placed, axes, module.length_m, module.width_m))
+            groups.append(
+                Panels.alike(self.surface.id, placed, axes, (module.length_m, module.width_m))
+            )
         return groups
 
 

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
 
 from sunclad.geometry.triangles import polygons_of
 from sunclad.model.arrays import Floats, Integers
@@ -19,7 +18,6 @@ _MULLION_M = 0.15
 _SMALLEST_M = 0.3
 _FLOOR_DEPTH_M = 1.8
 """Windows whose heads lie within this of a floor's highest belong to that floor."""
-_NEAR_M = 6.0
 
 
 def place_sunshades(surface: Surface, settings: Shades) -> Sunshades:
@@ -63,22 +61,3 @@ def crossing_count(corners: Floats, surfaces: Sequence[str]) -> int:
     one, other = shapely.STRtree(plans).query(shapely.buffer(plans, -0.01), "intersects")
     level = (low[one] < high[other] + 0.05) & (low[other] < high[one] + 0.05)
     return len(np.unique(one[level & (names[one] != names[other])]))
-
-
-def round_corners(facades: Sequence[Sunshades]) -> list[Integers]:
-    """Find the shades of other façades that hang near enough to shade each façade's own.
-
-    Returns (pairs, 2) for each façade: a shade's number on it, and the other's among all shades.
-    """
-    hinges = np.concatenate([shades.surface.to_scene(shades.hinges) for shades in facades])
-    counts = [len(shades) for shades in facades]
-    owner = np.repeat(np.arange(len(facades)), counts)
-    normals = np.array([shades.surface.normal for shades in facades])[owner]
-    pairs = KDTree(hinges).query_pairs(_NEAR_M, output_type="ndarray")
-    pairs = pairs[owner[pairs[:, 0]] != owner[pairs[:, 1]]]
-    pairs = np.concatenate([pairs, pairs[:, ::-1]])
-    towards = hinges[pairs[:, 1]] - hinges[pairs[:, 0]]
-    in_front = np.einsum("ij,ij->i", towards, normals[pairs[:, 0]]) > -0.1
-    pairs = pairs[in_front & (towards[:, 2] > -1)]
-    firsts = np.cumsum([0, *counts[:-1]])
-    return [pairs[owner[pairs[:, 0]] == index] - [first, 0] for index, first in enumerate(firsts)]

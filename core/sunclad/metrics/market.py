@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from sunclad.metrics.scenarios import Scenarios, steady_scenario
 from sunclad.model.arrays import Floats
 from sunclad.study.schema import Carbon, Prices
 from sunclad.study.size import Battery
@@ -18,3 +19,13 @@ class Market:
     carbon: Carbon
     battery: Battery = field(default_factory=Battery)
     """It counts only if it names a capacity."""
+    drawn: Scenarios | None = None
+    """Futures drawn from ranges. Without them, demand and prices stay as they are."""
+    net_billing: float = 0.0
+    """Paid on top of the selling price, for no more kWh than are bought in the same year."""
+
+    @property
+    def scenarios(self) -> Scenarios:
+        prices = self.prices
+        steady = prices.years, prices.discount_rate, prices.degradation, prices.upkeep
+        return self.drawn or steady_scenario(*steady)

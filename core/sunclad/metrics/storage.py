@@ -27,8 +27,7 @@ class Cases:
     capacity_kwh: Floats
 
 
-@dataclass(frozen=True, eq=False)
-class Flows:
+class Flows(NamedTuple):
     """The year's sums for each case. Money is at the market's own prices."""
 
     bought_kwh: Floats
@@ -84,7 +83,8 @@ def dispatch(
 
 def annual_flows(pv_kwh: Floats, market: Market, cases: Cases) -> Flows:
     year = _year(pv_kwh, market.demand_kwh, cases, market.battery)
-    return Flows(*_sums(year, _plain(market.buy), _plain(market.sell)))
+    add_up = _sums if year.capacity.any() else _sums_without_battery
+    return Flows(*add_up(year, _plain(market.buy), _plain(market.sell)))
 
 
 def marginal_worth(pv_kwh: Floats, market: Market, cases: Cases, tariffs: Floats) -> Floats:
@@ -99,7 +99,8 @@ def marginal_worth(pv_kwh: Floats, market: Market, cases: Cases, tariffs: Floats
 
 def _plain(values: Floats) -> Floats:
     """Give the kernels one type of array, so that each is compiled once."""
-    return np.require(values, np.float64, ("C", "W"))
+    plain = np.ascontiguousarray(values, np.float64)
+    return plain if plain.flags.writeable else plain.copy()
 
 
 def _year(pv_kwh: Floats, demand_kwh: Floats, cases: Cases, battery: Battery) -> _Year:
@@ -191,6 +192,26 @@ def _sums(year: _Year, buy: Floats, sell: Floats) -> tuple[Floats, Floats, Float
             avoided[k] += (need - imported) * buying
             sales[k] += exported * selling
     return bought, sold, stored, avoided, sales
+
+
+@kernel
+def _sums_without_battery(
+    year: _Year, buy: Floats, sell: Floats
+) -> tuple[Floats, Floats, Floats, Floats, Floats]:
+    """The same sums. Only hours that have a surplus in some case need a look at each case."""
+    pv, demand, pv_scale, demand_scale = year.pv, year.demand, year.pv_scale, year.demand_scale
+    sold, sales, unavoided = np.zeros((3, len(pv_scale)))
+    made_kwh, worth, most = 0.0, 0.0, (pv_scale / demand_scale).max()
+    for hour in range(len(pv)):
+        made, needed, buying, selling = pv[hour], demand[hour], buy[hour], sell[hour]
+        made_kwh, worth = made_kwh + made, worth + made * buying
+        for k in range(len(sold) if made * most > needed else 0):
+            surplus = max(made * pv_scale[k] - needed * demand_scale[k], 0.0)
+            sold[k] += surplus
+            sales[k] += surplus * selling
+            unavoided[k] += surplus * buying
+    bought = demand.sum() * demand_scale - (made_kwh * pv_scale - sold)
+    return bought, sold, np.zeros(len(sold)), worth * pv_scale - unavoided, sales
 
 
 @kernel

@@ -15,6 +15,15 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 def kernel(function: _Function) -> _Function:
     """Compile with numba: cached on disk, and free of the GIL so that threads use every core."""
+    return _compiled(function, forceinline=False)
+
+
+def inlined(function: _Function) -> _Function:
+    """Compile a step of a kernel's inner loop into its callers, where a call costs too much."""
+    return _compiled(function, forceinline=True)
+
+
+def _compiled(function: _Function, *, forceinline: bool) -> _Function:
     import numba
 
     from sunclad.model.kernel_cache import KernelCache
@@ -23,6 +32,11 @@ def kernel(function: _Function) -> _Function:
         function,
         cache=True,
         nogil=True,
+        forceinline=forceinline,
+        no_cfunc_wrapper=True,
+        no_cpython_wrapper=forceinline,
+        # Counting references to shared arrays would make threads wait for each other.
+        _nrt=not forceinline,
         error_model="numpy",
         fastmath={"reassoc", "contract", "nsz", "arcp"},
     )

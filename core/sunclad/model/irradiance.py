@@ -1,6 +1,7 @@
 """The light on a set of panels, in a form far smaller than panels times hours."""
 
 import functools
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,9 +29,15 @@ class Daylight:
     def basis_sums(self) -> Floats:
         return np.asarray(self.basis.sum(axis=1))
 
-    def by_sun(self, hourly: Floats) -> Floats:
-        """Sum (h,) values for each sun position."""
-        return np.bincount(self.sun_index, hourly, len(self.suns)).astype(np.float32)
+    @functools.cached_property
+    def dni_by_sun(self) -> Floats:
+        """(s,) Wh/m² a year from each sun position."""
+        return np.bincount(self.sun_index, self.dni, len(self.suns)).astype(np.float32)
+
+    @functools.cached_property
+    def sun_components(self) -> Floats:
+        """(3, s) in single precision, as kernels take them."""
+        return np.ascontiguousarray(self.suns.T, np.float32)
 
     def whole_year(self, hourly: Floats) -> Floats:
         """Spread (..., h) values over 8,760 hours, with zeros at night."""
@@ -41,15 +48,15 @@ class Daylight:
 
 @dataclass(frozen=True, eq=False)
 class Irradiance:
-    """The light on n panels of one orientation.
+    """The light on n panels.
 
     The beam comes in layers. The first is stopped by solid things only. Where there are trees, it
     holds the share that passes through leaves, and a second layer holds the rest.
     """
 
     daylight: Daylight
-    cos_incidence: Floats
-    """(s,) zero for a sun behind the panels."""
+    normals: Floats
+    """(n, 3)"""
     beam_share: Floats
     """(layers, n, s) the share of the unshaded beam that arrives."""
     sunlit: Integers
@@ -61,17 +68,28 @@ class Irradiance:
         return len(self.diffuse)
 
     def poa_global(self) -> Floats:
-        """Return (n, 8760) W/m². The search never needs this much."""
+        """Return (n, 8760) W/m²."""
         light = self.daylight
-        beam = (self.beam_share.sum(axis=0) * self.cos_incidence)[:, light.sun_index] * light.dni
+        beam = self._beam()[:, light.sun_index] * light.dni
         return light.whole_year(beam + np.maximum(self.diffuse @ light.basis, 0))
-
-    def annual_diffuse(self) -> Floats:
-        """Return (n,) diffuse irradiation, in Wh/m²."""
-        return self.diffuse @ self.daylight.basis_sums
 
     def annual_kwh_m2(self) -> Floats:
         """Return (n,) incident irradiation."""
         light = self.daylight
-        beam = self.beam_share.sum(axis=0) @ (self.cos_incidence * light.by_sun(light.dni))
-        return np.asarray(np.maximum(beam + self.annual_diffuse(), 0) / 1000)
+        wh_m2 = self._beam() @ light.dni_by_sun + self.diffuse @ light.basis_sums
+        return np.asarray(np.maximum(wh_m2, 0) / 1000)
+
+    def _beam(self) -> Floats:
+        cos_incidence = np.maximum(self.normals @ self.daylight.suns.T, 0)
+        return np.asarray(self.beam_share.sum(axis=0) * cos_incidence, np.float32)
+
+
+def concatenated(parts: Sequence[Irradiance]) -> Irradiance:
+    """Return the light on several groups of panels as that on one."""
+    return Irradiance(
+        parts[0].daylight,
+        np.concatenate([part.normals for part in parts]),
+        np.concatenate([part.beam_share for part in parts], axis=1),
+        np.concatenate([part.sunlit for part in parts], axis=1),
+        np.concatenate([part.diffuse for part in parts]),
+    )

@@ -20,6 +20,7 @@ MODEL_MEGABYTES = Limit(500, "MB", "Export only the building and what stands nea
 TABLE_MEGABYTES = Limit(100, "MB", "Keep only the years and the columns that you need.")
 TEXT_SURVEY_MEGABYTES = Limit(200, "MB", "Convert it to LAZ or GeoTIFF, or cut it into tiles.")
 WEATHER_MEGABYTES = Limit(50, "MB", "Give one hourly EPW file.")
+HOURS_MEGABYTES = Limit(2000, "MB", "Run the job again, without the hours of each panel.")
 STUDY_MEGABYTES = Limit(1, "MB", "Give a study file, which names the other files.")
 TRIANGLES = Limit(5_000_000, "triangles", "Leave out distant context, or use a coarser mesh.")
 BLOCK_DEPTH = Limit(32, "levels of blocks within blocks", "Explode some in Rhino.")

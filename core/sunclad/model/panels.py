@@ -1,15 +1,19 @@
 """Where panels are, and the parameters that put them there."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
+from shapely import Polygon
 
 from sunclad.model.arrays import Flags, Floats, Integers
+from sunclad.model.samples import LIFT_M, SAMPLES, samples_within
 from sunclad.model.scene import Surface
 
 Mounting = Literal["rack", "flush"]
+CORNERS = np.array([[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]])
+"""Shares of a panel's length and width about its centre, anticlockwise seen from the front."""
 
 
 @dataclass(frozen=True)
@@ -54,33 +58,67 @@ class Lattice:
 
 @dataclass(frozen=True, eq=False)
 class Panels:
-    """Modules of one size and orientation on one surface."""
+    """Flat modules on one surface, each with its own place, direction and size."""
 
     surface_id: str
     centres: Floats
     """(n, 3)"""
     axes: Floats
-    """Rows: along the long edge, along the short edge, and the front's normal."""
-    length_m: float
-    width_m: float
+    """(n, 3, 3) rows: along the length, along the width, and the front's normal."""
+    sizes_m: Floats
+    """(n, 2) length and width."""
     lattice: Lattice | None = None
+    outlines: Mapping[int, Floats] = field(default_factory=dict)
+    """For each panel that is not a rectangle, (m, 2) shares of its size about its centre."""
+
+    @classmethod
+    def alike(
+        cls, surface_id: str, centres: Floats, axes: Floats, size_m: Sequence[float]
+    ) -> "Panels":
+        """Return panels that share one set of (3, 3) axes and one size."""
+        count = len(centres)
+        return cls(surface_id, centres, axes[None].repeat(count, 0), np.full((count, 2), size_m))
 
     def __len__(self) -> int:
         return len(self.centres)
 
     @property
-    def normal(self) -> Floats:
-        return np.asarray(self.axes[2])
+    def normals(self) -> Floats:
+        return self.axes[:, 2]
+
+    @property
+    def areas_m2(self) -> Floats:
+        areas_m2 = self.sizes_m[:, 0] * self.sizes_m[:, 1]
+        for index, outline in self.outlines.items():
+            areas_m2[index] *= Polygon(outline).area
+        return np.asarray(areas_m2)
 
     def points(self, shares: Floats) -> Floats:
-        """Return (n, m, 3) points, from (m, 2) shares of length and width about the centre."""
-        return self.centres[:, None] + (shares * [self.length_m, self.width_m]) @ self.axes[:2]
+        """Return (n, m, 3) points, from (m, 2) or (n, m, 2) shares of the size about the centre."""
+        return self.centres[:, None] + shares @ (self.sizes_m[:, :, None] * self.axes[:, :2])
 
     @property
     def corners(self) -> Floats:
         """(n, 4, 3), anticlockwise seen from the front."""
-        return self.points(np.array([[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]]))
+        return self.points(CORNERS)
+
+    @property
+    def samples(self) -> Floats:
+        """(n, 30, 3) points just in front of each panel, at which its shade is found."""
+        shares = np.tile(SAMPLES, (len(self), 1, 1))
+        for index, outline in self.outlines.items():
+            shares[index] = samples_within(outline)
+        return self.points(shares) + LIFT_M * self.normals[:, None]
+
+    def outline_of(self, index: int) -> Floats:
+        """Return one panel's (m, 3) boundary, anticlockwise seen from the front."""
+        sides = self.sizes_m[index, :, None] * self.axes[index, :2]
+        return np.asarray(self.centres[index] + self.outlines.get(index, CORNERS) @ sides)
 
     def subset(self, keep: Flags) -> "Panels":
-        lattice = self.lattice and replace(self.lattice, cells=self.lattice.cells[keep])
-        return replace(self, centres=self.centres[keep], lattice=lattice)
+        rows = np.flatnonzero(keep)
+        lattice = self.lattice and replace(self.lattice, cells=self.lattice.cells[rows])
+        renumbered = enumerate(rows.tolist() if self.outlines else ())
+        outlines = {new: self.outlines[old] for new, old in renumbered if old in self.outlines}
+        parts = self.centres[rows], self.axes[rows], self.sizes_m[rows]
+        return Panels(self.surface_id, *parts, lattice, outlines)

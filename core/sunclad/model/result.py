@@ -1,18 +1,15 @@
-"""What every job returns."""
+"""What every job finds, as plain data."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from sunclad.model.arrays import Floats
 from sunclad.model.charts import Chart, Plan
-from sunclad.model.exhibits import Exhibits, Place
+from sunclad.model.report_data import Location, Material, ReportData
 from sunclad.model.scene import Scene
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-RESULT_VERSION = 1
+RESULT_VERSION = 2
 
 Totals = Mapping[str, float | None]
 Parameters = Mapping[str, Mapping[str, Any]]
@@ -30,6 +27,40 @@ class PanelResult:
     poa_kwh_m2: float
     """Annual incident irradiation, before any loss."""
     energy_kwh: float
+    outline: tuple[tuple[float, ...], ...] | None = None
+    """Its own shape, if it is not a rectangle. ``corners`` is then the smallest one around it."""
+    array: int | None = None
+    """The number of its array, from 1: the panels that share an inverter."""
+    module: str | None = None
+    mounting: str | None = None
+    on_roof: bool | None = None
+    tracks_to_tilt: float | None = None
+    """If it follows the sun: its steepest tilt."""
+
+    def as_json(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if value is not None}
+
+    @classmethod
+    def from_json(cls, content: Mapping[str, Any]) -> "PanelResult":
+        loops = {
+            key: tuple(map(tuple, content[key])) for key in ("corners", "outline") if key in content
+        }
+        return cls(**{**content, **loops})
+
+
+@dataclass(frozen=True, eq=False)
+class SunlightMap:
+    """The light on n cells of a building's outside, in the user's coordinates and units."""
+
+    corners: Floats
+    """(n, 4, 3), anticlockwise seen from outside. A triangle repeats its last corner."""
+    points: Floats
+    """(n, 3) the cells' centroids, in front of which the light is found."""
+    normals: Floats
+    """(n, 3) unit vectors."""
+    area_m2: Floats
+    kwh_m2: Floats
+    """(n,) incident irradiation, with one reflection."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +82,7 @@ class Assumption:
 
 
 @dataclass(frozen=True, eq=False)
-class Result:
+class ResultData:
     """One design and what it delivers. The fields are those of ``result.json``."""
 
     job: str
@@ -81,18 +112,14 @@ class Result:
     assumptions: tuple[Assumption, ...] = field(default=(), repr=False)
     scene: Scene | None = field(default=None, repr=False)
     """Internal: the geometry for drawings."""
-    place: Place | None = field(default=None, repr=False)
+    place: Location | None = field(default=None, repr=False)
     """Internal: for the sun in the report."""
-    exhibits: Exhibits | None = field(default=None, repr=False)
+    exhibits: ReportData | None = field(default=None, repr=False)
     """Internal: the other designs and the bare façades, for the report."""
-
-    def plot(self) -> "Figure":
-        """Draw the elevations and charts on one Matplotlib figure, and return it."""
-        from sunclad.writers.plot import plot_result
-
-        return plot_result(self)
-
-    def _repr_html_(self) -> str:
-        from sunclad.writers.notebook import as_html
-
-        return as_html(self)
+    materials: tuple[Material, ...] = field(default=(), repr=False)
+    balances: Mapping[str, Sequence[float]] = field(default_factory=dict, repr=False)
+    """The cash balance after building and after each year: ``as_spent`` and ``discounted``."""
+    panel_hourly_kwh: Floats | None = field(default=None, repr=False)
+    """(panels, 8760), where it was asked for."""
+    sunlight: SunlightMap | None = field(default=None, repr=False)
+    """What ``sunlight`` finds."""

@@ -7,6 +7,9 @@ run along the long edge.
 """
 
 import numpy as np
+import shapely
+
+from sunclad.model.arrays import Floats
 
 AREA_SAMPLES = 24
 _RANK = np.arange(AREA_SAMPLES)
@@ -32,3 +35,20 @@ HALF_CUT_BLOCKS = np.array(
 )
 """For each string of cells that shade can switch off, the bits that lie on it."""
 FULL_CELL_BLOCKS = HALF_CUT_BLOCKS[::2] | HALF_CUT_BLOCKS[1::2]
+
+_RASTER = (np.arange(3 * AREA_SAMPLES) + 0.5) / (3 * AREA_SAMPLES) - 0.5
+
+
+def samples_within(outline: Floats) -> Floats:
+    """Return the samples, moved into an (m, 2) outline so that they share its area equally.
+
+    Each keeps its share of the area below it, and its share of the way along its row.
+    """
+    shape = shapely.Polygon(outline)
+    rows, columns = np.nonzero(shapely.contains_xy(shape, _RASTER, _RASTER[:, None]))
+    if not len(rows):
+        return np.tile(shapely.get_coordinates(shape.point_on_surface()), (len(SAMPLES), 1))
+    row = rows[((_ACROSS + 0.5) * len(rows)).astype(int)]
+    first, end = np.searchsorted(rows, row), np.searchsorted(rows, row, "right")
+    column = columns[first + ((_ALONG + 0.5) * (end - first)).astype(int)]
+    return np.column_stack([_RASTER[column], _RASTER[row]])

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sunclad.model.arrays import Flags, Floats, Integers
+from sunclad.model.panels import Panels
 from sunclad.model.scene import Surface
 
 _STEEPEST = math.radians(88)
@@ -57,17 +58,15 @@ class Sunshades:
         cos, sin = math.cos(droop), math.sin(droop)
         return np.asarray(np.array([[1, 0, 0], [0, sin, -cos], [0, cos, sin]]) @ self.surface.axes)
 
-    def points(self, shares: Floats, tilt: float, width_m: float) -> Floats:
-        """Return (n, m, 3) points, from (m, 2) shares of length and width about the centre."""
-        along, upwards, _ = self.axes(tilt)
-        sideways = (self.lengths_m[:, None] * shares[:, 0])[:, :, None] * along
-        outwards = (shares[:, 1:] - 0.5) * width_m * upwards
-        return np.asarray(self.surface.to_scene(self.hinges)[:, None] + sideways + outwards)
+    @property
+    def steepest_tilt(self) -> float:
+        return math.degrees(_STEEPEST - math.asin(self.surface.normal[2]))
 
-    def corners(self, tilt: float, width_m: float) -> Floats:
-        """Return (n, 4, 3) in the scene, anticlockwise seen from the front."""
-        shares = np.array([[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]])
-        return self.points(shares, tilt, width_m)
+    def panels(self, tilt: float, width_m: float) -> Panels:
+        axes = self.axes(tilt)
+        centres = self.surface.to_scene(self.hinges) - width_m / 2 * axes[1]
+        sizes_m = np.column_stack([self.lengths_m, np.full(len(self), width_m)])
+        return Panels(self.surface.id, centres, np.tile(axes, (len(self), 1, 1)), sizes_m)
 
     def subset(self, keep: Flags) -> "Sunshades":
         return self if keep.all() else replace(self, windows=self.windows[keep])

@@ -1,4 +1,4 @@
-"""What partial shade costs a module with bypass diodes.
+"""What the glass and partial shade leave of the beam on a module with bypass diodes.
 
 Martínez-Moreno, Muñoz and Lorenzo (2010), equation 6, as in ``pvlib.shading.direct_martinez``:
 
@@ -8,35 +8,81 @@ A block is a string of cells that one shaded cell switches off: three in a modul
 in a half-cut one. Which blocks a shadow touches depends on how the module is turned.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from sunclad.model.arrays import Floats, Integers, kernel
 from sunclad.model.irradiance import Irradiance
 from sunclad.model.samples import FULL_CELL_BLOCKS, HALF_CUT_BLOCKS
+from sunclad.pv.losses import glass_transmission
+from sunclad.study.schema import Losses
+
+# Listing each full-cell block twice lets one loop of fixed length serve both kinds.
+_HALF_CUT = tuple(HALF_CUT_BLOCKS), 1 / (1 + 6)
+_FULL_CELLS = tuple(np.repeat(FULL_CELL_BLOCKS, 2)), 1 / (1 + 3) / 2
 
 
-def usable_beam_share(light: Irradiance, *, half_cut: bool) -> Floats:
-    """Return (n, s): the share of the unshaded beam that each panel can turn into current."""
-    # Listing each full-cell block twice lets one loop of fixed length serve both kinds.
-    blocks = HALF_CUT_BLOCKS if half_cut else np.repeat(FULL_CELL_BLOCKS, 2)
-    loss_each = 1 / (1 + 6) if half_cut else 1 / (1 + 3) / 2
-    return _bypassed(light.beam_share, light.sunlit, tuple(blocks), np.float32(loss_each))
+class Beam(NamedTuple):
+    """The beam on n panels from s sun positions."""
+
+    incident: Floats
+    """(n, s) for each W/m² of direct normal irradiance."""
+    usable: Floats
+    """(n, s) the part of that which becomes current."""
+    wh_m2: Floats
+    """(3, n) in the year: incident, past the glass, and usable."""
+
+
+def beam_on_cells(light: Irradiance, losses: Losses, *, half_cut: bool) -> Beam:
+    blocks, loss_each = _HALF_CUT if half_cut else _FULL_CELLS
+    daylight, diodes = light.daylight, (blocks, np.float32(loss_each * losses.partial_shade))
+    suns = daylight.sun_components, daylight.dni_by_sun
+    glass = glass_transmission(losses)
+    return Beam(*_on_cells(light.normals, light.beam_share, light.sunlit, suns, glass, diodes))
 
 
 @kernel
-def _bypassed(
-    shares: Floats, sunlit: Integers, blocks: tuple[np.uint32, ...], loss_each: np.float32
-) -> Floats:
-    usable = np.zeros(shares.shape[1:], np.float32)
-    a, b, c, d, e, f = blocks
-    zero = np.float32(0)
-    for layer in range(shares.shape[0]):
-        for panel in range(shares.shape[1]):
-            out, share, lit = usable[panel], shares[layer, panel], sunlit[layer, panel]
-            for sun in range(len(out)):
+def _on_cells(
+    normals: Floats,
+    shares: Floats,
+    sunlit: Integers,
+    suns: tuple[Floats, Floats],
+    glass: Floats,
+    diodes: tuple[tuple[np.uint32, ...], np.float32],
+) -> tuple[Floats, Floats, Floats]:
+    ((a, b, c, d, e, f), loss_each), (vectors, dni) = diodes, suns
+    incident, usable = (
+        np.zeros(shares.shape[1:], np.float32),
+        np.zeros(shares.shape[1:], np.float32),
+    )
+    wh_m2, zero = np.zeros((3, len(normals)), np.float32), np.float32(0)
+    cosines, passed = np.empty(len(dni), np.float32), np.empty(len(dni), np.float32)
+    last = (zero, zero, zero)
+    for panel in range(len(normals)):
+        x, y, z = normals[panel, 0], normals[panel, 1], normals[panel, 2]
+        for sun in range(len(dni) if (x, y, z) != last else 0):
+            cosines[sun] = max(
+                x * vectors[0, sun] + y * vectors[1, sun] + z * vectors[2, sun], zero
+            )
+            passed[sun] = cosines[sun] * glass[int(cosines[sun] * (len(glass) - 1) + 0.5)]
+        last, on_glass, in_cells = (x, y, z), incident[panel], usable[panel]
+        for layer in range(len(shares)):
+            share, lit = shares[layer, panel], sunlit[layer, panel]
+            before, behind, left = zero, zero, zero
+            for sun in range(len(dni)):
                 dark = ~lit[sun]
                 lost = (loss_each if dark & a else zero) + (loss_each if dark & b else zero)
                 lost += (loss_each if dark & c else zero) + (loss_each if dark & d else zero)
                 lost += (loss_each if dark & e else zero) + (loss_each if dark & f else zero)
-                out[sun] += share[sun] * (np.float32(1) - lost)
-    return usable
+                arrives, enters = share[sun] * cosines[sun], share[sun] * passed[sun]
+                counts = enters * (np.float32(1) - lost)
+                on_glass[sun] += arrives
+                in_cells[sun] += counts
+                before += arrives * dni[sun]
+                behind += enters * dni[sun]
+                left += counts * dni[sun]
+            wh_m2[0, panel] += before
+            wh_m2[1, panel] += behind
+            wh_m2[2, panel] += left
+    return incident, usable, wh_m2

@@ -17,34 +17,35 @@ _SNOWY_FROM_DAYS = 60
 _COSINE_STEPS = 2000
 _GLASS = pvlib.iam.physical(np.degrees(np.arccos(np.linspace(0, 1, _COSINE_STEPS + 1))))
 _GLASS = _GLASS.astype(np.float32)
+_DIFFUSE_GLASS = float(np.average(_GLASS, weights=np.linspace(0, 1, _COSINE_STEPS + 1)))
+_NO_GLASS = np.ones_like(_GLASS)
+_PVWATTS_LOSS = float(pvlib.pvsystem.pvwatts_losses(shading=0)) / 100
 
 
-def glass_transmission(cos_incidence: Floats) -> Floats:
-    """Return pvlib's physical incidence angle modifier, from a table."""
-    return np.asarray(_GLASS[(cos_incidence * _COSINE_STEPS + 0.5).astype(np.intp)])
+def glass_transmission(losses: Losses) -> Floats:
+    """Return pvlib's physical incidence angle modifier, for cosines evenly from 0 to 1."""
+    return np.asarray(_GLASS if losses.incidence_angle else _NO_GLASS)
 
 
-@functools.cache
-def diffuse_glass_transmission() -> float:
+def diffuse_glass_transmission(losses: Losses) -> float:
     """Return the same modifier for light that arrives evenly from every direction."""
-    return float(np.average(_GLASS, weights=np.linspace(0, 1, _COSINE_STEPS + 1)))
+    return _DIFFUSE_GLASS if losses.incidence_angle else 1.0
 
 
 def system_loss(losses: Losses) -> float:
     """Return the study's share, or else PVWatts' default without its shading term."""
-    if losses.system is not None:
-        return losses.system
-    return float(pvlib.pvsystem.pvwatts_losses(shading=0)) / 100
+    return _PVWATTS_LOSS if losses.system is None else losses.system
 
 
+@functools.lru_cache(maxsize=4)
 def is_snowy(weather: Weather) -> bool:
     return bool(np.count_nonzero(weather.snow_depth_cm) >= _SNOWY_FROM_DAYS * 24)
 
 
-def snow_loss(losses: Losses, weather: Weather, tilt: float) -> float:
-    """Return the share of the year's yield lost to snow."""
+def snow_loss(losses: Losses, weather: Weather, tilt: Floats) -> Floats:
+    """Return the share of the year's yield lost to snow, at each tilt."""
     if not isinstance(losses.snow, str):
-        return losses.snow
+        return np.full(len(tilt), losses.snow)
     if losses.snow == "auto" and not is_snowy(weather):
-        return 0.0
-    return float(np.interp(tilt, _SNOW_TILTS, _SNOW_LOSSES))
+        return np.zeros(len(tilt))
+    return np.asarray(np.interp(tilt, _SNOW_TILTS, _SNOW_LOSSES))

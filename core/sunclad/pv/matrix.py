@@ -1,44 +1,33 @@
 """Electricity from irradiance that comes as one number for each position and hour."""
 
 import numpy as np
-import pvlib
 
-from sunclad.model.arrays import Flags, Floats
-from sunclad.model.module import Module
+from sunclad.model.arrays import Floats
+from sunclad.model.system import Array
 from sunclad.model.weather import Weather
-from sunclad.pv.losses import diffuse_glass_transmission, snow_loss, system_loss
-from sunclad.pv.power import inverter_kw, rated_kw_per_w_m2
+from sunclad.pv.losses import diffuse_glass_transmission
+from sunclad.pv.power import STEPS, Output, ac_power_kw, dc_power_kw, kept_shares, rated_power_kw
 from sunclad.study.schema import Losses
 
 
-def convert_matrix(
-    poa_w_m2: Floats, tilt: Floats, flush: Flags, module: Module, losses: Losses, weather: Weather
-) -> tuple[Floats, dict[str, Floats]]:
-    """Return (n, 8760) kWh of one module at each position, and its year after each loss.
+def convert_matrix(array: Array, poa_w_m2: Floats, losses: Losses, weather: Weather) -> Output:
+    """Simulate one module, on an inverter of its own, at each row of (n, 8760) irradiance.
 
     Beam and diffuse light cannot be told apart, so the glass reflects its mean share of both, and
     no bypass diode opens.
     """
-    rate, steps = rated_kw_per_w_m2(module), {}
-
-    def note(step: str, hourly: Floats, scale: float = 1.0) -> None:
-        steps[step] = scale * hourly.sum(axis=1, dtype=np.float64)
-
-    note("incident", poa_w_m2, rate)
-    effective = poa_w_m2 * (diffuse_glass_transmission() if losses.incidence_angle else 1.0)
-    note("incidence_angle", effective, rate)
-    note("partial_shade", effective, rate)
-    temp_cell: Floats | float = 25.0
-    if losses.temperature:
-        ross = np.where(flush, losses.ross_flush, losses.ross_rack).astype(np.float32)[:, None]
-        temp_cell = pvlib.temperature.ross(poa_w_m2, weather.temp_air.astype(np.float32), k=ross)
-    gamma = module.temperature_coefficient
-    power_kw = pvlib.pvsystem.pvwatts_dc(effective, temp_cell, 1000 * rate, gamma)
-    note("temperature", power_kw)
-    power_kw *= 1 - system_loss(losses)
-    note("system", power_kw)
-    power_kw *= 1 - np.array([[snow_loss(losses, weather, each)] for each in tilt], np.float32)
-    note("snow", power_kw)
-    ac_kwh = inverter_kw(power_kw, module.power_w / 1000, losses)
-    note("inverter", ac_kwh)
-    return ac_kwh, steps
+    rated_kw, glass = rated_power_kw(array), diffuse_glass_transmission(losses)
+    dc_kw = dc_power_kw(array, rated_kw, poa_w_m2, glass * poa_w_m2, weather.temp_air, losses)
+    kept, module_kwp = kept_shares(array, losses, weather), array.module.power_w / 1000
+    ac_kw = ac_power_kw(dc_kw * kept[1, :, None].astype(np.float32), module_kwp, losses)
+    poa_wh_m2, dc_kwh, ac_kwh = (each.sum(axis=1, dtype=float) for each in (poa_w_m2, dc_kw, ac_kw))
+    incident = rated_kw @ poa_wh_m2 / 1000
+    left = [incident, incident, *[glass * incident] * 2, dc_kwh.sum(), *kept @ dc_kwh, ac_kwh.sum()]
+    return Output(
+        ac_kw.sum(axis=0, dtype=float),
+        poa_w_m2.sum(axis=0, dtype=float),
+        dict(zip(("unshaded", *STEPS), map(float, left), strict=True)),
+        poa_wh_m2 / 1000,
+        ac_kwh,
+        ac_kw,
+    )

@@ -1,158 +1,196 @@
-"""From the light on an array to its hourly electricity, one loss at a time."""
+"""From the light on an array to its hourly electricity, one loss at a time.
 
-import math
+Each module tracks its own maximum power, as with optimisers or micro-inverters.
+"""
+
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import pvlib
 
-from sunclad.model.arrays import Floats
+from sunclad.model.arrays import Floats, Integers, kernel
 from sunclad.model.irradiance import Daylight, Irradiance
-from sunclad.model.module import Module
-from sunclad.model.panels import Mounting, Panels
+from sunclad.model.system import Array
 from sunclad.model.weather import Weather
-from sunclad.pv.diodes import usable_beam_share
-from sunclad.pv.losses import (
-    diffuse_glass_transmission,
-    glass_transmission,
-    snow_loss,
-    system_loss,
-)
+from sunclad.pv.diodes import beam_on_cells
+from sunclad.pv.losses import diffuse_glass_transmission, snow_loss, system_loss
 from sunclad.study.schema import Losses
 
-LOSS_STEPS = ("incidence_angle", "partial_shade", "temperature", "system", "snow", "inverter")
-
-
-@dataclass(frozen=True, eq=False)
-class Array:
-    """Panels of one module and mounting, on one inverter."""
-
-    panels: Panels
-    module: Module
-    mounting: Mounting = "rack"
-    on_roof: bool = False
+STEPS = ("shade", "incidence_angle", "partial_shade", "temperature", "system", "snow", "inverter")
+_PANELS_AT_ONCE = 16
+"""Few enough that their hours stay in the processor's cache."""
 
 
 @dataclass(frozen=True, eq=False)
 class Output:
-    """What an array delivers in its first year."""
+    """What an array of n panels delivers in its first year."""
 
-    light: Irradiance
-    ac_kwh: Floats
-    """(h,) for the whole array, in the hours of ``daylight``."""
-    poa_w_m2: Floats
-    """(h,) the mean over its panels."""
+    hourly_kwh: Floats
+    """(8760,)"""
+    poa_sum_w_m2: Floats
+    """(8760,) summed over the panels."""
     steps_kwh: Mapping[str, float]
-    """The year's energy from the incident light, and then what is left after each loss."""
-    usable_beam: Floats
-    """(n, s) irradiance that becomes current, for each W/m² of beam."""
-    usable_diffuse: Floats
-    """(n, k) the same for diffuse light, as weights of the basis."""
-    kwh_per_w_m2: Floats
-    """(h,) what one panel makes of its usable irradiance."""
-
-    @property
-    def daylight(self) -> Daylight:
-        return self.light.daylight
-
-    def panel_kwh_m2(self) -> Floats:
-        """Return (n,) incident irradiation."""
-        return self.light.annual_kwh_m2()
-
-    def hourly_kwh(self) -> Floats:
-        """Return (8760,) for the whole array."""
-        return self.daylight.whole_year(self.ac_kwh)
-
-    def panel_kwh(self) -> Floats:
-        """Return (n,): the array's year, shared out by each panel's usable light."""
-        light, rate = self.daylight, self.kwh_per_w_m2
-        beam = self.usable_beam @ light.by_sun(light.dni * rate)
-        each = np.maximum(beam + self.usable_diffuse @ (light.basis @ rate), 0).astype(float)
-        return np.asarray(each * self.steps_kwh["inverter"] / max(each.sum(), 1e-12))
-
-    def panel_hourly_kwh(self) -> Floats:
-        """Return (n, h), shared out in the same way."""
-        light = self.daylight
-        diffuse = np.maximum(self.usable_diffuse @ light.basis, 0)
-        return (self.usable_beam[:, light.sun_index] * light.dni + diffuse) * self.kwh_per_w_m2
+    """The year's energy that is left after each of ``STEPS``."""
+    panel_kwh_m2: Floats
+    """(n,) incident irradiation."""
+    panel_kwh: Floats
+    """(n,)"""
+    panel_hourly_kwh: Floats | None = None
+    """(n, 8760), if asked for."""
 
 
-def rated_kw_per_w_m2(module: Module) -> float:
-    """Return one module's power for each W/m² on it, at 25 °C."""
-    watts = (
-        module.power_w if module.efficiency is None else module.efficiency * module.area_m2 * 1000
+def convert(
+    array: Array, light: Irradiance, losses: Losses, weather: Weather, *, each_hour: bool = False
+) -> Output:
+    """Simulate every panel in every hour. ``each_hour`` keeps those values."""
+    daylight, glass = light.daylight, diffuse_glass_transmission(losses)
+    beam = beam_on_cells(light, losses, half_cut=array.module.half_cut)
+    rated_kw, temp_air = rated_power_kw(array), weather.temp_air[daylight.hours]
+    dc_kw = np.empty((len(light), len(daylight.hours)), np.float32)
+    poa_sum, wh_m2 = np.zeros(len(daylight.hours)), np.empty((3, len(light)))
+    for first in range(0, len(light), _PANELS_AT_ONCE):
+        rows = slice(first, first + _PANELS_AT_ONCE)
+        poa, effective = _hourly(
+            daylight, beam.incident[rows], beam.usable[rows], light.diffuse[rows], glass
+        )
+        dc_kw[rows] = dc_power_kw(array, rated_kw[rows], poa, effective, temp_air, losses)
+        wh_m2[0, rows], wh_m2[2, rows] = poa.sum(axis=1), effective.sum(axis=1)
+        poa_sum += poa.sum(axis=0)
+    wh_m2[1] = wh_m2[2] + beam.wh_m2[1] - beam.wh_m2[2]
+    kept = kept_shares(array, losses, weather)
+    total_kw = kept[1].astype(np.float32) @ dc_kw
+    ac_kw = ac_power_kw(total_kw, array.kwp, losses)
+    efficiency = ac_kw / np.maximum(total_kw, 1e-12)
+    dc_kwh = dc_kw.sum(axis=1).astype(float)
+    left = [*wh_m2 @ rated_kw / 1000, dc_kwh.sum(), *kept @ dc_kwh, ac_kw.sum(dtype=float)]
+    each = dc_kw * efficiency * kept[1, :, None].astype(np.float32) if each_hour else None
+    return Output(
+        daylight.whole_year(ac_kw.astype(float)),
+        daylight.whole_year(poa_sum),
+        dict(zip(STEPS, map(float, left), strict=True)),
+        wh_m2[0] / 1000,
+        kept[1] * (dc_kw @ efficiency),
+        None if each is None else daylight.whole_year(each),
     )
-    return watts / 1e6
 
 
-def convert(array: Array, light: Irradiance, losses: Losses, weather: Weather) -> Output:
-    """Apply incidence angle, partial shade, temperature, system, snow and inverter in turn.
+def estimate(
+    array: Array, light: Irradiance, losses: Losses, weather: Weather
+) -> tuple[Floats, Floats]:
+    """Return the (8760,) hourly kWh of panels that are all alike, and each one's year.
 
-    Each module tracks its own maximum power, as with optimisers or micro-inverters.
+    For searches. The brighter half and the dimmer half are each simulated as their mean panel.
     """
-    module, daylight, count = array.module, light.daylight, len(light)
-    glass = glass_transmission(light.cos_incidence) if losses.incidence_angle else np.float32(1)
-    diffuse_glass = diffuse_glass_transmission() if losses.incidence_angle else 1.0
-    lit = light.beam_share.sum(axis=0) if len(light.beam_share) > 1 else light.beam_share[0]
-    usable = usable_beam_share(light, half_cut=module.half_cut) if losses.partial_shade else lit
-    usable = usable * (light.cos_incidence * glass)
+    daylight, glass = light.daylight, diffuse_glass_transmission(losses)
+    beam = beam_on_cells(light, losses, half_cut=array.module.half_cut)
+    incident, usable, diffuse, counts, shares = _halves(
+        *beam, light.diffuse, daylight.basis_sums, glass
+    )
+    one, temp_air = array.subset(np.arange(len(array)) == 0), weather.temp_air[daylight.hours]
+    poa, effective = _hourly(daylight, incident, usable, diffuse, glass)
+    dc_kw = dc_power_kw(one, rated_power_kw(one), poa, effective, temp_air, losses)
+    kept = float(kept_shares(one, losses, weather)[1, 0])
+    ac_kw = ac_power_kw(kept * counts @ dc_kw, len(array) * one.kwp, losses)
+    weights = dc_kw.sum(axis=1) @ shares
+    return daylight.whole_year(ac_kw), weights * (ac_kw.sum() / max(weights.sum(), 1e-12))
 
-    def hourly(by_sun: Floats) -> Floats:
-        return np.asarray(by_sun.take(daylight.sun_index) * daylight.dni)
 
-    # Means over the panels, in W/m².
-    evenly = np.full(count, 1 / count, np.float32)
-    by_sun = evenly @ lit * light.cos_incidence
-    beam, usable_beam = hourly(by_sun), hourly(evenly @ usable)
-    diffuse = np.maximum(evenly @ light.diffuse @ daylight.basis, 0)
-    through_glass = diffuse_glass * diffuse
-    effective = usable_beam + through_glass
+def rated_power_kw(array: Array) -> Floats:
+    """Return each panel's power under 1,000 W/m² at 25 °C."""
+    module = array.module
+    return array.panels.areas_m2 * (module.efficiency or module.power_w / 1000 / module.area_m2)
 
-    scale_kw = count * rated_kw_per_w_m2(module)
-    steps = {
-        "incident": scale_kw * _total(beam + diffuse),
-        "incidence_angle": scale_kw * _total(hourly(by_sun * glass) + through_glass),
-        "partial_shade": scale_kw * _total(effective),
-    }
+
+def dc_power_kw(
+    array: Array, rated_kw: Floats, poa: Floats, effective: Floats, temp_air: Floats, losses: Losses
+) -> Floats:
+    """Return (n, h) power by Ross's cell temperature and PVWatts, from irradiance in W/m²."""
     temp_cell: Floats | float = 25.0
     if losses.temperature:
-        # Bright panels are both hotter and more productive, so weight irradiance by yield. Each
-        # panel's diffuse light is taken as a fixed multiple of the mean.
-        multiple = light.annual_diffuse()
-        multiple = multiple / max(multiple.mean(), np.float32(1e-6))
-        incident = light.cos_incidence * evenly[0]
-        beams = hourly(np.einsum("ij,ij->j", usable, lit) * incident) * daylight.dni
-        mixed = hourly(multiple @ usable * evenly[0] + diffuse_glass * (multiple @ lit) * incident)
-        mixed += through_glass * (multiple @ multiple * evenly[0])
-        heating = (beams + mixed * diffuse) / np.maximum(effective, 1e-6)
         ross = losses.ross_flush if array.mounting == "flush" else losses.ross_rack
-        temp_air = weather.temp_air.take(daylight.hours).astype(np.float32)
-        temp_cell = pvlib.temperature.ross(heating, temp_air, k=ross)
-    gamma = module.temperature_coefficient
-    power_kw = pvlib.pvsystem.pvwatts_dc(effective, temp_cell, 1000 * scale_kw, gamma)
-    steps["temperature"] = _total(power_kw)
-
-    tilt = math.degrees(math.acos(min(array.panels.axes[2, 2], 1.0)))
-    after_system, after_snow = 1 - system_loss(losses), 1 - snow_loss(losses, weather, tilt)
-    steps["system"] = steps["temperature"] * after_system
-    steps["snow"] = steps["system"] * after_snow
-    ac_kw = inverter_kw(
-        power_kw * (after_system * after_snow), count * module.power_w / 1000, losses
-    )
-    steps["inverter"] = _total(ac_kw)
-
-    rate = ac_kw / np.maximum(count * effective, 1e-6)
-    return Output(light, ac_kw, beam + diffuse, steps, usable, diffuse_glass * light.diffuse, rate)
+        temp_cell = pvlib.temperature.ross(poa, temp_air.astype(np.float32), k=ross)
+    pdc0, gamma = rated_kw.astype(np.float32)[:, None], array.module.temperature_coefficient
+    return np.asarray(pvlib.pvsystem.pvwatts_dc(effective, temp_cell, pdc0, gamma))
 
 
-def inverter_kw(dc_kw: Floats, rated_kw: float, losses: Losses) -> Floats:
+def kept_shares(array: Array, losses: Losses, weather: Weather) -> Floats:
+    """Return (2, n): what system losses leave of each panel's power, and then what snow leaves."""
+    tilt = np.degrees(np.arccos(np.minimum(array.panels.normals[:, 2], 1)))
+    kept = np.full((2, len(array)), 1 - system_loss(losses))
+    kept[1] *= 1 - snow_loss(losses, weather, tilt)
+    return kept
+
+
+def ac_power_kw(dc_kw: Floats, kwp: float, losses: Losses) -> Floats:
     if not losses.inverter:
-        return np.clip(dc_kw, 0, rated_kw)
+        return np.clip(dc_kw, 0, kwp)
     efficiency = losses.inverter_efficiency
-    limit_kw = rated_kw / losses.dc_ac_ratio / efficiency
+    limit_kw = kwp / losses.dc_ac_ratio / efficiency
     return np.asarray(pvlib.inverter.pvwatts(dc_kw, limit_kw, efficiency), np.float32)
 
 
-def _total(hourly: Floats) -> float:
-    return float(hourly.sum(dtype=np.float64))
+def added(one: Output, other: Output) -> Output:
+    """Add up what the same panels deliver in separate hours."""
+    hours = one.panel_hourly_kwh
+    return Output(
+        one.hourly_kwh + other.hourly_kwh,
+        one.poa_sum_w_m2 + other.poa_sum_w_m2,
+        {step: kwh + other.steps_kwh[step] for step, kwh in one.steps_kwh.items()},
+        one.panel_kwh_m2 + other.panel_kwh_m2,
+        one.panel_kwh + other.panel_kwh,
+        None if hours is None or other.panel_hourly_kwh is None else hours + other.panel_hourly_kwh,
+    )
+
+
+def _hourly(
+    daylight: Daylight, incident: Floats, usable: Floats, diffuse: Floats, glass: float
+) -> tuple[Floats, Floats]:
+    """Return (n, h) irradiance on the panels, and the part of it that becomes current."""
+    poa = diffuse @ daylight.basis
+    return poa, _add_beam(poa, incident, usable, daylight.sun_index, daylight.dni, glass)
+
+
+@kernel
+def _add_beam(
+    poa: Floats, incident: Floats, usable: Floats, sun_index: Integers, dni: Floats, glass: float
+) -> Floats:
+    effective, diffuse_glass = np.empty_like(poa), np.float32(glass)
+    for panel in range(len(poa)):
+        for hour in range(len(dni)):
+            sun, diffuse = np.uint64(sun_index[hour]), max(poa[panel, hour], np.float32(0))
+            poa[panel, hour] = incident[panel, sun] * dni[hour] + diffuse
+            effective[panel, hour] = usable[panel, sun] * dni[hour] + diffuse_glass * diffuse
+    return effective
+
+
+@kernel
+def _halves(
+    incident: Floats, usable: Floats, wh_m2: Floats, diffuse: Floats, sums: Floats, glass: float
+) -> tuple[Floats, Floats, Floats, Floats, Floats]:
+    """Part the panels at their mean light.
+
+    Returns each part's mean of the three inputs by sun or pattern, its count, and each panel's
+    usable light over the mean of its part, as (2, n).
+    """
+    scattered = (diffuse * sums).sum(axis=1)
+    light, useful = wh_m2[0] + scattered, wh_m2[2] + np.float32(glass) * scattered
+    part_of = (light > light.mean()).astype(np.int64)
+    counts = np.bincount(part_of, minlength=2).astype(np.float32)
+    shares = np.zeros((2, len(light)), np.float32)
+    for panel, part in enumerate(part_of):
+        shares[part, panel] = max(useful[panel], np.float32(0))
+    for part in range(2):
+        shares[part] *= counts[part] / max(shares[part].sum(), np.float32(1e-12))
+    means = [_mean_by_part(each, part_of, counts) for each in (incident, usable, diffuse)]
+    return means[0], means[1], means[2], counts, shares
+
+
+@kernel
+def _mean_by_part(values: Floats, part_of: Integers, counts: Floats) -> Floats:
+    means = np.zeros((len(counts), values.shape[1]), np.float32)
+    for row, part in enumerate(part_of):
+        total, weight = means[part], np.float32(1) / counts[part]
+        for column in range(len(total)):
+            total[column] += weight * values[row, column]
+    return means

@@ -8,7 +8,7 @@ import numpy as np
 from pymoo.indicators.hv import HV
 from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 
-from sunclad.model.arrays import Floats
+from sunclad.model.arrays import Floats, Integers
 
 Candidate = TypeVar("Candidate", bound=Hashable)
 
@@ -45,6 +45,32 @@ def front(scores: Mapping[Candidate, Score]) -> list[Candidate]:
     return sorted((candidates[index] for index in best), key=lambda c: scores[c].objectives)
 
 
+def shortlist(
+    scores: Mapping[Candidate, Score], weights: Sequence[float] | None, count: int
+) -> list[Candidate]:
+    """Return the candidates most worth scoring exactly, since an estimate may rank them wrongly.
+
+    First come the choice, each objective's best and the runners-up. The rest are spread along the
+    front, each as far as can be from those before. Room to spare goes to the next two fronts.
+    """
+    best = front(scores)
+    if not best:
+        return []
+    if len(best) <= count:
+        for _ in range(2):
+            taken = {scores[candidate].fingerprint for candidate in best}
+            best += front({c: each for c, each in scores.items() if each.fingerprint not in taken})
+        return best[:count]
+    values = np.array([scores[candidate].objectives for candidate in best])
+    shares, ranked = scaled(values, values), _ranked(values, weights)
+    rows = list(dict.fromkeys([ranked[0], *shares.argmin(axis=0), *ranked[: max(count // 8, 4)]]))
+    distances = np.linalg.norm(shares[:, None] - shares[rows], axis=2).min(axis=1)
+    while len(rows) < count and distances.any():
+        rows.append(distances.argmax())
+        distances = np.minimum(distances, np.linalg.norm(shares - shares[rows[-1]], axis=1))
+    return [best[row] for row in rows[:count]]
+
+
 def scaled(values: Floats, by: Floats) -> Floats:
     """Scale (n, objectives) so that the best of ``by`` is 0 and its worst 1.
 
@@ -58,10 +84,19 @@ def scaled(values: Floats, by: Floats) -> Floats:
 
 def choose(objectives: Sequence[Sequence[float]], weights: Sequence[float] | None) -> int:
     """Return the index of the least weighted sum, on values scaled to their range."""
-    values = np.array(objectives, dtype=float)
+    return int(_ranked(np.array(objectives, dtype=float), weights)[0])
+
+
+def best_of(scores: Mapping[Candidate, Score], weights: Sequence[float] | None) -> Candidate | None:
+    """Return the choice from the front; None if no candidate is within the limits."""
+    best = front(scores)
+    return best[choose([scores[each].objectives for each in best], weights)] if best else None
+
+
+def _ranked(values: Floats, weights: Sequence[float] | None) -> Integers:
     shares = scaled(values, values)
     sums = np.round(np.average(shares, axis=1, weights=weights), 9)
-    return int(np.lexsort((shares.sum(axis=1), sums))[0])
+    return np.lexsort((shares.sum(axis=1), sums))
 
 
 def hypervolume(objectives: Floats, baseline: Floats) -> float:

@@ -1,105 +1,97 @@
-"""From simulated arrays to the result that every job returns."""
+"""The one chain: from what a job proposes to the result that it returns."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from sunclad.metrics.market import Market
-from sunclad.metrics.totals import battery_hours, totals
-from sunclad.model.arrays import Floats
-from sunclad.model.exhibits import Place
+from sunclad.metrics.storage import dispatch
 from sunclad.model.panels import Design
-from sunclad.model.result import PanelResult, Parameters, Result, Totals
-from sunclad.model.scene import Frame, tilt_and_azimuth
-from sunclad.model.weather import HOURS_PER_YEAR, Weather
-from sunclad.pv.power import LOSS_STEPS, Array, Output
+from sunclad.model.report_data import Location
+from sunclad.model.result import Parameters, Totals
+from sunclad.model.system import System
+from sunclad.result import Result
 from sunclad.simulation.assumptions import assumption_warnings, assumptions
-from sunclad.simulation.simulator import Simulator, together
-from sunclad.site.load import Site, input_hashes
+from sunclad.simulation.materials import bill_of_materials
+from sunclad.simulation.performance import Performance, simulate_system
+from sunclad.simulation.simulator import QUIETLY, Execution, Simulator
+from sunclad.site.load import Site
 
 
-def build_result(
-    job: str,
-    site: Site,
-    simulator: Simulator,
-    market: Market,
-    arrays: Sequence[Array],
-    outputs: Sequence[Output],
-    design: Parameters,
-    warnings: Sequence[str] = (),
+@dataclass(frozen=True, eq=False)
+class Proposal:
+    """A system, and what its job has to say of it."""
+
+    job: str
+    system: System
+    design: Parameters = field(default_factory=dict)
+    warnings: Sequence[str] = ()
+
+
+def score(
+    simulator: Simulator, proposal: Proposal, market: Market, how: Execution = QUIETLY
 ) -> Result:
-    pairs = list(zip(arrays, outputs, strict=True))
-    production = together([simulator.production(*pair) for pair in pairs])
-    figures = totals(production.hardware, production.hourly_kwh, market)
-    has_demand = bool(figures["demand_kwh"])
-    assumed = assumption_warnings(job, site, has_demand=has_demand)
-    notes = [*site.warnings, *warnings, *assumed, *remarks(site, figures)]
-    return Result(
-        job=job,
-        study=site.study.model_dump(mode="json"),
-        inputs=input_hashes(site.study),
-        units=site.scene.frame.units,
-        design=design,
-        totals=figures,
-        losses=loss_steps(simulator, pairs, figures["energy_kwh"] or 0.0),
-        panels=tuple(panel for pair in pairs for panel in panel_results(site.scene.frame, *pair)),
-        hourly={
-            "poa_w_m2": summed_poa_w_m2(pairs) / max(production.hardware.panel_count, 1),
-            "pv_kwh": production.hourly_kwh.astype(float),
-            "demand_kwh": market.demand_kwh,
-            **battery_hours(production.hourly_kwh, market),
-        },
-        warnings=tuple(dict.fromkeys(notes)),
-        assumptions=assumptions(job, site, has_demand=has_demand),
-        attachments=site.scene.attachments,
-        scene=site.scene,
-        place=place_of(site.weather),
+    """Simulate a proposal with every panel shading every other."""
+    return described(
+        simulator.site, proposal, simulate_system(simulator, proposal.system, market, how)
     )
 
 
-def place_of(weather: Weather) -> Place:
-    return Place(weather.name, weather.latitude, weather.longitude, weather.time_zone)
+def described(site: Site, proposal: Proposal, performance: Performance) -> Result:
+    """Return the result of a proposal that has been simulated."""
+    cash, figures, pv_kwh = performance.cash, performance.totals, performance.production.hourly_kwh
+    market, has_demand = cash.market, bool(figures["demand_kwh"])
+    hourly = {
+        "poa_w_m2": performance.poa_sum_w_m2 / max(cash.hardware.panel_count, 1),
+        "pv_kwh": pv_kwh,
+        "demand_kwh": market.demand_kwh,
+    }
+    if "battery_kwh" in figures:
+        hourly |= dispatch(pv_kwh, market.demand_kwh, market.battery, cash.battery_kwh)
+    each = [o.panel_hourly_kwh for o in performance.outputs if o.panel_hourly_kwh is not None]
+    assumed = assumption_warnings(proposal.job, site, has_demand=has_demand)
+    return replace(
+        blank_result(proposal.job, site, [*proposal.warnings, *assumed, *_remarks(site, figures)]),
+        design=proposal.design,
+        totals=figures,
+        losses=performance.losses,
+        panels=performance.panels(site.scene.frame),
+        hourly=hourly,
+        assumptions=assumptions(proposal.job, site, has_demand=has_demand),
+        materials=bill_of_materials(
+            proposal.system, cash.battery_kwh, site.study.losses.dc_ac_ratio
+        ),
+        balances=cash.balances(),
+        panel_hourly_kwh=np.concatenate(each) if each else None,
+    )
+
+
+def blank_result(job: str, site: Site, warnings: Sequence[str] = ()) -> Result:
+    """Return what a result says of its site, with no panels yet."""
+    weather, scene = site.weather, site.scene
+    return Result(
+        job=job,
+        study=site.study.model_dump(mode="json"),
+        inputs=site.input_hashes,
+        units=scene.frame.units,
+        design={},
+        totals={},
+        losses={},
+        panels=(),
+        hourly={},
+        warnings=tuple(dict.fromkeys([*site.warnings, *warnings])),
+        attachments=scene.attachments,
+        scene=scene,
+        place=Location(weather.name, weather.latitude, weather.longitude, weather.time_zone),
+    )
 
 
 def parameters(design: Design) -> Parameters:
     return {side: dict(vars(layout)) for side, layout in design.items()}
 
 
-def panel_results(frame: Frame, array: Array, output: Output) -> list[PanelResult]:
-    panels = array.panels
-    tilt, azimuth = map(float, tilt_and_azimuth(panels.normal))
-    corners = np.round(frame.to_user(panels.corners), 6).tolist()
-    figures = zip(corners, output.panel_kwh_m2().tolist(), output.panel_kwh().tolist(), strict=True)
-    return [
-        PanelResult(panels.surface_id, tuple(map(tuple, points)), tilt, azimuth, poa, energy)
-        for points, poa, energy in figures
-    ]
-
-
-def loss_steps(
-    simulator: Simulator, pairs: Sequence[tuple[Array, Output]], energy_kwh: float
-) -> dict[str, float]:
-    """Return the unshaded yield, then the change that each step makes to it."""
-    unshaded = sum(len(a.panels) * simulator.unshaded(a).steps_kwh["incident"] for a, _ in pairs)
-    left = [
-        sum(output.steps_kwh[step] for _, output in pairs) for step in ("incident", *LOSS_STEPS)
-    ]
-    return loss_changes([unshaded, *left[:-1], energy_kwh])
-
-
-def loss_changes(left_kwh: Sequence[float]) -> dict[str, float]:
-    """Name the changes, given the unshaded yield and what shade and each later step leave."""
-    changes = np.diff(left_kwh, prepend=0.0).tolist()
-    return dict(zip(("unshaded", "shade", *LOSS_STEPS), changes, strict=True))
-
-
-def summed_poa_w_m2(pairs: Sequence[tuple[Array, Output]]) -> Floats:
-    """Return each hour's irradiance, summed over the panels."""
-    each = (len(a.panels) * output.daylight.whole_year(output.poa_w_m2) for a, output in pairs)
-    return sum(each, np.zeros(HOURS_PER_YEAR))
-
-
-def remarks(site: Site, figures: Totals) -> list[str]:
+def _remarks(site: Site, figures: Totals) -> list[str]:
     found, payback, years = [], figures["payback_years"], site.study.prices.years
     if not figures["demand_kwh"]:
         found.append("Demand is zero in every hour, so all electricity is sold.")

@@ -5,27 +5,49 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sunclad.metrics.totals import Hardware, combined, hardware
+from sunclad.metrics.hardware import Hardware, combined, hardware
 from sunclad.model.arrays import Floats
 from sunclad.model.errors import InputError, suggestion
+from sunclad.model.panels import Panels
 from sunclad.model.progress import Progress, silent
-from sunclad.model.scene import Scene, Surface
-from sunclad.model.weather import HOURS_PER_YEAR, Weather
-from sunclad.pv.power import Array, Output, convert
+from sunclad.model.system import Array
+from sunclad.model.weather import HOURS_PER_YEAR
+from sunclad.pv import power
+from sunclad.pv.power import Output
+from sunclad.site.load import Site
+from sunclad.solar.climate import make_climate
 from sunclad.solar.engine import Engine, FastEngine
 from sunclad.solar.masks import unshaded
-from sunclad.solar.sky import make_climate, make_sky
+from sunclad.solar.sky import Sky, make_sky
 from sunclad.solar.surroundings import Surroundings
-from sunclad.study.schema import Study
+from sunclad.solar.tracking import pose_tilts, turned_to
 
 ENGINES = ("fast", "radiance")
-_BUNDLES_PER_RADIAN = 10
-_OFF_WALL_M = 0.06
+
+
+@dataclass(frozen=True)
+class Execution:
+    """How a simulation is run."""
+
+    engine: str = "fast"
+    workers: int = 1
+    progress: Progress = silent
+    each_hour: bool = False
+    """Whether to keep every panel's hours."""
+
+    def __post_init__(self) -> None:
+        if self.engine not in ENGINES:
+            hint = suggestion(self.engine, ENGINES)
+            raise InputError(f"There is no engine '{self.engine}'. {hint}")
+
+
+QUIETLY = Execution()
+"""With the fast engine, on one thread."""
 
 
 @dataclass(frozen=True, eq=False)
 class Production:
-    """All that the totals need to know of some arrays. Those of separate façades add up."""
+    """All that the cash flow needs to know of some arrays. Those of separate façades add up."""
 
     hardware: Hardware
     hourly_kwh: Floats
@@ -39,13 +61,13 @@ def together(parts: Sequence[Production]) -> Production:
 
 
 class Simulator:
-    """Keeps what every layout on a site shares. Threads may share one."""
+    """Keeps what every system on a site shares. Threads may share one."""
 
-    def __init__(self, study: Study, weather: Weather, scene: Scene) -> None:
-        self.study, self.weather, self.scene = study, weather, scene
-        context = study.context
+    def __init__(self, site: Site) -> None:
+        study, context = site.study, site.study.context
+        self.site = site
         self.climate = make_climate(
-            weather,
+            site.weather,
             study.site.albedo,
             snow_albedo=study.site.snow_albedo,
             tree_transmittance=context.tree_transmittance,
@@ -56,88 +78,70 @@ class Simulator:
             float(np.hypot(module.length_m, module.width_m)) for module in study.modules.values()
         )
         self._reflectances = study.building.reflectance, context.reflectance
-        self.surroundings = Surroundings.of(scene, self.sky, *self._reflectances)
+        self.surroundings = Surroundings.of(site.scene, self.sky, *self._reflectances)
         reach_m = study.layout.wall_gap_m + self.module_diagonal_m
         self._engines: dict[str, Engine] = {"fast": FastEngine(self.surroundings, reach_m)}
         self._twins: dict[tuple[object, ...], float] = {}
 
     def engine(self, name: str) -> Engine:
-        if name not in ENGINES:
-            raise InputError(f"There is no engine '{name}'. {suggestion(name, ENGINES)}")
         if name not in self._engines:
             from sunclad.solar.radiance import RadianceEngine  # Honeybee takes seconds to load
 
-            self._engines[name] = RadianceEngine(self.scene, self.climate, *self._reflectances)
+            self._engines[name] = RadianceEngine(self.site.scene, self.climate, *self._reflectances)
         return self._engines[name]
 
-    def outputs(
-        self,
-        arrays: Sequence[Array],
-        engine: str = "fast",
-        workers: int = 1,
-        progress: Progress = silent,
-    ) -> list[Output]:
+    def outputs(self, arrays: Sequence[Array], how: Execution = QUIETLY) -> list[Output]:
         """Simulate arrays, none of them empty, with every panel shading every other."""
-        if not arrays:
-            return []
-        lights = self.engine(engine).irradiance([a.panels for a in arrays], workers, progress)
-        return [
-            convert(array, light, self.study.losses, self.weather)
-            for array, light in zip(arrays, lights, strict=True)
-        ]
+        if all(array.tracks_to_tilt is None for array in arrays):
+            return self._outputs(arrays, self.engine(how.engine), self.sky, how) if arrays else []
+        tilts, sums = pose_tilts(self.climate, self.sky.daylight), list[Output]()
+        for tilt in np.unique(tilts).tolist():
+            posed = [replace(array, panels=_posed(array, tilt)) for array in arrays]
+            engine, sky = (
+                self.engine(how.engine).during(tilts == tilt),
+                self.sky.during(tilts == tilt),
+            )
+            outputs = self._outputs(posed, engine, sky, how)
+            sums = list(map(power.added, sums, outputs)) or outputs
+        return sums
 
-    def unshaded(self, array: Array) -> Output:
-        """Simulate one of an array's panels with nothing around it."""
-        one = replace(array, panels=array.panels.subset(np.arange(len(array.panels)) == 0))
-        light = unshaded(self.sky, array.panels.normal)
-        return convert(one, light, self.study.losses, self.weather)
+    def estimate(
+        self, array: Array, min_yield: float, how: Execution = QUIETLY
+    ) -> tuple[Array, Production]:
+        """Estimate a grid alone, less its panels that yield under a share of an unshaded twin."""
+        study, weather = self.site.study, self.site.weather
+        if not len(array):
+            return array, together([])
+        light = self.engine(how.engine).estimate(array.panels, how.workers)
+        hourly_kwh, panel_kwh = power.estimate(array, light, study.losses, weather)
+        keep = panel_kwh >= min_yield * self._twin_kwh(array) if min_yield else None
+        if keep is None or keep.all():
+            return array, Production(hardware(array, study), hourly_kwh)
+        return self.estimate(array.subset(keep), 0, how)
 
-    def bare_kwh_m2(self, surface: Surface, points: Floats) -> Floats:
-        """Return the year's sun, sky and ground light at (n, 2) points of a bare surface."""
-        sky, world = self.sky, self.surroundings
-        facing = np.maximum(sky.directions @ surface.normal, 0)
-        directions, kwh_m2 = _bundled(sky.directions, facing * sky.annual_kwh_m2())
-        lifted = surface.to_scene(points) + _OFF_WALL_M * surface.normal
-        return np.asarray(world.passed_share()[world.sight(lifted, directions)] @ kwh_m2)
+    def _outputs(
+        self, arrays: Sequence[Array], engine: Engine, sky: Sky, how: Execution
+    ) -> list[Output]:
+        losses, weather = self.site.study.losses, self.site.weather
+        lights = engine.irradiance([array.panels for array in arrays], how.workers, how.progress)
+        outputs = []
+        for array, light in zip(arrays, lights, strict=True):
+            output = power.convert(array, light, losses, weather, each_hour=how.each_hour)
+            open_kwh = float(sky.year.unshaded(array.panels.normals) @ power.rated_power_kw(array))
+            outputs.append(replace(output, steps_kwh={"unshaded": open_kwh, **output.steps_kwh}))
+        return outputs
 
-    def without_weak_panels(
-        self, array: Array, min_yield: float, engine: str = "fast", workers: int = 1
-    ) -> tuple[Array, Output] | None:
-        """Drop the panels below a share of an unshaded twin, and estimate those that are left."""
-        if not len(array.panels):
-            return None
-        light = self.engine(engine).estimate(array.panels, workers)
-        output = convert(array, light, self.study.losses, self.weather)
-        if min_yield == 0:
-            return array, output
-        key = (array.panels.normal.tobytes(), array.module, array.mounting)
+    def _twin_kwh(self, array: Array) -> float:
+        """Return the yield of one of a grid's panels with nothing around it."""
+        normal = array.panels.normals[0]
+        key = (normal.tobytes(), array.module, array.mounting)
         if key not in self._twins:
-            self._twins[key] = self.unshaded(array).steps_kwh["inverter"]
-        keep = output.panel_kwh() >= min_yield * self._twins[key]
-        if keep.all():
-            return array, output
-        return self.without_weak_panels(
-            replace(array, panels=array.panels.subset(keep)), 0, engine, workers
-        )
-
-    def production(self, array: Array, output: Output) -> Production:
-        bought = hardware(
-            len(array.panels),
-            array.module,
-            self.study.prices,
-            self.study.carbon,
-            on_roof=array.on_roof,
-            replaces_cladding=array.mounting == "flush" and not array.on_roof,
-        )
-        return Production(bought, output.hourly_kwh())
+            one, light = array.subset(np.arange(len(array)) == 0), unshaded(self.sky, normal)
+            year = power.estimate(one, light, self.site.study.losses, self.site.weather)[1]
+            self._twins[key] = float(year[0])
+        return self._twins[key]
 
 
-def _bundled(directions: Floats, weights: Floats) -> tuple[Floats, Floats]:
-    """Merge directions about 6° apart, keeping their light: a year's sum needs no finer sky."""
-    directions, weights = directions[weights > 0], weights[weights > 0]
-    cells = np.round(directions * _BUNDLES_PER_RADIAN).astype(int)
-    distinct, bundle = np.unique(cells, axis=0, return_inverse=True)
-    sums = np.zeros(distinct.shape)
-    np.add.at(sums, bundle.ravel(), directions * weights[:, None])
-    light = np.asarray(np.bincount(bundle.ravel(), weights), float)
-    return sums / np.linalg.norm(sums, axis=1, keepdims=True), light
+def _posed(array: Array, tilt: float) -> Panels:
+    steepest = array.tracks_to_tilt
+    return array.panels if steepest is None else turned_to(array.panels, min(tilt, steepest))

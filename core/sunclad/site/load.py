@@ -1,5 +1,6 @@
 """Reads everything that a study names."""
 
+import functools
 import hashlib
 import math
 from collections.abc import Iterator
@@ -39,6 +40,15 @@ class Site:
     """The user's own Honeybee model, if that is what they gave."""
     warnings: tuple[str, ...] = ()
 
+    @functools.cached_property
+    def input_hashes(self) -> dict[str, str]:
+        """The SHA-256 of each file that the study names, by its key."""
+        hashes = {}
+        for key, path in input_files(self.study):
+            with path.open("rb") as file:
+                hashes[key] = hashlib.file_digest(file, "sha256").hexdigest()
+        return hashes
+
 
 def load_site(study: Study, progress: Progress = silent) -> Site:
     require_inputs(study)
@@ -77,14 +87,6 @@ def require_inputs(study: Study) -> None:
     """Refuse a missing file now, and not after minutes of work."""
     for _, file in input_files(study):
         require_file(file)
-
-
-def input_hashes(study: Study) -> dict[str, str]:
-    hashes = {}
-    for key, path in input_files(study):
-        with path.open("rb") as file:
-            hashes[key] = hashlib.file_digest(file, "sha256").hexdigest()
-    return hashes
 
 
 def load_demand(site: Site, progress: Progress = silent) -> Demand:

@@ -6,12 +6,11 @@ import numpy as np
 from scipy.stats import qmc
 
 from sunclad.model.arrays import Flags, Floats, Integers, kernel
-from sunclad.model.panels import Lattice, Panels
 from sunclad.model.samples import AREA_BITS, AREA_SAMPLES, LIFT_M
 from sunclad.solar import dome
 from sunclad.solar.bits import count_bits
-from sunclad.solar.field import Field
-from sunclad.solar.masks import facing
+from sunclad.solar.field import RASTER_M, Field, Nodes, nearest
+from sunclad.solar.mutual_shade import Rack
 from sunclad.solar.surroundings import PANEL_REFLECTANCE
 
 _WALL_RAYS = 32
@@ -22,52 +21,45 @@ _RAYS = np.column_stack(
 )
 """Equal shares of a panel's view. Any leading part of them is evenly spread too."""
 _RAY_STARTS = _HALTON[:, 2:] - 0.5
+_COARSE = np.ascontiguousarray(dome.COARSE_DIRECTIONS)
 
 
-def reflected_light(
-    field: Field,
-    panels: Panels,
-    lattice: Lattice,
-    present: Flags,
-    reach: Integers,
-    unshaded: Integers,
-    wall_nodes: Integers,
-) -> Floats:
-    """Return (n, k) weights of the basis.
+def reflected_light(field: Field, rack: Rack, unshaded: Integers) -> tuple[Floats, Flags]:
+    """Return (n, k) weights of the basis, and the panels that are too enclosed for this method.
 
-    ``unshaded`` is (n, directions): the samples that no other panel hides. ``wall_nodes`` are the
-    field's nodes on the wall behind each panel.
+    ``unshaded`` is (n, directions): the samples that no other panel hides.
     """
-    sky, surface = field.surroundings.sky, lattice.surface
-    centres = surface.to_plane(panels.centres)
-    coarse = (dome.COARSE + len(sky.daylight.suns)).astype(np.uint64)
-    cosines = facing(dome.COARSE_DIRECTIONS, panels.normal)
-    from_context, weights = _context_and_backs(
-        unshaded, coarse, cosines, field.exitance, field.probes_at(centres)
+    world = field.surroundings
+    from_context, weights, enclosed = _context_and_backs(
+        rack, unshaded, field.probes, field.radiosity, field.enclosed
     )
-    ahead, outwards = dome.away_from(surface)
-    by_wall = _wall_light(field, panels, lattice, present, reach, outwards, centres)
-    through = np.float32(sky.mean_through_leaves)
-    _add_in_context(weights, by_wall, ahead, field.sight, wall_nodes, coarse, through)
-    return from_context + weights @ sky.with_sun
+    ahead, outwards = dome.away_from(field.surface)
+    by_wall = _wall_light(rack, outwards, field.wall_raster, world.wall_reflectance)
+    _add_in_context(weights, by_wall, ahead, rack.centres, field.wall_nodes, field.wall_sight)
+    return from_context + weights @ world.sky.coarse_with_sun, enclosed
 
 
 @kernel
 def _context_and_backs(
-    unshaded: Integers, coarse: Integers, cosines: Floats, exitance: Floats, probes: Integers
-) -> tuple[Floats, Floats]:
+    rack: Rack, unshaded: Integers, probes: Nodes, radiosity: Floats, enclosed: Flags
+) -> tuple[Floats, Floats, Flags]:
     """Return the light from the context, and each direction's weight by way of panels' backs."""
-    ahead = np.flatnonzero(cosines).astype(np.uint64)
+    x, y, z = rack.axes[2]
+    cosines = (_COARSE[:, 0] * x + _COARSE[:, 1] * y + _COARSE[:, 2] * z).astype(np.float32)
+    ahead = np.flatnonzero(cosines > 0).astype(np.uint64)
+    columns = (dome.COARSE[ahead] + (unshaded.shape[1] - len(dome.SKY_ROWS))).astype(np.uint64)
     # A lattice is the same turned inside out, so a back sees the opposite of a front.
     opposite = (ahead + np.uint64(dome.PATCH_COUNT)) % np.uint64(len(cosines))
     view = (cosines * dome.COARSE_SOLID_ANGLES / np.pi).astype(np.float32)
-    from_context = np.zeros((len(unshaded), exitance.shape[2]), np.float32)
+    from_context = np.zeros((len(unshaded), radiosity.shape[2]), np.float32)
     by_backs = np.zeros((len(unshaded), len(cosines)), np.float32)
-    shares = np.empty(len(ahead), np.float32)
+    shares, too_close = np.empty(len(ahead), np.float32), np.empty(len(unshaded), np.bool_)
     for panel in range(len(unshaded)):
-        hidden, total, seen = np.float32(0), from_context[panel], exitance[probes[panel]]
+        probe = nearest(probes, rack.centres[panel, 0], rack.centres[panel, 1], 0.0)
+        hidden, total, seen = np.float32(0), from_context[panel], radiosity[probe]
+        too_close[panel] = enclosed[probe]
         for index, direction in enumerate(ahead):
-            bits = count_bits(np.uint32(unshaded[panel, coarse[direction]] & AREA_BITS))
+            bits = count_bits(np.uint32(unshaded[panel, columns[index]] & AREA_BITS))
             shares[index] = share = np.float32(bits) / np.float32(AREA_SAMPLES)
             hidden += view[direction] * (np.float32(1) - share)
             if bits and seen[direction, 0] != 0:
@@ -77,74 +69,62 @@ def _context_and_backs(
         hidden *= np.float32(PANEL_REFLECTANCE)
         for index, direction in enumerate(ahead):
             by_backs[panel, opposite[index]] = cosines[direction] * shares[index] * hidden
-    return from_context, by_backs
+    return from_context, by_backs, too_close
 
 
 @kernel
 def _add_in_context(
-    weights: Floats,
-    by_wall: Floats,
-    ahead: Integers,
-    sight: Integers,
-    nodes: Integers,
-    coarse: Integers,
-    through_leaves: np.float32,
+    weights: Floats, by_wall: Floats, ahead: Integers, centres: Floats, nodes: Nodes, sight: Floats
 ) -> None:
     """Add the wall's weights, and keep only the light that the context lets reach the wall."""
-    words, bits = coarse >> np.uint64(6), np.uint64(1) << (coarse & np.uint64(63))
     for panel in range(len(weights)):
-        row, past_solids, past_all = weights[panel], sight[nodes[panel], 0], sight[nodes[panel], -1]
+        row, passed = (
+            weights[panel],
+            sight[nearest(nodes, centres[panel, 0], centres[panel, 1], 0.0)],
+        )
         for index in range(len(ahead)):
             row[np.uint64(ahead[index])] += by_wall[panel, index]
         for index in range(len(row)):
-            leafy = through_leaves if past_solids[words[index]] & bits[index] else np.float32(0)
-            row[index] *= np.float32(1) if past_all[words[index]] & bits[index] else leafy
+            row[index] *= passed[index]
 
 
-def _wall_light(
-    field: Field,
-    panels: Panels,
-    lattice: Lattice,
-    present: Flags,
-    reach: Integers,
-    outwards: Floats,
-    centres: Floats,
-) -> Floats:
+@kernel
+def _wall_light(rack: Rack, outwards: Floats, wall_raster: Flags, reflectance: float) -> Floats:
     """Return the weight of each direction's light by way of the wall, which the panels shade."""
-    axes = panels.axes @ lattice.surface.axes.T
-    chosen = np.flatnonzero(_RAYS @ axes[:, 2] < -1e-3)[:_WALL_RAYS]
-    if not len(chosen):
-        return np.zeros((len(panels), len(outwards)), np.float32)
-    size = np.array([panels.length_m, panels.width_m])
-    starts = (_RAY_STARTS[chosen] * size) @ axes[:2] + LIFT_M * axes[2]
-    rays = _RAYS[chosen] @ axes
-    spots = starts - rays * ((lattice.first_centre[2] + starts[:, 2]) / rays[:, 2])[:, None]
-    hit = _crossings(starts, rays, spots, outwards, axes, size / 2, lattice.pitch_m, reach)
-    counts = _lit_spots(
-        lattice.cells, present, reach, hit, centres, spots, field.wall_raster, field.raster_m
-    )
-    view_factor = (1 - axes[2, 2]) / 2
-    cosines = outwards[:, :, 2] @ np.full(4, 0.25)
-    weights = cosines * field.surroundings.wall_reflectance * view_factor / len(spots)
-    return np.asarray(counts[:, 1 : len(weights) + 1] * weights.astype(np.float32))
+    axes, size_m = rack.on_wall, rack.size_m
+    starts, rays, count = np.empty((_WALL_RAYS, 3)), np.empty((_WALL_RAYS, 3)), 0
+    for ray in range(len(_RAYS)):
+        for axis in range(3):
+            a, b, normal = axes[0, axis], axes[1, axis], axes[2, axis]
+            rays[count, axis] = _RAYS[ray, 0] * a + _RAYS[ray, 1] * b + _RAYS[ray, 2] * normal
+            along, across = _RAY_STARTS[ray, 0] * size_m[0], _RAY_STARTS[ray, 1] * size_m[1]
+            starts[count, axis] = along * a + across * b + LIFT_M * normal
+        count += rays[count, 2] < -1e-3
+        if count == _WALL_RAYS:
+            break
+    light = np.zeros((len(rack.cells), len(outwards)), np.float32)
+    if count:
+        starts, rays = starts[:count], rays[:count]
+        spots = starts - rays * ((rack.centres[0, 2] + starts[:, 2:]) / rays[:, 2:])
+        lit = _lit_spots(rack, _crossings(rack, starts, rays, spots, outwards), spots, wall_raster)
+        view_factor = (1 - axes[2, 2]) / 2
+        weights = outwards[:, :, 2].sum(axis=1) / 4 * (reflectance * view_factor / count)
+        for panel in range(len(light)):
+            for way in range(len(weights)):
+                light[panel, way] = lit[panel, way + 1] * weights[way]
+    return light
 
 
 @kernel
 def _crossings(
-    starts: Floats,
-    rays: Floats,
-    spots: Floats,
-    outwards: Floats,
-    axes: Floats,
-    half: Floats,
-    pitch: Floats,
-    reach: Integers,
+    rack: Rack, starts: Floats, rays: Floats, spots: Floats, outwards: Floats
 ) -> Integers:
     """Return (columns, rows, m) masks, one bit for each spot, of rays that hit each offset's panel.
 
     The first of the m is the ray that found the spot; the rest run outwards from it.
     Rays are in the wall's axes, from the centre of the panel at offset zero.
     """
+    axes, half, pitch, reach = rack.on_wall, rack.size_m / 2, rack.pitch_m, rack.reach
     # Padded to whole vectors, which the loops over it run in.
     width = (len(outwards) + 32) // 32 * 32
     hit = np.zeros((2 * reach[0] + 1, 2 * reach[1] + 1, width), np.uint32)
@@ -195,18 +175,15 @@ def _crossings(
 
 
 @kernel
-def _lit_spots(
-    cells: Integers,
-    present: Flags,
-    reach: Integers,
-    hit: Integers,
-    centres: Floats,
-    spots: Floats,
-    wall_raster: Flags,
-    raster_m: float,
-) -> Floats:
+def _lit_spots(rack: Rack, hit: Integers, spots: Floats, wall_raster: Flags) -> Floats:
     """Count the spots of wall that each panel sees and that each direction lights."""
-    width = hit.shape[2]
+    cells, present, reach, centres, width = (
+        rack.cells,
+        rack.present,
+        rack.reach,
+        rack.centres,
+        hit.shape[2],
+    )
     by_offset = hit.reshape(-1, width)
     used = np.zeros(len(by_offset), np.uint32)
     for offset in range(len(by_offset)):
@@ -228,8 +205,8 @@ def _lit_spots(
                     blocked[ray] |= by_offset[offset, ray]
         seen = np.uint32(0)
         for spot in range(len(spots)):
-            u = math.floor((centres[panel, 0] + spots[spot, 0]) / raster_m)
-            v = math.floor((centres[panel, 1] + spots[spot, 1]) / raster_m)
+            u = math.floor((centres[panel, 0] + spots[spot, 0]) / RASTER_M)
+            v = math.floor((centres[panel, 1] + spots[spot, 1]) / RASTER_M)
             if (
                 0 <= u < wall_raster.shape[0]
                 and 0 <= v < wall_raster.shape[1]

@@ -46,6 +46,10 @@ COARSE_SPREAD = np.concatenate([_IN_PATCH, -_IN_PATCH])
 """(coarse directions, 4, 3): the directions that each one stands for."""
 COARSE_SOLID_ANGLES = np.tile(PATCH_SOLID_ANGLES, 2)
 
+HALVED = np.concatenate([4 * _PATCH + (_PATCH + 2) % 4, COARSE])
+"""The directions that light reflecting surfaces: two in each patch, one towards the ground."""
+HALVED_SOLID_ANGLES = np.concatenate([PATCH_SOLID_ANGLES / 2] * 2 + [PATCH_SOLID_ANGLES])
+
 
 @functools.lru_cache(maxsize=64)
 def away_from(surface: Surface) -> tuple[Integers, Floats]:

@@ -2,13 +2,15 @@
 
 import threading
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Protocol
 
+from sunclad.model.arrays import Flags
 from sunclad.model.irradiance import Irradiance
 from sunclad.model.panels import Panels
 from sunclad.model.progress import Progress, silent
 from sunclad.model.scene import Surface
-from sunclad.solar.field import Field
+from sunclad.solar.field import Field, trace_field
 from sunclad.solar.lattice import lattice_irradiance
 from sunclad.solar.surroundings import Surroundings
 from sunclad.solar.traced import traced_irradiance
@@ -27,9 +29,13 @@ class Engine(Protocol):
         """Return the light on one group alone, as quickly as can be: for searching."""
         ...
 
+    def during(self, held: Flags) -> "Engine":
+        """Return the engine for some of the hours that have light."""
+        ...
+
 
 class FastEngine:
-    """Takes the lattice path for a single grid on an open wall, and traces anything else."""
+    """Traces every panel by the general path, and estimates a grid by the quick one."""
 
     def __init__(self, surroundings: Surroundings, reach_m: float) -> None:
         """``reach_m`` is the farthest that any lattice's panels will stand from their surface."""
@@ -40,19 +46,22 @@ class FastEngine:
     def irradiance(
         self, groups: Sequence[Panels], workers: int = 1, progress: Progress = silent
     ) -> list[Irradiance]:
-        lattice = groups[0].lattice if len(groups) == 1 else None
-        if lattice is None or self.field(lattice.surface).is_hemmed_in:
-            return traced_irradiance(self.surroundings, groups, workers, progress)
-        return [self.estimate(groups[0], workers)]
+        return traced_irradiance(self.surroundings, groups, workers, progress)
 
     def estimate(self, panels: Panels, workers: int = 1) -> Irradiance:
         if panels.lattice is None:
             return self.irradiance([panels], workers)[0]
-        field = self.field(panels.lattice.surface)
-        return lattice_irradiance(field, panels, panels.lattice, workers)
+        field = self.field(panels.lattice.surface, workers)
+        return lattice_irradiance(field, panels, panels.lattice)
 
-    def field(self, surface: Surface) -> Field:
+    def during(self, held: Flags) -> "FastEngine":
+        sky = self.surroundings.sky.during(held)
+        return FastEngine(replace(self.surroundings, sky=sky), self._reach_m)
+
+    def field(self, surface: Surface, workers: int = 1) -> Field:
+        """Return a surface's field, which is traced when it is first needed."""
         with self._lock:
             if surface not in self._fields:
-                self._fields[surface] = Field(self.surroundings, surface, self._reach_m)
+                field = trace_field(self.surroundings, surface, self._reach_m, workers)
+                self._fields[surface] = field
             return self._fields[surface]

@@ -1,129 +1,181 @@
 """What can be seen from the air in front of one surface: traced once, for every layout."""
 
-import functools
 import math
-import threading
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from sunclad.geometry.rays import every_pair
-from sunclad.geometry.triangles import overlaps_box
-from sunclad.model.arrays import Floats, Integers, kernel
+from sunclad.geometry.triangles import joined, normals_and_areas, overlaps_box, triangulate
+from sunclad.model.arrays import Flags, Floats, Integers, inlined, kernel
 from sunclad.model.progress import parallel_map
 from sunclad.model.scene import Surface
 from sunclad.solar import dome
-from sunclad.solar.bits import packed
+from sunclad.solar.bits import LANES
+from sunclad.solar.points import Sensors, direct_light
+from sunclad.solar.reflection import radiosity
+from sunclad.solar.sky import Sources
 from sunclad.solar.surroundings import Surroundings
+from sunclad.solar.tree import Tree, build_tree, without
 
-_NODE_SPACING_M = 0.5
-_DEPTH_SPACING_M = 0.4
-_FIRST_DEPTH_M = 0.06
-_INSET_M = 0.02
-_NODES_PER_PROBE = 4
-_PROBE_DEPTH_M = 0.5
-_CLOSE_M = 2.0
-_RASTER_M = 0.2
-_NODES_PER_BATCH = 128
+RASTER_M = 0.2
+"""The cells in which the field knows where the wall is."""
+_NODE_SPACING_M = np.array([0.5, 0.5, 0.4])
+_PROBE_SPACING_M = np.array([2.0, 2.0, 1.0])
+_FIRST_DEPTH_M, _PROBE_DEPTH_M, _INSET_M = 0.06, 0.5, 0.02
+_NEAR_M = 1.0
+"""Within this distance of the panels' air, a shadow's edge moves too fast for the nodes."""
+_MOST_NEAR = 200
+"""Triangles. Each one costs every design time, so of a detailed model only the largest count."""
+_CLOSE_M, _CLOSE_SHARE = 4.0, 0.04
+"""A probe cannot stand for the panels around it if this share of its view is this close."""
+_BEAMS_AT_ONCE, _PROBES_AT_ONCE = 64, 64
 
 
+class Nodes(NamedTuple):
+    """A regular grid of points, in a surface's u, v and depth."""
+
+    first: Floats
+    step: Floats
+    shape: tuple[int, int, int]
+
+
+@dataclass(frozen=True, eq=False)
 class Field:
-    """A grid of nodes that know their lines of sight, and of probes that know the reflections.
+    """Nodes that know their lines of sight into the distance, and probes that know reflections."""
 
-    Both are traced when a panel first comes near, so windows and unused depths cost nothing. Their
-    values do not depend on that order, and threads may share a field.
-    """
+    surroundings: Surroundings
+    surface: Surface
+    near: Tree
+    """The wall itself and what stands close to it. The nodes look through these."""
+    nodes: Nodes
+    sight: Integers
+    """(nodes, layers, words): one bit for each direction that is clear."""
+    probes: Nodes
+    radiosity: Floats
+    """(probes, coarse directions, k): the light that leaves what each sees, but for this wall."""
+    enclosed: Flags
+    """(probes,) where a wing or a neighbour stands too close for that."""
+    wall_nodes: Nodes
+    wall_sight: Floats
+    """(wall nodes, coarse directions): the share of light that reaches the bare wall."""
+    wall_raster: Flags
 
-    def __init__(self, surroundings: Surroundings, surface: Surface, reach_m: float) -> None:
-        self.surroundings, self.surface = surroundings, surface
-        self.directions = surroundings.sky.directions
-        size = np.array(surface.outline.bounds[2:]) - 2 * _INSET_M
-        cells = np.ceil(size / _NODE_SPACING_M - 0.01).clip(1).astype(int)
-        self._shape = (*(cells + 1).tolist(), math.ceil(reach_m / _DEPTH_SPACING_M) + 1)
-        self._first = np.array([_INSET_M, _INSET_M, _FIRST_DEPTH_M])
-        self._step = np.append(size / cells, _DEPTH_SPACING_M)
-        inner = surface.free.buffer(-_INSET_M, join_style="mitre")
-        self._inner = surface.outline if inner.is_empty else inner
-        # Untouched zeros take no memory.
-        words = math.ceil(len(self.directions) / 64)
-        self.sight = np.zeros((math.prod(self._shape), surroundings.layers, words), np.uint64)
-        """(nodes, layers, words): one bit for each direction that is clear."""
-        self._has_sight = np.zeros(len(self.sight), bool)
-        self._probe_shape = tuple((cells // _NODES_PER_PROBE + 1).tolist())
-        self.exitance = np.zeros(
-            (math.prod(self._probe_shape), *surroundings.sky.with_sun.shape), np.float32
-        )
-        self._has_exitance = np.zeros(len(self.exitance), bool)
-        self._geos = threading.Lock()
-        u, v = (np.arange(_RASTER_M / 2, side + _RASTER_M, _RASTER_M) for side in size)
-        self.wall_raster = shapely.contains_xy(surface.outline, u[:, None], v[None, :])
-        self.raster_m = _RASTER_M
 
-    @functools.cached_property
-    def is_hemmed_in(self) -> bool:
-        """Whether a wing or a neighbour stands so close that the probes misjudge its light."""
-        _, _, right, top = self.surface.outline.bounds
-        low, high = np.array([-_CLOSE_M, 0.5, 0.3]), np.array([right + _CLOSE_M, top, _CLOSE_M])
-        solids = self.surroundings.solids[0].obstacles.triangles
-        return bool(overlaps_box(self.surface.to_plane(solids), low, high).any())
+def trace_field(world: Surroundings, surface: Surface, reach_m: float, workers: int = 1) -> Field:
+    """Prepare a surface for panels that stand at most ``reach_m`` from it."""
+    near, distant = _near_and_distant(world, surface, reach_m)
+    nodes = _nodes(surface, _NODE_SPACING_M, _FIRST_DEPTH_M, reach_m)
+    probes = _nodes(surface, _PROBE_SPACING_M, _PROBE_DEPTH_M, _PROBE_DEPTH_M)
+    wall_nodes = _nodes(surface, _NODE_SPACING_M, _FIRST_DEPTH_M, _FIRST_DEPTH_M)
+    each_way = Sources.of(
+        dome.COARSE_DIRECTIONS, np.eye(len(dome.COARSE)), world.sky.mean_through_leaves
+    )
+    u, v = (np.arange(RASTER_M / 2, end + RASTER_M, RASTER_M) for end in surface.outline.bounds[2:])
+    return Field(
+        world,
+        surface,
+        near,
+        nodes,
+        _sight(distant, _in_scene(surface, nodes), workers),
+        probes,
+        *_probed(world, surface, _in_scene(surface, probes), workers),
+        wall_nodes,
+        direct_light(world, Sensors.at(_in_scene(surface, wall_nodes)), each_way),
+        shapely.contains_xy(surface.outline, u[:, None], v[None, :]),
+    )
 
-    def nodes_at(self, centres: Floats, offsets: Floats, workers: int = 1) -> Integers:
-        """Return the (n, m) rows of ``sight`` nearest to each centre plus each offset.
 
-        Points are given as u, v and depth.
-        """
-        nodes = _nearest(centres - self._first, offsets, self._step, self._shape)
-        known = self._has_sight[nodes]
-        if not known.all():
-            missing = np.unique(nodes[~known])
-            batches = np.array_split(missing, math.ceil(len(missing) / _NODES_PER_BATCH))
-            list(parallel_map(self._trace_nodes, batches, workers))
-        return np.asarray(nodes)
+@inlined
+def nearest(nodes: Nodes, u: float, v: float, depth: float) -> int:
+    """Return the number of the node nearest to a point."""
+    first, step, (columns, rows, depths) = nodes
+    # Not quite a half, so that rounding noise never decides a point midway between nodes.
+    column = min(max(int((u - first[0]) / step[0] + 0.5013), 0), columns - 1)
+    row = min(max(int((v - first[1]) / step[1] + 0.5013), 0), rows - 1)
+    layer = min(max(int((depth - first[2]) / step[2] + 0.5013), 0), depths - 1)
+    return (column * rows + row) * depths + layer
 
-    def probes_at(self, points: Floats) -> Integers:
-        """Return the rows of ``exitance`` nearest to (n, 3) points."""
-        step = self._step * _NODES_PER_PROBE
-        middle = self._first + (step - self._step) / 2
-        probes = _nearest(points - middle, np.zeros((1, 3)), step, (*self._probe_shape, 1))[:, 0]
-        known = self._has_exitance[probes]
-        for probe in () if known.all() else np.unique(probes[~known]):
-            self._trace_probe(int(probe))
-        return np.asarray(probes)
 
-    def _in_scene(self, points: Floats) -> Floats:
-        """Move points off the parts of the grid that lie inside a neighbour or past the wall."""
-        with self._geos:
-            lines = shapely.shortest_line(self._inner, shapely.points(points[:, :2]))
-        on_wall = shapely.get_coordinates(lines)[::2]
-        return self.surface.to_scene(np.column_stack([on_wall, points[:, 2]]))
+def _nodes(surface: Surface, spacing_m: Floats, near_m: float, far_m: float) -> Nodes:
+    size = np.array(surface.outline.bounds[2:]) - 2 * _INSET_M
+    columns, rows = np.ceil(size / spacing_m[:2] - 0.01).clip(1).astype(int).tolist()
+    step = np.append(size / [columns, rows], spacing_m[2])
+    depths = math.ceil((far_m - near_m) / spacing_m[2]) + 1
+    return Nodes(np.array([_INSET_M, _INSET_M, near_m]), step, (columns + 1, rows + 1, depths))
 
-    def _trace_nodes(self, nodes: Integers) -> None:
-        points = self._first + np.column_stack(np.unravel_index(nodes, self._shape)) * self._step
-        codes = self.surroundings.sight(self._in_scene(points), self.directions)
-        for layer in range(self.surroundings.layers):
-            self.sight[nodes, layer] = packed(codes >> layer & 1 > 0)
-        self._has_sight[nodes] = True
 
-    def _trace_probe(self, probe: int) -> None:
-        middle = (np.array(np.unravel_index(probe, self._probe_shape)) + 0.5) * _NODES_PER_PROBE
-        place = np.append(_INSET_M + (middle - 0.5) * self._step[:2], _PROBE_DEPTH_M)
-        rays = every_pair(self._in_scene(place[None]), dome.COARSE_DIRECTIONS)
-        light, distance = self.surroundings.exitance(*rays)
-        # The surface's own reflection depends on the panels in front of it, so it is left out.
-        depth = _PROBE_DEPTH_M + np.minimum(distance, 1e9) * (rays[1] @ self.surface.normal)
-        light[np.abs(depth) < _INSET_M] = 0
-        self.exitance[probe] = light
-        self._has_exitance[probe] = True
+def _in_scene(surface: Surface, nodes: Nodes) -> Floats:
+    """Return the nodes, moved off those parts that lie inside a neighbour or past the wall."""
+    inner = surface.free.buffer(-_INSET_M, join_style="mitre")
+    inner = surface.outline if inner.is_empty else inner
+    points = nodes.first + np.moveaxis(np.indices(nodes.shape), 0, -1) * nodes.step
+    plan = points[:, :, 0, :2]
+    off = ~shapely.intersects_xy(inner, plan[..., 0], plan[..., 1])
+    lines = shapely.shortest_line(inner, shapely.points(plan[off]))
+    points[off, :, :2] = shapely.get_coordinates(lines)[::2, None]
+    return surface.to_scene(points.reshape(-1, 3))
+
+
+def _near_and_distant(
+    world: Surroundings, surface: Surface, reach_m: float
+) -> tuple[Tree, Surroundings]:
+    """Part the solids. The wall's outline stands for however many triangles it is made of."""
+    solid, size = world.solids[0], np.array(surface.outline.bounds[2:])
+    low, high = np.array([-_NEAR_M, 0, -_NEAR_M]), np.append(size, reach_m) + _NEAR_M
+    box = surface.to_scene(np.where(np.indices((2, 2, 2)).reshape(3, -1).T, high, low))
+    rows = np.flatnonzero(overlaps_box(solid.triangles[:-1], box.min(axis=0), box.max(axis=0)))
+    local = surface.to_plane(solid.triangles[rows])
+    in_plane = (abs(local[..., 2]) < _INSET_M).all(axis=1)
+    of_wall = in_plane & shapely.intersects_xy(surface.outline, *local.mean(axis=1).T[:2])
+    others = rows[overlaps_box(local, low, high) & ~of_wall]
+    areas_m2 = normals_and_areas(solid.triangles[others].astype(float))[1]
+    largest = others[np.argsort(-areas_m2, kind="stable")[:_MOST_NEAR]]
+    left_out = np.zeros(len(solid.reflectance), bool)
+    left_out[largest] = left_out[rows[of_wall]] = True
+    near = joined([surface.to_scene(triangulate(surface.outline)), solid.triangles[largest]])
+    return build_tree(near), replace(world, solids=(without(solid, left_out),))
+
+
+def _sight(world: Surroundings, points: Floats, workers: int) -> Integers:
+    sensors, directions = Sensors.at(points), world.sky.directions
+    batches = np.split(sensors.beams, range(_BEAMS_AT_ONCE, len(sensors.beams), _BEAMS_AT_ONCE))
+    lines = parallel_map(lambda beams: _by_point(world.masks(beams, directions)), batches, workers)
+    return np.asarray(np.concatenate(list(lines))[sensors.lanes])
 
 
 @kernel
-def _nearest(centres: Floats, offsets: Floats, step: Floats, shape: tuple[int, ...]) -> Integers:
-    nodes = np.zeros((len(centres), len(offsets)), np.int64)
-    for axis in range(3):
-        # Not quite a half, so that rounding noise never decides a point midway between nodes.
-        shifts, size = offsets[:, axis] / step[axis] + 0.5013, shape[axis]
-        for centre in range(len(centres)):
-            base, row = centres[centre, axis] / step[axis], nodes[centre]
-            for offset in range(len(shifts)):
-                row[offset] = row[offset] * size + min(max(int(base + shifts[offset]), 0), size - 1)
-    return nodes
+def _by_point(masks: Integers) -> Integers:
+    """Turn masks of points by direction into (points, layers, words) of directions."""
+    layers, beams, directions = masks.shape
+    sight = np.empty((beams * LANES, layers, (directions + 63) // 64), np.uint64)
+    for point in range(len(sight)):
+        lane = np.uint64(point % LANES)
+        for layer in range(layers):
+            for word in range(sight.shape[2]):
+                row, bits = masks[layer, point // LANES, 64 * word : 64 * word + 64], np.uint64(0)
+                for bit in range(np.uint64(len(row))):
+                    bits |= (np.uint64(row[bit]) >> lane & np.uint64(1)) << bit
+                sight[point, layer, word] = bits
+    return sight
+
+
+def _probed(
+    world: Surroundings, surface: Surface, points: Floats, workers: int
+) -> tuple[Floats, Flags]:
+    outwards = dome.COARSE_DIRECTIONS @ surface.normal
+
+    def probe(some: Floats) -> tuple[Floats, Flags]:
+        light, distance_m = radiosity(world, *every_pair(some, dome.COARSE_DIRECTIONS))
+        distance_m = distance_m.reshape(len(some), -1)
+        # The wall's own reflection depends on the panels in front of it, so it is left out.
+        on_wall = abs(_PROBE_DEPTH_M + distance_m * outwards) < _INSET_M
+        light[on_wall.ravel()] = 0
+        close = (distance_m < _CLOSE_M) & (outwards > 0)
+        return light.reshape(*on_wall.shape, -1), 2 * close.mean(axis=1) > _CLOSE_SHARE
+
+    batches = np.split(points, range(_PROBES_AT_ONCE, len(points), _PROBES_AT_ONCE))
+    lights, enclosed = zip(*parallel_map(probe, batches, workers), strict=True)
+    return np.concatenate(lights), np.concatenate(enclosed)

@@ -10,59 +10,58 @@ from sunclad.solar.bits import count_bits
 from sunclad.solar.sky import Sky
 
 _SKY_DIRECTIONS = 4 * dome.PATCH_COUNT
+_DOME = np.ascontiguousarray(dome.DIRECTIONS.T * dome.SOLID_ANGLES / AREA_SAMPLES, np.float32)
+"""(3, directions), each as long as its solid angle over the number of samples."""
 
 
-@kernel
-def _area_shares(masks: Integers, split: Floats, weights: Floats) -> tuple[Floats, Floats]:
-    """Return each sun's share of each panel, and each panel's view of the ground and patches."""
-    layers, count, suns = masks.shape[0], masks.shape[1], split.shape[1]
-    beam = np.empty((layers, count, suns), np.float32)
-    view = np.empty((layers, count, dome.PATCH_COUNT + 1), np.float32)
-    each, part = np.empty(len(weights), np.float32), np.float32(1 / AREA_SAMPLES)
-    for layer in range(layers):
-        scale = split[layer]
-        for panel in range(count):
-            row, out = masks[layer, panel], beam[layer, panel]
-            for sun in range(suns):
-                out[sun] = (
-                    np.float32(count_bits(np.uint32(row[sun] & AREA_BITS))) * scale[sun] * part
-                )
-            row, out = masks[layer, panel, suns:], view[layer, panel]
-            for index in range(len(weights)):
-                each[index] = (
-                    np.float32(count_bits(np.uint32(row[index] & AREA_BITS))) * weights[index]
-                )
-            for patch in range(dome.PATCH_COUNT):
-                first = 4 * patch
-                out[patch + 1] = (
-                    each[first] + each[first + 1] + each[first + 2] + each[first + 3]
-                ) * part
-            ground = np.float32(0)
-            for index in range(_SKY_DIRECTIONS, len(weights)):
-                ground += each[np.uint64(index)]
-            out[0] = ground * part
-    return beam, view
-
-
-def from_masks(sky: Sky, cosines: Floats, masks: Integers, reflected: Floats) -> Irradiance:
-    """Add up (layers, n, directions) masks. ``cosines`` is zero behind the panels."""
-    layers, suns = len(masks), len(sky.daylight.suns)
-    through = sky.sun_through_leaves
-    split = np.stack([through, 1 - through]) if layers == 2 else np.ones((1, suns), np.float32)
-    beam_share, view = _area_shares(masks, split, cosines[suns:] * dome.SOLID_ANGLES)
-    diffuse = reflected + view[-1] @ sky.radiance
-    if layers == 2:
-        diffuse += (view[0] - view[1]) @ sky.radiance_through_leaves
-    return Irradiance(sky.daylight, cosines[:suns], beam_share, masks, diffuse)
-
-
-def facing(directions: Floats, normal: Floats) -> Floats:
-    """Return the cosine of incidence for each direction, zero from behind."""
-    return np.maximum(directions @ normal, 0).astype(np.float32)
+def from_masks(sky: Sky, normals: Floats, masks: Integers, reflected: Floats | float) -> Irradiance:
+    """Add up the (layers, n, directions) masks of panels with (n, 3) normals."""
+    fronts = np.ascontiguousarray(normals, np.float32)
+    beam_share, view = _area_shares(masks, fronts, sky.sun_through_leaves, _DOME)
+    diffuse = view[-1] @ sky.radiance + reflected
+    if len(masks) == 2:
+        diffuse += view[0] @ sky.radiance_through_leaves
+    return Irradiance(sky.daylight, fronts, beam_share, masks, diffuse)
 
 
 def unshaded(sky: Sky, normal: Floats) -> Irradiance:
     """Return the light on one panel with nothing around it but the ground."""
-    cosines = facing(sky.directions, normal)
-    masks = np.full((1, 1, len(cosines)), ALL_BITS)
-    return from_masks(sky, cosines, masks, np.zeros((1, sky.radiance.shape[1]), np.float32))
+    masks = np.full((1, 1, len(sky.directions.vectors)), ALL_BITS)
+    return from_masks(sky, normal[None], masks, 0.0)
+
+
+@kernel
+def _area_shares(
+    masks: Integers, normals: Floats, through: Floats, vectors: Floats
+) -> tuple[Floats, Floats]:
+    """Return each sun's share of each panel, and each panel's view of the ground and patches.
+
+    With two layers, the first view is only of what lies behind leaves.
+    """
+    layers, count, suns = masks.shape[0], masks.shape[1], len(through)
+    beam = np.empty((layers, count, suns), np.float32)
+    view = np.empty((layers, count, dome.PATCH_COUNT + 1), np.float32)
+    each, part = np.empty(vectors.shape[1], np.float32), np.float32(1 / AREA_SAMPLES)
+    for layer in range(layers):
+        scale = part * (np.float32(1) - through if layer else through)
+        scale = scale if layers == 2 else np.full(suns, part)
+        for panel in range(count):
+            row, out = masks[layer, panel], beam[layer, panel]
+            for sun in range(suns):
+                out[sun] = np.float32(count_bits(np.uint32(row[sun] & AREA_BITS))) * scale[sun]
+            row, out = masks[layer, panel, suns:], view[layer, panel]
+            x, y, z = normals[panel, 0], normals[panel, 1], normals[panel, 2]
+            for index in range(len(each)):
+                weight = x * vectors[0, index] + y * vectors[1, index] + z * vectors[2, index]
+                lit = np.float32(count_bits(np.uint32(row[index] & AREA_BITS)))
+                each[index] = lit * max(weight, np.float32(0))
+            for patch in range(dome.PATCH_COUNT):
+                first = 4 * patch
+                out[patch + 1] = each[first] + each[first + 1] + each[first + 2] + each[first + 3]
+            ground = np.float32(0)
+            for index in range(_SKY_DIRECTIONS, len(each)):
+                ground += each[np.uint64(index)]
+            out[0] = ground
+    if layers == 2:
+        view[0] -= view[1]
+    return beam, view

@@ -4,12 +4,15 @@ The panels are translates of each other, so the shadow of the neighbour at a giv
 same shifted rectangle on each of them. One mask for each offset and direction serves them all.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from sunclad.model.arrays import Flags, Floats, Integers, kernel
+from sunclad.model.panels import Lattice, Panels
 from sunclad.model.samples import ALL_BITS, BITS, LIFT_M, SAMPLES
 
-MAX_REACH = 32
+_MAX_REACH = 32
 """Neighbours more columns or rows away than this are ignored."""
 _STEPS = 512
 _SHIFTS = (np.arange(2 * _STEPS + 1) + 0.5) / _STEPS - 1
@@ -17,8 +20,78 @@ _COVERED = (np.abs(SAMPLES.T[:, None, :] - _SHIFTS[None, :, None]) < 0.5) @ BITS
 """(2, shifts): the samples under a shadow shifted along the long edge, and along the short."""
 
 
+class Rack(NamedTuple):
+    """A lattice of panels, as kernels take it."""
+
+    axes: Floats
+    """(3, 3) of every panel, in the scene."""
+    on_wall: Floats
+    """The same in the wall's u, v and depth."""
+    size_m: Floats
+    pitch_m: Floats
+    centres: Floats
+    """(n, 3) as u, v and depth."""
+    cells: Integers
+    present: Flags
+    """(columns, rows), padded. The padding also serves negative indices, which wrap round."""
+    reach: Integers
+    """How many columns and rows away a neighbour can be."""
+
+
+def rack_of(panels: Panels, lattice: Lattice) -> Rack:
+    axes, cells, pitch_m = panels.axes[0], lattice.cells, lattice.pitch_m
+    centres, present, reach = _filled(cells, lattice.first_centre, pitch_m)
+    on_wall = axes @ lattice.surface.axes.T
+    return Rack(axes, on_wall, panels.sizes_m[0], pitch_m, centres, cells, present, reach)
+
+
 @kernel
-def shadows(
+def _filled(cells: Integers, first: Floats, pitch_m: Floats) -> tuple[Floats, Flags, Integers]:
+    last = np.array([cells[:, 0].max(), cells[:, 1].max()])
+    reach = np.minimum(last - np.array([cells[:, 0].min(), cells[:, 1].min()]), _MAX_REACH)
+    present = np.zeros((last[0] + reach[0] + 1, last[1] + reach[1] + 1), np.bool_)
+    centres = np.full((len(cells), 3), first[2])
+    for panel in range(len(cells)):
+        present[cells[panel, 0], cells[panel, 1]] = True
+        for axis in range(2):
+            centres[panel, axis] = first[axis] + cells[panel, axis] * pitch_m[axis]
+    return centres, present, reach
+
+
+@kernel
+def clear_of_neighbours(rack: Rack, vectors: Floats, layers: int) -> Integers:
+    """Return (layers, n, directions) masks: in the first, the samples that no neighbour shades."""
+    axes, size_m, cells, present = rack.axes, rack.size_m, rack.cells, rack.present
+    slopes, ahead, count = (
+        np.empty((2, len(vectors)), np.float32),
+        np.empty(len(vectors), np.int64),
+        0,
+    )
+    facing = np.zeros(len(vectors), np.uint32)
+    for index in range(len(vectors)):
+        x, y, z = vectors[index, 0], vectors[index, 1], vectors[index, 2]
+        up = x * axes[2, 0] + y * axes[2, 1] + z * axes[2, 2]
+        if up > 1e-6:
+            for side in range(2):
+                sideways = x * axes[side, 0] + y * axes[side, 1] + z * axes[side, 2]
+                slopes[side, count] = sideways / (up * size_m[side])
+            facing[index], ahead[count], count = ALL_BITS, index, count + 1
+    steps = rack.on_wall.T[:2] * rack.pitch_m.reshape(2, 1) / np.append(size_m, 1.0)
+    offsets, starts, directions, shadows = _shadows(slopes, ahead[:count], steps, rack.reach)
+    masks = np.empty((layers, len(cells), len(vectors)), np.uint32)
+    for panel in range(len(cells)):
+        clear = masks[0, panel]
+        for index in range(len(facing)):
+            clear[index] = facing[index]
+        for index in range(len(offsets)):
+            if present[cells[panel, 0] + offsets[index, 0], cells[panel, 1] + offsets[index, 1]]:
+                for entry in range(np.uint64(starts[index]), np.uint64(starts[index + 1])):
+                    clear[directions[entry]] &= ~shadows[entry]
+    return masks
+
+
+@kernel
+def _shadows(
     slopes: Floats, ahead: Integers, steps: Floats, reach: Integers
 ) -> tuple[Integers, Integers, Integers, Integers]:
     """List the shadows that each offset casts.
@@ -64,21 +137,3 @@ def shadows(
                 found += 1
                 starts[found] = entries
     return offsets[:found], starts, directions, masks
-
-
-@kernel
-def clear_of_neighbours(
-    cells: Integers,
-    present: Flags,
-    cast: tuple[Integers, Integers, Integers, Integers],
-    masks: Integers,
-) -> None:
-    """Fill (n, directions) masks with the samples that no existing neighbour shades."""
-    offsets, starts, directions, shadow_masks = cast
-    for panel in range(len(cells)):
-        clear = masks[panel]
-        clear[:] = ALL_BITS
-        for index in range(len(offsets)):
-            if present[cells[panel, 0] + offsets[index, 0], cells[panel, 1] + offsets[index, 1]]:
-                for entry in range(np.uint64(starts[index]), np.uint64(starts[index + 1])):
-                    clear[directions[entry]] &= ~shadow_masks[entry]

@@ -6,7 +6,7 @@ source for each hour's sun.
 
 import math
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,15 +16,14 @@ from honeybee_radiance.lightsource.sky import SkyDome
 from honeybee_radiance.modifier.material import Plastic, Trans
 from honeybee_radiance.sensorgrid import SensorGrid
 
-from sunclad.model.arrays import Floats
-from sunclad.model.irradiance import Daylight, Irradiance
+from sunclad.model.arrays import Flags, Floats
+from sunclad.model.irradiance import Daylight, Irradiance, concatenated
 from sunclad.model.panels import Panels
 from sunclad.model.progress import Progress, parallel_map, silent
-from sunclad.model.samples import AREA_SAMPLES, BITS, LIFT_M, SAMPLES
+from sunclad.model.samples import AREA_SAMPLES, BITS, SAMPLES
 from sunclad.model.scene import Scene
 from sunclad.solar import dome, programs
-from sunclad.solar.masks import facing
-from sunclad.solar.sky import Climate
+from sunclad.solar.climate import Climate
 from sunclad.solar.surroundings import PANEL_REFLECTANCE
 
 _COMMON = ["-I+", "-h", "-faf", "-ad", "5000", "-lw", "2e-05", "-dr", "0", "-w"]
@@ -52,6 +51,7 @@ class RadianceEngine:
     def __init__(self, scene: Scene, climate: Climate, building: float, context: float) -> None:
         """``building`` and ``context`` are reflectances."""
         self._scene, self._building, self._context = scene, building, context
+        self._climate = climate
         diffuse, beam = climate.sky_matrices()
         shining = climate.dni > 0
         sun_index = np.maximum(np.cumsum(shining) - 1, 0)
@@ -78,6 +78,10 @@ class RadianceEngine:
     def estimate(self, panels: Panels, workers: int = 1) -> Irradiance:
         return self.irradiance([panels], workers)[0]
 
+    def during(self, held: Flags) -> "RadianceEngine":
+        climate = self._climate.during(held)
+        return RadianceEngine(self._scene, climate, self._building, self._context)
+
     def irradiance_among(
         self,
         groups: Sequence[Panels],
@@ -99,20 +103,11 @@ class RadianceEngine:
             for done, ((group, _), light) in enumerate(zip(batches, lights, strict=True), start=1):
                 found[group].append(light)
                 progress("Radiance", done, len(batches))
-        return [
-            Irradiance(
-                self.daylight,
-                parts[0].cos_incidence,
-                np.concatenate([part.beam_share for part in parts], axis=1),
-                np.concatenate([part.sunlit for part in parts], axis=1),
-                np.concatenate([part.diffuse for part in parts]),
-            )
-            for parts in found
-        ]
+        return [concatenated(parts) for parts in found]
 
     def write_scenes(self, root: Path, groups: Sequence[Panels]) -> list[Path]:
         """Write one folder of octrees for each season of the trees."""
-        panels = np.concatenate([group.corners for group in groups])
+        panels = [each.outline_of(index) for each in groups for index in range(len(each))]
         folders = [root / f"season{index}" for index in range(len(self._seasons))]
         for folder, through in zip(folders, self._seasons, strict=True):
             folder.mkdir()
@@ -139,9 +134,9 @@ class RadianceEngine:
                 )
         return folders
 
-    def coefficients(self, folder: Path, points: Floats, normal: Floats) -> Coefficients:
-        """Run the recipe's three steps for (m, 3) sensors."""
-        grid = SensorGrid.from_planar_positions("panels", points.tolist(), tuple(normal.tolist()))
+    def coefficients(self, folder: Path, points: Floats, normals: Floats) -> Coefficients:
+        """Run the recipe's three steps for sensors with (m, 3) points and normals."""
+        grid = SensorGrid.from_position_and_direction("panels", points.tolist(), normals.tolist())
         sensors = (grid.to_radiance() + "\n").encode("ascii")
 
         def matrix(program: str, *arguments: str) -> Floats:
@@ -157,23 +152,22 @@ class RadianceEngine:
         return Coefficients(sky(2, "total.oct"), sky(1, "direct.oct"), suns / _SUN_SOLID_ANGLE)
 
     def _light(self, folders: Sequence[Path], panels: Panels) -> Irradiance:
-        points = panels.points(SAMPLES) + LIFT_M * panels.normal
-        cosines, through = facing(self.daylight.suns, panels.normal), self._sun_through_leaves
-        passed, diffuse = np.zeros((*points.shape[:2], len(cosines)), np.float32), []
+        points, normals, through = panels.samples, panels.normals, self._sun_through_leaves
+        fronts = normals.repeat(len(SAMPLES), axis=0)
+        passed, diffuse = np.zeros((*points.shape[:2], len(through)), np.float32), []
         for folder, season in zip(folders, self._seasons, strict=True):
-            found = self.coefficients(folder, points.reshape(-1, 3), panels.normal)
+            found = self.coefficients(folder, points.reshape(-1, 3), fronts)
             passed[:, :, through == season] = found.suns.reshape(*points.shape[:2], -1)
             patches = np.hstack([found.total, found.direct])
             patches = patches.reshape(*points.shape[:2], 2 * (dome.PATCH_COUNT + 1))
             diffuse.append(patches[:, :AREA_SAMPLES].mean(axis=1))
-        passed /= np.maximum(cosines, 1e-6)
+        passed /= np.maximum(normals @ self.daylight.suns.T, 1e-6)[:, None]
         clear = passed > np.maximum(0.9, (1 + through) / 2)
         sunlit = np.stack([BITS @ (passed > 1e-3), BITS @ clear]).astype(np.uint32)
         past_leaves = (1 - through) * clear[:, :AREA_SAMPLES].mean(axis=1)
         shares = np.stack([passed[:, :AREA_SAMPLES].mean(axis=1) - past_leaves, past_leaves])
-        return Irradiance(
-            self.daylight, cosines, shares.astype(np.float32), sunlit, np.hstack(diffuse)
-        )
+        single = normals.astype(np.float32), shares.astype(np.float32)
+        return Irradiance(self.daylight, *single, sunlit, np.hstack(diffuse))
 
 
 def _sun(index: int, direction: Floats) -> str:
@@ -194,8 +188,8 @@ def _materials(building: float, context: float, panel: float, through_leaves: fl
     return "\n".join(material.to_radiance(minimal=True) for material in (*materials, leaves)) + "\n"
 
 
-def _geometry(scene: Scene, panels: Floats) -> str:
-    bodies = {
+def _geometry(scene: Scene, panels: Sequence[Floats]) -> str:
+    bodies: dict[str, Iterable[Floats]] = {
         "building": scene.own,
         "context": scene.context,
         "leaves": scene.trees,
@@ -204,7 +198,7 @@ def _geometry(scene: Scene, panels: Floats) -> str:
     lines = []
     for name, faces in bodies.items():
         material = Plastic(name)
-        for index, face in enumerate(np.round(faces, 6).tolist()):
-            polygon = Polygon(f"{name}{index}", face, material)
+        for index, face in enumerate(faces):
+            polygon = Polygon(f"{name}{index}", face.round(6).tolist(), material)
             lines.append(polygon.to_radiance(minimal=True, include_modifier=False))
     return "\n".join(lines) + "\n"

@@ -1,66 +1,55 @@
 """The year's sun and sky, reduced to about 1,000 sun positions and 48 diffuse patterns."""
 
-from dataclasses import dataclass
+import functools
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sunclad.geometry.sun import sun_directions
 from sunclad.model.arrays import Flags, Floats, Integers
 from sunclad.model.irradiance import Daylight
-from sunclad.model.weather import HOURS_PER_YEAR, Weather, hour_starts
-from sunclad.solar import dome, programs
+from sunclad.solar import dome
+from sunclad.solar.beams import Directions, index_directions
+from sunclad.solar.climate import Climate
 
 _SUN_CELL = np.radians(1.3)
 """Suns this close share their shadows. The sun itself is half a degree wide."""
-_LOWEST_SUN = np.sin(np.radians(0.5))
 _PATTERNS = 48
-_FRESH_SNOW_ALBEDO = 0.6
+_BUNDLE_CELL = 0.14
+_PLANES_AT_ONCE = 512
 
 
 @dataclass(frozen=True, eq=False)
-class Climate:
-    """The weather as both engines see it, in the h hours that have light."""
+class Sources:
+    """Light from m directions, as it falls on a plane that faces each."""
 
-    weather: Weather
-    hours: Integers
-    sun_times: Floats
-    """Fractional hours of the year at which each hour's sun is placed."""
-    suns: Floats
-    dni: Floats
-    ground_radiance: Floats
+    directions: Directions
+    light: Floats
+    """(m,) or (m, k), in any unit."""
     through_leaves: Floats
-    """The share of light that passes through a tree."""
+    """(m,) the share of it that passes through a tree."""
 
-    def wea(self) -> bytes:
-        """Return the hours in Radiance's weather format, whose longitudes count westwards."""
-        weather = self.weather
-        head = (
-            f"place site\nlatitude {weather.latitude}\nlongitude {-weather.longitude}\n"
-            f"time_zone {-15 * weather.time_zone}\nsite_elevation {weather.elevation_m}\n"
-            "weather_data_file_units 1\n"
-        )
-        days = hour_starts()[self.hours].astype("datetime64[D]").tolist()
-        clock = np.clip(self.sun_times - self.hours // 24 * 24, 0, 23.999)
-        rows = zip(days, clock, self.dni, weather.dhi[self.hours], strict=True)
-        body = "".join(f"{d.month} {d.day} {t:.3f} {dni:g} {dhi:g}\n" for d, t, dni, dhi in rows)
-        return (head + body).encode("ascii")
+    @classmethod
+    def of(cls, vectors: Floats, light: Floats, through_leaves: Floats | float) -> "Sources":
+        through = np.full(len(vectors), through_leaves, np.float32)
+        return cls(index_directions(vectors), np.asarray(light, np.float32), through)
 
-    def patch_radiance(self, *options: str) -> Floats:
-        """Return (145, h) W/m²/sr of the Perez all-weather sky, from gendaymtx."""
-        output = programs.run(
-            "gendaymtx", ["-h", "-of", "-O1", "-c", "1", "1", "1", *options], self.wea()
-        )
-        matrix = np.frombuffer(output, np.float32).reshape(dome.PATCH_COUNT + 1, len(self.hours), 3)
-        return np.asarray(np.maximum(np.nan_to_num(matrix[1:, :, 0].astype(float), posinf=0.0), 0))
+    def unshaded(self, normals: Floats) -> Floats:
+        """Return the light on planes with (n, 3) normals and nothing around them."""
+        planes, plane_of = np.unique(normals.astype(np.float32), axis=0, return_inverse=True)
+        blocks = np.array_split(planes, len(planes) // _PLANES_AT_ONCE + 1)
+        lit = [np.maximum(block @ self.directions.vectors.T, 0) @ self.light for block in blocks]
+        return np.asarray(np.concatenate(lit)[plane_of.ravel()])
 
-    def sky_matrices(self) -> tuple[Floats, Floats]:
-        """Return (146, h) radiance: the ground and the diffuse sky, and the sun within patches."""
-        sky, dhi = self.patch_radiance("-s"), self.weather.dhi[self.hours]
-        # The Perez model has no answer for some twilight hours; they get an even sky.
-        sky[:, ~sky.any(axis=0)] = 1.0
-        sky *= dhi / ((dome.PATCH_SOLID_ANGLES * dome.PATCH_CENTRES[:, 2]) @ sky)
-        beam = self.patch_radiance("-d")
-        return np.vstack([self.ground_radiance, sky]), np.vstack([np.zeros_like(dhi), beam])
+    def bundled(self) -> "Sources":
+        """Merge directions within about 8°. Summed as vectors, their light on a plane is kept."""
+        vectors, light = self.directions.vectors.astype(float), self.light
+        below = vectors[:, 2:] < 0
+        cells = np.floor(vectors / (_BUNDLE_CELL * np.where(below, 3, 1)))
+        bundle = np.unique(np.hstack([cells, below]), axis=0, return_inverse=True)[1].ravel()
+        sums = np.column_stack([np.bincount(bundle, light * axis) for axis in vectors.T])
+        through = np.bincount(bundle, light * self.through_leaves) / np.bincount(bundle, light)
+        lengths = np.linalg.norm(sums, axis=1)
+        return Sources.of(sums / lengths[:, None], lengths, through)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,58 +57,58 @@ class Sky:
     """What each direction brings. Diffuse light is given as weights of the basis."""
 
     daylight: Daylight
-    directions: Floats
-    """The suns, then the dome."""
     radiance: Floats
     """(146, k) of the ground and each patch."""
     radiance_through_leaves: Floats
-    with_sun: Floats
-    """(coarse directions, k): irradiance on a reflecting surface that faces it, sun included."""
+    radiance_with_sun: Floats
+    """The same with each hour's sun spread over its nearest patches, for reflections."""
     sun_through_leaves: Floats
     """(s,)"""
     mean_through_leaves: float
 
-    def annual_kwh_m2(self) -> Floats:
-        """Return the year's light from each direction, on a plane that faces it."""
+    @functools.cached_property
+    def directions(self) -> Directions:
+        """The suns, then the dome."""
+        return index_directions(np.concatenate([self.daylight.suns, dome.DIRECTIONS]))
+
+    @functools.cached_property
+    def on_reflectors(self) -> Sources:
+        """What lights the surfaces that panels see, as weights of the basis."""
+        light = self.radiance_with_sun[dome.SKY_ROWS[dome.HALVED]]
+        light = light * dome.HALVED_SOLID_ANGLES[:, None]
+        return Sources.of(dome.DIRECTIONS[dome.HALVED], light, self.mean_through_leaves)
+
+    @functools.cached_property
+    def coarse_with_sun(self) -> Floats:
+        """(coarse directions, k): the same from fewer directions, for the quick path."""
+        light = self.radiance_with_sun[dome.SKY_ROWS[dome.COARSE]]
+        return np.asarray(light * dome.COARSE_SOLID_ANGLES[:, None], np.float32)
+
+    @functools.cached_property
+    def year(self) -> Sources:
+        """The sum of all hours in kWh/m², from every direction that brings any."""
+        sums = self.daylight.basis_sums
+        diffuse, filtered = (
+            (radiance @ sums)[dome.SKY_ROWS] * dome.SOLID_ANGLES
+            for radiance in (self.radiance, self.radiance_through_leaves)
+        )
+        kwh_m2 = np.append(self.daylight.dni_by_sun, diffuse) / 1000
+        through = np.append(self.sun_through_leaves, filtered / np.maximum(diffuse, 1e-9))
+        lit = kwh_m2 > 0
+        return Sources.of(self.directions.vectors[lit], kwh_m2[lit], through[lit].clip(0, 1))
+
+    @functools.cached_property
+    def coarse_year(self) -> Sources:
+        """The same from a few hundred directions, for searches."""
+        return self.year.bundled()
+
+    def during(self, held: Flags) -> "Sky":
+        """Return the sky of some of the hours that have light."""
         light = self.daylight
-        diffuse = (self.radiance @ light.basis_sums)[dome.SKY_ROWS] * dome.SOLID_ANGLES
-        return np.append(light.by_sun(light.dni), diffuse) / 1000
-
-
-def make_climate(
-    weather: Weather,
-    albedo: float = 0.2,
-    *,
-    snow_albedo: bool = False,
-    tree_transmittance: float = 0.0,
-    bare_tree_transmittance: float | None = None,
-) -> Climate:
-    """Place the sun in each hour, and work out the ground's brightness and the trees' leaves."""
-    hours = np.flatnonzero((weather.dni > 0) | (weather.dhi > 0))
-    times = hours + weather.sun_minute / 60
-    suns = sun_directions(weather, times)
-    # Around sunrise and sunset, use the middle of that part of the hour in which the sun is up.
-    low = np.flatnonzero(suns[:, 2] < _LOWEST_SUN)
-    tries = times[low, None] + np.linspace(-0.45, 0.45, 7)
-    up = sun_directions(weather, tries.ravel())[:, 2].reshape(tries.shape) > _LOWEST_SUN
-    rises = up.any(axis=1)
-    times[low[rises]] = (tries * up).sum(axis=1)[rises] / up.sum(axis=1)[rises]
-    suns[low] = sun_directions(weather, times[low])
-    dni = np.where(suns[:, 2] > 0, weather.dni[hours], 0.0)
-
-    ground = np.full(HOURS_PER_YEAR, albedo)
-    if snow_albedo:
-        snowy = weather.snow_depth_cm > 0
-        ground[snowy] = np.where(weather.albedo > 0, weather.albedo, _FRESH_SNOW_ALBEDO)[snowy]
-    radiance = ground[hours] * (weather.dhi[hours] + dni * suns[:, 2]) / np.pi
-    bare = tree_transmittance if bare_tree_transmittance is None else bare_tree_transmittance
-    through = np.where(_in_leaf(weather.latitude)[hours], tree_transmittance, bare)
-    return Climate(weather, hours, times, suns, dni, radiance, through)
-
-
-def _in_leaf(latitude: float) -> Flags:
-    month = hour_starts().astype("datetime64[M]").astype(int) % 12 + 1
-    return np.asarray(((month >= 5) & (month <= 10)) == (latitude >= 0))
+        used, sun_index = np.unique(light.sun_index[held], return_inverse=True)
+        basis = np.ascontiguousarray(light.basis[:, held])
+        part = Daylight(light.hours[held], light.dni[held], sun_index, light.suns[used], basis)
+        return replace(self, daylight=part, sun_through_leaves=self.sun_through_leaves[used])
 
 
 def make_sky(climate: Climate) -> Sky:
@@ -128,16 +117,14 @@ def make_sky(climate: Climate) -> Sky:
     filtered = diffuse * climate.through_leaves
     basis = _patterns(diffuse, filtered, beam)
     sun_index, suns, sun_through_leaves = _sun_positions(climate)
-    with_sun = ((diffuse + beam) @ basis.T)[dome.SKY_ROWS[dome.COARSE]]
     daylight = Daylight(
         climate.hours, climate.dni.astype(np.float32), sun_index, suns, basis.astype(np.float32)
     )
     return Sky(
         daylight,
-        np.asfortranarray(np.concatenate([suns, dome.DIRECTIONS])),
         (diffuse @ basis.T).astype(np.float32),
         (filtered @ basis.T).astype(np.float32),
-        (with_sun * dome.COARSE_SOLID_ANGLES[:, None]).astype(np.float32),
+        ((diffuse + beam) @ basis.T).astype(np.float32),
         sun_through_leaves.astype(np.float32),
         float(np.average(climate.through_leaves, weights=(diffuse + beam).sum(axis=0) + 1e-9)),
     )

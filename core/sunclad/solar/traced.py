@@ -1,22 +1,28 @@
-"""The general path: rays from every sample of every panel, for panels in any arrangement."""
+"""The general path: one beam for each panel, in any arrangement."""
 
+import functools
+import itertools
+import operator
 from collections.abc import Sequence
 
 import numpy as np
 
-from sunclad.geometry.rays import cosine_directions
-from sunclad.model.arrays import Floats, Integers
 from sunclad.model.irradiance import Irradiance
 from sunclad.model.panels import Panels
 from sunclad.model.progress import Progress, parallel_map, silent
-from sunclad.model.samples import AREA_SAMPLES, BITS, LIFT_M, SAMPLES
-from sunclad.solar.masks import facing, from_masks
+from sunclad.model.samples import AREA_SAMPLES
+from sunclad.solar.beams import as_beams
+from sunclad.solar.masks import from_masks
+from sunclad.solar.reflection import reflected_light
 from sunclad.solar.surroundings import Surroundings
 
-_PANELS_PER_BATCH = 12
-_BOUNCE_RAYS = 4 * AREA_SAMPLES
+_SHADED_AT_ONCE = 32
+"""Few enough panels that their masks stay in the processor's cache."""
+_REFLECTED_AT_ONCE = 256
+"""Enough that most rays into the distance find a sensor that is already there."""
+_RAYS = 96
 _FEW_PANELS = 100
-"""Up to this many get four times the rays, since their errors do not average out."""
+"""Fewer get up to four times the rays, since their errors do not average out."""
 
 
 def traced_irradiance(
@@ -25,41 +31,42 @@ def traced_irradiance(
     workers: int = 1,
     progress: Progress = silent,
 ) -> list[Irradiance]:
-    """Return the light on each group, with every panel shading every other."""
+    """Return the light on each group, with every panel shading every other.
+
+    The batches are fixed, so the result is the same for any number of workers.
+    """
     sky, world = surroundings.sky, surroundings.with_panels(groups)
-    directions = sky.directions
-    cosines = [facing(directions, panels.normal) for panels in groups]
-    masks = [np.zeros((world.layers, len(p), len(directions)), np.uint32) for p in groups]
-    reflected = [np.zeros((len(p), sky.radiance.shape[1]), np.float32) for p in groups]
-    points = [panels.points(SAMPLES) + LIFT_M * panels.normal for panels in groups]
-    few = sum(map(len, groups)) <= _FEW_PANELS
-    bounces = cosine_directions(_BOUNCE_RAYS * (4 if few else 1))
+    samples = np.concatenate([panels.samples for panels in groups])
+    axes = np.concatenate([panels.axes for panels in groups])
+    count, rays = len(axes), round(_RAYS * np.clip(_FEW_PANELS / len(axes), 1, 4))
+    shape = (world.layers, count, len(sky.daylight.suns))
+    beam_share, sunlit = np.empty(shape, np.float32), np.empty(shape, np.uint32)
+    diffuse = np.empty((2, count, sky.radiance.shape[1]), np.float32)
 
-    def trace(batch: tuple[int, int]) -> None:
-        group, chosen = batch[0], slice(batch[1], batch[1] + _PANELS_PER_BATCH)
-        ahead = np.flatnonzero(cosines[group])
-        masks[group][:, chosen, ahead] = _masks(world, points[group][chosen], directions[ahead])
-        rays = bounces @ groups[group].axes
-        reflected[group][chosen] = _reflected(world, points[group][chosen], rays)
+    def shade(rows: slice) -> None:
+        masks = world.masks(as_beams(samples[rows], axes[rows, 2:]), sky.directions)
+        light = from_masks(sky, axes[rows, 2], masks, 0.0)
+        beam_share[:, rows], sunlit[:, rows] = light.beam_share, masks[:, :, : shape[2]]
+        diffuse[0, rows] = light.diffuse
 
-    batches = [
-        (group, start)
-        for group, panels in enumerate(groups)
-        for start in range(0, len(panels), _PANELS_PER_BATCH)
+    def reflect(rows: slice) -> None:
+        diffuse[1, rows] = reflected_light(world, samples[rows, :AREA_SAMPLES], axes[rows], rays)
+
+    tasks = [
+        functools.partial(step, slice(first, first + size))
+        for step, size in ((reflect, _REFLECTED_AT_ONCE), (shade, _SHADED_AT_ONCE))
+        for first in range(0, count, size)
     ]
-    for done, _ in enumerate(parallel_map(trace, batches, workers), start=1):
-        progress("Tracing every panel", done, len(batches))
-    return [from_masks(sky, *each) for each in zip(cosines, masks, reflected, strict=True)]
-
-
-def _masks(world: Surroundings, points: Floats, directions: Floats) -> Integers:
-    codes = world.sight(points.reshape(-1, 3), directions).reshape(*points.shape[:2], -1)
-    layers = [(codes >> layer & 1) * BITS[:, None] for layer in range(world.layers)]
-    return np.stack([layer.sum(axis=1, dtype=np.uint32) for layer in layers])
-
-
-def _reflected(world: Surroundings, points: Floats, rays: Floats) -> Floats:
-    # Scattered, so that where a ray starts says nothing of where it goes.
-    origins = points[:, np.arange(len(rays)) * 7 % AREA_SAMPLES].reshape(-1, 3)
-    light, _ = world.exitance(origins, np.tile(rays, (len(points), 1)))
-    return np.asarray(light.reshape(len(points), len(rays), -1).mean(axis=1))
+    for done, _ in enumerate(parallel_map(operator.call, tasks, workers), start=1):
+        progress("Tracing every panel", done, len(tasks))
+    ends = np.cumsum([0, *map(len, groups)])
+    return [
+        Irradiance(
+            sky.daylight,
+            axes[start:end, 2].astype(np.float32),
+            np.ascontiguousarray(beam_share[:, start:end]),
+            np.ascontiguousarray(sunlit[:, start:end]),
+            diffuse[:, start:end].sum(axis=0),
+        )
+        for start, end in itertools.pairwise(ends)
+    ]

@@ -1,84 +1,67 @@
 """A result's designs in one form, whether saved, on the front or there for comparison."""
 
 from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import dataclass
 
 import numpy as np
 
-from sunclad.model.arrays import Floats
-from sunclad.model.exhibits import FLUSH_ID, Exhibits, Grid, Portion
-from sunclad.model.result import Parameters, Result, Totals
+from sunclad.model.panels import CORNERS
+from sunclad.model.report_data import FLUSH_ID, DesignSummary, PanelGroup
+from sunclad.model.result import ResultData
 from sunclad.model.scene import Frame
 from sunclad.model.weather import HOURS_PER_YEAR
 
 
-@dataclass(frozen=True, eq=False)
-class Shown:
-    """A design that can be shown. Without portions, only its figures are known."""
-
-    id: int | None
-    """None for a saved design that is not on the front."""
-    design: Parameters
-    totals: Totals
-    portions: tuple[Portion, ...] = ()
-
-    @property
-    def grids(self) -> list[Grid]:
-        return [grid for portion in self.portions for grid in portion.grids]
-
-    @property
-    def hourly_kwh(self) -> Floats:
-        return sum((portion.hourly_kwh for portion in self.portions), np.zeros(HOURS_PER_YEAR))
-
-    @property
-    def losses(self) -> Mapping[str, float]:
-        steps = self.portions[0].losses if self.portions else {}
-        return {step: sum(portion.losses[step] for portion in self.portions) for step in steps}
+def saved_design(result: ResultData) -> DesignSummary:
+    return DesignSummary(
+        result.search.get("chosen_id"),
+        result.design,
+        result.totals,
+        _groups(result),
+        np.asarray(result.hourly.get("pv_kwh", np.zeros(HOURS_PER_YEAR))),
+        result.losses,
+        result.balances,
+        result.materials,
+    )
 
 
-def saved_design(result: Result) -> Shown:
-    hourly_kwh = np.asarray(result.hourly.get("pv_kwh", np.zeros(HOURS_PER_YEAR)))
-    whole = Portion(_grids(result), hourly_kwh, result.losses)
-    return Shown(result.search.get("chosen_id"), result.design, result.totals, (whole,))
-
-
-def other_designs(result: Result) -> list[Shown]:
+def other_designs(result: ResultData) -> list[DesignSummary]:
     """Return the rest of the front, then flush cladding."""
-    exhibits = result.exhibits or Exhibits()
-    others = [(each.id, each.design, each.totals) for each in result.front]
-    if others and exhibits.flush_totals:
-        others.append((FLUSH_ID, exhibits.flush_design, exhibits.flush_totals))
-    return [
-        Shown(
-            id_, design, totals, tuple(exhibits.portions[i] for i in exhibits.designs.get(id_, ()))
-        )
-        for id_, design, totals in others
-        if id_ != result.search.get("chosen_id")
+    known = {each.id: each for each in (result.exhibits.alternatives if result.exhibits else ())}
+    others = [
+        known.get(each.id) or DesignSummary(each.id, each.design, each.totals)
+        for each in result.front
+        if each.id != result.search.get("chosen_id")
     ]
+    return [*others, known[FLUSH_ID]] if FLUSH_ID in known else others
 
 
-def _grids(result: Result) -> tuple[Grid, ...]:
-    """Group the panels by surface, size and orientation."""
+def _groups(result: ResultData) -> tuple[PanelGroup, ...]:
+    """Group the panels by surface, shape and orientation."""
     if not result.panels:
         return ()
     frame = Frame(result.units) if result.scene is None else result.scene.frame
     corners = frame.to_local(np.array([panel.corners for panel in result.panels]))
-    half_sides = (corners[:, [1, 3]] - corners[:, :1]) / 2
+    centres, half_sides = corners.mean(axis=1), (corners[:, [1, 3]] - corners[:, :1]) / 2
     # Offset, so that sizes in whole millimetres are far from where the rounding turns.
     keys = np.floor(half_sides.reshape(-1, 6) * 1000 + 0.27).astype(int).tolist()
     groups: dict[tuple[object, ...], list[int]] = defaultdict(list)
-    for number, (panel, key) in enumerate(zip(result.panels, keys, strict=True)):
-        groups[panel.surface, *key].append(number)
+    outlines = [CORNERS] * len(centres)
+    for row, (panel, key) in enumerate(zip(result.panels, keys, strict=True)):
+        if panel.outline:
+            about_centre = frame.to_local(np.array(panel.outline)) - centres[row]
+            outlines[row] = (about_centre @ np.linalg.pinv(2 * half_sides[row])).round(4) + 0.0
+        groups[panel.surface, *key, outlines[row].tobytes()].append(row)
     yearly = np.array([(panel.poa_kwh_m2, panel.energy_kwh) for panel in result.panels])
     return tuple(
-        Grid(
-            (first := result.panels[members[0]]).surface,
-            corners[members].mean(axis=1),
-            half_sides[members].mean(axis=0),
+        PanelGroup(
+            (first := result.panels[rows[0]]).surface,
+            centres[rows],
+            half_sides[rows].mean(axis=0),
             first.tilt,
             first.azimuth,
-            *yearly[members].T,
+            yearly[rows, 0],
+            yearly[rows, 1],
+            outlines[rows[0]],
         )
-        for members in groups.values()
+        for rows in groups.values()
     )

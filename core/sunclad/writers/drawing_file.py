@@ -1,4 +1,4 @@
-"""``drawing.npz``: the scene and the exhibits, so that a loaded result can be drawn again."""
+"""``drawing.npz``: the scene and the report's data, so that a loaded result can be drawn again."""
 
 import io
 import json
@@ -12,17 +12,29 @@ import numpy as np
 import shapely
 
 from sunclad.model.errors import InputError
-from sunclad.model.exhibits import Exhibits, Grid, Place, Portion
-from sunclad.model.result import RESULT_VERSION, Result
+from sunclad.model.report_data import DesignSummary, Location, Material, PanelGroup, ReportData
+from sunclad.model.result import RESULT_VERSION, ResultData, SunlightMap
 from sunclad.model.scene import Frame, Scene, Surface
 from sunclad.model.text import read_bytes
+from sunclad.writers import version1
 
 DRAWING_FILE = "drawing.npz"
-_FIELDS = ("scene", "place", "exhibits")
-_CLASSES = {kind.__name__: kind for kind in (Exhibits, Frame, Grid, Place, Portion, Scene, Surface)}
+_FIELDS = ("scene", "place", "exhibits", "sunlight")
+_KINDS = (
+    DesignSummary,
+    Frame,
+    Location,
+    Material,
+    PanelGroup,
+    ReportData,
+    Scene,
+    SunlightMap,
+    Surface,
+)
+_CLASSES = {**version1.CLASSES, **{kind.__name__: kind for kind in _KINDS}}
 
 
-def write_drawing(path: Path, result: Result) -> None:
+def write_drawing(path: Path, result: ResultData) -> None:
     """Write a JSON tree, and the bytes of all its arrays end to end. Nothing is pickled."""
     data = io.BytesIO()
     tree = {name: _packed(getattr(result, name), data) for name in _FIELDS}
@@ -41,7 +53,7 @@ def read_drawing(path: Path) -> dict[str, Any]:
     try:
         with np.load(io.BytesIO(content)) as archive:
             tree, data = json.loads(archive["tree"].tobytes()), archive["data"]
-        return {name: _unpacked(tree[name], data) for name in _FIELDS}
+        return {name: _unpacked(tree.get(name), data) for name in _FIELDS}
     except Exception as error:  # zipfile, zlib, NumPy and Shapely each have their own
         raise InputError(
             f"{path}: it is damaged. Run the job again, or delete the file to read the result "

@@ -24,8 +24,10 @@ def write_dxf(path: Path, elevation: Elevation) -> None:
     for layer, shape in (("WALL", surface.outline), ("OPENINGS", surface.openings)):
         for ring in rings(shape):
             space.add_lwpolyline(ring * _MM, close=True, dxfattribs={"layer": layer})
-    for corners, colour in zip(elevation.panels[..., :2], elevation.colours, strict=True):
-        space.add_lwpolyline(corners * _MM, close=True, dxfattribs={"layer": "PV"}).rgb = colour
+    for outline, colour in zip(elevation.panels, elevation.colours, strict=True):
+        space.add_lwpolyline(
+            outline[:, :2] * _MM, close=True, dxfattribs={"layer": "PV"}
+        ).rgb = colour
 
     left, bottom, right, top = surface.outline.bounds
     for each in elevation.dimensions:

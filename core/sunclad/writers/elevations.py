@@ -9,12 +9,11 @@ import numpy as np
 import shapely
 
 from sunclad.model.arrays import Flags, Floats
-from sunclad.model.exhibits import Grid
-from sunclad.model.result import Result
+from sunclad.model.report_data import PanelGroup, attitude
+from sunclad.model.result import ResultData
 from sunclad.model.scene import Surface
 from sunclad.writers.colours import yield_colours
 from sunclad.writers.designs import saved_design
-from sunclad.writers.summary import attitude
 
 _SAME_LINE_M = 0.002
 _EDGE_ON_M2 = 0.15
@@ -43,8 +42,8 @@ class Elevation:
     """A façade seen square on from outside, in metres."""
 
     surface: Surface
-    panels: Floats
-    """(n, 4, 3) corners as u, v and depth."""
+    panels: Sequence[Floats]
+    """Each one's (m, 3) outline, as u, v and depth."""
     energy_kwh: Floats
     colours: Sequence[tuple[int, int, int]]
     scale_kwh: tuple[float, float]
@@ -68,12 +67,13 @@ class Elevation:
     @property
     def edge_on(self) -> Flags:
         """Which panels show as little more than a line, and need a stroke of their colour."""
-        return np.asarray(shapely.area(shapely.polygons(self.panels[..., :2])) < _EDGE_ON_M2)
+        return np.array([shapely.Polygon(panel[:, :2]).area < _EDGE_ON_M2 for panel in self.panels])
 
     @property
     def dimensions(self) -> list[Dimension]:
         """The overall size, and the way from each edge to the panels' centre lines."""
-        bounds, centres, found = self.surface.outline.bounds, self.panels.mean(axis=1), []
+        bounds, found = self.surface.outline.bounds, []
+        centres = np.array([(panel.min(axis=0) + panel.max(axis=0)) / 2 for panel in self.panels])
         for axis in (0, 1):
             low, high = bounds[axis], bounds[axis + 2]
             chain = _chain(low, high, centres[:, axis], 3 * self.text_m)
@@ -82,17 +82,17 @@ class Elevation:
         return found
 
 
-def elevations(result: Result) -> list[Elevation]:
+def elevations(result: ResultData) -> list[Elevation]:
     """Return each façade that carries panels."""
     if result.scene is None or not result.panels:
         return []
-    grids, found = saved_design(result).grids, []
+    groups, found = saved_design(result).groups, []
     yields = [panel.energy_kwh for panel in result.panels]
     scale = min(yields), max(yields)
     for facade in result.scene.facades:
-        if own := [grid for grid in grids if grid.surface == facade.id]:
-            panels = facade.to_plane(np.concatenate([grid.corners for grid in own]))
-            energy_kwh = np.concatenate([grid.energy_kwh for grid in own])
+        if own := [group for group in groups if group.surface == facade.id]:
+            panels = [panel for group in own for panel in facade.to_plane(group.outlines)]
+            energy_kwh = np.concatenate([group.energy_kwh for group in own])
             colours = yield_colours([*energy_kwh, *scale])[:-2]
             found.append(Elevation(facade, panels, energy_kwh, colours, scale, _notes(own, panels)))
     return found
@@ -104,15 +104,16 @@ def rings(shape: shapely.Geometry) -> list[Floats]:
     return [shapely.get_coordinates(loop)[:-1] for loop in loops if not loop.is_empty]
 
 
-def _notes(grids: Sequence[Grid], panels: Floats) -> tuple[str, ...]:
+def _notes(groups: Sequence[PanelGroup], panels: Sequence[Floats]) -> tuple[str, ...]:
     kinds = [
-        f"{len(grid)} panels of {1000 * grid.size_m[0]:.0f} {_TIMES} {1000 * grid.size_m[1]:.0f}, "
-        f"at {attitude(grid)}."
-        for grid in grids
+        f"{len(group)} panels of {1000 * group.size_m[0]:.0f} {_TIMES} "
+        f"{1000 * group.size_m[1]:.0f}, at {attitude(group.tilt, group.azimuth)}."
+        for group in groups
     ]
     if len(kinds) > 3:
         kinds = [f"{len(panels)} panels of {len(kinds)} kinds: see panels.csv."]
-    near, far = 1000 * panels[..., 2].min(), 1000 * panels[..., 2].max()
+    depths_mm = 1000 * np.concatenate(panels)[:, 2]
+    near, far = depths_mm.min(), depths_mm.max()
     depth = f"{near:.0f}" if far - near < 1 else f"{near:.0f} to {far:.0f}"
     return (*kinds, f"They stand {depth} off the wall. Dimensions are in mm, to panel centres.")
 

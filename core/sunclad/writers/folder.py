@@ -9,9 +9,10 @@ from typing import Any
 
 from sunclad.model.charts import Chart, Plan, Series, Shape
 from sunclad.model.errors import InputError
-from sunclad.model.result import RESULT_VERSION, Assumption, FrontDesign, PanelResult, Result
+from sunclad.model.report_data import Material
+from sunclad.model.result import RESULT_VERSION, Assumption, FrontDesign, PanelResult, ResultData
 from sunclad.model.text import read_text, require_file
-from sunclad.writers import hbjson, materials, report, rhino, tables
+from sunclad.writers import hbjson, report, rhino, tables, version1
 from sunclad.writers.drawing_file import DRAWING_FILE, read_drawing, write_drawing
 from sunclad.writers.dxf import write_dxf
 from sunclad.writers.elevations import elevations
@@ -24,9 +25,10 @@ _WRITERS = {
     "panels.csv": tables.write_panels,
     "layout.3dm": rhino.write_layout,
     "layout.hbjson": hbjson.write_layout,
-    "materials.csv": materials.write_materials,
-    DRAWING_FILE: write_drawing,
+    "materials.csv": tables.write_materials,
 }
+"""The files of a result that has panels, or could have had."""
+_PANEL_HOURS = "panel_hourly.csv"
 _PLAIN_FIELDS = (
     "job",
     "study",
@@ -40,11 +42,14 @@ _PLAIN_FIELDS = (
 )
 
 
-def save_result(result: Result, folder: str | os.PathLike[str]) -> Path:
+def save_result(result: ResultData, folder: str | os.PathLike[str]) -> Path:
     """Write a result folder, whole or not at all, and return its path."""
     with replacing(Path(folder)) as draft:
-        for name, write in _WRITERS.items():
+        for name, write in _WRITERS.items() if result.hourly else ():
             write(draft / name, result)
+        if result.panel_hourly_kwh is not None:
+            tables.write_panel_hours(draft / _PANEL_HOURS, result.panel_hourly_kwh)
+        write_drawing(draft / DRAWING_FILE, result)
         report.write_report(draft / "report.html", result, Path(folder).resolve().name)
         for elevation in elevations(result):
             (draft / f"{elevation.file_stem}.svg").write_text(as_svg(elevation), encoding="utf-8")
@@ -57,7 +62,7 @@ def save_result(result: Result, folder: str | os.PathLike[str]) -> Path:
     return Path(folder)
 
 
-def as_json(result: Result) -> dict[str, Any]:
+def as_json(result: ResultData) -> dict[str, Any]:
     """Return the content of ``result.json``."""
     return {
         "version": RESULT_VERSION,
@@ -70,13 +75,13 @@ def as_json(result: Result) -> dict[str, Any]:
         "warnings": list(result.warnings),
         "assumptions": [asdict(assumption) for assumption in result.assumptions],
         "front": [vars(design) for design in result.front],
-        "panels": [vars(panel) for panel in result.panels],
+        "panels": [panel.as_json() for panel in result.panels],
+        "materials": [vars(line) for line in result.materials],
+        "balances": result.balances,
     }
 
 
-def load_result(folder: str | os.PathLike[str]) -> Result:
-    """Read a result folder back."""
-    folder = Path(folder)
+def read_folder(folder: Path) -> ResultData:
     recover(folder)
     if not (folder / MARKER).is_file():
         raise InputError(f"{folder}: it has no {MARKER}. Name a folder that Sunclad wrote.")
@@ -87,34 +92,42 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
                 f"{folder / MARKER}: its version, {content['version']}, is newer than this "
                 f"Sunclad reads ({RESULT_VERSION}). Upgrade Sunclad."
             )
-        return Result(
-            **{name: content[name] for name in _PLAIN_FIELDS},
-            **read_drawing(folder / DRAWING_FILE),
-            panels=tuple(
-                PanelResult(**panel | {"corners": tuple(map(tuple, panel["corners"]))})
-                for panel in content["panels"]
-            ),
-            hourly=tables.read_hourly(folder / "hourly.csv"),
-            front=tuple(FrontDesign(**design) for design in content["front"]),
-            figures=tuple(map(tuple, content["figures"])),
-            charts=tuple(
-                Chart(**chart | {"series": [Series(**series) for series in chart["series"]]})
-                for chart in content["charts"]
-            ),
-            plans=tuple(
-                Plan(**plan | {"shapes": [Shape(**shape) for shape in plan["shapes"]]})
-                for plan in content["plans"]
-            ),
-            attachments={
-                name: require_file(folder / Path(name).name).read_bytes()
-                for name in content["attachments"]
-            },
-            warnings=tuple(content["warnings"]),
-            assumptions=tuple(Assumption(**item) for item in content["assumptions"]),
-        )
+        result = _from_json(content, folder)
+        return version1.upgraded(result) if content["version"] == 1 else result
     except InputError:
         raise
     except (ValueError, KeyError, TypeError) as error:
         raise InputError(
             f"{folder / MARKER}: it is damaged ({error!r}). Run the job again."
         ) from error
+
+
+def _from_json(content: dict[str, Any], folder: Path) -> ResultData:
+    has_hours, panel_hours = "panel_count" in content["totals"], folder / _PANEL_HOURS
+    return ResultData(
+        **{name: content[name] for name in _PLAIN_FIELDS},
+        **read_drawing(folder / DRAWING_FILE),
+        panels=tuple(map(PanelResult.from_json, content["panels"])),
+        hourly=tables.read_hourly(folder / "hourly.csv") if has_hours else {},
+        front=tuple(FrontDesign(**design) for design in content["front"]),
+        figures=tuple(map(tuple, content["figures"])),
+        charts=tuple(
+            Chart(**chart | {"series": [Series(**series) for series in chart["series"]]})
+            for chart in content["charts"]
+        ),
+        plans=tuple(
+            Plan(**plan | {"shapes": [Shape(**shape) for shape in plan["shapes"]]})
+            for plan in content["plans"]
+        ),
+        attachments={
+            name: require_file(folder / Path(name).name).read_bytes()
+            for name in content["attachments"]
+        },
+        warnings=tuple(content["warnings"]),
+        assumptions=tuple(Assumption(**item) for item in content["assumptions"]),
+        materials=tuple(Material(**line) for line in content.get("materials", ())),
+        balances=content.get("balances", {}),
+        panel_hourly_kwh=tables.read_panel_hours(panel_hours, len(content["panels"]))
+        if _PANEL_HOURS in content.get("files", ())
+        else None,
+    )

@@ -3,11 +3,11 @@
 import json
 from pathlib import Path
 
-from sunclad.model.result import Result
+from sunclad.model.result import ResultData
 from sunclad.model.scene import HONEYBEE_UNITS, METRES_PER_UNIT
 
 
-def write_layout(path: Path, result: Result) -> None:
+def write_layout(path: Path, result: ResultData) -> None:
     units = result.units if result.units in HONEYBEE_UNITS else "m"
     scale = METRES_PER_UNIT[result.units] / METRES_PER_UNIT[units]
     shades = [

@@ -2,7 +2,7 @@
 
 from html import escape
 
-from sunclad.model.result import Result
+from sunclad.model.result import ResultData
 from sunclad.writers.elevations import elevations
 from sunclad.writers.summary import describe_design, headline_figures
 from sunclad.writers.svg import as_svg
@@ -11,7 +11,7 @@ _MOST_ELEVATIONS = 6
 _CELL = 'style="text-align:left"'
 
 
-def as_html(result: Result) -> str:
+def as_html(result: ResultData) -> str:
     rows = "".join(
         f"<tr><th {_CELL}>{escape(label)}</th><td {_CELL}>{escape(text)}</td></tr>"
         for label, text in (*describe_design(result), *headline_figures(result))

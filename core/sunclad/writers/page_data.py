@@ -2,35 +2,30 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import astuple
 from typing import Any
 
 import numpy as np
 
 from sunclad.model.arrays import Floats
 from sunclad.model.charts import Chart
-from sunclad.model.exhibits import FLUSH_ID, Exhibits
-from sunclad.model.result import Result
+from sunclad.model.report_data import FLUSH_ID, DesignSummary, ReportData
+from sunclad.model.result import ResultData
 from sunclad.writers import wording
 from sunclad.writers.colours import STOPS
-from sunclad.writers.designs import Shown, other_designs, saved_design
-from sunclad.writers.materials import bill_of_materials
-from sunclad.writers.page_geometry import grid_data, plan_data, scene_data, surface_data, whole
+from sunclad.writers.designs import other_designs, saved_design
+from sunclad.writers.page_geometry import group_data, plan_data, scene_data, surface_data, whole
 from sunclad.writers.standard_charts import standard_charts, waterfall
 
 _HOURLY_LEVELS = 255
-_MOST_HOURLY_PORTIONS = 400
-"""Beyond this many, only the saved design has its year's heat map, to keep the file small."""
 
 
-def page_data(result: Result, folder_name: str) -> dict[str, Any]:
+def page_data(result: ResultData, folder_name: str) -> dict[str, Any]:
     """The first of ``designs`` is the saved one."""
     designs = [saved_design(result), *other_designs(result)]
-    portions = list(dict.fromkeys(portion for each in designs for portion in each.portions))
-    index = {portion: number for number, portion in enumerate(portions)}
-    exhibits, scene = result.exhibits or Exhibits(), result.scene
-    drawn = {grid.surface for portion in portions for grid in portion.grids} | set(exhibits.maps)
+    report_data, scene = result.exhibits or ReportData(), result.scene
+    drawn = {group.surface for each in designs for group in each.groups} | set(report_data.maps)
     surfaces = [s for s in ((*scene.facades, *scene.roofs) if scene else ()) if s.id in drawn]
-    all_hours = len(portions) <= _MOST_HOURLY_PORTIONS
     currency = result.study["prices"]["currency"]
     keys = {key for each in result.front for values in each.design.values() for key in values}
     parameters = {key: wording.quantity_of(key) for key in [*wording.PARAMETERS, *sorted(keys)]}
@@ -38,23 +33,10 @@ def page_data(result: Result, folder_name: str) -> dict[str, Any]:
         "stops": STOPS,
         "place": vars(result.place) if result.place else None,
         "scene": scene_data(scene) if scene else {},
-        "surfaces": [surface_data(each, exhibits.maps.get(each.id)) for each in surfaces],
-        "portions": [
-            {
-                "grids": [grid_data(grid) for grid in each.grids if scene],
-                "hourly": _hourly(each.hourly_kwh if all_hours or not number else None),
-            }
-            for each, number in index.items()
-        ],
-        "designs": [
-            _design(result, each, each is designs[0])
-            | {"portions": [index[p] for p in each.portions]}
-            for each in designs
-        ],
-        # The saved design is simulated again, more finely, but is ranked as the search saw it.
-        "ranked": {each.id: dict(each.totals) for each in result.front},
+        "surfaces": [surface_data(each, report_data.maps.get(each.id)) for each in surfaces],
+        "designs": [_design(result, each) for each in designs],
         "flush_id": FLUSH_ID,
-        "objectives": list(exhibits.objectives.items()),
+        "objectives": list(report_data.objectives.items()),
         "weights": result.study["search"]["weights"],
         "totals": {key: _quantity(each, currency) for key, each in wording.TOTALS.items()},
         "parameters": {
@@ -69,7 +51,7 @@ def page_data(result: Result, folder_name: str) -> dict[str, Any]:
     }
 
 
-def _design(result: Result, shown: Shown, saved: bool) -> dict[str, Any]:
+def _design(result: ResultData, shown: DesignSummary) -> dict[str, Any]:
     data = {
         "id": shown.id,
         "totals": dict(shown.totals),
@@ -79,14 +61,16 @@ def _design(result: Result, shown: Shown, saved: bool) -> dict[str, Any]:
         else {},
         "rows": wording.design_rows(shown.design),
     }
-    if not saved and not shown.portions:
+    if shown.hourly_kwh is None:
         return data
     return data | {
         "headline": wording.headline(result, shown),
         "lead": wording.lead(result, shown),
         "charts": {name: _chart(each) for name, each in standard_charts(result, shown).items()},
         "waterfall": waterfall(shown.losses),
-        "materials": bill_of_materials(result, shown),
+        "materials": [astuple(line) for line in shown.materials],
+        "groups": [group_data(group) for group in shown.groups if result.scene],
+        "hourly": _hourly(shown.hourly_kwh),
     }
 
 

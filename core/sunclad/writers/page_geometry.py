@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from shapely import Polygon
 
 from sunclad.geometry.triangles import joined, triangulate
 from sunclad.model.arrays import Floats
 from sunclad.model.charts import Plan
-from sunclad.model.exhibits import Grid
+from sunclad.model.panels import CORNERS
+from sunclad.model.report_data import PanelGroup
 from sunclad.model.scene import Scene, Surface
 from sunclad.writers.elevations import rings
 
@@ -45,15 +47,17 @@ def surface_data(surface: Surface, light_kwh_m2: Floats | None) -> dict[str, Any
     }
 
 
-def grid_data(grid: Grid) -> dict[str, Any]:
+def group_data(group: PanelGroup) -> dict[str, Any]:
     return {
-        "surface": grid.surface,
-        "centres_mm": whole(1000 * grid.centres),
-        "half_sides": grid.half_sides.round(4).tolist(),
-        "tilt": round(grid.tilt),
-        "azimuth": round(grid.azimuth),
-        "poa_kwh_m2": whole(grid.poa_kwh_m2),
-        "energy_kwh": grid.energy_kwh.astype(float).round(1).tolist(),
+        "surface": group.surface,
+        "centres_mm": whole(1000 * group.centres),
+        "half_sides": group.half_sides.round(4).tolist(),
+        "outline": group.outline.tolist(),
+        "faces": _faces(group.outline),
+        "tilt": round(group.tilt),
+        "azimuth": round(group.azimuth),
+        "poa_kwh_m2": whole(group.poa_kwh_m2),
+        "energy_kwh": group.energy_kwh.astype(float).round(1).tolist(),
     }
 
 
@@ -79,8 +83,16 @@ def whole(values: Floats | Sequence[float]) -> Any:
     return np.round(values).astype(int).tolist()
 
 
+def _faces(outline: Floats) -> list[int]:
+    """Return the corners of the triangles that fill an outline."""
+    if np.array_equal(outline, CORNERS):
+        return [0, 1, 2, 0, 2, 3]
+    corners = triangulate(Polygon(outline)).reshape(-1, 1, 2)
+    return list(np.linalg.norm(corners - outline, axis=2).argmin(axis=1).tolist())
+
+
 def _mesh(triangles: Floats) -> dict[str, Any]:
-    """Weld corners on a grid, made coarser until a scan or a terrain is light enough to turn."""
+    """Weld corners on a group, made coarser until a scan or a terrain is light enough to turn."""
     cell_cm = 1
     while True:
         cells = np.round(triangles.reshape(-1, 3) * 100 / cell_cm).astype(np.int64)

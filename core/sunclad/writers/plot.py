@@ -15,8 +15,9 @@ from matplotlib.path import Path
 from shapely.geometry.polygon import Polygon, orient
 
 from sunclad.model.charts import Chart, Plan, Series
-from sunclad.model.result import Result
-from sunclad.writers.designs import saved_design
+from sunclad.model.report_data import FLUSH_ID
+from sunclad.model.result import ResultData
+from sunclad.writers.designs import other_designs, saved_design
 from sunclad.writers.elevations import Elevation, elevations, rings
 from sunclad.writers.standard_charts import standard_charts, waterfall
 from sunclad.writers.wording import headline
@@ -33,7 +34,7 @@ _STYLE: dict[Any, Any] = {
 }
 
 
-def plot_result(result: Result) -> Figure:
+def plot_result(result: ResultData) -> Figure:
     saved = saved_design(result)
     walls = sorted(elevations(result), key=lambda each: -len(each.panels))[:_MOST_ELEVATIONS]
     charts = [*standard_charts(result, saved).values(), *result.charts, *_front(result)]
@@ -57,7 +58,9 @@ def _elevation(elevation: Elevation, axes: Axes) -> None:
     surface = elevation.surface
     axes.add_collection(PolyCollection(rings(surface.outline), fc="#f1eee8", ec="0.2"))
     axes.add_collection(PolyCollection(rings(surface.openings), fc="#c5d3dc"))
-    panels = PolyCollection(list(elevation.panels[..., :2]), array=elevation.energy_kwh)
+    panels = PolyCollection(
+        [panel[:, :2] for panel in elevation.panels], array=elevation.energy_kwh
+    )
     thin = elevation.edge_on
     edges = np.where(thin[:, None], np.array(elevation.colours) / 255, 0.2)
     panels.set(cmap="viridis", clim=elevation.scale_kwh, ec=edges, lw=np.where(thin, 3, 0.4))
@@ -105,9 +108,11 @@ def _chart(chart: Chart, axes: Axes) -> None:
         axes.legend(fontsize="small")
 
 
-def _front(result: Result) -> list[Chart]:
+def _front(result: ResultData) -> list[Chart]:
     groups = {"The front": [each.totals for each in result.front], "Chosen": [result.totals]}
-    groups["Flush cladding"] = [result.exhibits.flush_totals] if result.exhibits else []
+    groups["Flush cladding"] = [
+        each.totals for each in other_designs(result) if each.id == FLUSH_ID
+    ]
     series = []
     for name, designs in groups.items():
         pairs = [(each.get("self_sufficiency") or 0, each.get("payback_years")) for each in designs]

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import jinja2
 
-from sunclad.model.result import Result
+from sunclad.model.result import ResultData
 from sunclad.writers import wording
 from sunclad.writers.page_data import page_data
 from sunclad.writers.summary import headline_figures
@@ -30,7 +30,7 @@ _SCRIPTS = (
 _LIBRARIES = {"three": "three.js", "chart": "Chart.js", "inter": "The Inter typeface"}
 
 
-def write_report(path: Path, result: Result, folder_name: str = "results") -> None:
+def write_report(path: Path, result: ResultData, folder_name: str = "results") -> None:
     """Write the page. ``folder_name`` is for the command that exports a design."""
     data = page_data(result, folder_name)
     text = json.dumps(data, separators=(",", ":"), allow_nan=False)

@@ -8,7 +8,7 @@ import numpy as np
 import rhino3dm
 
 from sunclad.model.arrays import Floats
-from sunclad.model.result import Result
+from sunclad.model.result import ResultData
 from sunclad.readers.rhino import UNIT_SYSTEMS
 from sunclad.writers.colours import yield_colours
 
@@ -23,7 +23,7 @@ def write_layers(path: Path, layers: Mapping[str, Floats], units: str) -> None:
     _save(document, path)
 
 
-def write_layout(path: Path, result: Result) -> None:
+def write_layout(path: Path, result: ResultData) -> None:
     """Write each panel as a mesh coloured by yield, on a layer for its surface."""
     document = _document(result.units)
     layers: dict[str, int] = {}

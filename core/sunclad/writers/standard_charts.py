@@ -1,18 +1,17 @@
 """The charts that every job has, as plain data for the page and for Matplotlib."""
 
-import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
 from sunclad.model.arrays import Floats
 from sunclad.model.charts import Chart, Series
-from sunclad.model.result import Result, Totals
+from sunclad.model.report_data import DesignSummary
+from sunclad.model.result import ResultData
 from sunclad.model.weather import hour_starts
-from sunclad.writers.designs import Shown
 
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
-_MONTH_OF_HOUR = hour_starts().astype("datetime64[M]").astype(int) % 12
+MONTH_OF_HOUR = hour_starts().astype("datetime64[M]").astype(int) % 12
 _SEASONS = (("June to August", (5, 6, 7)), ("December to February", (11, 0, 1)))
 _STEPS = {
     "unshaded": "With no shade or loss",
@@ -24,19 +23,19 @@ _STEPS = {
 }
 
 
-def standard_charts(result: Result, shown: Shown) -> dict[str, Chart]:
+def standard_charts(result: ResultData, shown: DesignSummary) -> dict[str, Chart]:
     """Return those of ``monthly``, ``summer``, ``winter`` and ``cash`` that can be drawn."""
     pv_kwh, charts = shown.hourly_kwh, {}
-    if pv_kwh.any():
+    if pv_kwh is not None and pv_kwh.any():
         demand_kwh = np.asarray(result.hourly.get("demand_kwh", 0 * pv_kwh))
         charts["monthly"] = _monthly(pv_kwh, demand_kwh)
         southern = result.place is not None and result.place.latitude < 0
         seasons = ("winter", "summer") if southern else ("summer", "winter")
         for season, (span, months) in zip(seasons, _SEASONS, strict=True):
-            hours = np.isin(_MONTH_OF_HOUR, months)
+            hours = np.isin(MONTH_OF_HOUR, months)
             charts[season] = _day(season, span, pv_kwh[hours], demand_kwh[hours])
-    if cash := _cash_flow(shown.totals, result.study["prices"]):
-        charts["cash"] = cash
+    if shown.balances and shown.totals.get("cost"):
+        charts["cash"] = _cash_flow(shown.balances, result.study["prices"]["currency"])
     return charts
 
 
@@ -55,7 +54,7 @@ def waterfall(losses: Mapping[str, float]) -> list[tuple[str, int, int]]:
 
 def _monthly(pv_kwh: Floats, demand_kwh: Floats) -> Chart:
     def bars(name: str, hourly: Floats) -> Series:
-        return Series(name, MONTHS, _short(np.bincount(_MONTH_OF_HOUR, hourly)), "bars")
+        return Series(name, MONTHS, _short(np.bincount(MONTH_OF_HOUR, hourly)), "bars")
 
     series = [bars("Yield", pv_kwh), *([bars("Demand", demand_kwh)] if demand_kwh.any() else [])]
     title = "Yield against demand" if demand_kwh.any() else "Yield by month"
@@ -73,27 +72,13 @@ def _day(season: str, span: str, pv_kwh: Floats, demand_kwh: Floats) -> Chart:
     return Chart(f"A typical {season} day", "Hour (standard time)", "Power (kW)", series, note)
 
 
-def _cash_flow(totals: Totals, prices: Mapping[str, float]) -> Chart | None:
-    """Spell out the NPV year by year. A job that counts money another way draws its own."""
-    cost, revenue, npv = (totals.get(key) for key in ("cost", "annual_revenue", "npv"))
-    if not cost or revenue is None or npv is None:
-        return None
-    years = np.arange(1, prices["years"] + 1)
-    income = revenue * (1 - prices["degradation"]) ** (years - 1)
-    worth = (1 + prices["discount_rate"]) ** -years.astype(float)
-    upkeep = (income @ worth - cost - npv) / worth.sum()
-    payback = max(cost, 0) / (revenue - upkeep) if revenue > upkeep else 0.0
-    if not math.isclose(payback, totals.get("payback_years") or 0.0, rel_tol=1e-3):
-        return None
+def _cash_flow(balances: Mapping[str, Sequence[float]], currency: str) -> Chart:
     series = [
-        Series(name, [0, *years.tolist()], _short(np.cumsum([-cost, *flow])))
-        for name, flow in (("As spent", income - upkeep), ("Discounted", (income - upkeep) * worth))
+        Series(name.replace("_", " ").capitalize(), list(range(len(values))), _short(values))
+        for name, values in balances.items()
     ]
-    note = (
-        f"Savings less upkeep, with {prices['degradation']:.1%} of the yield lost each year. "
-        f"Discounted at {prices['discount_rate']:.1%}, the line ends at the net present value."
-    )
-    label = f"Balance ({prices['currency'] or 'currency units'})"
+    note = "Savings less upkeep, as the panels age. Discounted, it ends at the net present value."
+    label = f"Balance ({currency or 'currency units'})"
     return Chart("Cash flow", "Years after building", label, series, note)
 
 

@@ -3,11 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from sunclad.model.exhibits import Grid
-from sunclad.model.result import Result
+from sunclad.model.result import ResultData
 
 
-def headline_figures(result: Result) -> list[tuple[str, str]]:
+def headline_figures(result: ResultData) -> list[tuple[str, str]]:
     """Return the figures that answer the question, as labels and text with units."""
     totals, prices = result.totals, result.study["prices"]
 
@@ -37,19 +36,14 @@ def headline_figures(result: Result) -> list[tuple[str, str]]:
     return [*rows, *result.figures]
 
 
-def describe_design(result: Result) -> list[tuple[str, str]]:
+def describe_design(result: ResultData) -> list[tuple[str, str]]:
     """Return each side's name and its parameters in words."""
-    grids = {
+    groups = {
         side: layout
         for side, layout in result.design.items()
         if "gap_h" in layout and "pan" in layout
     }
-    return [(side.capitalize(), describe_layout(layout)) for side, layout in grids.items()]
-
-
-def attitude(grid: Grid) -> str:
-    """Say how panels are tilted and, unless they lie level, which way they face."""
-    return f"tilt {grid.tilt:.0f}°" + (f", azimuth {grid.azimuth:.0f}°" if grid.tilt else "")
+    return [(side.capitalize(), describe_layout(layout)) for side, layout in groups.items()]
 
 
 def describe_layout(layout: Mapping[str, Any]) -> str:

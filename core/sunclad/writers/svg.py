@@ -23,7 +23,7 @@ def as_svg(elevation: Elevation) -> str:
     x, y = left - 7 * text, -top - 4 * text
     width = max(right - left, _NOTES_WIDTH * text) + 11 * text
     height = top - bottom + (14 + 1.6 * len(elevation.notes)) * text
-    order = np.argsort(elevation.panels[..., 2].mean(axis=1), kind="stable")
+    order = np.argsort([panel[:, 2].mean() for panel in elevation.panels], kind="stable")
     strokes = [
         f'stroke="rgb{colour}" stroke-width="{text / 4:.3f}"' if thin else f'stroke="{_INK}"'
         for colour, thin in zip(elevation.colours, elevation.edge_on, strict=True)
@@ -37,7 +37,7 @@ def as_svg(elevation: Elevation) -> str:
         f'<path class="wall" d="{_path(rings(surface.outline))}" fill="#f1eee8" stroke="{_INK}"/>',
         f'<path d="{_path(rings(surface.openings))}" fill="#c5d3dc" stroke="#7d8d98"/>',
         *(
-            f'<path class="panel" d="{_path([elevation.panels[i, :, :2]])}" {strokes[i]} '
+            f'<path class="panel" d="{_path([elevation.panels[i][:, :2]])}" {strokes[i]} '
             f'fill="rgb{elevation.colours[i]}"><title>{elevation.energy_kwh[i]:,.0f} kWh a year'
             "</title></path>"
             for i in order

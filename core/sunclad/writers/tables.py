@@ -4,14 +4,17 @@ import contextlib
 import csv
 import io
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import astuple, fields
 from pathlib import Path
 
 import numpy as np
 
 from sunclad.model.arrays import Floats
 from sunclad.model.errors import InputError
-from sunclad.model.result import Result
+from sunclad.model.limits import HOURS_MEGABYTES
+from sunclad.model.report_data import Material
+from sunclad.model.result import ResultData
 from sunclad.model.text import read_text
 from sunclad.model.weather import HOURS_PER_YEAR, hour_starts
 
@@ -28,6 +31,10 @@ def as_csv(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
     return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
 
 
+def records_as_csv(records: Sequence[Mapping[str, object]]) -> bytes:
+    return as_csv(list(records[0]), (list(record.values()) for record in records))
+
+
 def write_table(path: Path, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     path.write_bytes(as_csv(headings, rows))
 
@@ -38,20 +45,45 @@ def _cell(value: object) -> object:
     return f"{value:.15g}" if isinstance(value, float) else value
 
 
-def write_hourly(path: Path, result: Result) -> None:
-    times = [str(time).replace("T", " ") for time in hour_starts()]
-    columns = [np.round(np.asarray(values, float), 6).tolist() for values in result.hourly.values()]
-    write_table(path, ["time", *result.hourly], zip(times, *columns, strict=True))
+def write_hourly(path: Path, result: ResultData) -> None:
+    _write_hours(path, list(result.hourly), np.array(list(result.hourly.values()), float))
+
+
+def write_panel_hours(path: Path, hourly_kwh: Floats) -> None:
+    """One column for each panel, by its id in ``panels.csv``."""
+    _write_hours(path, [f"kwh_{number + 1}" for number in range(len(hourly_kwh))], hourly_kwh)
+
+
+def _write_hours(path: Path, names: Sequence[str], columns: Floats) -> None:
+    """Row by row, since thousands of panels make a table too large to hold as text."""
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(["time", *names])
+        for time, row in zip(hour_starts(), columns.T, strict=True):
+            values = [f"{value:.15g}" for value in row.astype(float).round(6).tolist()]
+            writer.writerow([str(time).replace("T", " "), *values])
 
 
 def read_hourly(path: Path) -> dict[str, Floats]:
-    """Read what ``write_hourly`` wrote, which a spreadsheet may have saved again since."""
-    lines = read_text(path).split("\n")
-    with contextlib.suppress(ValueError, csv.Error):
-        (_, *names), *rows = (row for row in csv.reader(lines) if row)
-        values = np.array([row[1:] for row in rows], dtype=float)
-        complete = values.shape == (HOURS_PER_YEAR, len(names)) and set(names) >= _ALWAYS_HOURLY
-        if complete and np.isfinite(values).all() and _in_clock_order(row[0] for row in rows):
+    return _read_hours(path, _ALWAYS_HOURLY)
+
+
+def read_panel_hours(path: Path, count: int) -> Floats:
+    names = [f"kwh_{number + 1}" for number in range(count)]
+    columns = _read_hours(path, set(names))
+    return np.array([columns[name] for name in names], np.float32)
+
+
+def _read_hours(path: Path, needed: set[str]) -> dict[str, Floats]:
+    """Read what ``_write_hours`` wrote, which a spreadsheet may have saved again since."""
+    lines = read_text(path, HOURS_MEGABYTES).split("\n")
+    with contextlib.suppress(ValueError, csv.Error, StopIteration):
+        rows = filter(None, csv.reader(lines))
+        _, *names = next(rows)
+        times, hours = zip(*((row[0], np.array(row[1:], float)) for row in rows), strict=True)
+        values = np.array(hours)
+        complete = values.shape == (HOURS_PER_YEAR, len(names)) and set(names) >= needed
+        if complete and np.isfinite(values).all() and _in_clock_order(times):
             return dict(zip(names, values.T, strict=True))
     raise InputError(
         f"{path}: it has been changed since it was written, perhaps by a spreadsheet. Run the job "
@@ -65,7 +97,7 @@ def _in_clock_order(times: Iterable[str]) -> bool:
     return all(hour and int(hour[1]) % 12 == row % 12 for row, hour in enumerate(hours))
 
 
-def write_pareto(path: Path, result: Result) -> None:
+def write_pareto(path: Path, result: ResultData) -> None:
     """A side that a design leaves bare has empty cells."""
     designs = [(d.id, d.design, d.totals) for d in result.front] or [
         (1, result.design, result.totals)
@@ -79,7 +111,7 @@ def write_pareto(path: Path, result: Result) -> None:
     write_table(path, ["id", *(f"{side}_{key}" for side, key in keys), *figures], rows)
 
 
-def write_panels(path: Path, result: Result) -> None:
+def write_panels(path: Path, result: ResultData) -> None:
     figures = ["surface", "tilt", "azimuth", "poa_kwh_m2", "energy_kwh"]
     corners = [f"{axis}{corner}" for corner in range(1, 5) for axis in "xyz"]
     rows = (
@@ -91,6 +123,10 @@ def write_panels(path: Path, result: Result) -> None:
         for number, panel in enumerate(result.panels, start=1)
     )
     write_table(path, ["id", *figures, *corners], rows)
+
+
+def write_materials(path: Path, result: ResultData) -> None:
+    write_table(path, [each.name for each in fields(Material)], map(astuple, result.materials))
 
 
 def _short(value: object) -> object:

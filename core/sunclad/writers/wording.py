@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import PureWindowsPath
 from typing import Any, NamedTuple
 
-from sunclad.model.result import Result, Totals
+from sunclad.model.report_data import DesignSummary
+from sunclad.model.result import ResultData, Totals
 from sunclad.model.scene import SIDES
-from sunclad.writers.designs import Shown
 from sunclad.writers.summary import describe_layout
 
 JOB_TITLES = {
@@ -96,7 +96,7 @@ _SETTINGS = {
     "battery.embodied_kg_per_kwh": Quantity("Battery carbon", "kg CO2e per kWh"),
     "carbon.embodied_kg_per_kwp": Quantity("Embodied carbon", "kg CO2e per kWp"),
     "carbon.embodied_kg_per_m2": Quantity("Embodied carbon", "kg CO2e per m²"),
-    "carbon.grid_g_per_kwh": Quantity("Carbon of the grid", "g CO2e per kWh"),
+    "carbon.grid_g_per_kwh": Quantity("Carbon of the group", "g CO2e per kWh"),
 }
 _FILES = {"site.weather": "Weather", "building.model": "Model", "demand.file": "Demand"}
 _SUFFIXES = {"_kwh_m2": "kWh/m²", "_m2": "m²", "_m": "m", "_kwh": "kWh", "_deg": "°", "_kw": "kW"}
@@ -126,13 +126,13 @@ def total_texts(totals: Totals, currency: str) -> dict[str, str]:
     return texts
 
 
-def project_name(result: Result) -> str:
+def project_name(result: ResultData) -> str:
     """Return the model file's name, without its folder on any system."""
     model = result.study["building"]["model"]
     return PureWindowsPath(model).stem.removesuffix(".city").replace("_", " ") if model else ""
 
 
-def headline(result: Result, shown: Shown) -> str:
+def headline(result: ResultData, shown: DesignSummary) -> str:
     """Say what to build."""
     count = int(shown.totals.get("panel_count") or 0)
     if result.job == "massing":
@@ -147,7 +147,7 @@ def headline(result: Result, shown: Shown) -> str:
         return f"{words} across the district"
     if result.scene is None:
         return words
-    clad = {grid.surface for grid in shown.grids}
+    clad = {group.surface for group in shown.groups}
     faced = {facade.side for facade in result.scene.facades if facade.id in clad}
     sides = [side for side in ("south", "east", "west", "north") if side in faced]
     places = [f"the {_listed(sides)} façade{'s' * (len(sides) > 1)}"] if sides else []
@@ -157,7 +157,7 @@ def headline(result: Result, shown: Shown) -> str:
     return f"{words} on {_listed(places)}" if places else words
 
 
-def lead(result: Result, shown: Shown) -> str:
+def lead(result: ResultData, shown: DesignSummary) -> str:
     """Say what the design means for the building, beyond the four figures that follow."""
     totals, prices = shown.totals, result.study["prices"]
     if not totals.get("energy_kwh"):
@@ -184,7 +184,7 @@ def design_rows(design: Mapping[str, Mapping[str, Any]]) -> list[tuple[str, str]
     return [(_spoken(part), _described(values)) for part, values in design.items() if values]
 
 
-def assumption_rows(result: Result) -> list[tuple[str, str, str, str]]:
+def assumption_rows(result: ResultData) -> list[tuple[str, str, str, str]]:
     """Return each setting's name, its key in the study, its value and its source."""
     rows = {item.item: (item.value, item.source) for item in result.assumptions}
     given: dict[str, tuple[str, str]] = {}

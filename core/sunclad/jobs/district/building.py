@@ -4,7 +4,7 @@ import functools
 import json
 import os
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -15,29 +15,39 @@ from sunclad.demand.simulated import as_electricity
 from sunclad.geometry.surfaces import with_surfaces
 from sunclad.jobs.facades.cladding import Cladding, prepare_cladding
 from sunclad.jobs.facades.evaluate import Prepared
-from sunclad.jobs.facades.search import Combination, Run, search_in_turn, search_together
+from sunclad.jobs.facades.search import (
+    Combination,
+    Run,
+    search_in_turn,
+    search_together,
+    simulate_each,
+)
 from sunclad.jobs.roofs.layout import lay_out_roofs
+from sunclad.metrics.cash_flow import cash_flow
+from sunclad.metrics.hardware import Hardware
 from sunclad.metrics.market import Market
-from sunclad.metrics.totals import Hardware, totals
+from sunclad.metrics.totals import totals
 from sunclad.model.arrays import Floats
 from sunclad.model.cache import Arrays
 from sunclad.model.errors import InputError, SuncladError
-from sunclad.model.progress import silent
+from sunclad.model.report_data import Material
 from sunclad.model.result import PanelResult, Parameters, Totals
 from sunclad.model.scene import Scene
+from sunclad.model.system import Array, System
 from sunclad.model.weather import Demand, Weather
-from sunclad.pv.power import Array, Output
 from sunclad.search.objectives import score
-from sunclad.search.ranking import choose, front
-from sunclad.simulation.score import loss_steps, panel_results, parameters, summed_poa_w_m2
-from sunclad.simulation.simulator import Production, Simulator, together
+from sunclad.search.ranking import Score, best_of, front, shortlist
+from sunclad.simulation.materials import bill_of_materials
+from sunclad.simulation.performance import Performance, simulate_system
+from sunclad.simulation.score import parameters
+from sunclad.simulation.simulator import QUIETLY, Production, Simulator, together
 from sunclad.site.load import Site, load_demand
 from sunclad.study.schema import Search, Study
 
-FORMAT = "2"
+FORMAT = "3"
 """Raise this when an outcome's form or method changes, so that saved ones are not reused."""
-
-_Simulated = list[tuple[Array, Output]]
+_FINALISTS = 6
+"""The façade designs of each building that are scored exactly."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,10 +78,13 @@ class Outcome:
     design: Parameters
     hardware: Hardware
     totals: Totals
+    revenue: Sequence[float]
+    """In each year of the system's life."""
     on_roof: Mapping[str, float]
     """The roof's part of ``panel_count``, ``kwp`` and ``energy_kwh``."""
     losses: Mapping[str, float]
     panels: tuple[PanelResult, ...]
+    materials: tuple[Material, ...]
     hourly: Mapping[str, Floats]
     """``pv_kwh``, ``demand_kwh``, and ``poa_w_m2`` summed over the panels."""
     warnings: Sequence[str]
@@ -81,6 +94,7 @@ class Outcome:
     def to_arrays(self) -> Arrays:
         record = vars(self) | {"hardware": asdict(self.hardware), "hourly": list(self.hourly)}
         record["panels"] = [vars(panel) for panel in self.panels]
+        record["materials"] = [vars(line) for line in self.materials]
         text = json.dumps(record, allow_nan=False)
         return {**self.hourly, "record": np.frombuffer(text.encode(), np.uint8)}
 
@@ -89,10 +103,8 @@ class Outcome:
         record: dict[str, Any] = json.loads(arrays["record"].tobytes())
         record["hardware"] = Hardware(**record["hardware"])
         record["hourly"] = {name: arrays[name] for name in record["hourly"]}
-        record["panels"] = tuple(
-            PanelResult(**panel | {"corners": tuple(map(tuple, panel["corners"]))})
-            for panel in record["panels"]
-        )
+        record["panels"] = tuple(map(PanelResult.from_json, record["panels"]))
+        record["materials"] = tuple(Material(**line) for line in record["materials"])
         return cls(**record)
 
 
@@ -127,25 +139,32 @@ def optimize_building(common: Common, parcel: Parcel) -> Outcome:
 
     cladding = _cladding(site)
     simulator = cladding.simulator
-    roof = _roof(simulator, market) if "roofs" in study.district.surfaces else []
-    on_roof = _production(simulator, roof)
-    design, evaluations = _facade_design(cladding, on_roof, market)
-    pairs = roof + [pair for side, layout in design for pair in cladding.each_alone(side, layout)]
-    if not pairs:
+    laid = lay_out_roofs(simulator, site.scene.roofs) if "roofs" in study.district.surfaces else []
+    roof = _within_limits(simulator, laid, market)
+    design, whole, evaluations = _with_facades(cladding, roof)
+    if not whole.system.arrays:
         warnings.append("No panel fits, gets enough light and keeps the limits.")
-    whole = _production(simulator, pairs)
-    figures = totals(whole.hardware, whole.hourly_kwh, market)
-    roof_figures = totals(on_roof.hardware, on_roof.hourly_kwh, market)
+    on_roof = [
+        (a, output)
+        for a, output in zip(whole.system.arrays, whole.outputs, strict=True)
+        if a.on_roof
+    ]
     return Outcome(
         design=parameters(dict(design)),
-        hardware=whole.hardware,
-        totals=figures,
-        on_roof={key: roof_figures[key] or 0 for key in ("panel_count", "kwp", "energy_kwh")},
-        losses=loss_steps(simulator, pairs, figures["energy_kwh"] or 0.0),
-        panels=tuple(panel for pair in pairs for panel in panel_results(site.scene.frame, *pair)),
+        hardware=whole.cash.hardware,
+        totals=whole.totals,
+        revenue=whole.cash.revenue[0].tolist(),
+        on_roof={
+            "panel_count": sum(len(array) for array, _ in on_roof),
+            "kwp": sum(array.kwp for array, _ in on_roof),
+            "energy_kwh": sum(output.steps_kwh["inverter"] for _, output in on_roof),
+        },
+        losses=whole.losses,
+        panels=whole.panels(site.scene.frame),
+        materials=bill_of_materials(whole.system, 0.0, study.losses.dc_ac_ratio),
         hourly={
-            "poa_w_m2": summed_poa_w_m2(pairs),
-            "pv_kwh": whole.hourly_kwh,
+            "poa_w_m2": whole.poa_sum_w_m2,
+            "pv_kwh": whole.production.hourly_kwh,
             "demand_kwh": demand_kwh,
         },
         warnings=warnings,
@@ -166,45 +185,51 @@ def _simulated_demand(site: Site) -> Demand:
 def _cladding(site: Site) -> Cladding:
     if "facades" in site.study.district.surfaces:
         return prepare_cladding(site)
-    return Cladding(site, Simulator(site.study, site.weather, site.scene), {}, ())
+    return Cladding(Simulator(site), {}, ())
 
 
-def _roof(simulator: Simulator, market: Market) -> _Simulated:
-    """Return the roof's arrays, less their weakest panels where they would break a limit."""
-    arrays = lay_out_roofs(simulator, simulator.scene.roofs)
-    while arrays := [array for array in arrays if len(array.panels)]:
-        pairs = list(zip(arrays, simulator.outputs(arrays), strict=True))
-        built, search = _production(simulator, pairs), simulator.study.search
-        excess = score(totals(built.hardware, built.hourly_kwh, market), search).violation
-        if not excess:
-            return pairs
-        yields = np.concatenate([output.panel_kwh() for _, output in pairs])
+def _within_limits(simulator: Simulator, arrays: list[Array], market: Market) -> Performance:
+    """Simulate a roof's arrays, less their weakest panels where they would break a limit."""
+    while True:
+        roof = simulate_system(simulator, System(tuple(arrays)), market)
+        excess = score(roof.totals, simulator.site.study.search).violation
+        if not (arrays and excess):
+            return roof
+        yields = np.concatenate([output.panel_kwh for output in roof.outputs])
         ranks = np.argsort(np.argsort(-yields, kind="stable"))
         # Cost and power are proportional to the count, so for them one round is enough.
         count = min(int(len(ranks) / (1 + min(excess, len(ranks)))), len(ranks) - 1)
-        kept = np.split(ranks < count, np.cumsum([len(array.panels) for array in arrays])[:-1])
-        arrays = [replace(a, panels=a.panels.subset(k)) for a, k in zip(arrays, kept, strict=True)]
-    return []
+        kept = np.split(ranks < count, np.cumsum(list(map(len, arrays)))[:-1])
+        arrays = list(filter(len, map(Array.subset, arrays, kept)))
 
 
-def _facade_design(cladding: Cladding, roof: Production, market: Market) -> tuple[Combination, int]:
-    """Choose by the whole building's totals, among the façades' best designs and bare walls."""
+def _with_facades(cladding: Cladding, roof: Performance) -> tuple[Combination, Performance, int]:
+    """Choose by the whole building's exact totals, among the façades' best designs and none."""
     if not cladding.sides:
-        return (), 0
-    search = cladding.site.study.search
-    left = replace(market, demand_kwh=np.maximum(market.demand_kwh - roof.hourly_kwh, 0))
-    own = _limits_left(search, roof.hardware)
-    run = Run(Prepared(cladding, left, ()), own, False, "fast", 1, silent)
+        return (), roof, 0
+    search, market, laid = cladding.site.study.search, roof.cash.market, roof.production
+    left = replace(market, demand_kwh=np.maximum(market.demand_kwh - laid.hourly_kwh, 0))
+    own = _limits_left(search, laid.hardware)
+    run = Run(Prepared(cladding, left, ()), own, QUIETLY)
     found = search_together(run) if search.order == "together" else search_in_turn(run)
     candidates = front({design: score(figures, own) for design, figures in found.designs.items()})
     production = functools.cache(cladding.production)
-    scores = {}
-    for design in [(), *candidates]:
-        whole = together([roof, *(production(side, layout) for side, layout in design)])
-        scores[design] = score(totals(whole.hardware, whole.hourly_kwh, market), search)
-    best = front(scores)
-    chosen = best[choose([scores[d].objectives for d in best], search.weights)] if best else ()
-    return chosen, found.evaluations
+
+    def with_roof(walls: Iterable[Production]) -> Score:
+        whole = together([laid, *walls])
+        return score(totals(cash_flow(whole.hardware, whole.hourly_kwh, market)), search)
+
+    estimated = {d: with_roof(production(*pair) for pair in d) for d in [(), *candidates]}
+    walls = simulate_each(run, shortlist(estimated, search.weights, _FINALISTS))
+    scores = {design: with_roof([each.production]) for design, each in walls.items()}
+    # The roof and the walls can shade each other, which may take a design past a limit.
+    while design := best_of(scores, search.weights):
+        system = System((*roof.system.arrays, *walls[design].system.arrays))
+        whole = simulate_system(cladding.simulator, system, market)
+        if not score(whole.totals, search).violation:
+            return design, whole, found.evaluations
+        del scores[design]
+    return (), roof, found.evaluations
 
 
 def _limits_left(search: Search, roof: Hardware) -> Search:
@@ -218,10 +243,6 @@ def _limits_left(search: Search, roof: Hardware) -> Search:
     if roof.panel_count:
         limits["max_payback_years"] = None
     return search.model_copy(update=limits)
-
-
-def _production(simulator: Simulator, pairs: _Simulated) -> Production:
-    return together([simulator.production(*pair) for pair in pairs])
 
 
 def _cpu_seconds() -> float:

@@ -13,28 +13,27 @@ import numpy as np
 import shapely
 from pydantic import BaseModel
 
-from sunclad.jobs.district import report as district_report
 from sunclad.jobs.district.building import FORMAT, Common, Outcome, Parcel, attempt
-from sunclad.jobs.district.city import Map, district_file, read_map
+from sunclad.jobs.district.city import Map, district_file, outline, read_map
 from sunclad.jobs.district.cluster import Cluster, map_on_cluster
 from sunclad.jobs.district.parcels import Lot, Neighbourhood, choose_lots
 from sunclad.jobs.district.tally import Tally
+from sunclad.metrics.totals import self_sufficiency, totals
 from sunclad.model.cache import Arrays, cache_folder, cached, digest
 from sunclad.model.errors import InputError
 from sunclad.model.extras import require_extra
 from sunclad.model.progress import Progress, silent
-from sunclad.model.result import Result
-from sunclad.model.scene import SIDES, Scene, no_triangles
+from sunclad.model.scene import SIDES, Frame, Scene, no_triangles
 from sunclad.model.weather import HOURS_PER_YEAR, Demand
 from sunclad.readers.crs import crs_name, place_on_map
 from sunclad.readers.series import read_demand
+from sunclad.result import Result
 from sunclad.simulation.assumptions import assumption_warnings, assumptions
-from sunclad.simulation.score import place_of
+from sunclad.simulation.score import blank_result
 from sunclad.site.load import (
     Site,
     far_from_weather,
     input_files,
-    input_hashes,
     load_market,
     load_weather,
     require_inputs,
@@ -44,6 +43,8 @@ from sunclad.study.district import District
 from sunclad.study.schema import Study
 from sunclad.study.size import Battery
 from sunclad.study.terrain import Terrain
+from sunclad.writers.sections.district import MAX_OUTLINES, DistrictMap, district_section
+from sunclad.writers.sections.section import with_section
 
 _SAVED = "district"
 _STAGE = "Optimising buildings"
@@ -69,8 +70,9 @@ def district(
     started, path = time.perf_counter(), district_file(study)
     require_inputs(study)
     progress("Reading the city", 0, 1)
-    inputs = input_hashes(study)
     common, warnings = _common(study)
+    site = Site(study, common.weather, Scene(no_triangles()))
+    inputs = site.input_hashes  # of the files as they are now, before hours of work
     landscape = load_landscape(study) if study.terrain.surface else None
     city = read_map(path, study, landscape.crs if landscape else None, landscape)
     lots, notes = choose_lots(city, study)
@@ -92,7 +94,7 @@ def district(
         "cpu_seconds": sum(outcome.cpu_seconds for outcome in tally.done.values()),
         "resumed": len(tally.done) - computed,
     }
-    return replace(_result(study, common, city, tally, warnings), inputs=inputs, search=search)
+    return replace(_result(site, common, city, tally, warnings), inputs=inputs, search=search)
 
 
 def _common(study: Study) -> tuple[Common, list[str]]:
@@ -223,7 +225,7 @@ def _saved(key: str) -> Outcome | None:
 
 
 def _result(
-    study: Study,
+    site: Site,
     common: Common,
     city: Map,
     tally: Tally,
@@ -231,9 +233,8 @@ def _result(
 ) -> Result:
     bounds = shapely.total_bounds([lot.outline for lot in tally.lots])
     place = place_on_map(city.crs, (bounds[:2] + bounds[2:]) / 2)
-    frame = (
-        place.frame if study.site.north is None else replace(place.frame, north=study.site.north)
-    )
+    north = site.study.site.north
+    frame = place.frame if north is None else replace(place.frame, north=north)
     warnings += far_from_weather("The district", place.latitude, place.longitude, common.weather)
     failed = {lot.building.id: tally.failed[lot] for lot in tally.lots if lot in tally.failed}
     reports = [f"Building '{name}' failed: {why}" for name, why in failed.items()]
@@ -241,30 +242,42 @@ def _result(
         reports[_NAMED_FAILURES:] = [f"{len(failed):,} buildings failed in all: see buildings.csv."]
     if not tally.lists_panels:
         warnings.append("The panels are not listed, being more than district.max_listed_panels.")
-    site, rows = Site(study, common.weather, Scene(no_triangles())), tally.rows()
     warnings = [
         *reports,
         *warnings,
         *tally.common_warnings(),
         *assumption_warnings("district", site),
     ]
-    return Result(
-        job="district",
-        study=study.model_dump(mode="json"),
-        inputs={},
+    cash, hourly = tally.cash_flow(common.market), tally.hourly()
+    result = replace(
+        blank_result("district", site, warnings),
         units=frame.units,
-        design={},
-        totals=tally.totals(common.market),
+        totals=totals(cash),
         losses=tally.losses(),
         panels=tally.panels(),
-        hourly=tally.hourly(),
+        hourly=hourly,
         details={
             "district": {"crs": crs_name(city.crs), "done": len(tally.done), "failed": failed}
         },
-        figures=district_report.figures(tally, rows),
-        plans=district_report.maps(city, tally, rows, frame),
-        attachments=district_report.attachments(city, tally, rows),
-        warnings=tuple(dict.fromkeys(warnings)),
         assumptions=assumptions("district", site),
-        place=place_of(common.weather),
+        materials=tally.materials(),
+        balances=cash.balances(),
+        scene=None,
+    )
+    designs = {lot.building.id: outcome.design for lot, outcome in tally.outcomes()}
+    shared = self_sufficiency(hourly["pv_kwh"], hourly["demand_kwh"])
+    return with_section(
+        result, district_section(tally.rows(), designs, _map(city, tally, frame), shared)
+    )
+
+
+def _map(city: Map, tally: Tally, frame: Frame) -> DistrictMap:
+    studied = {lot.building for lot in tally.lots}
+    others = [each for each in city.objects if each.kind == "Building" and each not in studied]
+    drawn = others if max(len(others), len(studied)) <= MAX_OUTLINES else []
+    return DistrictMap(
+        frame,
+        city.crs.to_2d().to_wkt() if city.crs else None,
+        [lot.outline for lot in tally.lots],
+        {other.id: outline(other.triangles) for other in drawn},
     )

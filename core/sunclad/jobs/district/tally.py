@@ -1,6 +1,6 @@
 """Adds up a district's buildings as they finish, in whatever order, to the same result."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -9,41 +9,15 @@ import numpy as np
 
 from sunclad.jobs.district.building import Outcome
 from sunclad.jobs.district.parcels import Lot
+from sunclad.metrics.cash_flow import CashFlow, cash_flow
+from sunclad.metrics.hardware import combined
 from sunclad.metrics.market import Market
-from sunclad.metrics.totals import combined, totals
 from sunclad.model.arrays import Floats
-from sunclad.model.result import PanelResult, Totals
+from sunclad.model.report_data import Material
+from sunclad.model.result import PanelResult
 from sunclad.model.weather import HOURS_PER_YEAR
 from sunclad.writers.summary import describe_layout
 
-COLUMNS: dict[str, type] = {
-    "id": str,
-    "status": str,
-    "program": str,
-    "height_m": float,
-    "floor_area_m2": float,
-    "panel_count": int,
-    "kwp": float,
-    "energy_kwh": float,
-    "demand_kwh": float,
-    "self_sufficiency": float,
-    "self_consumption": float,
-    "payback_years": float,
-    "ghg_g_per_kwh": float,
-    "cost": float,
-    "annual_revenue": float,
-    "npv": float,
-    "lcoe": float,
-    "avoided_carbon_kg": float,
-    "roof_panel_count": int,
-    "roof_kwp": float,
-    "roof_energy_kwh": float,
-    "facade_panel_count": int,
-    "facade_kwp": float,
-    "facade_energy_kwh": float,
-    "facade_layouts": str,
-    "notes": str,
-}
 _HOURLY = ("poa_w_m2", "pv_kwh", "demand_kwh", "used_kwh")
 _STEPS_PER_UNIT = 1e7
 """Hours are summed as whole numbers, whose sum does not depend on their order."""
@@ -94,21 +68,34 @@ class Tally:
         hourly: dict[str, Floats] = {n: sums / _STEPS_PER_UNIT for n, sums in self._sums.items()}
         return hourly | {"poa_w_m2": hourly["poa_w_m2"] / max(count, 1)}
 
-    def totals(self, market: Market) -> Totals:
+    def cash_flow(self, market: Market) -> CashFlow:
         """Each building has its own meter: one's surplus is sold, not used next door."""
-        hourly = self.hourly()
-        bought = combined(outcome.hardware for _, outcome in self.outcomes())
-        figures = totals(bought, hourly["pv_kwh"], replace(market, demand_kwh=hourly["used_kwh"]))
-        demand_kwh, used_kwh = float(hourly["demand_kwh"].sum()), float(hourly["used_kwh"].sum())
-        share = used_kwh / demand_kwh if demand_kwh else 0.0
-        return figures | {"demand_kwh": demand_kwh, "self_sufficiency": share}
+        hourly, outcomes = self.hourly(), [outcome for _, outcome in self.outcomes()]
+        bought = combined(outcome.hardware for outcome in outcomes)
+        cash = cash_flow(bought, hourly["pv_kwh"], replace(market, demand_kwh=hourly["used_kwh"]))
+        return replace(
+            cash,
+            market=replace(market, demand_kwh=hourly["demand_kwh"]),
+            revenue=np.sum([[outcome.revenue] for outcome in outcomes], axis=0),
+            bought_kwh=cash.bought_kwh + (hourly["demand_kwh"] - hourly["used_kwh"]).sum(),
+        )
+
+    def materials(self) -> tuple[Material, ...]:
+        """Return the buildings' bills of materials as one."""
+        sums: defaultdict[Material, float] = defaultdict(int)
+        for _, outcome in self.outcomes():
+            for line in outcome.materials:
+                sums[replace(line, surface="", quantity=0)] += line.quantity
+        items = list(dict.fromkeys(line.item for line in sums))
+        lines = sorted(sums, key=lambda line: items.index(line.item))
+        return tuple(replace(line, quantity=round(sums[line], 1)) for line in lines)
 
     def losses(self) -> dict[str, float]:
         each = [outcome.losses for _, outcome in self.outcomes()]
         return {step: sum(losses[step] for losses in each) for step in each[0]}
 
     def rows(self) -> list[dict[str, Any]]:
-        """Return ``COLUMNS`` for each building. A failed one has no figures."""
+        """Return the lines of ``buildings.csv``. A failed one has no figures."""
         rows = []
         for lot in self.lots:
             row: dict[str, Any] = {"id": lot.building.id, "program": lot.program}

@@ -13,25 +13,30 @@ from sunclad.model.errors import InputError, suggestion
 from sunclad.model.panels import Design, Layout
 from sunclad.model.progress import Progress, silent
 from sunclad.model.scene import SIDES, Surface
-from sunclad.pv.power import Array, Output
-from sunclad.simulation.simulator import Production, Simulator, together
+from sunclad.model.system import Array, System
+from sunclad.simulation.simulator import QUIETLY, Execution, Production, Simulator, together
 from sunclad.site.load import Site
+from sunclad.solar.points import Sensors, direct_light
 from sunclad.study.schema import Study
 
 _WORTH_CLADDING = 0.45
 """By default a façade is clad if it gets this share of the sunniest one's light."""
 _PROBES = 24
+_OFF_WALL_M = 0.06
 
 
 @dataclass(frozen=True, eq=False)
 class Cladding:
     """The walls to clad. Those of one side share a layout."""
 
-    site: Site
     simulator: Simulator
     sides: Mapping[str, tuple[Wall, ...]]
     """The sunniest first."""
     warnings: tuple[str, ...]
+
+    @property
+    def site(self) -> Site:
+        return self.simulator.site
 
     def placed(self, side: str, layout: Layout) -> list[Array]:
         """Return one array for each of a side's walls, before weak panels are dropped."""
@@ -43,22 +48,13 @@ class Cladding:
         grids = (place_grid(w, layout, module.length_m, module.width_m) for w in self.sides[side])
         return [Array(panels, module, layout.mounting) for panels in grids if len(panels)]
 
-    def each_alone(
-        self, side: str, layout: Layout, engine: str = "fast", workers: int = 1
-    ) -> list[tuple[Array, Output]]:
-        """Simulate each of a side's walls as if the others were bare."""
-        kept = (
-            self.simulator.without_weak_panels(array, layout.min_yield, engine, workers)
-            for array in self.placed(side, layout)
-        )
-        return [pair for pair in kept if pair]
+    def production(self, side: str, layout: Layout, how: Execution = QUIETLY) -> Production:
+        """Estimate each of a side's walls as if the others were bare."""
+        arrays, estimate = self.placed(side, layout), self.simulator.estimate
+        return together([estimate(array, layout.min_yield, how)[1] for array in arrays])
 
-    def production(self, side: str, layout: Layout, engine: str = "fast") -> Production:
-        pairs = self.each_alone(side, layout, engine)
-        return together([self.simulator.production(*pair) for pair in pairs])
-
-    def arrays(self, design: Design, engine: str = "fast", workers: int = 1) -> list[Array]:
-        """Return the panels that a design keeps."""
+    def system(self, design: Design, how: Execution = QUIETLY) -> System:
+        """Return the panels that a design keeps. The estimate decides which are too weak."""
         arrays = []
         for side, layout in design.items():
             if side not in self.sides:
@@ -66,17 +62,16 @@ class Cladding:
                     f"The design has a layout for '{side}', which this study does not clad. "
                     f"Add it to building.facades. {suggestion(side, self.sides)}"
                 )
-            if layout.min_yield:
-                arrays += [array for array, _ in self.each_alone(side, layout, engine, workers)]
-            else:
-                arrays += self.placed(side, layout)
-        return arrays
+            for array in self.placed(side, layout):
+                cut_off = layout.min_yield
+                arrays.append(self.simulator.estimate(array, cut_off, how)[0] if cut_off else array)
+        return System(tuple(filter(len, arrays)))
 
 
 def prepare_cladding(site: Site, progress: Progress = silent) -> Cladding:
     study = site.study
     progress("Preparing the sky and the walls", 0, 1)
-    simulator = Simulator(study, site.weather, site.scene)
+    simulator = Simulator(site)
     offered = [f for f in site.scene.facades if has_room(installable(f, study.layout))]
     light = {facade.id: _better_kwh_m2(simulator, facade) for facade in offered}
     groups, warnings = _selection(study, site.scene.facades, light)
@@ -86,18 +81,21 @@ def prepare_cladding(site: Site, progress: Progress = silent) -> Cladding:
     order = sorted(groups, key=lambda name: -round(max(light[f.id] for f in groups[name])))
     sides = {name: tuple(by_id[facade.id] for facade in groups[name]) for name in order}
     progress("Preparing the sky and the walls", 1, 1)
-    return Cladding(site, simulator, sides, tuple(warnings))
+    return Cladding(simulator, sides, tuple(warnings))
 
 
 def _better_kwh_m2(simulator: Simulator, facade: Surface) -> float:
     """Return the year's light on a façade's better part, without panels or reflections."""
-    shape = installable(facade, simulator.study.layout)
+    shape = installable(facade, simulator.site.study.layout)
     left, bottom, right, top = shape.bounds
     u, v = np.meshgrid(np.linspace(left, right, 12)[1:-1], np.linspace(bottom, top, 12)[1:-1])
     points = np.column_stack([u.ravel(), v.ravel()])[shapely.contains_xy(shape, u, v).ravel()]
     points = points if len(points) else triangulate(shape).mean(axis=1)
     points = points[:: max(len(points) // _PROBES, 1)]
-    return float(np.quantile(simulator.bare_kwh_m2(facade, points), 0.75))
+    sensors = Sensors.at(facade.to_scene(points) + _OFF_WALL_M * facade.normal, facade.normal)
+    return float(
+        np.quantile(direct_light(simulator.surroundings, sensors, simulator.sky.year), 0.75)
+    )
 
 
 def named_facades(study: Study, facades: Sequence[Surface]) -> list[str]:

@@ -5,19 +5,21 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, Literal
 
-import numpy as np
 from pydantic import Field
 
 from sunclad.jobs.facades.cladding import Cladding, no_room, prepare_cladding
-from sunclad.jobs.facades.exhibits import with_maps
 from sunclad.metrics.market import Market
 from sunclad.model.errors import InputError
 from sunclad.model.fields import NotNegative, Pan, Rotation, Section, Share, Tilt
 from sunclad.model.panels import Design, Layout
 from sunclad.model.progress import Progress, core_count, silent
-from sunclad.model.result import Parameters, Result
-from sunclad.simulation.score import build_result, parameters
-from sunclad.simulation.thermal import thermal_effect, with_thermal
+from sunclad.model.result import Parameters
+from sunclad.result import Result
+from sunclad.simulation.facade_maps import with_maps
+from sunclad.simulation.performance import Performance, simulate_system
+from sunclad.simulation.score import Proposal, described, parameters
+from sunclad.simulation.simulator import QUIETLY, Execution
+from sunclad.simulation.thermal import with_thermal_effect
 from sunclad.site.load import load_demand, load_market, load_site
 from sunclad.study.load import checked
 from sunclad.study.schema import Study
@@ -70,12 +72,12 @@ def evaluate(
     """
     if design is not None and layout:
         raise InputError(f"Give either a design or {', '.join(layout)}, not both.")
+    how = Execution(engine, workers or core_count(), progress)
     shared = checked_layout(study, layout)
     by_side = {side: checked_layout(study, values) for side, values in (design or {}).items()}
     prepared = prepare(study, progress)
     chosen = dict.fromkeys(prepared.cladding.sides, shared) if design is None else by_side
-    result = score_design("evaluate", prepared, chosen, engine, workers or core_count(), progress)
-    return with_maps(result, prepared.cladding.simulator)
+    return with_maps(score_design(prepared, chosen, how), prepared.cladding.simulator)
 
 
 def checked_layout(study: Study, values: Mapping[str, Any]) -> Layout:
@@ -88,26 +90,22 @@ def checked_layout(study: Study, values: Mapping[str, Any]) -> Layout:
     return replace(Layout(gap_h=gap, gap_v=gap, min_yield=study.layout.min_yield), **given)
 
 
-def score_design(
-    job: str,
-    prepared: Prepared,
-    design: Design,
-    engine: str = "fast",
-    workers: int = 1,
-    progress: Progress = silent,
-) -> Result:
+def score_design(prepared: Prepared, design: Design, how: Execution = QUIETLY) -> Result:
     """Simulate a design with every panel shading every other."""
     started, cladding = time.perf_counter(), prepared.cladding
-    cladding.simulator.engine(engine)
-    arrays = cladding.arrays(design, engine, workers)
-    outputs = cladding.simulator.outputs(arrays, engine, workers, progress)
-    warnings = [*prepared.warnings, *([] if arrays else [no_room(cladding.site.study)])]
-    site, simulator = cladding.site, cladding.simulator
-    result = build_result(
-        job, site, simulator, prepared.market, arrays, outputs, parameters(design), warnings
+    performance = simulate_system(
+        cladding.simulator, cladding.system(design, how), prepared.market, how
     )
-    seconds = time.perf_counter() - started
-    if site.study.building.thermal_effect and arrays:
-        corners = np.concatenate([array.panels.corners for array in arrays])
-        result = with_thermal(result, thermal_effect(site, corners, progress))
-    return replace(result, search={"evaluations": 1, "seconds": seconds, "engine": engine})
+    search = {"evaluations": 1, "seconds": time.perf_counter() - started, "engine": how.engine}
+    return replace(
+        facade_result("evaluate", prepared, design, performance, how.progress), search=search
+    )
+
+
+def facade_result(
+    job: str, prepared: Prepared, design: Design, performance: Performance, progress: Progress
+) -> Result:
+    site, system = prepared.cladding.site, performance.system
+    warnings = [*prepared.warnings, *([] if system.arrays else [no_room(site.study)])]
+    result = described(site, Proposal(job, system, parameters(design), warnings), performance)
+    return with_thermal_effect(result, site, system, progress)

@@ -1,27 +1,42 @@
 """The Pareto front of façade designs, and one chosen from it."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from sunclad.jobs.facades.alternatives import plain_flush, summarised
 from sunclad.jobs.facades.cladding import no_room
-from sunclad.jobs.facades.evaluate import Prepared, prepare, score_design
-from sunclad.jobs.facades.exhibits import with_exhibits
-from sunclad.jobs.facades.search import Found, Run, search_in_turn, search_together
+from sunclad.jobs.facades.evaluate import Prepared, facade_result, prepare
+from sunclad.jobs.facades.search import (
+    Combination,
+    Found,
+    Run,
+    search_in_turn,
+    search_together,
+    simulate_each,
+)
 from sunclad.jobs.overrides import overridden
 from sunclad.model.errors import InputError, suggestion
-from sunclad.model.panels import Design
+from sunclad.model.panels import Layout
 from sunclad.model.progress import Progress, core_count, silent
-from sunclad.model.result import FrontDesign, Result
-from sunclad.search.objectives import LIMITS, score
-from sunclad.search.ranking import choose, front
+from sunclad.model.report_data import FLUSH_ID, ReportData
+from sunclad.model.result import FrontDesign, Totals
+from sunclad.result import Result
+from sunclad.search.objectives import LIMITS, OBJECTIVES, score
+from sunclad.search.ranking import best_of, front, shortlist
+from sunclad.simulation.facade_maps import with_maps
 from sunclad.simulation.score import parameters
+from sunclad.simulation.simulator import QUIETLY, Execution
 from sunclad.study.schema import Search, Study
 
 ALGORITHMS = ("nsga2", "exhaustive")
+_FINALISTS = (20, 100)
+"""The fewest and the most designs that are scored exactly. A more crowded front is thinned."""
+_PANELS_TRACED = 100_000
+"""Among all the finalists: about half a minute of one core."""
 
 
 def optimize(
@@ -45,66 +60,80 @@ def optimize(
             f"There is no algorithm '{algorithm}'. {suggestion(algorithm, ALGORITHMS)}"
         )
     study = overridden(study, "search", weights=weights, seed=seed)
-    prepared, workers = prepare(study, progress), workers or core_count()
-    result = optimize_prepared(prepared, algorithm, engine, verify, workers, progress)
-    return with_exhibits(result, prepared.cladding, prepared.market)
+    how = Execution(engine, workers or core_count(), progress)
+    prepared = prepare(study, progress)
+    result = optimize_prepared(prepared, how, algorithm)
+    if verify and engine != "radiance":
+        check = _verification(prepared, result, replace(how, engine="radiance"))
+        result = replace(result, details={**result.details, "verification": check})
+    return with_maps(result, prepared.cladding.simulator)
 
 
 def optimize_prepared(
-    prepared: Prepared,
-    algorithm: str = "nsga2",
-    engine: str = "fast",
-    verify: bool = False,
-    workers: int = 1,
-    progress: Progress = silent,
+    prepared: Prepared, how: Execution = QUIETLY, algorithm: str = "nsga2"
 ) -> Result:
+    """Search by the estimate. Only exact figures make the front and the choice."""
     study, started = prepared.cladding.site.study, time.perf_counter()
     search = study.search
-    prepared.cladding.simulator.engine(engine)
-    run = Run(prepared, search, algorithm == "exhaustive", engine, workers, progress)
-    in_turn = run.exhaustive or search.order != "together"
+    run = Run(prepared, search, how, algorithm == "exhaustive")
+    flush = tuple(plain_flush(prepared.cladding).items())
     # The cores are ours to share out, and one BLAS thread always adds in the same order.
     with threadpool_limits(1, "blas"):
+        in_turn = run.exhaustive or search.order != "together"
         found = search_in_turn(run) if in_turn else search_together(run)
-        scores = {design: score(figures, search) for design, figures in found.designs.items()}
-        best = front(scores)
-        if not best:
-            raise InputError(_nothing_found(study, found))
-        chosen = found.chosen or best[choose([scores[d].objectives for d in best], search.weights)]
-        seconds = time.perf_counter() - started
-        result = score_design("optimize", prepared, dict(chosen), engine, workers, progress)
+        finalists = _finalists(found, search)
+        exact = simulate_each(run, list(dict.fromkeys([*finalists, flush])))
+    scores = {design: score(exact[design].totals, search) for design in finalists}
+    chosen = best_of(scores, search.weights)
+    if chosen is None:
+        known = {**found.designs, **{design: exact[design].totals for design in finalists}}
+        raise InputError(_nothing_found(study, known.values()))
+    if found.chosen and not scores[found.chosen].violation:
+        chosen = found.chosen
     # The chosen design stands for its clones.
-    best = [chosen if scores[d].fingerprint == scores[chosen].fingerprint else d for d in best]
-    designs = tuple(
-        FrontDesign(number, parameters(dict(design)), found.designs[design])
-        for number, design in enumerate(best, start=1)
-    )
+    best = [
+        chosen if scores[d].fingerprint == scores[chosen].fingerprint else d for d in front(scores)
+    ]
+    numbered = dict(enumerate(best, start=1))
+    designs = [FrontDesign(n, parameters(dict(d)), exact[d].totals) for n, d in numbered.items()]
+    numbered |= {FLUSH_ID: flush} if flush else {}
     summary = {
         "evaluations": found.evaluations,
-        "seconds": seconds,
+        "seconds": time.perf_counter() - started,
         "algorithm": algorithm,
-        "engine": engine,
+        "engine": how.engine,
         "chosen_id": best.index(chosen) + 1 if chosen in best else None,
     }
+    report_data = ReportData(
+        alternatives=tuple(summarised(n, dict(d), exact[d], study) for n, d in numbered.items()),
+        objectives=dict(OBJECTIVES[name] for name in search.objectives),
+    )
+    result = facade_result("optimize", prepared, dict(chosen), exact[chosen], how.progress)
     warnings = (*result.warnings, *_two_objectives(search, designs))
-    result = replace(result, front=designs, search=summary, warnings=warnings)
-    if verify and engine != "radiance":
-        check = verification(prepared, dict(chosen), result, workers, progress)
-        result = replace(result, details={**result.details, "verification": check})
-    return result
+    return replace(
+        result, front=tuple(designs), search=summary, warnings=warnings, exhibits=report_data
+    )
 
 
-def verification(
-    prepared: Prepared, design: Design, result: Result, workers: int, progress: Progress
-) -> dict[str, float]:
+def _finalists(found: Found, search: Search) -> list[Combination]:
+    """Return the designs to score exactly: fewer on a large building, where each takes longer."""
+    scores = {design: score(figures, search) for design, figures in found.designs.items()}
+    counts = [found.designs[design]["panel_count"] or 0 for design in front(scores)]
+    affordable = int(_PANELS_TRACED * len(counts) / max(sum(counts), 1))
+    best = shortlist(scores, search.weights, int(np.clip(affordable, *_FINALISTS)))
+    return list(dict.fromkeys([found.chosen, *best] if found.chosen else best))
+
+
+def _verification(prepared: Prepared, result: Result, how: Execution) -> dict[str, float]:
     """Run the same panels through Radiance. Differences are shares of Radiance's figure."""
-    cladding = prepared.cladding
-    outputs = cladding.simulator.outputs(cladding.arrays(design), "radiance", workers, progress)
-    reference = np.concatenate([output.panel_kwh_m2() for output in outputs]).astype(float)
+    cladding, design = prepared.cladding, {s: Layout(**each) for s, each in result.design.items()}
+    outputs = cladding.simulator.outputs(cladding.system(design).arrays, how)
+    reference = np.concatenate([output.panel_kwh_m2 for output in outputs]).astype(float)
     fast = np.array([panel.poa_kwh_m2 for panel in result.panels])
     energy_kwh = sum(output.steps_kwh["inverter"] for output in outputs)
-    hourly = sum(len(o.light) * o.poa_w_m2.astype(float) for o in outputs) / len(reference)
-    misfit = result.hourly["poa_w_m2"][outputs[0].daylight.hours] - hourly
+    hours = cladding.simulator.climate.hours
+    hourly = np.sum([output.poa_sum_w_m2[hours] for output in outputs], axis=0) / len(reference)
+    misfit = result.hourly["poa_w_m2"][hours] - hourly
     return {
         "radiance_poa_kwh_m2": float(reference.mean()),
         "radiance_energy_kwh": energy_kwh,
@@ -115,8 +144,8 @@ def verification(
     }
 
 
-def _nothing_found(study: Study, found: Found) -> str:
-    built = [figures for figures in found.designs.values() if figures["energy_kwh"]]
+def _nothing_found(study: Study, tried: Iterable[Totals]) -> str:
+    built = [figures for figures in tried if figures["energy_kwh"]]
     if not built:
         return no_room(study)
     facts = []

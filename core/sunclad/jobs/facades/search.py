@@ -6,17 +6,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sunclad.jobs.facades.evaluate import Prepared
+from sunclad.metrics.cash_flow import cash_flow
 from sunclad.metrics.market import Market
-from sunclad.metrics.totals import battery_hours, self_sufficiency, totals
+from sunclad.metrics.storage import dispatch
+from sunclad.metrics.totals import self_sufficiency, totals
 from sunclad.model.arrays import Flags, Floats
 from sunclad.model.panels import Layout
-from sunclad.model.progress import Progress, parallel_map
+from sunclad.model.progress import parallel_map, silent
 from sunclad.model.result import Totals
 from sunclad.search.layouts import every_layout, layout_space
 from sunclad.search.nsga2 import Budget, Space, nsga2
 from sunclad.search.objectives import score
-from sunclad.search.ranking import Score, choose, front
-from sunclad.simulation.simulator import Production, together
+from sunclad.search.ranking import Score, best_of, front, shortlist
+from sunclad.simulation.performance import Performance, simulate_system
+from sunclad.simulation.simulator import Execution, Production, together
 from sunclad.study.schema import Search
 from sunclad.study.size import Battery
 
@@ -24,6 +27,7 @@ Combination = tuple[tuple[str, Layout], ...]
 """A design in a form that can be a key. Bare sides are absent."""
 
 _EXHAUSTIVE_BATCH = 48
+_FINALISTS_IN_TURN = 12
 _COMBINING_POPULATION = 100
 _COMBINING_GENERATIONS = 30
 
@@ -34,10 +38,8 @@ class Run:
 
     prepared: Prepared
     search: Search
-    exhaustive: bool
-    engine: str
-    workers: int
-    progress: Progress
+    how: Execution
+    exhaustive: bool = False
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,21 @@ class Found:
     evaluations: int
     chosen: Combination | None = None
     """Set where the method itself decides, side by side."""
+
+
+def simulate_each(run: Run, designs: Sequence[Combination]) -> dict[Combination, Performance]:
+    """Score whole designs as ``evaluate`` does: by the general path, with all sides in place."""
+    cladding, alone = run.prepared.cladding, replace(run.how, workers=1, progress=silent)
+
+    def simulate(design: Combination) -> Performance:
+        system = cladding.system(dict(design), alone)
+        return simulate_system(cladding.simulator, system, run.prepared.market, alone)
+
+    found = {}
+    for design, each in zip(designs, parallel_map(simulate, designs, run.how.workers), strict=True):
+        found[design] = each
+        run.how.progress("Scoring the best designs exactly", len(found), len(designs))
+    return found
 
 
 def search_together(run: Run) -> Found:
@@ -122,7 +139,7 @@ def _combine(
         Space(sizes, decode, starts),
         evaluate,
         budget,
-        lambda done: run.progress("Combining the sides", done, budget.generations),
+        lambda done: run.how.progress("Combining the sides", done, budget.generations),
     )
 
 
@@ -140,11 +157,11 @@ def search_in_turn(run: Run) -> Found:
         judge = _judge_in_turn(run, side, chosen, built, left, hours, designs)
         scores = _search_side(run, side, judge)
         evaluations += len(scores)
-        best = front(scores)
-        if best:
-            layout = best[choose([scores[each].objectives for each in best], run.search.weights)]
-            chosen += ((side, layout),)
-            built = together([built, cladding.production(side, layout, run.engine)])
+        finalists = shortlist(scores, run.search.weights, _FINALISTS_IN_TURN)
+        exact = simulate_each(run, [((side, layout),) for layout in finalists])
+        made = {design[0][1]: each.production for design, each in exact.items()}
+        if layout := best_of({each: judge(each, made[each]) for each in made}, run.search.weights):
+            chosen, built = (*chosen, (side, layout)), together([built, made[layout]])
     # With one side and the whole year, the choice from the final front is the same.
     decided = len(cladding.sides) > 1 or run.search.order == "thesis"
     return Found(designs, evaluations, chosen if chosen and decided else None)
@@ -152,8 +169,10 @@ def search_in_turn(run: Run) -> Found:
 
 def _what_is_left(market: Market, built: Production) -> Market:
     """Return the demand that is still bought. The sides already clad have paid for the battery."""
-    unmet = np.maximum(market.demand_kwh - built.hourly_kwh, 0)
-    bought = battery_hours(built.hourly_kwh, market).get("bought_kwh", unmet)
+    battery_kwh = cash_flow(built.hardware, built.hourly_kwh, market).battery_kwh
+    bought = dispatch(built.hourly_kwh, market.demand_kwh, market.battery, battery_kwh)[
+        "bought_kwh"
+    ]
     return replace(market, demand_kwh=bought, battery=Battery())
 
 
@@ -196,13 +215,17 @@ def _search_side(
     cladding, stage = run.prepared.cladding, f"Searching {side}"
     study = cladding.site.study.model_copy(update={"search": run.search})
 
+    alone = replace(run.how, workers=1)
+
     def produce(layouts: Sequence[Layout]) -> list[Production]:
-        return [cladding.production(side, layout, run.engine) for layout in layouts]
+        return [cladding.production(side, layout, alone) for layout in layouts]
 
     def evaluate(layouts: Sequence[Layout], batch: int = 1) -> Iterator[Score]:
         batches = [layouts[start : start + batch] for start in range(0, len(layouts), batch)]
         # Judged here, in order, so that the threads' timing can change nothing.
-        for some, made in zip(batches, parallel_map(produce, batches, run.workers), strict=True):
+        for some, made in zip(
+            batches, parallel_map(produce, batches, run.how.workers), strict=True
+        ):
             yield from map(judge, some, made)
 
     if run.exhaustive:
@@ -210,15 +233,15 @@ def _search_side(
         for layout, found in zip(layouts, evaluate(layouts, _EXHAUSTIVE_BATCH), strict=True):
             scores[layout] = found
             if len(scores) % _EXHAUSTIVE_BATCH == 0 or len(scores) == len(layouts):
-                run.progress(stage, len(scores), len(layouts))
+                run.how.progress(stage, len(scores), len(layouts))
         return scores
     budget = _budget(run.search)
-    run.progress(stage, 0, budget.generations)
+    run.how.progress(stage, 0, budget.generations)
     return nsga2(
         layout_space(study),
         evaluate,
         budget,
-        lambda done: run.progress(stage, done, budget.generations),
+        lambda done: run.how.progress(stage, done, budget.generations),
     )
 
 
@@ -227,4 +250,4 @@ def _budget(search: Search) -> Budget:
 
 
 def _totals(production: Production, market: Market) -> Totals:
-    return totals(production.hardware, production.hourly_kwh, market)
+    return totals(cash_flow(production.hardware, production.hourly_kwh, market))

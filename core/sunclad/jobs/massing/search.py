@@ -13,39 +13,16 @@ from sunclad.geometry.triangles import joined, normals_and_areas
 from sunclad.layout import massing as shapes
 from sunclad.layout.massing import Group, Profile
 from sunclad.model.arrays import Floats
-from sunclad.model.scene import Scene
 from sunclad.search.ranking import Score
-from sunclad.solar.insolation import Rays, arriving, light_rays
+from sunclad.solar.overshadowing import Neighbours
+from sunclad.solar.points import Sensors, direct_light, spread_over
 from sunclad.solar.surroundings import Surroundings
 from sunclad.study.massing import Massing
 
 GENES = ("x", "y", "azimuth", "spacing", "wall", "roof", "slope", "arrangement", "mirror")
-_RAYS_PER_BUILDING = 6000
-_NEIGHBOUR_RAYS = 30_000
-_NEIGHBOUR_REACH_M = 40.0
-_NEIGHBOUR_PATCH_M = 6.0
+_POINTS_PER_BUILDING = 160
 _OFF_THE_PLOT = 1000.0
 _DAYS = 365
-
-
-@dataclass(frozen=True, eq=False)
-class Neighbours:
-    """Rays to the sun from the buildings near the plot, in patches of wall and roof."""
-
-    rays: Rays
-    arriving: Floats
-    patch: np.typing.NDArray[np.intp]
-
-    def worst_loss(self, buildings: Obstacles) -> float:
-        """Return the share of direct sun that the worst-hit tenth of the patches loses."""
-        before = np.bincount(self.patch, self.arriving)
-        if not before.any():
-            return 0.0
-        blocked = buildings.blocked(self.rays.origins, self.rays.directions)
-        lost = np.bincount(self.patch, self.arriving * blocked)[before > 0]
-        before = before[before > 0]
-        worst = np.argsort(-lost / before)[: math.ceil(len(before) / 10)]
-        return float(lost[worst].sum() / before[worst].sum())
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +36,6 @@ class Plot:
     storey_height_m: float
     surroundings: Surroundings
     ground: Obstacles
-    kwh_m2: Floats
     neighbours: Neighbours
 
     @property
@@ -68,32 +44,10 @@ class Plot:
 
 
 @dataclass(frozen=True, eq=False)
-class Proposal:
+class Scheme:
     group: Group
     profile: Profile
     outside_m2: float
-
-
-def find_neighbours(scene: Scene, surroundings: Surroundings, outline: Polygon) -> Neighbours:
-    """Sample the walls and slopes near the plot from both sides; an inner one gets no sun."""
-    middles = scene.context.mean(axis=1)
-    near = shapely.dwithin(outline, shapely.points(middles[:, :2]), _NEIGHBOUR_REACH_M)
-    triangles = scene.context[near][middles[near, 2] > 1]
-    triangles = triangles[np.abs(normals_and_areas(triangles)[0][:, 2]) < 0.95]
-    triangles = joined([triangles, triangles[:, ::-1]])
-    light = surroundings.sky.daylight
-    rays = light_rays(
-        light.suns,
-        light.by_sun(light.dni),
-        triangles,
-        normals_and_areas(triangles)[1],
-        _NEIGHBOUR_RAYS,
-    )
-    shares = arriving(rays, surroundings)
-    lit = shares > 0
-    rays = Rays(rays.origins[lit], rays.directions[lit], rays.triangles[lit], rays.unshaded_kwh)
-    cells = np.floor(rays.origins / _NEIGHBOUR_PATCH_M)
-    return Neighbours(rays, shares[lit], np.unique(cells, axis=0, return_inverse=True)[1].ravel())
 
 
 def first_generation(plot: Plot, rng: np.random.Generator) -> Floats:
@@ -107,7 +61,7 @@ def first_generation(plot: Plot, rng: np.random.Generator) -> Floats:
     return genes.clip(0, 1)
 
 
-def propose(plot: Plot, genes: Floats) -> Proposal:
+def propose(plot: Plot, genes: Floats) -> Scheme:
     settings, gene = plot.settings, dict(zip(GENES, genes.tolist(), strict=True))
 
     def between(name: str, bounds: Sequence[float]) -> float:
@@ -141,7 +95,7 @@ def propose(plot: Plot, genes: Floats) -> Proposal:
         between("slope", settings.roof_slope),
     )
     profile = replace(profile, roof_height_m=shapes.ridge_height_m(plot.footprint, profile))
-    return Proposal(group, profile, outside_m2(group))
+    return Scheme(group, profile, outside_m2(group))
 
 
 def ground_heights(ground: Obstacles, points: Floats) -> Floats:
@@ -151,11 +105,11 @@ def ground_heights(ground: Obstacles, points: Floats) -> Floats:
     return np.where(np.isfinite(distance), 5000 - distance, 0.0).round(2)
 
 
-def buildings(plot: Plot, proposal: Proposal) -> list[Floats]:
+def buildings(plot: Plot, scheme: Scheme) -> list[Floats]:
     """Return each copy's triangles. A copy's floor is level with the highest ground under it."""
-    one = shapes.solid(plot.footprint, proposal.profile)
+    one = shapes.solid(plot.footprint, scheme.profile)
     corners, copies = shapely.get_coordinates(plot.footprint), []
-    for matrix, shift in shapes.placings(plot.footprint, proposal.group):
+    for matrix, shift in shapes.placings(plot.footprint, scheme.group):
         heights = ground_heights(plot.ground, corners @ matrix + shift)
         copies.append(shapes.placed(one, matrix, shift, heights.min(), heights.max()))
     return copies
@@ -166,39 +120,41 @@ def floor_area_m2(plot: Plot, profile: Profile) -> float:
     return float(storeys * plot.footprint.area * plot.settings.count)
 
 
-def daily_insolation_kwh(plot: Plot, obstacles: Obstacles) -> float:
+def daily_insolation_kwh(plot: Plot, built: Floats) -> float:
     """Return the mean daily light on the roofs, and on the walls if they count."""
-    normals, areas = normals_and_areas(obstacles.triangles)
+    normals, areas = normals_and_areas(built)
     up = normals[:, 2]
     roofs = areas * (up if plot.settings.measure == "plan" else 1) * (up > 0.01)
     counted = roofs + areas * (np.abs(up) <= 0.01) * plot.settings.count_walls
-    count = _RAYS_PER_BUILDING * plot.settings.count
-    keep, directions = counted > 0, plot.surroundings.sky.directions
-    rays = light_rays(directions, plot.kwh_m2, obstacles.triangles[keep], counted[keep], count)
-    return rays.unshaded_kwh * float(arriving(rays, plot.surroundings, obstacles).mean()) / _DAYS
+    points, normals, each_m2 = spread_over(
+        built, counted, _POINTS_PER_BUILDING * plot.settings.count
+    )
+    world = plot.surroundings.with_solid(built, 0.0)
+    kwh_m2 = direct_light(world, Sensors.at(points, normals), world.sky.coarse_year)
+    return float(kwh_m2 @ each_m2) / _DAYS
 
 
-def excesses(plot: Plot, proposal: Proposal, obstacles: Obstacles | None) -> dict[str, float]:
+def excesses(plot: Plot, scheme: Scheme, built: Floats | None) -> dict[str, float]:
     """Return how far a design is beyond each limit, as a share."""
-    settings, profile = plot.settings, proposal.profile
-    found = {"plot": _OFF_THE_PLOT * bool(proposal.outside_m2) + proposal.outside_m2}
+    settings, profile = plot.settings, scheme.profile
+    found = {"plot": _OFF_THE_PLOT * bool(scheme.outside_m2) + scheme.outside_m2}
     if settings.max_height_m:
         height_m = profile.wall_height_m + profile.roof_height_m
         found["max_height_m"] = height_m / settings.max_height_m - 1
     if settings.floor_area_m2:
         (least, greatest), area = settings.floor_area_m2, floor_area_m2(plot, profile)
         found["floor_area_m2"] = max(least - area, area - greatest) / area
-    if settings.max_neighbour_loss is not None and obstacles is not None:
+    if settings.max_neighbour_loss is not None and built is not None:
         found["max_neighbour_loss"] = (
-            plot.neighbours.worst_loss(obstacles) - settings.max_neighbour_loss
+            plot.neighbours.worst_loss(built) - settings.max_neighbour_loss
         )
     return {name: excess for name, excess in found.items() if excess > 0}
 
 
 def judge(plot: Plot, genes: Floats) -> Score:
-    proposal = propose(plot, genes)
-    if proposal.outside_m2:
-        return Score((0.0,), sum(excesses(plot, proposal, None).values()))
-    obstacles = Obstacles(joined(buildings(plot, proposal)))
-    violation = sum(excesses(plot, proposal, obstacles).values())
-    return Score((0.0 if violation else -daily_insolation_kwh(plot, obstacles),), violation)
+    scheme = propose(plot, genes)
+    if scheme.outside_m2:
+        return Score((0.0,), sum(excesses(plot, scheme, None).values()))
+    built = joined(buildings(plot, scheme))
+    violation = sum(excesses(plot, scheme, built).values())
+    return Score((0.0 if violation else -daily_insolation_kwh(plot, built),), violation)

@@ -10,20 +10,22 @@ from typing import Any
 import numpy as np
 
 from sunclad.jobs.overrides import overridden
-from sunclad.jobs.roofs.layout import FacePlan, plan_roofs, year_light
-from sunclad.jobs.roofs.report import with_roof_report
+from sunclad.jobs.roofs.layout import FacePlan, least_light_kwh_m2, plan_roofs
 from sunclad.model.errors import InputError
 from sunclad.model.progress import Progress, core_count, silent
-from sunclad.model.result import Result
+from sunclad.model.system import System
 from sunclad.model.weather import HOURS_PER_YEAR, Demand
-from sunclad.pv.power import Array, Output
 from sunclad.readers.cityjson import CITY_SUFFIXES, read_city
 from sunclad.readers.crs import parse_crs
-from sunclad.simulation.score import build_result
-from sunclad.simulation.simulator import Simulator
+from sunclad.result import Result
+from sunclad.simulation.performance import Performance, simulate_system
+from sunclad.simulation.score import Proposal, described
+from sunclad.simulation.simulator import Execution, Simulator
 from sunclad.site.load import Site, load_demand, load_market, load_site
 from sunclad.site.survey import surveyed_site
 from sunclad.study.schema import Study
+from sunclad.writers.sections.roofs import roofs_section
+from sunclad.writers.sections.section import with_section
 
 
 def roofs(
@@ -49,54 +51,51 @@ def roofs(
         )
 
     started = time.perf_counter()
-    simulator = Simulator(study, site.weather, site.scene)
-    least_kwh_m2 = year_light(simulator).least_kwh_m2
-    plans = plan_roofs(simulator, site.scene.roofs, workers, progress)
-    arrays, outputs = _simulated(simulator, plans, least_kwh_m2, workers, progress)
-    built = {array.panels.surface_id for array in arrays}
-    design = {
-        plan.surface.id: plan.scenarios[study.roofs.scenario].parameters
-        for plan in plans
-        if plan.surface.id in built
-    }
-    warnings = [*demand.warnings, *([] if arrays else [_no_room(site, least_kwh_m2)])]
+    simulator, how = Simulator(site), Execution(workers=workers, progress=progress)
     market = load_market(study, demand, site.weather.time_zone)
-    result = build_result("roofs", site, simulator, market, arrays, outputs, design, warnings)
+    least_kwh_m2 = least_light_kwh_m2(simulator)
+    plans = plan_roofs(simulator, site.scene.roofs, workers, progress)
+    chosen = {plan.surface.id: plan.scenarios[study.roofs.scenario] for plan in plans}
+    laid = System(tuple(array for placed in chosen.values() for array in placed.arrays))
+    performance = simulate_system(simulator, laid, market, how)
+    if (bright := _bright_enough(performance, least_kwh_m2)) is not laid:
+        performance = simulate_system(simulator, bright, market, how)
+    design = {a.panels.surface_id: chosen[a.panels.surface_id].parameters for a in bright.arrays}
+    warnings = [*demand.warnings, *([] if design else [_no_room(site, least_kwh_m2)])]
+    result = described(site, Proposal("roofs", bright, design, warnings), performance)
     search = {
         "evaluations": sum(plan.evaluations for plan in plans),
         "seconds": time.perf_counter() - started,
     }
-    result = replace(result, search=search)
-    return with_roof_report(result, site.scene, plans, footprints, crs, least_kwh_m2)
+    findings = {
+        "min_irradiation_kwh_m2": least_kwh_m2,
+        "scenarios": {name: _scenario(plans, name) for name in ("aligned", "free")},
+    }
+    section = roofs_section(result, site.scene, findings, footprints, crs)
+    return with_section(replace(result, search=search), section)
 
 
-def _simulated(
-    simulator: Simulator,
-    plans: Sequence[FacePlan],
-    least_kwh_m2: float,
-    workers: int,
-    progress: Progress,
-) -> tuple[list[Array], list[Output]]:
-    """Trace every module, and take away the few that the map had put just over the threshold."""
-    scenario = simulator.study.roofs.scenario
-    laid = [array for plan in plans for array in plan.scenarios[scenario].arrays]
-    outputs = simulator.outputs(laid, "fast", workers, progress)
-    pairs = list(zip(laid, outputs, strict=True))
-    bright: dict[str, Any] = {}
-    for array, output in pairs:
+def _bright_enough(performance: Performance, least_kwh_m2: float) -> System:
+    """Take away the few modules that the map had put just over the threshold."""
+    system, bright = performance.system, dict[str, Any]()
+    for array, output in zip(system.arrays, performance.outputs, strict=True):
         # Back-to-back modules come in the same order, and stay or go in pairs.
         face = array.panels.surface_id
-        bright[face] = bright.get(face, True) & (output.panel_kwh_m2() >= least_kwh_m2)
-    pairs = [pair for pair in pairs if bright[pair[0].panels.surface_id].all()]
-    thinned = [
-        replace(array, panels=array.panels.subset(keep))
-        for array in laid
-        if (keep := bright[array.panels.surface_id]).any() and not keep.all()
-    ]
-    pairs += zip(thinned, simulator.outputs(thinned, "fast", workers, progress), strict=True)
-    order = {face: place for place, face in enumerate(bright)}
-    pairs.sort(key=lambda pair: order[pair[0].panels.surface_id])
-    return [array for array, _ in pairs], [output for _, output in pairs]
+        bright[face] = bright.get(face, True) & (output.panel_kwh_m2 >= least_kwh_m2)
+    if all(keep.all() for keep in bright.values()):
+        return system
+    return System(
+        tuple(filter(len, (a.subset(bright[a.panels.surface_id]) for a in system.arrays)))
+    )
+
+
+def _scenario(plans: Sequence[FacePlan], name: str) -> dict[str, float]:
+    """Return a scenario's totals as the search saw them, before each module is traced."""
+    placed = [plan.scenarios[name] for plan in plans]
+    return {
+        "panel_count": sum(len(array.panels) for each in placed for array in each.arrays),
+        "light_kwh": sum(each.light_kwh for each in placed),
+    }
 
 
 def _city_crs(model: Path | None) -> Any:

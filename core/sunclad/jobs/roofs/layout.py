@@ -17,31 +17,17 @@ from sunclad.layout.roof_rows import Rows, families, lit_share
 from sunclad.model.arrays import Floats
 from sunclad.model.progress import Progress, parallel_map, silent
 from sunclad.model.scene import Surface
-from sunclad.pv.power import Array
+from sunclad.model.system import Array
 from sunclad.search.genetic import evolve
 from sunclad.simulation.simulator import Simulator
+from sunclad.solar.points import Sensors, direct_light
+from sunclad.solar.sky import Sources
 
 _SHARE_OF_BEST = 0.65
-_DIRECTION_CELL = 0.14
-"""The map merges suns and sky within about 8°."""
 _NODE_SPACING_M = 0.5
 _MAX_NODES = 2500
 _WORTH_TURNING = 1.005
 """A free layout replaces the aligned one only if it gains more than the map's own noise."""
-
-
-@dataclass(frozen=True, eq=False)
-class YearLight:
-    """The year's light, from a few hundred directions."""
-
-    directions: Floats
-    kwh_m2: Floats
-    """On a plane that faces each."""
-    least_kwh_m2: float
-    """The threshold for a module."""
-
-    def on(self, normal: Floats) -> Floats:
-        return np.asarray(np.maximum(self.directions @ normal, 0) * self.kwh_m2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +54,7 @@ def lay_out_roofs(
     progress: Progress = silent,
 ) -> list[Array]:
     """Return the modules of the study's scenario on some roof faces. No array is empty."""
-    scenario = simulator.study.roofs.scenario
+    scenario = simulator.site.study.roofs.scenario
     plans = plan_roofs(simulator, surfaces, workers, progress)
     return [array for plan in plans for array in plan.scenarios[scenario].arrays]
 
@@ -80,47 +66,40 @@ def plan_roofs(
     progress: Progress = silent,
 ) -> list[FacePlan]:
     """Search each face in both scenarios. A face's plan does not depend on the other faces'."""
-    light, plans = year_light(simulator), []
-    for plan in parallel_map(lambda face: _plan(simulator, light, face), surfaces, workers):
+    least, plans = least_light_kwh_m2(simulator), []
+    for plan in parallel_map(lambda face: _plan(simulator, least, face), surfaces, workers):
         plans.append(plan)
         progress("Laying modules on roofs", len(plans), len(surfaces))
     return plans
 
 
-def year_light(simulator: Simulator) -> YearLight:
-    directions, kwh_m2 = simulator.sky.directions, simulator.sky.annual_kwh_m2()
-    directions, kwh_m2 = directions[kwh_m2 > 0], kwh_m2[kwh_m2 > 0]
-    cell = _DIRECTION_CELL * np.where(directions[:, 2:] < 0, 3, 1)
-    keys = np.column_stack([np.floor(directions / cell), directions[:, 2] < 0])
-    group = np.unique(keys, axis=0, return_inverse=True)[1].ravel()
-    sums = np.column_stack([np.bincount(group, kwh_m2 * axis) for axis in directions.T])
-    least = simulator.study.roofs.min_irradiation_kwh_m2
-    if least is None:
-        bearing, elevation = np.meshgrid(np.arange(0.0, 360, 30), np.arange(30.0, 91, 10))
-        normals = compass_directions(bearing.ravel(), elevation.ravel())
-        least = _SHARE_OF_BEST * float(np.maximum(normals @ sums.T, 0).sum(axis=1).max())
-    lengths = np.linalg.norm(sums, axis=1)
-    return YearLight(sums / lengths[:, None], lengths, least)
+def least_light_kwh_m2(simulator: Simulator) -> float:
+    """Return the threshold for a module: the study's, or else a share of the best plane's."""
+    if (least := simulator.site.study.roofs.min_irradiation_kwh_m2) is not None:
+        return least
+    bearing, elevation = np.meshgrid(np.arange(0.0, 360, 30), np.arange(30.0, 91, 10))
+    normals = compass_directions(bearing.ravel(), elevation.ravel())
+    return _SHARE_OF_BEST * float(simulator.sky.coarse_year.unshaded(normals).max())
 
 
-def _plan(simulator: Simulator, light: YearLight, surface: Surface) -> FacePlan:
-    settings, module = simulator.study.roofs, simulator.study.module
+def _plan(simulator: Simulator, least_kwh_m2: float, surface: Surface) -> FacePlan:
+    settings, module = simulator.site.study.roofs, simulator.site.study.module
+    light = simulator.sky.coarse_year
     best = {"aligned": Placed(), "free": Placed()}
     shape = usable_shape(surface, settings.setback_m)
     if shape.area < module.area_m2 / 2:
         return FacePlan(surface, best)
     options = [
         _spaced(rows, light, settings.max_row_shade)
-        for rows in families(surface, module, settings, simulator.weather.latitude)
+        for rows in families(surface, module, settings, simulator.site.weather.latitude)
         if shape.area >= 0.999 * module.length_m * rows.depth_m
     ]
-    options = [r for r in options if _weights(r, light).sum(axis=1).min() >= light.least_kwh_m2]
+    options = [r for r in options if _weights(r, light).sum(axis=1).min() >= least_kwh_m2]
     if not options:
         return FacePlan(surface, best)
-    lift_m = settings.standoff_m + min(module.width_m * math.sin(r.tilt) / 2 for r in options)
-    view, evaluations = _View.of(simulator, light, surface, shape, lift_m), 0
-    for rows in options:
-        placed, count = _search(simulator, rows, shape, view.map(_weights(rows, light)), light)
+    evaluations = 0
+    for rows, light_map in zip(options, _light_maps(simulator, options, shape), strict=True):
+        placed, count = _search(simulator, rows, shape, light_map, least_kwh_m2)
         scenario, evaluations = "free" if rows.free_gaps else "aligned", evaluations + count
         best[scenario] = max(best[scenario], placed, key=lambda each: each.light_kwh)
     if best["free"].light_kwh <= _WORTH_TURNING * best["aligned"].light_kwh:
@@ -128,21 +107,25 @@ def _plan(simulator: Simulator, light: YearLight, surface: Surface) -> FacePlan:
     return FacePlan(surface, best, evaluations)
 
 
-def _weights(rows: Rows, light: YearLight) -> Floats:
+def _weights(rows: Rows, light: Sources) -> Floats:
     """Return (sides, directions): the light on a module that only its fellow rows shade."""
+    vectors = light.directions.vectors
+
+    def on(normal: Floats) -> Floats:
+        return np.asarray(np.maximum(vectors @ normal, 0) * light.light)
+
     if rows.mounting == "flush":
-        return light.on(rows.surface.normal)[None]
-    pitch_m = rows.depth_m + rows.row_gap_m
+        return on(rows.surface.normal)[None]
+    pitch_m, direction = rows.depth_m + rows.row_gap_m, rows.direction or 0.0
     return np.array(
         [
-            light.on(rows.axes(rows.direction or 0.0, slope)[2])
-            * lit_share(rows, slope, pitch_m, light.directions)
+            on(rows.axes(direction, slope)[2]) * lit_share(rows, slope, pitch_m, vectors)
             for slope in rows.slopes
         ]
     )
 
 
-def _spaced(rows: Rows, light: YearLight, max_shade: float) -> Rows:
+def _spaced(rows: Rows, light: Sources, max_shade: float) -> Rows:
     """Move tilted rows apart, in steps of 5 cm, until they shade each other little enough."""
     alone = _weights(replace(rows, row_gap_m=1e4), light).sum()
     while rows.tilt and _weights(rows, light).sum() < (1 - max_shade) * alone:
@@ -150,55 +133,46 @@ def _spaced(rows: Rows, light: YearLight, max_shade: float) -> Rows:
     return rows
 
 
-@dataclass(frozen=True, eq=False)
-class _View:
-    """What nodes just above a face see. A node off its usable part borrows from the nearest."""
-
-    first: Floats
-    step_m: float
-    nearest: np.typing.NDArray[np.intp]
-    passed: Floats
-
-    @classmethod
-    def of(
-        cls, simulator: Simulator, light: YearLight, surface: Surface, shape: Geometry, lift: float
-    ) -> "_View":
-        step = max(_NODE_SPACING_M, math.sqrt(shape.area / _MAX_NODES))
-        low, high = np.reshape(shape.bounds, (2, 2))
-        counts = np.ceil((high - low) / step - 1e-6).astype(int) + 2
-        first = (low + high - (counts - 1) * step) / 2
-        nodes = first + np.moveaxis(np.indices(counts), 0, -1) * step
-        on_face = shapely.contains_xy(shape, nodes[..., 0], nodes[..., 1])
-        points = nodes[on_face]
-        if not on_face.any():
-            on_face[0, 0], points = True, shapely.get_coordinates(shape.point_on_surface())
-        number = np.cumsum(on_face).reshape(on_face.shape) - 1
-        nearest = number[*ndimage.distance_transform_edt(~on_face, None, False, True)]
-        world = simulator.surroundings
-        sight = world.sight(surface.to_scene(np.insert(points, 2, lift, axis=1)), light.directions)
-        return cls(first, step, nearest, world.passed_share()[sight])
-
-    def map(self, weights: Floats) -> LightMap:
-        kwh_m2 = np.ascontiguousarray((weights @ self.passed.T)[:, self.nearest], float)
-        return LightMap(self.first, self.step_m, kwh_m2)
+def _light_maps(simulator: Simulator, options: Sequence[Rows], shape: Geometry) -> list[LightMap]:
+    """Map each option's light on nodes just above a face. One off its usable part borrows."""
+    step = max(_NODE_SPACING_M, math.sqrt(shape.area / _MAX_NODES))
+    low, high = np.reshape(shape.bounds, (2, 2))
+    counts = np.ceil((high - low) / step - 1e-6).astype(int) + 2
+    first = (low + high - (counts - 1) * step) / 2
+    nodes = first + np.moveaxis(np.indices(counts), 0, -1) * step
+    on_face = shapely.contains_xy(shape, nodes[..., 0], nodes[..., 1])
+    points = nodes[on_face]
+    if not on_face.any():
+        on_face[0, 0], points = True, shapely.get_coordinates(shape.point_on_surface())
+    number = np.cumsum(on_face).reshape(on_face.shape) - 1
+    nearest = number[*ndimage.distance_transform_edt(~on_face, None, False, True)]
+    lift_m = min(rows.module.width_m * math.sin(rows.tilt) / 2 for rows in options)
+    lifted = np.insert(points, 2, simulator.site.study.roofs.standoff_m + lift_m, axis=1)
+    year = simulator.sky.coarse_year
+    weights = [_weights(rows, year) for rows in options]
+    sources = replace(year, light=np.concatenate(weights).T.astype(np.float32))
+    sensors = Sensors.at(options[0].surface.to_scene(lifted))
+    kwh_m2 = direct_light(simulator.surroundings, sensors, sources).T[:, nearest]
+    parts = np.split(np.ascontiguousarray(kwh_m2, float), np.cumsum(list(map(len, weights)))[:-1])
+    return [LightMap(first, step, part) for part in parts]
 
 
 def _search(
-    simulator: Simulator, rows: Rows, shape: Geometry, light_map: LightMap, light: YearLight
+    simulator: Simulator, rows: Rows, shape: Geometry, light_map: LightMap, least_kwh_m2: float
 ) -> tuple[Placed, int]:
-    settings, module, edges = simulator.study.roofs, rows.module, edges_of(shape)
-    if light_map.kwh_m2.min(axis=0).max() < light.least_kwh_m2:
+    settings, module, edges = simulator.site.study.roofs, rows.module, edges_of(shape)
+    if light_map.kwh_m2.min(axis=0).max() < least_kwh_m2:
         return Placed(), 0
     rng = np.random.default_rng(settings.seed)
     fittest = evolve(
-        lambda genes: gathered(rows.grids(genes), edges, light_map, light.least_kwh_m2),
+        lambda genes: gathered(rows.grids(genes), edges, light_map, least_kwh_m2),
         lambda count: rows.draw(count, shapely.get_coordinates(shape.convex_hull), rng),
         settings.population,
         settings.generations,
         rng,
     )
     [grid] = rows.grids(fittest.genes[None])
-    cells = kept_cells(grid, edges, light_map, light.least_kwh_m2)
+    cells = kept_cells(grid, edges, light_map, least_kwh_m2)
     if not len(cells):
         return Placed(), fittest.evaluations
     arrays = tuple(

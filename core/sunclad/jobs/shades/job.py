@@ -12,20 +12,21 @@ from threadpoolctl import threadpool_limits
 from sunclad.demand.simulated import Loads, as_electricity
 from sunclad.geometry.sun import sun_directions
 from sunclad.jobs.facades.cladding import named_facades
-from sunclad.jobs.shades.report import Findings, describe
+from sunclad.jobs.shades.findings import shades_result
 from sunclad.jobs.shades.sweep import Sweep, Variant, prepare_sweep
 from sunclad.layout.sunshades import place_sunshades
 from sunclad.metrics.shade_hours import stepwise_width
 from sunclad.model.errors import InputError, SuncladError
 from sunclad.model.progress import Progress, core_count, silent
-from sunclad.model.result import Result
 from sunclad.model.sunshades import Sunshades
 from sunclad.model.weather import HOURS_PER_YEAR, Demand
+from sunclad.result import Result
 from sunclad.simulation.simulator import Simulator
-from sunclad.simulation.thermal import blended, compared, shaded_loads, with_thermal
+from sunclad.simulation.thermal import blended, compared, shaded_loads
 from sunclad.site.load import Site, load_demand, load_market, load_site
-from sunclad.solar.sunshades import tracking_tilt
+from sunclad.solar.tracking import tracking_tilt
 from sunclad.study.schema import Study
+from sunclad.writers.sections.section import with_section
 
 _MOST_WINDOWS_SIMULATED = 1000
 _THERMAL_TILTS = (15.0, 45.0, 75.0)
@@ -42,39 +43,38 @@ def shades(study: Study, *, workers: int | None = None, progress: Progress = sil
 
 def shades_on(site: Site, workers: int = 1, progress: Progress = silent) -> Result:
     study, started = site.study, time.perf_counter()
-    facades, warnings = _hung(site)
+    facades, warnings = _glazed_facades(site)
     demand, bare = _demand(site, sum(map(len, facades)), warnings, progress)
     market = load_market(study, demand, site.weather.time_zone)
     # The cores are ours to share out, and one BLAS thread always adds in the same order.
     with threadpool_limits(1, "blas"):
-        simulator = Simulator(study, site.weather, site.scene)
-        sweep = prepare_sweep(simulator, facades, workers, progress)
-        wanted = list(itertools.product(sweep.poses, sorted(set(study.shades.widths_m))))
+        sweep = prepare_sweep(Simulator(site), market, facades, workers)
+        wanted = list(itertools.product(sweep.tilts, sorted(set(study.shades.widths_m))))
         variants: list[Variant] = []
         for scenario, width_m in wanted:
             progress("Trying each scenario and width", len(variants), len(wanted))
             variants.append(sweep.variant(scenario, width_m))
         progress("Trying each scenario and width", len(variants), len(wanted))
-    stepwise = [_at_its_width(study, variants, scenario) for scenario in sweep.poses]
-    chosen = max(stepwise, key=lambda variant: variant.kwh_m2_day)
-    if chosen.energy_kwh <= 0:
-        raise InputError(
-            f"{_name(study)}: no shade yields anything. Check that the context does not cover the "
-            "windows, and the shares under [losses]."
-        )
-    result = describe(Findings(site, sweep, market, variants, stepwise, chosen), warnings)
+        stepwise = [_at_its_width(study, variants, scenario) for scenario in sweep.tilts]
+        chosen = max(stepwise, key=lambda variant: variant.kwh_m2_day)
+        if chosen.energy_kwh <= 0:
+            raise InputError(
+                f"{_name(study)}: no shade yields anything. Check that the context does not cover "
+                "the windows, and the shares under [losses]."
+            )
+        result = shades_result(sweep, variants, stepwise, chosen, warnings)
     search: dict[str, Any] = {**result.search, "seconds": time.perf_counter() - started}
     result = replace(result, search=search)
     if bare is None:
         return result
-    return with_thermal(result, compared(site, bare, _loads_behind(site, sweep, chosen, progress)))
+    return with_section(result, compared(site, bare, _loads_behind(site, sweep, chosen, progress)))
 
 
 def _name(study: Study) -> str:
     return study.building.model.name if study.building.model else "The model"
 
 
-def _hung(site: Site) -> tuple[list[Sunshades], list[str]]:
+def _glazed_facades(site: Site) -> tuple[list[Sunshades], list[str]]:
     """Return the shades of each selected façade that has windows, and warnings."""
     study, facades = site.study, site.scene.facades
     names = named_facades(study, facades)
@@ -84,14 +84,14 @@ def _hung(site: Site) -> tuple[list[Sunshades], list[str]]:
             f"{_name(study)}: the building has no windows, so there is nothing to shade. Model "
             "them, name their layers in building.window_layers, or add [[photos]] of the façades."
         )
-    hung = [s for s in glazed if not names or {s.surface.id, s.surface.side} & set(names)]
-    if not hung:
+    selected = [s for s in glazed if not names or {s.surface.id, s.surface.side} & set(names)]
+    if not selected:
         sides = ", ".join(dict.fromkeys(each.surface.side for each in glazed))
         raise InputError(
             f"{_name(study)}: those in building.facades have no windows. Choose from: {sides}."
         )
-    found = {name for each in hung for name in (each.surface.id, each.surface.side)}
-    return hung, [f"'{name}' has no windows to shade." for name in names if name not in found]
+    found = {name for each in selected for name in (each.surface.id, each.surface.side)}
+    return selected, [f"'{name}' has no windows to shade." for name in names if name not in found]
 
 
 def _demand(
@@ -130,12 +130,13 @@ def _at_its_width(study: Study, variants: Sequence[Variant], scenario: str) -> V
 
 def _loads_behind(site: Site, sweep: Sweep, chosen: Variant, progress: Progress) -> Loads:
     def at(tilt: float) -> Loads:
-        return shaded_loads(site, sweep.corners(tilt, chosen.width_m)[chosen.keep], progress)
+        corners = [shades.panels(tilt, chosen.width_m).corners for shades in sweep.facades]
+        return shaded_loads(site, np.concatenate(corners)[chosen.keep], progress)
 
     if chosen.scenario != "tracking":
-        return at(sweep.mean_tilt(chosen.scenario))
+        return at(sweep.tilts[chosen.scenario])
     suns = sun_directions(site.weather, np.arange(HOURS_PER_YEAR) + 0.5)
     # At night the walls give back what they took in by day.
-    tilts = np.where(suns[:, 2] > 0, tracking_tilt(suns), sweep.mean_tilt("tracking"))
+    tilts = np.where(suns[:, 2] > 0, tracking_tilt(suns), sweep.tilts["tracking"])
     weights = np.array([np.interp(tilts, _THERMAL_TILTS, row) for row in np.eye(3)])
     return blended([at(tilt) for tilt in _THERMAL_TILTS], weights)

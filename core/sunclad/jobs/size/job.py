@@ -6,16 +6,22 @@ from dataclasses import replace
 from threadpoolctl import threadpool_limits
 
 from sunclad.jobs.overrides import overridden
-from sunclad.jobs.size.positions import Candidates, from_matrix, from_scene
-from sunclad.jobs.size.report import with_findings
+from sunclad.jobs.size.findings import with_findings
+from sunclad.jobs.size.positions import Candidates, Simulated, from_matrix, from_scene
 from sunclad.jobs.size.search import Sizer
-from sunclad.metrics.futures import draw_futures
-from sunclad.metrics.lifetime import Outlook
+from sunclad.metrics.market import Market
+from sunclad.metrics.npv_estimate import NpvEstimate
+from sunclad.metrics.scenarios import draw_scenarios
+from sunclad.model.arrays import Flags
 from sunclad.model.errors import InputError
 from sunclad.model.progress import Progress, core_count, silent
-from sunclad.model.result import Result
 from sunclad.model.scene import Scene, no_triangles
+from sunclad.model.system import System
 from sunclad.model.weather import Demand
+from sunclad.result import Result
+from sunclad.simulation.performance import Performance, appraise
+from sunclad.simulation.score import Proposal, described
+from sunclad.simulation.simulator import QUIETLY, Execution
 from sunclad.site.load import (
     Site,
     load_demand,
@@ -51,25 +57,35 @@ def size(
         )
     # One BLAS thread always adds in the same order.
     with threadpool_limits(1, "blas"):
-        candidates = from_matrix(site, matrix) if matrix else from_scene(site, workers, progress)
-        return size_candidates(site, candidates, demand, workers, progress)
+        how = Execution(workers=workers, progress=progress)
+        candidates = from_matrix(site, matrix) if matrix else from_scene(site, how)
+        return size_candidates(candidates, demand, how)
 
 
-def size_candidates(
-    site: Site,
-    candidates: Candidates,
-    demand: Demand,
-    workers: int = 1,
-    progress: Progress = silent,
-) -> Result:
-    study, started = site.study, time.perf_counter()
-    market = load_market(study, demand, site.weather.time_zone)
-    outlook = Outlook(market, draw_futures(study.size, study.prices), study.size.net_billing)
-    sizing = Sizer(candidates.positions, outlook, study.size.max_kwp, workers).search(progress)
+def size_candidates(candidates: Candidates, demand: Demand, how: Execution = QUIETLY) -> Result:
+    site, started = candidates.site, time.perf_counter()
+    market = uncertain_market(site, demand)
+    simulated: dict[bytes, Simulated] = {}
+
+    def simulate(chosen: Flags, battery_kwh: float) -> Performance:
+        if (key := chosen.tobytes()) not in simulated:
+            simulated[key] = candidates.simulate(chosen)
+        arrays, outputs = simulated[key]
+        return appraise(site.study, System(arrays, battery_kwh), outputs, market, how.workers)
+
+    estimate, max_kwp = NpvEstimate(market), site.study.size.max_kwp
+    sizer = Sizer(candidates.positions, estimate, lambda *each: simulate(*each).cash, max_kwp)
+    sizing = sizer.search(how.progress)
     search = {"evaluations": sizing.evaluations, "seconds": time.perf_counter() - started}
-    result = candidates.result(sizing.best.chosen, market)
-    result = replace(result, search=search, warnings=(*result.warnings, *demand.warnings))
-    return with_findings(result, study, candidates.positions, outlook, sizing)
+    best = simulate(sizing.best.chosen, sizing.best.cash.battery_kwh)
+    result = described(site, Proposal("size", best.system, warnings=demand.warnings), best)
+    result = replace(candidates.finish(result, sizing.best.chosen), search=search)
+    return with_findings(result, site.study, sizer, sizing)
+
+
+def uncertain_market(site: Site, demand: Demand) -> Market:
+    size, market = site.study.size, load_market(site.study, demand, site.weather.time_zone)
+    return replace(market, drawn=draw_scenarios(size, market.prices), net_billing=size.net_billing)
 
 
 def _load(study: Study, progress: Progress) -> Site:

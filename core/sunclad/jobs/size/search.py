@@ -2,13 +2,14 @@
 
 import functools
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
-from sunclad.metrics.lifetime import Life, Outlook
-from sunclad.metrics.totals import Hardware
+from sunclad.metrics.cash_flow import CashFlow
+from sunclad.metrics.hardware import Hardware
+from sunclad.metrics.npv_estimate import NpvEstimate
 from sunclad.model.arrays import Flags, Floats, Integers
 from sunclad.model.progress import Progress, silent
 from sunclad.model.weather import HOURS_PER_YEAR
@@ -20,7 +21,6 @@ from sunclad.search.positions import (
     best_picks,
     growth_order,
     rungs,
-    summed,
 )
 
 SCENARIOS = {"pessimistic": 0.25, "median": 0.5, "optimistic": 0.75}
@@ -56,30 +56,27 @@ class Positions:
 
 
 @dataclass(frozen=True, eq=False)
-class System:
-    """Some positions and a battery, simulated in every future."""
+class Choice:
+    """Some positions and a battery, simulated exactly and in every scenario."""
 
     chosen: Flags
-    battery_kwh: float
-    pv_kwh: Floats
-    """(8760,)"""
-    life: Life = field(repr=False)
+    cash: CashFlow
 
     @property
     def npv(self) -> float:
-        return float(self.life.npv.mean())
+        return float(self.cash.npv.mean())
 
 
 @dataclass(frozen=True, eq=False)
 class Sizing:
     """What the search found."""
 
-    best: System
-    capacity_only: System
+    best: Choice
+    capacity_only: Choice
     """The best that filling the sunniest positions first can do."""
-    by_battery: Mapping[float, System]
+    by_battery: Mapping[float, Choice]
     """The best system with each battery that was tried, from none upwards."""
-    scenarios: Mapping[str, System]
+    scenarios: Mapping[str, Choice]
     counts: list[int]
     curve: Floats
     """(counts, draws) NPV with the best system's battery."""
@@ -89,12 +86,16 @@ class Sizing:
 
 
 class Sizer:
-    """Searches with the outlook's estimate, and decides between finalists exactly."""
+    """Searches with the estimate, and decides between finalists exactly."""
 
     def __init__(
-        self, positions: Positions, outlook: Outlook, max_kwp: float | None, workers: int = 1
+        self,
+        positions: Positions,
+        estimate: NpvEstimate,
+        simulate: Callable[[Flags, float], CashFlow],
+        max_kwp: float | None,
     ) -> None:
-        self.positions, self.outlook, self._workers = positions, outlook, workers
+        self.positions, self.estimate, self._simulate = positions, estimate, simulate
         self.most, self._evaluations = len(positions.on_roof), 0
         if max_kwp is not None:
             self.most = min(self.most, int(max_kwp / positions.roof_module.kwp + 1e-9))
@@ -104,7 +105,7 @@ class Sizer:
         """For each battery, the finalists and the capacity-only choice."""
 
     def search(self, progress: Progress = silent) -> Sizing:
-        offered = self.outlook.market.battery.capacity_kwh
+        offered = self.estimate.market.battery.capacity_kwh
         at_limit = self._seek_battery(progress) if offered is None else False
         for done, battery_kwh in enumerate(listed := sorted({0.0, *(offered or ())})):
             self._best_npv(battery_kwh)
@@ -112,7 +113,7 @@ class Sizer:
 
         plain, matched = {}, {}
         for done, (kwh, (picks, sunniest)) in enumerate(sorted(self._found.items())):
-            plain[kwh] = self.system(sunniest, kwh)
+            plain[kwh] = self.choice(sunniest, kwh)
             matched[kwh] = self._best_of(plain[kwh], picks[:1])
             progress("Simulating every future", done + 1, len(self._found))
         allowed = sorted(offered or matched)
@@ -126,13 +127,13 @@ class Sizer:
         def at(count: int) -> tuple[Flags, Floats, Floats]:
             """Return the better choice of so many, its NPVs, and those of capacity-only."""
             options = [ranking.first(count) for ranking in (grown, self._sunniest)]
-            npvs = [self._estimate(*option, battery_kwh) for option in options]
+            npvs = [self._estimated_npv(*option, battery_kwh) for option in options]
             better = int(npvs[1].mean() > npvs[0].mean())
             return options[better][0], npvs[better], npvs[1]
 
-        def optimum(share: float) -> System:
+        def optimum(share: float) -> Choice:
             count = best_count(lambda count: float(np.quantile(at(count)[1], share)), self.most)
-            return self.system(at(count)[0], battery_kwh)
+            return self.choice(at(count)[0], battery_kwh)
 
         scenarios = {name: optimum(share) for name, share in SCENARIOS.items()}
         counts = sorted(
@@ -150,21 +151,18 @@ class Sizer:
             evaluations=self._evaluations,
         )
 
-    def system(self, chosen: Flags, battery_kwh: float) -> System:
-        positions = self.positions
-        pv_kwh = positions.whole_year(summed(positions.hourly_kwh, chosen))
-        life = self.outlook.life(positions.hardware(chosen), pv_kwh, battery_kwh, self._workers)
-        return System(chosen, battery_kwh, pv_kwh, life)
+    def choice(self, chosen: Flags, battery_kwh: float) -> Choice:
+        return Choice(chosen, self._simulate(chosen, battery_kwh))
 
     def problem(self, battery_kwh: float) -> Problem:
-        positions, outlook = self.positions, self.outlook
+        positions, estimate = self.positions, self.estimate
         roof, wall = (
-            outlook.present_cost(module).mean()
+            estimate.present_cost(module).mean()
             for module in (positions.roof_module, positions.wall_module)
         )
 
         def slope(pv_kwh: Floats) -> Floats:
-            hourly = outlook.marginal_revenue(positions.whole_year(pv_kwh), battery_kwh)
+            hourly = estimate.marginal_revenue(positions.whole_year(pv_kwh), battery_kwh)
             return hourly[positions.hours]
 
         return Problem(
@@ -177,15 +175,15 @@ class Sizer:
 
     def _revenue(self, pv_kwh: Floats, battery_kwh: float) -> Floats:
         self._evaluations += 1
-        return self.outlook.present_revenue(self.positions.whole_year(pv_kwh), battery_kwh)
+        return self.estimate.present_revenue(self.positions.whole_year(pv_kwh), battery_kwh)
 
-    def _estimate(self, chosen: Flags, pv_kwh: Floats, battery_kwh: float) -> Floats:
-        cost = self.outlook.present_cost(self.positions.hardware(chosen), battery_kwh)
+    def _estimated_npv(self, chosen: Flags, pv_kwh: Floats, battery_kwh: float) -> Floats:
+        cost = self.estimate.present_cost(self.positions.hardware(chosen), battery_kwh)
         return self._revenue(pv_kwh, battery_kwh) - cost
 
-    def _best_of(self, system: System, picks: list[Pick]) -> System:
+    def _best_of(self, system: Choice, picks: list[Pick]) -> Choice:
         others = (p.chosen for p in picks if (p.chosen != system.chosen).any())
-        rivals = [system, *(self.system(chosen, system.battery_kwh) for chosen in others)]
+        rivals = [system, *(self.choice(chosen, system.cash.battery_kwh) for chosen in others)]
         return max(rivals, key=lambda each: each.npv)
 
     def _best_npv(self, battery_kwh: float) -> float:
@@ -193,18 +191,18 @@ class Sizer:
         if battery_kwh not in self._found:
 
             def value(count: int) -> float:
-                return float(self._estimate(*self._sunniest.first(count), battery_kwh).mean())
+                return float(self._estimated_npv(*self._sunniest.first(count), battery_kwh).mean())
 
             sunniest, _ = self._sunniest.first(best_count(value, self.most))
             earlier = [picks[0].chosen for picks, _ in self._found.values()]
             picks = best_picks(self.problem(battery_kwh), [sunniest, *earlier])
             self._found[battery_kwh] = picks, sunniest
-        cost = self.outlook.present_cost(Hardware(), battery_kwh).mean()
+        cost = self.estimate.present_cost(Hardware(), battery_kwh).mean()
         return float(self._found[battery_kwh][0][0].value - cost)
 
     def _seek_battery(self, progress: Progress) -> bool:
         """Try sizes that double, then close in on the best. Say whether it is the largest."""
-        battery = self.outlook.market.battery
+        battery = self.estimate.market.battery
         top = math.ceil(self._useful_kwh() / battery.step_kwh)
         if battery.max_kwh is not None:
             top = int(battery.max_kwh / battery.step_kwh + 1e-9)
@@ -226,7 +224,7 @@ class Sizer:
 
     def _useful_kwh(self) -> float:
         """Return the most that any day could both store and use, with every position filled."""
-        demand = self.outlook.market.demand_kwh.reshape(-1, 24)
+        demand = self.estimate.market.demand_kwh.reshape(-1, 24)
         pv = self.positions.whole_year(self._sunniest.first(self.most)[1]).reshape(-1, 24)
         surplus = np.maximum(pv - demand, 0).sum(axis=1)
         return float(min(surplus.max(), demand.sum(axis=1).max()))

@@ -134,17 +134,14 @@ function pointerShares(event, element) {
 
 /** A design's panels with their corners in metres, and the range of their colours. */
 function panelsOf(design) {
-  const grids = design.portions.flatMap((index) => data.portions[index].grids);
-  const panels = grids.flatMap((grid) =>
-    grid.centres_mm.map((centre, i) => {
-      const [along, across] = grid.half_sides;
-      const corners = [
-        [-1, -1],
-        [1, -1],
-        [1, 1],
-        [-1, 1],
-      ].map(([a, b]) => centre.map((mm, axis) => mm / 1000 + a * along[axis] + b * across[axis]));
-      return { grid, corners, energy: grid.energy_kwh[i], light: grid.poa_kwh_m2[i] };
+  const panels = design.groups.flatMap((group) =>
+    group.centres_mm.map((centre_mm, i) => {
+      const [along, across] = group.half_sides;
+      const centre = centre_mm.map((mm) => mm / 1000);
+      const corners = group.outline.map(([a, b]) =>
+        centre.map((value, axis) => value + 2 * (a * along[axis] + b * across[axis])),
+      );
+      return { group, centre, corners, energy: group.energy_kwh[i], light: group.poa_kwh_m2[i] };
     }),
   );
   return { panels, scale: colourScale(panels.map((panel) => panel.energy)) };
@@ -152,6 +149,6 @@ function panelsOf(design) {
 
 const YIELD_LABEL = "Yield of each panel (kWh a year)";
 
-const describePanel = ({ grid, energy, light }) =>
+const describePanel = ({ group, energy, light }) =>
   `${number(energy, 0)} kWh a year\n${number(light, 0)} kWh/m² of sunlight a year\n` +
-  `${grid.surface}: tilt ${grid.tilt}°${grid.tilt ? `, azimuth ${grid.azimuth}°` : ""}`;
+  `${group.surface}: tilt ${group.tilt}°${group.tilt ? `, azimuth ${group.azimuth}°` : ""}`;

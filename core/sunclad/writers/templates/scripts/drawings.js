@@ -42,7 +42,7 @@ const windowPath = (surface, fill) => svg("path", { d: pathOf(surface.openings),
 /** Draw the surfaces with the most panels. Returns how many were drawn, and how many are clad. */
 function drawElevations(element, { panels, scale }) {
   const own = new Map(data.surfaces.map((surface) => [surface.id, []]));
-  for (const panel of panels) own.get(panel.grid.surface)?.push(panel);
+  for (const panel of panels) own.get(panel.group.surface)?.push(panel);
   const count = (surface) => own.get(surface.id).length;
   const clad = data.surfaces.filter(count).sort((a, b) => count(b) - count(a));
   const draw = (picture, surface) => {
@@ -55,8 +55,8 @@ function drawElevations(element, { panels, scale }) {
       const corners = panel.corners.map(onWall);
       const fill = rgb(colour(panel.energy, scale));
       // A panel that is seen edge on shows as a stroke of its colour.
-      const [[u0, v0], [u1, v1], , [u3, v3]] = corners;
-      const edgeOn = Math.abs((u1 - u0) * (v3 - v0) - (u3 - u0) * (v1 - v0)) < 0.15;
+      const crosses = corners.map(([u, v], i) => u * corners.at(i - 1)[1] - v * corners.at(i - 1)[0]);
+      const edgeOn = Math.abs(sum(crosses)) / 2 < 0.15;
       const line = edgeOn
         ? { stroke: fill, "stroke-width": 3.5 }
         : { stroke: INK, "stroke-width": 0.4 };

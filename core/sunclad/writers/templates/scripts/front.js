@@ -27,9 +27,7 @@ const nameOf = (design) =>
 /** The least weighted sum of the aims, each scaled to its range: the rule of `--weights`. */
 function choose(weights) {
   const shares = data.objectives.map(([key, sign]) => {
-    const values = front.map(({ id }) =>
-      data.ranked[id][key] == null ? null : sign * data.ranked[id][key],
-    );
+    const values = front.map(({ totals }) => (totals[key] == null ? null : sign * totals[key]));
     const [best, worst] = extent(values);
     return values.map((value) => (value === null ? 2 : (value - best) / (worst - best || 1)));
   });

@@ -42,7 +42,7 @@ function showAnswer(design) {
   $("more-figures").replaceChildren(...definitions(minor.map((key) => tile(design, key))));
 }
 
-function showEnergy({ charts, waterfall, portions }) {
+function showEnergy({ charts, waterfall, hourly }) {
   $("energy").hidden = !charts.monthly;
   const days = [charts.summer, charts.winter].filter(Boolean);
   const top = Math.max(...days.flatMap(({ series }) => series.flatMap(({ y }) => y)));
@@ -50,13 +50,12 @@ function showEnergy({ charts, waterfall, portions }) {
     $("energy-cards"),
     charts.monthly ? [charts.monthly, ...days.map((day) => ({ ...day, top }))] : [],
   );
-  const hours = portions.map((index) => data.portions[index].hourly).filter(Boolean);
   const years = [
-    ["Yield in every hour", hours],
-    ["Demand in every hour", data.demand ? [data.demand] : []],
+    ["Yield in every hour", hourly],
+    ["Demand in every hour", data.demand],
   ];
   $("year-cards").replaceChildren(
-    ...years.filter(([, parts]) => parts.length).map((each) => yearCard(...each)),
+    ...years.filter(([, year]) => year).map((each) => yearCard(...each)),
   );
   $("money").hidden = !waterfall.length && !charts.cash;
   drawCharts(
@@ -138,7 +137,7 @@ function makeViews(plans, charts) {
     $("sun").hidden = !data.place;
     return [solid, explorable && Viewer.create($("pick-view"), 2048)].filter(Boolean);
   }
-  const clad = new Set(panelsOf(saved).panels.map((panel) => panel.grid.surface));
+  const clad = new Set(panelsOf(saved).panels.map((panel) => panel.group.surface));
   if (data.surfaces.some(({ id }) => clad.has(id)) && (explorable || !plans.length)) {
     return [elevationView($("view")), ...(explorable ? [elevationView($("pick-view"))] : [])];
   }

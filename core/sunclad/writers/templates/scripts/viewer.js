@@ -39,20 +39,29 @@ function sceneMesh(name, { corners_cm, faces }) {
 /** Unlit, so that colours match the legend, with the shadows laid over them. */
 function panelMeshes(panels, scale) {
   const positions = panels.flatMap((panel) => panel.corners.flat());
-  const indices = (pattern) => panels.flatMap((_, i) => pattern.map((corner) => 4 * i + corner));
-  const geometry = meshGeometry(positions, indices([0, 1, 2, 0, 2, 3]));
+  const [triangles, edges, owners] = [[], [], []];
+  let first = 0;
+  for (const panel of panels) {
+    const count = panel.corners.length;
+    triangles.push(...panel.group.faces.map((corner) => first + corner));
+    edges.push(...panel.corners.flatMap((_, i) => [first + i, first + ((i + 1) % count)]));
+    owners.push(...Array(panel.group.faces.length / 3).fill(panel));
+    first += count;
+  }
+  const geometry = meshGeometry(positions, triangles);
   const colours = panels.flatMap((panel) => {
     const linear = new THREE.Color(rgb(colour(panel.energy, scale))).toArray();
-    return [...linear, ...linear, ...linear, ...linear];
+    return panel.corners.flatMap(() => linear);
   });
   geometry.setAttribute("color", new THREE.BufferAttribute(Float32Array.from(colours), 3));
   geometry.computeVertexNormals();
   const side = THREE.DoubleSide;
   const faces = new THREE.Mesh(geometry, new THREE.MeshBasicMaterial({ vertexColors: true, side }));
   const shade = new THREE.Mesh(geometry, new THREE.ShadowMaterial({ opacity: 0.28, side }));
+  faces.userData.describe = (triangle) => describePanel(owners[triangle]);
   faces.castShadow = shade.receiveShadow = true;
   const frames = new THREE.LineSegments(
-    meshGeometry(positions, indices([0, 1, 1, 2, 2, 3, 3, 0])),
+    meshGeometry(positions, edges),
     new THREE.LineBasicMaterial({
       color: INK,
       transparent: true,
@@ -144,10 +153,9 @@ class Viewer {
     const step = Math.ceil(this.panels.length / 24);
     const samples = this.panels
       .filter((_, i) => i % step === 0)
-      .map(({ corners, grid }) => {
-        const [along, across] = grid.half_sides.map((half) => new THREE.Vector3(...half));
-        const [a, , c] = corners.map((corner) => new THREE.Vector3(...corner));
-        return { point: a.lerp(c, 0.5), normal: along.cross(across).normalize() };
+      .map(({ centre, group }) => {
+        const [along, across] = group.half_sides.map((half) => new THREE.Vector3(...half));
+        return { point: new THREE.Vector3(...centre), normal: along.cross(across).normalize() };
       });
     const simple = this.solids.filter((mesh) => mesh.geometry.attributes.position.count < 9000);
     const equator = data.place?.latitude < 0 ? 0 : 180;
@@ -236,6 +244,6 @@ class Viewer {
     if (!hit) return null;
     ray.far = hit.distance;
     const hidden = ray.intersectObjects(this.solids, false).length;
-    return hidden ? null : describePanel(this.panels[hit.faceIndex >> 1]);
+    return hidden ? null : hit.object.userData.describe(hit.faceIndex);
   }
 }

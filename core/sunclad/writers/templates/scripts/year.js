@@ -1,8 +1,8 @@
 // Every hour of the year as a heat map: days across, hours upwards.
 
-/** `parts` are years that add up, each as levels of a step in kWh. */
-function yearCard(title, parts) {
-  const at = (day, hour) => sum(parts.map(({ step, levels }) => step * levels[24 * day + hour]));
+/** A year comes as levels of a step in kWh. */
+function yearCard(title, { step, levels }) {
+  const at = (day, hour) => step * levels[24 * day + hour];
   const rows = Array.from({ length: 24 }, (_, row) =>
     Array.from({ length: 365 }, (_, day) => at(day, 23 - row)),
   );

@@ -1,7 +1,7 @@
 """A district's maps, headline figures and tables."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import fields
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
@@ -9,71 +9,107 @@ import shapely
 from shapely import Geometry
 
 from sunclad.geometry.plans import drawn, in_scene
-from sunclad.jobs.district.city import Map, outline
-from sunclad.jobs.district.tally import COLUMNS, Tally
-from sunclad.metrics.totals import self_sufficiency
 from sunclad.model.charts import Plan, Shape
 from sunclad.model.panels import Layout
+from sunclad.model.result import Parameters
 from sunclad.model.scene import Frame
 from sunclad.writers.geopackage import as_geopackage
+from sunclad.writers.sections.section import ReportSection
 from sunclad.writers.tables import as_csv
 
 _Rows = Sequence[Mapping[str, Any]]
 
-_MAX_OUTLINES = 3000
+COLUMNS: dict[str, type] = {
+    "id": str,
+    "status": str,
+    "program": str,
+    "height_m": float,
+    "floor_area_m2": float,
+    "panel_count": int,
+    "kwp": float,
+    "energy_kwh": float,
+    "demand_kwh": float,
+    "self_sufficiency": float,
+    "self_consumption": float,
+    "payback_years": float,
+    "ghg_g_per_kwh": float,
+    "cost": float,
+    "annual_revenue": float,
+    "npv": float,
+    "lcoe": float,
+    "avoided_carbon_kg": float,
+    "roof_panel_count": int,
+    "roof_kwp": float,
+    "roof_energy_kwh": float,
+    "facade_panel_count": int,
+    "facade_kwp": float,
+    "facade_energy_kwh": float,
+    "facade_layouts": str,
+    "notes": str,
+}
+MAX_OUTLINES = 3000
 """Above this many buildings the map shows squares: the outlines would be specks."""
 _SQUARES_ACROSS = 60
 _DETAIL_M = 0.1
 
 
-def attachments(city: Map, tally: Tally, rows: _Rows) -> dict[str, bytes]:
-    crs_wkt = city.crs.to_2d().to_wkt() if city.crs else None
-    shapes = [lot.outline for lot in tally.lots]
-    keys = [field.name for field in fields(Layout)]
-    layouts = (
-        [lot.building.id, side, *map(layout.get, keys)]
-        for lot, outcome in tally.outcomes()
-        for side, layout in outcome.design.items()
-    )
-    return {
-        "buildings.gpkg": as_geopackage("buildings", shapes, COLUMNS, rows, crs_wkt),
-        "buildings.csv": as_csv(list(COLUMNS), ([*map(row.get, COLUMNS)] for row in rows)),
-        "facade_layouts.csv": as_csv(["id", "side", *keys], layouts),
-    }
+@dataclass(frozen=True, eq=False)
+class DistrictMap:
+    """Outlines in the map's coordinates."""
+
+    frame: Frame
+    crs_wkt: str | None
+    studied: Sequence[Geometry]
+    """One for each row."""
+    others: Mapping[str, Geometry]
+    """By id: the buildings that only cast shade."""
 
 
-def figures(tally: Tally, rows: _Rows) -> tuple[tuple[str, str], ...]:
+def district_section(
+    rows: _Rows,
+    designs: Mapping[str, Parameters],
+    place: DistrictMap,
+    shared_self_sufficiency: float,
+) -> ReportSection:
+    """``rows`` holds each building's figures, and ``designs`` its façades' layouts by its id."""
+
     def part(kind: str) -> str:
         kwp, energy_kwh = (_sum(rows, f"{kind}_{key}") for key in ("kwp", "energy_kwh"))
         return f"{kwp:,.1f} kWp, {energy_kwh:,.0f} kWh a year"
 
-    hourly = tally.hourly()
-    failed = f", {len(tally.failed):,} failed" if tally.failed else ""
-    shared = self_sufficiency(hourly["pv_kwh"], hourly["demand_kwh"])
-    return (
-        ("Buildings", f"{len(tally.done):,} optimised{failed}"),
+    failed = f", {len(rows) - len(designs):,} failed" if len(rows) > len(designs) else ""
+    figures = (
+        ("Buildings", f"{len(designs):,} optimised{failed}"),
         ("On roofs", part("roof")),
         ("On façades", part("facade")),
-        ("Self-sufficiency if all share", f"{shared:.1%}"),
+        ("Self-sufficiency if all share", f"{shared_self_sufficiency:.1%}"),
     )
+    keys = [field.name for field in fields(Layout)]
+    layouts = (
+        [name, side, *map(layout.get, keys)]
+        for name, design in designs.items()
+        for side, layout in design.items()
+    )
+    files = {
+        "buildings.gpkg": as_geopackage("buildings", place.studied, COLUMNS, rows, place.crs_wkt),
+        "buildings.csv": as_csv(list(COLUMNS), ([*map(row.get, COLUMNS)] for row in rows)),
+        "facade_layouts.csv": as_csv(["id", "side", *keys], layouts),
+    }
+    return ReportSection(figures=figures, plans=_maps(rows, place), attachments=files)
 
 
-def maps(city: Map, tally: Tally, rows: _Rows, frame: Frame) -> tuple[Plan, ...]:
+def _maps(rows: _Rows, place: DistrictMap) -> tuple[Plan, ...]:
     """Return plans of the yield and the self-sufficiency."""
-    lots = zip(tally.lots, rows, strict=True)
-    groups = [(in_scene(frame, lot.outline), [row]) for lot, row in lots]
+    lots = zip(place.studied, rows, strict=True)
+    groups = [(in_scene(place.frame, outline), [row]) for outline, row in lots]
     groups = [(shape, members) for shape, members in groups if not shape.is_empty]
     note = ""
     background: list[Shape] = []
-    if len(groups) > _MAX_OUTLINES:
+    if len(groups) > MAX_OUTLINES:
         groups, note = _squares(groups), "Each square sums the buildings in it."
     else:
-        chosen = {lot.building for lot in tally.lots}
-        others = [o for o in city.objects if o.kind == "Building" and o not in chosen]
-        if len(others) <= _MAX_OUTLINES:
-            for other in others:
-                shape = in_scene(frame, outline(other.triangles)).simplify(_DETAIL_M)
-                background += drawn(shape, None, other.id)
+        for name, outline in place.others.items():
+            background += drawn(in_scene(place.frame, outline).simplify(_DETAIL_M), None, name)
     yields, shares = list(background), list(background)
     for shape, members in groups:
         done = [row for row in members if row["status"] == "done"]

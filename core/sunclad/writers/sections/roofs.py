@@ -2,68 +2,52 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from shapely import Geometry
 
 from sunclad.geometry.plans import drawn, plan_of
-from sunclad.jobs.roofs.layout import FacePlan
 from sunclad.model.charts import Chart, Plan, Series, Shape
-from sunclad.model.result import PanelResult, Result
-from sunclad.model.scene import SIDES, Scene
+from sunclad.model.result import PanelResult, ResultData
+from sunclad.model.scene import SIDES, Scene, Surface
 from sunclad.readers.crs import crs_name
 from sunclad.writers.geojson import faces_as_geojson
+from sunclad.writers.sections.section import ReportSection
 from sunclad.writers.tables import as_csv
 
 _SUMMED = ("area_m2", "panel_count", "energy_kwh")
 
 
-def with_roof_report(
-    result: Result,
+def roofs_section(
+    result: ResultData,
     scene: Scene,
-    plans: Sequence[FacePlan],
+    findings: Mapping[str, Any],
     footprints: Mapping[str, Geometry],
     crs: Any,
-    least_kwh_m2: float,
-) -> Result:
+) -> ReportSection:
     on_face: dict[str, list[PanelResult]] = defaultdict(list)
     for panel in result.panels:
         on_face[panel.surface].append(panel)
-    faces = [_face(plan, on_face[plan.surface.id], result) for plan in plans]
-    scenarios = {name: _scenario(plans, name) for name in ("aligned", "free")}
-    aligned, free = scenarios.values()
+    faces = [_face(face, on_face[face.id], result) for face in scene.roofs]
+    aligned, free = findings["scenarios"].values()
     gain = free["light_kwh"] / aligned["light_kwh"] - 1 if aligned["light_kwh"] else None
     figures = [
         *([("Buildings", f"{len(footprints):,}")] if footprints else []),
         ("Roof faces", f"{len(faces):,}, of which {len(result.design):,} get modules"),
         ("Roof area", f"{sum(face['area_m2'] for face in faces):,.0f} m²"),
-        ("Least light on a module", f"{least_kwh_m2:,.0f} kWh/m² a year"),
+        ("Least light on a module", f"{findings['min_irradiation_kwh_m2']:,.0f} kWh/m² a year"),
         *([] if gain is None else [("Free layouts over aligned rows", f"{gain:+.1%} light")]),
     ]
     files = {"roof_faces.geojson": faces_as_geojson(scene.roofs, faces, scene.frame, crs)}
     if footprints:
         files["buildings.csv"] = _buildings(footprints, faces)
-    details = {
-        "crs": crs_name(crs),
-        "north": scene.frame.north,
-        "min_irradiation_kwh_m2": least_kwh_m2,
-        "scenarios": scenarios,
-        "faces": faces,
-    }
-    return replace(
-        result,
-        figures=(*result.figures, *figures),
-        details={**result.details, "roofs": details},
-        charts=(*result.charts, _by_orientation(result)),
-        plans=(*result.plans, _plan(result, scene, footprints)),
-        attachments={**result.attachments, **files},
-    )
+    details = {"crs": crs_name(crs), "north": scene.frame.north, **findings, "faces": faces}
+    plan = _plan(result, scene, footprints)
+    return ReportSection({"roofs": details}, figures, [_by_orientation(result)], [plan], files)
 
 
-def _face(plan: FacePlan, panels: Sequence[PanelResult], result: Result) -> dict[str, Any]:
-    face = plan.surface
+def _face(face: Surface, panels: Sequence[PanelResult], result: ResultData) -> dict[str, Any]:
     return {
         "id": face.id,
         "building": face.id.rpartition("/")[0] or None,
@@ -77,15 +61,6 @@ def _face(plan: FacePlan, panels: Sequence[PanelResult], result: Result) -> dict
     }
 
 
-def _scenario(plans: Sequence[FacePlan], name: str) -> dict[str, float]:
-    """Return a scenario's totals as the search saw them, before each module is traced."""
-    placed = [plan.scenarios[name] for plan in plans]
-    return {
-        "panel_count": sum(len(array.panels) for each in placed for array in each.arrays),
-        "light_kwh": sum(each.light_kwh for each in placed),
-    }
-
-
 def _buildings(footprints: Mapping[str, Geometry], faces: Sequence[Mapping[str, Any]]) -> bytes:
     sums = {name: np.zeros(1 + len(_SUMMED)) for name in footprints}
     for face in faces:
@@ -94,7 +69,7 @@ def _buildings(footprints: Mapping[str, Geometry], faces: Sequence[Mapping[str, 
     return as_csv(["id", "faces", "roof_area_m2", "panel_count", "energy_kwh"], rows)
 
 
-def _by_orientation(result: Result) -> Chart:
+def _by_orientation(result: ResultData) -> Chart:
     energy_kwh = dict.fromkeys(("level", *SIDES), 0.0)
     for panel in result.panels:
         side = SIDES[int((panel.azimuth + 45) // 90) % 4] if panel.tilt > 5 else "level"
@@ -103,7 +78,7 @@ def _by_orientation(result: Result) -> Chart:
     return Chart("Yield by the way that modules face", "Nearest side", "kWh a year", [series])
 
 
-def _plan(result: Result, scene: Scene, footprints: Mapping[str, Geometry]) -> Plan:
+def _plan(result: ResultData, scene: Scene, footprints: Mapping[str, Geometry]) -> Plan:
     outlines = [*footprints.items(), *((face.id, plan_of(face)) for face in scene.roofs)]
     shapes = [shape for name, outline in outlines for shape in drawn(outline, None, name)]
     for panel in result.panels:

@@ -1,22 +1,69 @@
-"""The sizing's charts for the report."""
+"""What the sizing found: where the PV goes, what it earns, and what a battery is worth."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from sunclad.metrics.lifetime import Life
+from sunclad.model.arrays import Floats
 from sunclad.model.charts import Chart, Series
+from sunclad.model.result import ResultData
+from sunclad.writers.sections.section import ReportSection
+from sunclad.writers.tables import records_as_csv
 
 _Rows = Sequence[Mapping[str, Any]]
 
 
-def sizing_charts(details: Mapping[str, Any], life: Life, currency: str) -> list[Chart]:
+def sizing_section(
+    result: ResultData, details: Mapping[str, Any], tables: Mapping[str, _Rows], balance: Floats
+) -> ReportSection:
+    """``balance`` is (draws, 1 + years), discounted."""
+    currency = result.study["prices"]["currency"]
     unit = f" ({currency})" if currency else ""
     charts = [_npv_curve(details, unit), _gain(details, unit), _split(details)]
     if len(details["batteries"]) > 1:
         charts += _batteries(details["batteries"], unit)
-    return [*charts, _balance(life, unit)]
+    return ReportSection(
+        {"sizing": details},
+        _headlines(result.totals, details, currency),
+        [*charts, _balance(balance, unit)],
+        attachments={name: records_as_csv(rows) for name, rows in tables.items()},
+    )
+
+
+def _headlines(
+    figures: Mapping[str, float | None], details: Mapping[str, Any], currency: str
+) -> list[tuple[str, str]]:
+    def shown(value: float | None, form: str, unit: str = currency, missing: str = "-") -> str:
+        return missing if value is None else f"{value:{form}} {unit}".strip()
+
+    def split(system: Mapping[str, Any]) -> str:
+        return f"{system['roof_kwp']:,.1f} kWp on roofs, {system['wall_kwp']:,.1f} on walls"
+
+    best, plain = details["load_matching"], details["capacity_only"]
+    optima = " / ".join(f"{system['kwp']:,.1f}" for system in details["scenarios"].values())
+    rows = [
+        ("Where", split(best)),
+        (
+            "NPV quartiles",
+            f"{best['npv_pessimistic']:,.0f} to {shown(best['npv_optimistic'], ',.0f')}",
+        ),
+        ("IRR", shown(figures["irr"], ".1%", "")),
+        ("LCOE", shown(figures["lcoe"], ".3f", f"{currency}/kWh" if currency else "a kWh")),
+        ("Discounted payback", shown(figures["discounted_payback_years"], ".1f", "years", "never")),
+        ("Pessimistic / median / optimistic", f"{optima} kWp"),
+        ("Capacity-only", f"{split(plain)}; NPV {shown(plain['npv'], ',.0f')}"),
+        ("Gain from load matching", shown(details["load_matching_gain"], ",.0f")),
+    ]
+    used = [row for row in details["batteries"] if row["worth_per_stored_kwh"] is not None]
+    chosen = [row for row in used if row["battery_kwh"] == best["battery_kwh"]]
+    if used:
+        row = max(chosen or used, key=lambda each: each["break_even_per_kwh"])
+        price = shown(row["break_even_per_kwh"], ",.0f")
+        cost, worth = (shown(row[f"{key}_per_stored_kwh"], ".3f") for key in ("cost", "worth"))
+        rows.append(("Battery breaks even at", f"{price} a kWh, for {row['battery_kwh']:,g} kWh"))
+        rows.append(("Each stored kWh", f"costs {cost}, is worth {worth}"))
+    return rows
 
 
 def _column(rows: _Rows, key: str) -> list[float]:
@@ -103,8 +150,7 @@ def _batteries(rows: _Rows, unit: str) -> list[Chart]:
     ]
 
 
-def _balance(life: Life, unit: str) -> Chart:
-    balance = life.present_cash.cumsum(axis=1)
+def _balance(balance: Floats, unit: str) -> Chart:
     years, (low, high) = list(range(balance.shape[1])), np.quantile(balance, (0.25, 0.75), axis=0)
     series = [
         Series("Middle half of the futures", years, low.tolist(), "band", high.tolist()),

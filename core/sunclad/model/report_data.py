@@ -1,19 +1,20 @@
 """What only the report needs of a result. Lengths are metres, in the scene's frame."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from sunclad.model.arrays import Floats
+from sunclad.model.panels import CORNERS
 
 FLUSH_ID = 0
 """The id of plain flush cladding. Those of the front start at 1."""
 
 
 @dataclass(frozen=True)
-class Place:
+class Location:
     """Where the weather was measured, which fixes the sun's path."""
 
     name: str
@@ -22,9 +23,21 @@ class Place:
     time_zone: float
 
 
+@dataclass(frozen=True)
+class Material:
+    """One line of the bill of materials."""
+
+    item: str
+    description: str
+    surface: str
+    """Empty for what serves the whole building."""
+    quantity: float
+    unit: str
+
+
 @dataclass(frozen=True, eq=False)
-class Grid:
-    """Panels of one size and orientation on one surface, with their year."""
+class PanelGroup:
+    """Panels of one shape and orientation on one surface, with their year."""
 
     surface: str
     centres: Floats
@@ -35,15 +48,16 @@ class Grid:
     azimuth: float
     poa_kwh_m2: Floats
     energy_kwh: Floats
+    outline: Floats = field(default_factory=CORNERS.copy)
+    """(m, 2) shares of the two sides, about the centre."""
 
     def __len__(self) -> int:
         return len(self.centres)
 
     @property
-    def corners(self) -> Floats:
-        """(n, 4, 3)"""
-        signs = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
-        return np.asarray(self.centres[:, None] + signs @ self.half_sides)
+    def outlines(self) -> Floats:
+        """(n, m, 3)"""
+        return np.asarray(self.centres[:, None] + 2 * self.outline @ self.half_sides)
 
     @property
     def size_m(self) -> tuple[float, float]:
@@ -53,24 +67,31 @@ class Grid:
 
 
 @dataclass(frozen=True, eq=False)
-class Portion:
-    """One side under one layout. Designs share portions, and are the sum of theirs."""
+class DesignSummary:
+    """A design as the report shows it. Without its hours, only its totals are known."""
 
-    grids: tuple[Grid, ...]
-    hourly_kwh: Floats
-    losses: Mapping[str, float]
+    id: int | None
+    """None for a saved design that is not on the front."""
+    design: Mapping[str, Mapping[str, Any]]
+    totals: Mapping[str, float | None]
+    groups: tuple[PanelGroup, ...] = ()
+    hourly_kwh: Floats | None = None
+    losses: Mapping[str, float] = field(default_factory=dict)
+    balances: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    materials: tuple[Material, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
-class Exhibits:
+class ReportData:
     """The designs that were not chosen, and the light on the bare walls."""
 
     maps: Mapping[str, Floats] = field(default_factory=dict)
     """kWh/m² a year by façade id: (rows, columns) of cells over its bounds, the top row first."""
-    portions: tuple[Portion, ...] = ()
-    designs: Mapping[int, tuple[int, ...]] = field(default_factory=dict)
-    """The indices of each design's portions, by its id."""
+    alternatives: tuple[DesignSummary, ...] = ()
     objectives: Mapping[str, int] = field(default_factory=dict)
     """Each objective's key in the totals, and the sign that makes less better."""
-    flush_design: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
-    flush_totals: Mapping[str, float | None] = field(default_factory=dict)
+
+
+def attitude(tilt: float, azimuth: float) -> str:
+    """Say how panels are tilted and, unless they lie level, which way they face."""
+    return f"tilt {tilt:.0f}°" + (f", azimuth {azimuth:.0f}°" if tilt else "")

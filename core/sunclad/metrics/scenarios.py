@@ -1,5 +1,6 @@
 """The inputs that nobody can know, drawn from their ranges."""
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +14,7 @@ _LEAST = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
-class Futures:
+class Scenarios:
     """Each array is (draws, years), and a multiple of the first year, unless it says otherwise."""
 
     pv: Floats
@@ -30,7 +31,19 @@ class Futures:
     """Of the installed cost. A study has this or the one above."""
 
 
-def draw_futures(size: Size, prices: Prices) -> Futures:
+@functools.lru_cache(maxsize=16)
+def steady_scenario(
+    years: int, discount_rate: float, degradation: float, upkeep: float
+) -> Scenarios:
+    """Return the one future in which demand and prices stay as they are."""
+    age = np.arange(years)[None]
+    steady, discount = np.ones(age.shape), (1 + discount_rate) ** -(age + 1.0)
+    return Scenarios(
+        (1 - degradation) ** age, steady, steady, steady, discount, discount, np.zeros(1), upkeep
+    )
+
+
+def draw_scenarios(size: Size, prices: Prices) -> Scenarios:
     """Draw a Latin hypercube: each input is uniform, and covers its range evenly."""
     rng, age = np.random.default_rng(size.seed), np.arange(prices.years)
 
@@ -44,7 +57,7 @@ def draw_futures(size: Size, prices: Prices) -> Futures:
         return np.asarray(np.maximum(factors, _LEAST))
 
     interest = 1 + draw(size.discount_rate, prices.discount_rate)
-    return Futures(
+    return Scenarios(
         pv=grown(-draw(size.degradation, prices.degradation)),
         demand=grown(draw(size.load_growth)),
         buy=grown(draw(size.buy_growth)),

@@ -1,9 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from benchmarks import sam
-from sunclad.metrics.futures import draw_futures
-from sunclad.metrics.lifetime import Outlook
+from sunclad.metrics.cash_flow import cash_flow
+from sunclad.metrics.hardware import Hardware
 from sunclad.metrics.market import Market
 from sunclad.metrics.money import (
     discounted_payback_years,
@@ -11,7 +13,9 @@ from sunclad.metrics.money import (
     per_capacity,
     per_stored_kwh,
 )
-from sunclad.metrics.totals import Hardware
+from sunclad.metrics.npv_estimate import NpvEstimate
+from sunclad.metrics.scenarios import draw_scenarios
+from sunclad.metrics.totals import totals
 from sunclad.study.load import make_study
 from sunclad.study.schema import Carbon, Prices
 from sunclad.study.size import Battery, Size
@@ -62,17 +66,14 @@ def test_equations_1_and_2_by_hand():
     )
     prices = Prices(years=3)
     market = Market(np.array([40.0, 40]), np.full(2, 0.3), np.full(2, 0.1), prices, Carbon())
-    outlook, pv = (
-        Outlook(market, draw_futures(size, prices), net_billing=0.05),
-        np.array([100.0, 0]),
-    )
-    life = outlook.life(Hardware(1, 1.5, 50, 10), pv, 0)
+    market = replace(market, drawn=draw_scenarios(size, prices), net_billing=0.05)
+    cash = cash_flow(Hardware(1, 1.5, 50, 10), np.array([100.0, 0]), market)
     years = [
         40 * 0.30 + 60 * 0.10 + 40 * 0.05 - 3,
         50 * 0.33 + 40 * 0.08 + 40 * 0.05 - 3,
         60 * 0.36 + 20 * 0.06 + 20 * 0.05 - 3,
     ]
-    found = life.figures(discount_first_year=False)
+    found = totals(cash) | cash.returns(discount_first_year=False)
     assert found["npv"] == pytest.approx(np.dot(years, [1, 0.8, 0.64]) - 40)
     assert np.dot(years, (1 + found["irr"]) ** -np.arange(3)) == pytest.approx(40)
     assert found["lcoe"] == pytest.approx((40 + 3 * 2.44) / (100 + 90 * 0.8 + 80 * 0.64))
@@ -88,13 +89,13 @@ def test_rates_and_paybacks_by_hand():
 
 
 def test_the_draws_fill_the_ranges_of_table_4():
-    futures = draw_futures(LOVATI.size, LOVATI.prices)
+    scenarios = draw_scenarios(LOVATI.size, LOVATI.prices)
     drawn = {
-        (0.003, 0.008): (1 - futures.pv[:, 24]) / 24,
-        (0, 0.02): (futures.demand[:, 24] - 1) / 24,
-        (-0.01, 0.01): (futures.buy[:, 24] - 1) / 24,
-        (0, 0.06): 1 / futures.discount[:, 1] - 1,
-        (18, 36): futures.upkeep_per_kwp,
+        (0.003, 0.008): (1 - scenarios.pv[:, 24]) / 24,
+        (0, 0.02): (scenarios.demand[:, 24] - 1) / 24,
+        (-0.01, 0.01): (scenarios.buy[:, 24] - 1) / 24,
+        (0, 0.06): 1 / scenarios.discount[:, 1] - 1,
+        (18, 36): scenarios.upkeep_per_kwp,
     }
     for (low, high), values in drawn.items():
         assert np.histogram(values, 10, (low, high))[0].tolist() == [20] * 10
@@ -105,9 +106,12 @@ def test_the_draws_fill_the_ranges_of_table_4():
 def test_the_estimate_is_near_the_whole_simulation_and_has_its_own_slope(battery_kwh):
     (pv, demand), bought = sam.year(), Hardware(1, 10, 15_000)
     market = Market(demand, np.full(8760, 0.25), np.full(8760, 0.05), Prices(), Carbon(), Battery())
-    outlook = Outlook(market, draw_futures(LOVATI.size, Prices()), net_billing=0.05)
-    revenue = outlook.present_revenue(pv, battery_kwh)
-    npv = revenue - outlook.present_cost(bought, battery_kwh)
-    assert abs(npv - outlook.life(bought, pv, battery_kwh).npv).max() < 1e-3 * revenue.mean()
-    gain = outlook.present_revenue(pv * (1 + 1e-7), battery_kwh) - revenue
-    assert outlook.marginal_revenue(pv, battery_kwh) @ pv == pytest.approx(gain.mean() / 1e-7, 1e-3)
+    market = replace(market, drawn=draw_scenarios(LOVATI.size, Prices()), net_billing=0.05)
+    estimate = NpvEstimate(market)
+    revenue = estimate.present_revenue(pv, battery_kwh)
+    npv = revenue - estimate.present_cost(bought, battery_kwh)
+    assert abs(npv - cash_flow(bought, pv, market, battery_kwh).npv).max() < 1e-3 * revenue.mean()
+    gain = estimate.present_revenue(pv * (1 + 1e-7), battery_kwh) - revenue
+    assert estimate.marginal_revenue(pv, battery_kwh) @ pv == pytest.approx(
+        gain.mean() / 1e-7, 1e-3
+    )

@@ -1,0 +1,56 @@
+"""A system's bill of materials."""
+
+from collections import Counter
+
+import numpy as np
+
+from sunclad.model.report_data import Material, attitude
+from sunclad.model.scene import tilt_and_azimuth
+from sunclad.model.system import Array, System
+
+_SAME_SIZE_M = 0.003
+
+
+def bill_of_materials(
+    system: System, battery_kwh: float, dc_ac_ratio: float
+) -> tuple[Material, ...]:
+    """Count the modules and their supports on each surface, then the electrical parts."""
+    lines = []
+    for item, unit, kinds in (("PV module", "pieces", _modules), ("Mounting", "sets", _supports)):
+        counts = Counter(
+            (kind, array.panels.surface_id) for array in system.arrays for kind in kinds(array)
+        )
+        lines += [Material(item, *key, count, unit) for key, count in counts.items()]
+    if count := sum(map(len, system.arrays)):
+        rating_kw = round(sum(array.kwp for array in system.arrays) / dc_ac_ratio, 1)
+        inverter = f"Rated output, at a DC/AC ratio of {dc_ac_ratio:g}"
+        lines += [
+            Material("Optimiser", "One for each module, or micro-inverters", "", count, "pieces"),
+            Material("Inverter", inverter, "", rating_kw, "kW"),
+        ]
+    if battery_kwh:
+        lines.append(Material("Battery", "Capacity", "", round(battery_kwh, 1), "kWh"))
+    return tuple(lines)
+
+
+def _modules(array: Array) -> list[str]:
+    """Name the module where a panel has its size. Any other is made to measure."""
+    module, names = array.module, []
+    for row, (short_m, long_m) in enumerate(np.sort(array.panels.sizes_m).tolist()):
+        size = f"{1000 * long_m:,.0f} \N{MULTIPLICATION SIGN} {1000 * short_m:,.0f} mm"
+        if row in array.panels.outlines:
+            names.append(f"Made to measure, shaped within {size}")
+        elif abs(module.length_m - long_m) + abs(module.width_m - short_m) < _SAME_SIZE_M:
+            names.append(f"{module.name}, {module.power_w:g} W, {size}")
+        else:
+            names.append(f"Made to measure, {size}")
+    return names
+
+
+def _supports(array: Array) -> list[str]:
+    if array.tracks_to_tilt is not None:
+        return ["Hinges and drives"] * len(array)
+    if array.mounting == "flush":
+        return ["Flush fixings"] * len(array)
+    angles = np.column_stack(tilt_and_azimuth(array.panels.normals)).tolist()
+    return [f"Supports at {attitude(*pair)}" for pair in angles]

@@ -1,0 +1,88 @@
+"""What a system delivers: its light, its electricity and its money."""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sunclad.metrics.cash_flow import CashFlow, cash_flow
+from sunclad.metrics.hardware import combined, hardware
+from sunclad.metrics.market import Market
+from sunclad.metrics.totals import totals
+from sunclad.model.arrays import Floats
+from sunclad.model.result import PanelResult, Totals
+from sunclad.model.scene import Frame, tilt_and_azimuth
+from sunclad.model.system import Array, System
+from sunclad.model.weather import HOURS_PER_YEAR
+from sunclad.pv.power import STEPS, Output
+from sunclad.simulation.simulator import QUIETLY, Execution, Production, Simulator
+from sunclad.study.schema import Study
+
+
+@dataclass(frozen=True, eq=False)
+class Performance:
+    """A system, simulated."""
+
+    system: System
+    outputs: tuple[Output, ...]
+    """One for each array."""
+    production: Production
+    cash: CashFlow
+
+    @functools.cached_property
+    def totals(self) -> Totals:
+        return totals(self.cash)
+
+    @property
+    def poa_sum_w_m2(self) -> Floats:
+        """Each hour's irradiance, summed over the panels."""
+        return sum((output.poa_sum_w_m2 for output in self.outputs), np.zeros(HOURS_PER_YEAR))
+
+    @property
+    def losses(self) -> dict[str, float]:
+        """The unshaded yield, then the change that each step makes to it."""
+        steps = ("unshaded", *STEPS)
+        left_kwh = [sum(output.steps_kwh[step] for output in self.outputs) for step in steps]
+        return dict(zip(steps, np.diff(left_kwh, prepend=0.0).tolist(), strict=True))
+
+    def panels(self, frame: Frame) -> tuple[PanelResult, ...]:
+        pairs = enumerate(zip(self.system.arrays, self.outputs, strict=True), start=1)
+        return tuple(panel for number, pair in pairs for panel in _panels(frame, number, *pair))
+
+
+def simulate_system(
+    simulator: Simulator, system: System, market: Market, how: Execution = QUIETLY
+) -> Performance:
+    """Follow the light to every panel, and the electricity to the meter, in every hour."""
+    outputs = simulator.outputs(system.arrays, how)
+    return appraise(simulator.site.study, system, outputs, market, how.workers)
+
+
+def appraise(
+    study: Study, system: System, outputs: Sequence[Output], market: Market, workers: int = 1
+) -> Performance:
+    """Count the money of a system whose electricity is known."""
+    bought = combined(hardware(array, study) for array in system.arrays)
+    pv_kwh = sum((output.hourly_kwh for output in outputs), np.zeros(HOURS_PER_YEAR))
+    cash = cash_flow(bought, pv_kwh, market, system.battery_kwh, workers)
+    return Performance(system, tuple(outputs), Production(bought, pv_kwh), cash)
+
+
+def _panels(frame: Frame, number: int, array: Array, output: Output) -> list[PanelResult]:
+    def loop(points: Floats) -> tuple[tuple[float, ...], ...]:
+        return tuple(map(tuple, points.tolist()))
+
+    panels, (tilts, azimuths) = array.panels, tilt_and_azimuth(array.panels.normals)
+    corners = frame.to_user(panels.corners).round(6)
+    outlines = {
+        row: loop(frame.to_user(panels.outline_of(row)).round(6)) for row in panels.outlines
+    }
+    figures = np.column_stack([tilts, azimuths, output.panel_kwh_m2, output.panel_kwh]).tolist()
+    kind = number, array.module.name, array.mounting, array.on_roof, array.tracks_to_tilt
+    return [
+        PanelResult(
+            panels.surface_id, loop(corners[row]), tilt, azimuth, poa, kwh, outlines.get(row), *kind
+        )
+        for row, (tilt, azimuth, poa, kwh) in enumerate(figures)
+    ]
