@@ -1,4 +1,4 @@
-"""One design on the hall: Sunclad, the Radiance recipe and ladybug-radiance, side by side.
+"""Sunclad, the Radiance recipe and ladybug-radiance, side by side on the hall, as CPU time.
 
 python -m benchmarks.speed
 """
@@ -12,17 +12,25 @@ from pathlib import Path
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+import sunclad
 from benchmarks import scenes
 from sunclad.geometry.triangles import from_quads, joined
+from sunclad.jobs.facades.evaluate import prepare
 from sunclad.jobs.facades.optimize import optimize_prepared
+from sunclad.layout.grid import panel_axes
+from sunclad.metrics.cash_flow import cash_flow
 from sunclad.metrics.totals import totals
-from sunclad.model.progress import core_count
+from sunclad.model.panels import Layout, Panels
+from sunclad.model.system import Array
 from sunclad.search.layouts import every_layout
 from sunclad.search.objectives import score
+from sunclad.simulation.simulator import Execution, Simulator
 from sunclad.solar.programs import radiance_folder
 
 EIGHT_SENSORS = np.array([(a, b) for a in (-3 / 8, -1 / 8, 1 / 8, 3 / 8) for b in (-1 / 4, 1 / 4)])
 DESIGNS, RADIANCE_DESIGNS, REPEATS = 300, 6, 25
+MOST_IN_RADIANCE = 300
+"""Of a larger array, Radiance gets every so many panels' sensors, with all panels in its scene."""
 
 
 def cpu_seconds(function, *arguments):
@@ -34,79 +42,130 @@ def cpu_seconds(function, *arguments):
 
 def objectives(prepared, layout):
     made = prepared.cladding.production("south", layout)
-    figures = totals(made.hardware, made.hourly_kwh, prepared.market)
+    figures = totals(cash_flow(made.hardware, made.hourly_kwh, prepared.market))
     return score(figures, prepared.cladding.site.study.search)
 
 
-def radiance(engine, panels):
+def sensors(panels):
+    normals = panels.normals.repeat(len(EIGHT_SENSORS), axis=0)
+    return panels.points(EIGHT_SENSORS).reshape(-1, 3) + 0.002 * normals, normals
+
+
+def radiance_seconds(simulator, panels):
     """The recipe up to its coefficients. Multiplying them by the sky is not counted."""
-    sensors = panels.points(EIGHT_SENSORS).reshape(-1, 3) + 0.002 * panels.normal
+    engine, step = simulator.engine("radiance"), -(-len(panels) // MOST_IN_RADIANCE)
+    some = panels.subset(np.arange(len(panels)) % step == 0)
     with tempfile.TemporaryDirectory() as name:
-        [folder] = engine.write_scenes(Path(name), [panels])
-        engine.coefficients(folder, sensors, panels.normal)
+        scene = cpu_seconds(engine.write_scenes, Path(name), [panels])
+        rays = cpu_seconds(engine.coefficients, Path(name) / "season0", *sensors(some))
+    return scene + rays * len(panels) / len(some)
 
 
-def ladybug(scene, panels):
+def ladybug(triangles, points, normals):
     """The intersection matrix that ladybug-radiance needs for annual sums."""
+    os.environ["BINPATH"] = str(radiance_folder() / "bin")
+    os.environ["RAYPATH"] = str(radiance_folder() / "lib")
+    os.environ["PATH"] += os.pathsep + os.environ["BINPATH"]
     from ladybug.viewsphere import view_sphere
     from ladybug_geometry.geometry3d import Mesh3D, Point3D, Vector3D
     from ladybug_radiance.intersection import intersection_matrix
 
-    triangles = joined([scene.everything, from_quads(panels.corners)])
     corners = [Point3D(*point) for point in triangles.reshape(-1, 3).tolist()]
     mesh = Mesh3D(corners, [tuple(range(i, i + 3)) for i in range(0, len(corners), 3)])
     sky = list(view_sphere.tregenza_dome_vectors)
-    points = [Point3D(*point) for point in panels.points(EIGHT_SENSORS).reshape(-1, 3).tolist()]
-    normals = [Vector3D(*panels.normal.tolist())] * len(points)
+    given = [Point3D(*each) for each in points.tolist()], [Vector3D(*n) for n in normals.tolist()]
     with tempfile.TemporaryDirectory() as name:
         vectors = sky + [vector.reverse() for vector in sky]
-        intersection_matrix(vectors, points, normals, [mesh], 0.002, True, name)
+        intersection_matrix(vectors, *given, [mesh], 0.002, True, name)
+
+
+def ladybug_seconds(scene, panels):
+    triangles = joined([scene.everything, from_quads(panels.corners)])
+    return cpu_seconds(ladybug, triangles, *sensors(panels))
+
+
+def every_way(columns=150, rows=20):
+    """Small panels on the hall's south wall, no two of which face the same way."""
+    rng, count = np.random.default_rng(1), columns * rows
+    x, z = np.meshgrid(np.linspace(0.3, 59.7, columns), np.linspace(3.3, 11.7, rows))
+    centres = np.column_stack([x.ravel(), np.full(count, -0.25), z.ravel()])
+    axes = np.array(list(map(panel_axes, rng.uniform(20, 90, count), rng.uniform(135, 225, count))))
+    return Panels("south-1", centres, axes, np.full((count, 2), (0.34, 0.3)))
+
+
+def general_path(prepared):
+    cladding, site = prepared.cladding, prepared.cladding.site
+    arrays = {
+        "Flush": cladding.placed("south", Layout(gap_h=0.02, gap_v=0.02, mounting="flush"))[0],
+        "Racks at 40°": cladding.placed("south", Layout(40, gap_v=0.3))[0],
+        "All facing differently": Array(every_way(), site.study.module),
+    }
+    print(f"The scene's set-up: {cpu_seconds(Simulator, site):.2f} s, once for any panels.\n")
+    print("| For each panel | Panels | Sunclad | ladybug-radiance | Ratio | Radiance | Ratio |")
+    print("|---|---|---|---|---|---|---|")
+    for name, array in arrays.items():
+        own = np.median([cpu_seconds(cladding.simulator.outputs, [array]) for _ in range(7)])
+        others = (
+            ladybug_seconds(site.scene, array.panels),
+            radiance_seconds(cladding.simulator, array.panels),
+        )
+        cells = " | ".join(
+            f"{1000 * each / len(array):.3g} ms | {each / own:,.0f}" for each in others
+        )
+        print(
+            f"| {name} | {len(array):,} | {1000 * own / len(array):.2f} ms | {cells} |", flush=True
+        )
+
+
+def quick_path(prepared):
+    cladding = prepared.cladding
+    layouts = random.Random(1).sample(every_layout(cladding.site.study), DESIGNS)
+    set_up = cpu_seconds(objectives, prepared, layouts[0])
+    # The slow tools get a few designs, spread evenly from the fewest panels to the most.
+    arrays = [(cladding.placed("south", layout)[0].panels, layout) for layout in layouts]
+    arrays.sort(key=lambda pair: len(pair[0]))
+    few = arrays[DESIGNS // RADIANCE_DESIGNS // 2 :: DESIGNS // RADIANCE_DESIGNS]
+    own = (
+        cpu_seconds(lambda: [objectives(prepared, layout) for _, layout in few * REPEATS]) / REPEATS
+    )
+    times = {
+        "Sunclad's estimate, from parameters to objectives": own,
+        "ladybug-radiance": sum(ladybug_seconds(cladding.site.scene, panels) for panels, _ in few),
+        "Radiance": sum(radiance_seconds(cladding.simulator, panels) for panels, _ in few),
+    }
+    count = np.mean([len(panels) for panels, _ in few])
+    print(f"\nThe wall's field: {set_up:.2f} s, once for any grid.\n")
+    print(f"| For one design of {count:.0f} panels | CPU time | Ratio |\n|---|---|---|")
+    for name, seconds in times.items():
+        print(
+            f"| {name} | {1000 * seconds / len(few):,.1f} ms | {seconds / own:,.0f} |", flush=True
+        )
+
+
+def workers():
+    """Time the demo's whole search by the clock, from the walls' fields to the exact front."""
+    with tempfile.TemporaryDirectory() as folder:
+        study, seconds = sunclad.load_study(sunclad.write_demo(folder)), {1: [], 2: []}
+        for count in (1, 2) * 3:
+            result = optimize_prepared(prepare(study), Execution(workers=count))
+            seconds[count].append(result.search["seconds"])
+    one, two = map(np.median, seconds.values())
+    print(
+        f"\nThe demo's {result.search['evaluations']:,} designs: {one:.1f} s with one worker and "
+        f"{two:.1f} s with two, which is {one / two:.2f} times as fast."
+    )
 
 
 def main():
-    os.environ["BINPATH"] = str(radiance_folder() / "bin")
-    os.environ["RAYPATH"] = str(radiance_folder() / "lib")
-    os.environ["PATH"] += os.pathsep + os.environ["BINPATH"]
-    prepared = scenes.prepared_hall()
-    cladding = prepared.cladding
-    layouts = random.Random(1).sample(every_layout(cladding.site.study), DESIGNS)
-
-    def sunclad(some):
-        return cpu_seconds(lambda: [objectives(prepared, layout) for layout in some]) / len(some)
-
     with threadpool_limits(1):
-        objectives(scenes.prepared_hall(), layouts[0])  # loads the compiled kernels
-        cold, mean = sunclad(layouts), sunclad(layouts)
-        # The slow tools get a few designs, spread evenly from the fewest panels to the most.
-        arrays = [(cladding.placed("south", layout)[0].panels, layout) for layout in layouts]
-        arrays.sort(key=lambda pair: len(pair[0]))
-        few = arrays[DESIGNS // RADIANCE_DESIGNS // 2 :: DESIGNS // RADIANCE_DESIGNS]
-        engine = cladding.simulator.engine("radiance")
-        ladybug(cladding.site.scene, few[0][0])  # loads its modules
-        times = {
-            "Sunclad, parameters to objectives": sunclad([layout for _, layout in few] * REPEATS),
-            "ladybug-radiance, annual matrix": np.mean(
-                [cpu_seconds(ladybug, cladding.site.scene, panels) for panels, _ in few]
-            ),
-            "Radiance recipe": np.mean(
-                [cpu_seconds(radiance, engine, panels) for panels, _ in few]
-            ),
-        }
-    own = next(iter(times.values()))
-    print(f"{len(few)} designs of {np.mean([len(panels) for panels, _ in few]):.0f} panels")
-    print("| | CPU time for one design | Ratio |\n|---|---|---|")
-    for name, seconds in times.items():
-        print(f"| {name} | {1000 * seconds:,.1f} ms | {seconds / own:,.0f} |")
-    print(
-        f"\nOver {DESIGNS} designs of {np.mean([len(panels) for panels, _ in arrays]):.0f} panels: "
-        f"{1000 * mean:.1f} ms each, after {(cold - mean) * DESIGNS:.1f} s of tracing the context."
-    )
-    started = time.perf_counter()
-    result = optimize_prepared(scenes.prepared_hall(), "exhaustive", workers=core_count())
-    print(
-        f"Exhaustive: {result.search['evaluations']:,} designs in "
-        f"{time.perf_counter() - started:.0f} s on {core_count()} cores, set-up included."
-    )
+        warm = scenes.prepared_hall()  # loads the compiled kernels and ladybug
+        objectives(warm, Layout(40))
+        [array] = warm.cladding.placed("south", Layout(gap_h=20))
+        warm.cladding.simulator.outputs([array])
+        ladybug_seconds(warm.cladding.site.scene, array.panels)
+        general_path(scenes.prepared_hall())
+        quick_path(scenes.prepared_hall())
+    workers()
 
 
 if __name__ == "__main__":

@@ -23,7 +23,9 @@ if TYPE_CHECKING:
     from sunclad.jobs.retrofit.train import train
     from sunclad.jobs.roofs.job import roofs
     from sunclad.jobs.shades.job import shades
+    from sunclad.jobs.simulate.job import simulate
     from sunclad.jobs.size.job import size
+    from sunclad.jobs.sunlight import sunlight
     from sunclad.model.errors import InputError, SimulationError, SuncladError
     from sunclad.result import Result, load_result
     from sunclad.study.load import load_study, make_study
@@ -50,7 +52,9 @@ __all__ = [
     "segment",
     "shades",
     "simplify",
+    "simulate",
     "size",
+    "sunlight",
     "train",
     "write_demo",
 ]
@@ -76,7 +80,9 @@ _HOMES = {
     "segment": "jobs.retrofit.segment",
     "shades": "jobs.shades.job",
     "simplify": "jobs.retrofit.simplify",
+    "simulate": "jobs.simulate.job",
     "size": "jobs.size.job",
+    "sunlight": "jobs.sunlight",
     "train": "jobs.retrofit.train",
     "write_demo": "jobs.demo",
 }

@@ -17,12 +17,16 @@ _BOXES: Mapping[str, list[tuple[float, ...]]] = {
     "building": [(0, 0, 0, 18, 10, 8)],
     "windows": [(x, -0.02, 4.5, x + 2, 0.02, 6) for x in (2, 8, 14)],
     "context": [(-12, -24, 0, 4, -14, 12)],
+    "panels": [
+        (x, -0.1, z, x + 1.7, -0.06, z + 1.1) for x in (4.5, 10.5) for z in (2, 3.2, 4.4, 5.6)
+    ],
 }
 _OBJECTIVES = ("self_sufficiency", "payback_years", "ghg_g_per_kwh")
 _SMALL_SEARCH = {"population": ["12"], "generations": ["8"]}
 # What a job's example sets besides the office: texts for the keys of a section.
 _SETTINGS: Mapping[str, Mapping[str, Mapping[str, list[str]]]] = {
     "optimize": {"search": _SMALL_SEARCH},
+    "sunlight": {"sunlight_settings": {"start": ["01-01"], "end": ["12-31"]}},
     "size": {"battery": {"cost_per_kwh": ["400"]}},
     "massing": {
         "massing_settings": {
@@ -82,26 +86,34 @@ def _study(canvas: Canvas, job: str) -> list[UUID]:
     canvas.column("Inputs", "Replace the sample with your own EPW path and demand file.")
     sample, wires = canvas.component("sample"), {}
     if job not in _WITHOUT_OFFICE:
-        shapes = {layer: canvas.breps(layer, _object_ids(layer)) for layer in _BOXES}
+        shapes = {
+            layer: canvas.breps(layer, _object_ids(layer)) for layer in _BOXES if layer != "panels"
+        }
         wires["building"] = {name: [key] for name, key in shapes.items()}
         wires["building"]["facades"] = [canvas.panel("facades", "south")]
+    if job == "simulate":
+        wires["panels"] = {"geometry": [canvas.breps("panels", _object_ids("panels"))]}
     wires["site"] = {"weather": [sample["weather"]]}
-    if job != "district":
+    if job not in {"district", "sunlight"}:
         wires["demand"] = {"file": [sample["demand"]]}
-    wires["prices"] = {"buy": [canvas.slider("buy", 0, 0.3, 1, digits=2)]}
+    if job != "sunlight":
+        wires["prices"] = {"buy": [canvas.slider("buy", 0, 0.3, 1, digits=2)]}
     for name, keys in _SETTINGS.get(job, {}).items():
         wires[name] = {key: [canvas.panel(key, text) for text in keys[key]] for key in keys}
     canvas.column("Study", "Each component gives one table of the study. Add any others.")
     return [canvas.component(name, **own)["settings"] for name, own in wires.items()]
 
 
-def _results(canvas: Canvas, job: Outputs, *shown: str) -> None:
-    canvas.column("Results", "The totals, the panels by yield, and the hours.")
+def _results(canvas: Canvas, job: Outputs, *shown: str, panels: bool = True) -> None:
+    what = (
+        "The totals, the panels by yield, and the hours." if panels else "The light on each side."
+    )
+    canvas.column("Results", what)
     for name in shown:
         canvas.panel(name, source=job[name])
     canvas.panel("summary", source=job["summary"], tall=260)
-    canvas.component("preview", result=job["result"])
-    canvas.component("hourly", result=job["result"])
+    for name in ("preview", "hourly") if panels else ():
+        canvas.component(name, result=job["result"])
     if canvas.host != "hops":
         switch = canvas.toggle("report", False)
         canvas.column("Report", "Opens in your browser.")
@@ -146,7 +158,7 @@ def _job(name: str, host: Host, example: str = "") -> Canvas:
         canvas.column("Pick", "Any design of the front, by its id.")
         canvas.panel("front", source=job["front"], tall=160)
         job = canvas.component("pick", result=job["result"], id=number)
-    _results(canvas, job)
+    _results(canvas, job, *["panel_kwh"] * (name == "simulate"), panels=name != "sunlight")
     return canvas
 
 

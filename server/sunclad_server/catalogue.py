@@ -29,6 +29,10 @@ GEOMETRY = (
     Parameter("context", "Geometry", "Neighbours and terrain, which cast shade.", many=True),
     Parameter("trees", "Geometry", "Crowns of trees, which let some light through.", many=True),
 )
+OWN_PANELS = Parameter(
+    "geometry", "Geometry", "Your panels: flat surfaces, Breps or the faces of meshes.", many=True
+)
+_SHAPES_OF = {"building": GEOMETRY, "panels": (OWN_PANELS,)}
 SHORTCUTS = {
     "weather": ("site", "weather"),
     "north": ("site", "north"),
@@ -65,6 +69,15 @@ _OUTCOME = (
     Parameter("design", "Text", "The design's parameters as JSON, which Evaluate accepts."),
 )
 _FRONT = Parameter("front", "Text", "Each design of the Pareto front, as JSON.", many=True)
+_PANEL_KWH = Parameter("panel_kwh", "Number", "Each panel's year, in the order given.", many=True)
+_MAP = (
+    Parameter("result", "Text", "For Report."),
+    Parameter("mesh", "Mesh", "The building's outside, coloured by its irradiation."),
+    Parameter("legend", "Mesh", "The colour scale, with its numbers and unit."),
+    Parameter("values", "Number", "kWh/m² on each face of the mesh, in its order.", many=True),
+    Parameter("summary", "Text", "The light on each side, in words.", many=True),
+)
+_OUTPUTS = {"evaluate": _OUTCOME, "simulate": (*_OUTCOME, _PANEL_KWH), "sunlight": _MAP}
 
 
 def _sections() -> dict[str, type[BaseModel]]:
@@ -92,12 +105,13 @@ _COMMON = {
     "prices",
     "carbon",
     "search",
+    "panels",
 }
 
 
 def _settings(name: str, section: str) -> Function:
     model = SECTIONS[section]
-    inputs = (*(GEOMETRY if section == "building" else ()), *from_section(model))
+    inputs = (*_SHAPES_OF.get(section, ()), *from_section(model))
     summary = (inspect.getdoc(model) or "").split("\n\n")[0].replace("\n", " ")
     return Function(
         name,
@@ -123,7 +137,7 @@ def _job(operation: Operation) -> Function:
         "Run",
         operation.summary,
         (_STUDY, *shortcuts, *map(from_option, operation.options)),
-        _OUTCOME if operation.name == "evaluate" else (*_OUTCOME, _FRONT),
+        _OUTPUTS.get(operation.name, (*_OUTCOME, _FRONT)),
         slow=True,
     )
 

@@ -68,6 +68,12 @@ def _settings(call: Call) -> Values:
             raise InputError("Give either the building's geometry or a model, not both.")
         geometry = _geometry(call)
         tables = geometry | {section: geometry.get(section, {}) | keys}
+    if section == "panels" and catalogue.OWN_PANELS.name in call.values:
+        if keys.keys() & {"model", "layers"}:
+            raise InputError("Give either the panels' geometry, or a model or layers.")
+        items = call.values[catalogue.OWN_PANELS.name]
+        file = call.service.mesher.panels_file(items, call.model_units, call.warnings)
+        tables = {section: keys | {"model": file, "layers": None}}
     return {"settings": json.dumps(tables, ensure_ascii=False)}
 
 
@@ -122,6 +128,16 @@ def _outcome(call: Call, task: Task) -> Values:
         job = service.submit(task, reuse=True)
         result, handle = service.saved(service.finished(job)), job.id
     call.warnings.extend(result.warnings)
+    figures = [f"{label}: {text}" for label, text in result.figures]
+    if result.sunlight is not None:
+        mesh, legend, values = preview.sunlight(result, result.sunlight, call.model_units)
+        return {
+            "result": handle,
+            "mesh": mesh,
+            "legend": legend,
+            "values": values,
+            "summary": figures,
+        }
     totals = result.totals
     payback, carbon = totals["payback_years"], totals["ghg_g_per_kwh"]
     return {
@@ -133,11 +149,12 @@ def _outcome(call: Call, task: Task) -> Values:
         "energy_kwh": totals["energy_kwh"],
         "panel_count": totals["panel_count"],
         "summary": [
-            *(f"{label}: {text}" for label, text in result.figures),
+            *figures,
             *(f"{key}: {'none' if v is None else f'{round(v, 3):,}'}" for key, v in totals.items()),
         ],
         "totals": json.dumps(totals),
         "design": json.dumps(result.design, ensure_ascii=False),
+        "panel_kwh": [panel.energy_kwh for panel in result.panels],
         "front": [json.dumps(vars(design), ensure_ascii=False) for design in result.front],
     }
 
@@ -159,9 +176,14 @@ def _source(call: Call) -> Task | Path:
 
 def _result(call: Call) -> Result:
     source = _source(call)
-    return (
+    result = (
         call.service.saved(source) if isinstance(source, Path) else call.service.evaluated(source)
     )
+    if not result.hourly:
+        raise InputError(
+            f"{call.name.title()} needs panels, and a result of {result.job} has none."
+        )
+    return result
 
 
 def _pick(call: Call) -> Values:
@@ -195,7 +217,7 @@ def _preview(call: Call) -> Values:
     return {
         "panels": preview.panels(result, key, call.model_units),
         "legend": preview.legend(result, key, _UNITS[key], call.model_units),
-        "values": [getattr(panel, key) for panel in result.panels],
+        "values": preview.face_values(result, key),
     }
 
 

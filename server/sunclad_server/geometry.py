@@ -15,10 +15,11 @@ from sunclad.model.errors import InputError, SuncladError
 from sunclad.model.scene import METRES_PER_UNIT
 from sunclad.readers.rhino import UNIT_SYSTEMS, triangles_of
 from sunclad.study.schema import Study
-from sunclad.writers.rhino import mesh_of, write_layers
+from sunclad.writers.rhino import mesh_of, write_layers, write_objects
 from sunclad_server.files import Files
 
 BUILDING_FILE = "grasshopper-building.3dm"
+_PANELS_FILE = "grasshopper-panels.3dm"
 _PLANAR_M = 0.002
 _CLIENT = threading.Lock()
 
@@ -73,6 +74,24 @@ class Mesher:
             if role in layers:
                 tables["context"][key] = [file(f"grasshopper-{role}.3dm", role)]
         return tables, warnings
+
+    def panels_file(
+        self, items: Sequence[str], model_units: str | None, warnings: list[str]
+    ) -> str:
+        """Store the user's own panels, each face as it came and in its order."""
+        stored, scale = _file_units(model_units, None, warnings)
+        objects = [_decoded(item, f"geometry[{index}]") for index, item in enumerate(items)]
+        for index, geometry in enumerate(objects):
+            triangles, curved = triangles_of(geometry, _PLANAR_M / METRES_PER_UNIT[stored] / scale)
+            if curved or not len(triangles):
+                raise InputError(
+                    f"geometry[{index}] is not made of flat faces. Mesh or flatten it."
+                )
+            geometry.Scale(scale)
+        key = digest(_PANELS_FILE, stored, str(scale), *items)
+        return self._files.made(
+            key, _PANELS_FILE, lambda path: write_objects(path, objects, "panels", stored)
+        )
 
     def with_meshes(self, study: Study) -> Study:
         """Return the study with copies of those Rhino files whose curved faces lack meshes."""

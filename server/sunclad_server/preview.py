@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from sunclad.model.arrays import Floats
+from sunclad.model.result import SunlightMap
 from sunclad.model.scene import METRES_PER_UNIT
 from sunclad.result import Result
-from sunclad.writers.colours import yield_colours
-from sunclad.writers.rhino import mesh_of
+from sunclad.writers.colours import sunlight_colours, yield_colours
+from sunclad.writers.rhino import mesh_of, panel_faces
 from sunclad_server.geometry import BUILDING_FILE, metres_per_unit
 from sunclad_server.glyphs import pixels
 
@@ -18,21 +19,40 @@ _SQUARE = np.array([[0.0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0]])
 
 
 def panels(result: Result, key: str, model_units: str | None) -> Any:
-    """Return one mesh with a face for each panel, or None if there are none."""
+    """Return one mesh of the panels, or None if there are none. A rectangle is one face."""
     if not result.panels:
         return None
-    colours = yield_colours([getattr(panel, key) for panel in result.panels])
-    return _coloured(_corners(result, model_units), colours)
+    return mesh_of(_faces(result, model_units), yield_colours(face_values(result, key)))
+
+
+def face_values(result: Result, key: str) -> list[float]:
+    return [getattr(panel, key) for panel in result.panels for _ in panel_faces(panel)]
 
 
 def legend(result: Result, key: str, unit: str, model_units: str | None) -> Any:
-    """Return the scale, lying level to the right of the panels.
+    if not result.panels:
+        return None
+    return _legend(
+        [getattr(panel, key) for panel in result.panels], unit, _faces(result, model_units)
+    )
+
+
+def sunlight(
+    result: Result, light: SunlightMap, model_units: str | None
+) -> tuple[Any, Any, list[float]]:
+    """Return a map's mesh, its legend, and the value of each face."""
+    faces, values = (
+        light.faces * _scale(result, model_units),
+        light.kwh_m2[light.cell_of_face].tolist(),
+    )
+    return mesh_of(faces, sunlight_colours(light)), _legend([0.0, *values], "kWh/m2", faces), values
+
+
+def _legend(values: Sequence[float], unit: str, faces: Floats) -> Any:
+    """Return the scale, lying level to the right of some faces.
 
     Hops carries no text objects, so its lettering is mesh too.
     """
-    if not result.panels:
-        return None
-    values = [getattr(panel, key) for panel in result.panels]
     stops = np.linspace(min(values), max(values), _STEPS).tolist()
     digits = 0 if stops[1] - stops[0] >= 2 else 2
     boxes = [(_SQUARE * 8) + np.array([0, 8 * step, 0]) for step in range(_STEPS)]
@@ -42,27 +62,21 @@ def legend(result: Result, key: str, unit: str, model_units: str | None) -> Any:
         for left, top, text in (*labels, (0, 8 * _STEPS + 7, unit))
         for column, row in pixels(text)
     ]
-    points = _corners(result, model_units).reshape(-1, 3)
+    points = faces.reshape(-1, 3)
     low, high = points.min(axis=0), points.max(axis=0)
     pixel = (high - low).max() / (16 * _STEPS)
     origin = np.array([high[0] + 16 * pixel, low[1], low[2]])
     colours = [*yield_colours(stops), *[(0, 0, 0)] * len(dots)]
-    return _coloured(np.array([*boxes, *dots]) * pixel + origin, colours)
+    return mesh_of(np.array([*boxes, *dots]) * pixel + origin, colours)
 
 
-def _corners(result: Result, model_units: str | None) -> Floats:
-    corners = np.array([panel.corners for panel in result.panels])
+def _faces(result: Result, model_units: str | None) -> Floats:
+    faces: Floats = np.concatenate(list(map(panel_faces, result.panels)))
+    return faces * _scale(result, model_units)
+
+
+def _scale(result: Result, model_units: str | None) -> float:
     building, metres = result.study["building"], metres_per_unit(model_units)
     # Units set on geometry from the canvas say that the document's own are wrong.
     overridden = building["units"] and str(building["model"]).endswith(BUILDING_FILE)
-    if metres is None or overridden:
-        return corners
-    return np.asarray(corners * (METRES_PER_UNIT[result.units] / metres))
-
-
-def _coloured(quads: Floats, colours: Sequence[tuple[int, int, int]]) -> Any:
-    mesh = mesh_of(quads)
-    for colour in colours:
-        for _ in range(4):
-            mesh.VertexColors.Add(*colour)
-    return mesh
+    return 1.0 if metres is None or overridden else METRES_PER_UNIT[result.units] / metres

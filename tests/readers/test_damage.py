@@ -119,7 +119,9 @@ def test_models(tmp_path, kind):
         path.write_bytes(path.read_bytes() + b"g glass\nf 1 2 3 4\nf -1/1 -2 -3 -4 -5\n")
 
     def read(path):
-        return build_scene(path, read_model(path), Building(), Context(), None, lenient=True)
+        return build_scene(
+            path, read_model(path), Building(), Context(), None, purpose="inspection"
+        )
 
     for scene in survivors(path, damaged(path.read_bytes(), 25), read):
         assert np.isfinite(scene.everything).all()

@@ -205,9 +205,7 @@ def test_twenty_clients_at_once(url, folder):
     study = sunclad.load_study(folder / "study.toml")
     prepared = prepare(study)
     for tilt, one in zip(tilts, found, strict=True):
-        result = score_design(
-            "evaluate", prepared, {"south": checked_layout(study, {"tilt": tilt})}
-        )
+        result = score_design(prepared, {"south": checked_layout(study, {"tilt": tilt})})
         assert one["energy_kwh"] == [pytest.approx(result.totals["energy_kwh"], rel=1e-6)]
 
 

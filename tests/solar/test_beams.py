@@ -27,8 +27,8 @@ SCENES = {
     "boxes along the axes": lambda rng: joined(
         scenes.box(x, 2, x + 1, 3, 4) for x in range(-6, 6, 2)
     ),
-    "one triangle": lambda rng: soup(rng, 1, 5.0),
-    "a triangle many times over": lambda rng: soup(rng, 1, 5.0).repeat(300, axis=0),
+    "one triangle": lambda rng: 6 * np.eye(3)[None] - 1,
+    "a triangle many times over": lambda rng: (6 * np.eye(3)[None] - 1).repeat(300, axis=0),
 }
 
 

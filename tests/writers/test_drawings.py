@@ -49,9 +49,10 @@ def test_the_svg_has_every_panel_and_the_pitch(flush, folder):
     assert {"12000", "7000", "961", "5 \N{MULTIPLICATION SIGN} 1922 = 9610"} <= texts
 
 
-def test_the_bill_counts_what_is_drawn_and_holds_no_formula(flush, tmp_path):
-    study = {**flush.study, "module": {**flush.study["module"], "name": "=1+1"}}
-    out = sunclad.save_result(replace(flush, study=study), tmp_path / "out")
+def test_the_bill_counts_what_is_drawn_and_holds_no_formula(house, tmp_path):
+    named = house.model_copy(update={"module": house.module.model_copy(update={"name": "=1+1"})})
+    flush = sunclad.evaluate(named, mounting="flush")
+    out = sunclad.save_result(flush, tmp_path / "out")
     lines = csv.DictReader((out / "materials.csv").read_text("utf-8-sig").splitlines())
     bill = {line["item"]: line for line in lines}
     count = len(flush.panels)

@@ -35,7 +35,7 @@ def test_every_file_holds_the_same_panels_in_the_users_coordinates(result, tmp_p
     corners = np.array([panel.corners for panel in result.panels])
     assert abs(corners - FAR).max() < 7000
     saved = json.loads((out / "result.json").read_text("utf-8"))
-    assert (saved["version"], saved["study"]["module"]["power_w"]) == (1, 410)
+    assert (saved["version"], saved["study"]["module"]["power_w"]) == (2, 410)
     rhino = read_rhino(out / "layout.3dm")
     assert rhino.units == "mm"
     assert rhino.parts[0].triangles[::2] == pytest.approx(corners[:, :3], abs=1e-3)

@@ -6,7 +6,8 @@ import numpy as np
 import shapely
 from shapely import Geometry, Polygon
 
-from sunclad.model.arrays import Flags, Floats
+from sunclad.model.arrays import Flags, Floats, Integers
+from sunclad.model.panels import Panels
 from sunclad.model.scene import no_triangles
 
 
@@ -33,12 +34,16 @@ def overlaps_box(triangles: Floats, low: Floats, high: Floats) -> Flags:
     return np.asarray(meets.all(axis=1))
 
 
-def plane_axes(normal: Floats) -> Floats:
-    """Return rows u, v and the normal: u is level and v climbs. On a level plane u runs east."""
-    u = np.array([-normal[1], normal[0], 0.0])
-    length = np.linalg.norm(u)
-    u = u / length if length > 1e-4 else np.array([1.0, 0.0, 0.0]) - normal[0] * normal
-    return np.array([u, np.cross(normal, u), normal])
+def plane_axes(normals: Floats) -> Floats:
+    """Return rows u, v and the normal, for one normal or many: u is level and v climbs.
+
+    On a level plane u runs east.
+    """
+    u = normals[..., [1, 0, 2]] * [-1.0, 1.0, 0.0]
+    length = np.linalg.norm(u, axis=-1, keepdims=True)
+    east = np.array([1.0, 0.0, 0.0]) - normals[..., :1] * normals
+    u = np.where(length > 1e-4, u / np.maximum(length, 1e-4), east)
+    return np.stack([u, np.cross(normals, u), normals], axis=-2)
 
 
 def polygons_of(shape: Geometry) -> list[Polygon]:
@@ -75,15 +80,17 @@ def from_loops(outer: Floats, holes: Sequence[Floats] = ()) -> Floats:
     return np.asarray(origin + triangulate(Polygon(rings[0], rings[1:])) @ axes)
 
 
-def from_faces(points: Floats, faces: Sequence[Sequence[int]]) -> Floats:
-    """Triangulate faces with any number of corners, concave or not."""
+def from_faces(points: Floats, faces: Sequence[Sequence[int]]) -> tuple[Floats, Integers]:
+    """Triangulate faces with any number of corners, concave or not. Also says whose each one is."""
+    sizes = np.array([len(face) for face in faces])
+    three, four, more = (np.flatnonzero(each) for each in (sizes == 3, sizes == 4, sizes > 4))
 
-    def with_corners(count: int) -> Floats:
+    def corners(rows: Integers, count: int) -> Floats:
         return np.asarray(
-            points[np.array([f for f in faces if len(f) == count], int).reshape(-1, count)]
+            points[np.array([faces[row] for row in rows.tolist()], int).reshape(-1, count)]
         )
 
-    quads = with_corners(4)
+    quads = corners(four, 4)
     diagonal = quads[:, 2] - quads[:, 0]
     halves = (
         np.cross(quads[:, 1] - quads[:, 0], diagonal),
@@ -92,8 +99,26 @@ def from_faces(points: Floats, faces: Sequence[Sequence[int]]) -> Floats:
     # A concave quad must be split along its other diagonal.
     folded = np.einsum("ij,ij->i", *halves) < 0
     quads[folded] = np.roll(quads[folded], 1, axis=1)
-    larger = [from_loops(points[list(face)]) for face in faces if len(face) > 4]
-    return joined([with_corners(3), from_quads(quads), *larger])
+    larger = [from_loops(points[list(faces[row])]) for row in more.tolist()]
+    owners = [three, four.repeat(2), more.repeat(np.array(list(map(len, larger)), int))]
+    return joined([corners(three, 3), from_quads(quads), *larger]), np.concatenate(owners)
+
+
+def numbered(groups: Sequence[Floats], first: int = 0) -> tuple[Floats, Integers]:
+    """Join the triangles of several faces, and say whose each one is."""
+    return joined(groups), np.repeat(
+        np.arange(len(groups)), np.array(list(map(len, groups)), int)
+    ) + first
+
+
+def from_panels(panels: Panels) -> tuple[Floats, Integers]:
+    """Return the panels' triangles, and whose each one is."""
+    shaped, owners = numbered([from_loops(panels.outline_of(row)) for row in panels.outlines])
+    rows = np.array(list(panels.outlines), int)
+    plain = np.delete(np.arange(len(panels)), rows)
+    return joined([from_quads(panels.corners[plain]), shaped]), np.append(
+        plain.repeat(2), rows[owners]
+    )
 
 
 def prism(footprint: Geometry, bottom: float, top: float) -> Floats:

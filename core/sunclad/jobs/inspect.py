@@ -128,7 +128,7 @@ def _demand(path: Path, settings: DemandSettings) -> dict[str, Any]:
 
 def _model(path: Path, building: Building) -> dict[str, Any]:
     model = read_model(path)
-    scene = build_scene(path, model, building, Context(), None, lenient=True)
+    scene = build_scene(path, model, building, Context(), None, purpose="inspection")
     return describe_model(scene, model.honeybee, Placing())
 
 

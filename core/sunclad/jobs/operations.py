@@ -89,6 +89,20 @@ OPERATIONS: Mapping[str, Operation] = {
                 WORKERS,
             ),
         ),
+        Operation(
+            "simulate",
+            "Simulate your own panels, in any direction, shape and size.",
+            (
+                ENGINE,
+                Option("panel_hours", bool, "Also give each panel's 8,760 hours.", False),
+                WORKERS,
+            ),
+        ),
+        Operation(
+            "sunlight",
+            "Map the irradiation on every outside surface of the building.",
+            (Option("cell", float, "The cells' size in metres. Default: the study's."), WORKERS),
+        ),
         Operation("size", "Choose the PV and battery with the best NPV.", (SEED, WORKERS)),
         Operation("shades", "Plan a PV sunshade over every window.", (WORKERS,)),
         Operation("roofs", "Find roof faces, and lay modules on them.", (SEED, WORKERS)),

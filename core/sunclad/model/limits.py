@@ -28,6 +28,7 @@ BLOCK_OBJECTS = Limit(1_000_000, "objects once its blocks are placed", "Hide the
 TABLE_ROWS = Limit(1_200_000, "rows", "Keep only the years that you need.")
 TABLE_CELLS = Limit(10_000_000, "cells", "Keep only the columns that you need.")
 PANELS = Limit(200_000, "places for panels", "Check the units and the module's size.")
+CELLS = Limit(2_000_000, "cells", "Choose larger cells, or use a coarser mesh.")
 PIXELS = Limit(120_000_000, "pixels", "Save a smaller copy.")
 
 

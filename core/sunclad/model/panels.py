@@ -115,6 +115,15 @@ class Panels:
         sides = self.sizes_m[index, :, None] * self.axes[index, :2]
         return np.asarray(self.centres[index] + self.outlines.get(index, CORNERS) @ sides)
 
+    def turned_over(self, flip: Flags) -> "Panels":
+        """Return the panels with the backs of some as their fronts."""
+        axes = self.axes * np.where(flip[:, None], [-1, 1, -1], 1)[:, :, None]
+        outlines = {
+            row: (outline * [-1, 1])[::-1] if flip[row] else outline
+            for row, outline in self.outlines.items()
+        }
+        return replace(self, axes=axes, lattice=None, outlines=outlines)
+
     def subset(self, keep: Flags) -> "Panels":
         rows = np.flatnonzero(keep)
         lattice = self.lattice and replace(self.lattice, cells=self.lattice.cells[rows])

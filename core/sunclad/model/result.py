@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from sunclad.model.arrays import Floats
+from sunclad.model.arrays import Floats, Integers
 from sunclad.model.charts import Chart, Plan
 from sunclad.model.report_data import Location, Material, ReportData
 from sunclad.model.scene import Scene
@@ -40,10 +40,18 @@ class PanelResult:
     def as_json(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if value is not None}
 
+    def tags(self) -> dict[str, Any]:
+        """Return what a layout notes on the panel, so that ``simulate`` can take it back."""
+        tags = {k: v for k, v in self.as_json().items() if k not in {"corners", "outline"}}
+        along = (end - start for start, end in zip(*self.corners[:2], strict=True))
+        return tags | {"length_along": " ".join(f"{value:.6g}" for value in along)}
+
     @classmethod
     def from_json(cls, content: Mapping[str, Any]) -> "PanelResult":
         loops = {
-            key: tuple(map(tuple, content[key])) for key in ("corners", "outline") if key in content
+            key: tuple(map(tuple, content[key]))
+            for key in ("corners", "outline")
+            if content.get(key)
         }
         return cls(**{**content, **loops})
 
@@ -52,15 +60,17 @@ class PanelResult:
 class SunlightMap:
     """The light on n cells of a building's outside, in the user's coordinates and units."""
 
-    corners: Floats
-    """(n, 4, 3), anticlockwise seen from outside. A triangle repeats its last corner."""
     points: Floats
-    """(n, 3) the cells' centroids, in front of which the light is found."""
+    """(n, 3) on the surface, one in each cell. The light is found 1 cm in front of it."""
     normals: Floats
     """(n, 3) unit vectors."""
     area_m2: Floats
     kwh_m2: Floats
     """(n,) incident irradiation, with one reflection."""
+    faces: Floats
+    """(m, 4, 3) to draw, anticlockwise seen from outside. A triangle repeats its last corner."""
+    cell_of_face: Integers
+    """(m,). A cell that an edge cuts has several faces."""
 
 
 @dataclass(frozen=True)

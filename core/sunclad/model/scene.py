@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 from shapely import Geometry, Polygon
 
-from sunclad.model.arrays import Floats
+from sunclad.model.arrays import Floats, Integers
 
 METRES_PER_UNIT = {"m": 1.0, "mm": 0.001, "cm": 0.01, "km": 1000.0, "in": 0.0254, "ft": 0.3048}
 HONEYBEE_UNITS = {
@@ -44,6 +44,8 @@ class Part:
     triangles: Floats
     role: Role | None = None
     """None where the file does not say."""
+    faces: Integers | None = None
+    """(n,) the number of the file's face that each comes from. None where all are triangles."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +61,8 @@ class ModelFile:
     """Latitude and longitude."""
     honeybee: Any = None
     """The Honeybee model itself, where the file is one."""
+    tags: Mapping[int, Mapping[str, str]] = field(default_factory=dict)
+    """By the number of a face: what Sunclad noted on it, if it is a panel of an earlier result."""
     warnings: tuple[str, ...] = ()
 
 

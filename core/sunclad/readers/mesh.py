@@ -11,7 +11,7 @@ import numpy as np
 import trimesh
 
 from sunclad.geometry.triangles import from_faces
-from sunclad.model.arrays import Floats
+from sunclad.model.arrays import Floats, Integers
 from sunclad.model.errors import InputError
 from sunclad.model.limits import BLOCK_DEPTH, TRIANGLES, refuse_above
 from sunclad.model.scene import ModelFile, Part
@@ -79,9 +79,9 @@ def _parts(path: Path, scene: Any, kind: str) -> tuple[list[Part], int]:
     parts = []
     for node, mesh in meshes.items():
         transform = scene.graph[node][0]
-        triangles = _ply_triangles(mesh) if kind == "ply" else np.asarray(mesh.triangles)
+        triangles, faces = _ply_faces(mesh) if kind == "ply" else (np.asarray(mesh.triangles), None)
         name = _full_name(path, scene, node) if kind == "glb" or len(nodes) > 1 else "default"
-        parts.append(Part(name, triangles @ transform[:3, :3].T + transform[:3, 3]))
+        parts.append(Part(name, triangles @ transform[:3, :3].T + transform[:3, 3], faces=faces))
     return parts, len(nodes) - len(meshes)
 
 
@@ -95,7 +95,7 @@ def _full_name(path: Path, scene: Any, node: Any) -> str:
     return "::".join(reversed(names)) or "default"
 
 
-def _ply_triangles(mesh: Any) -> Floats:
+def _ply_faces(mesh: Any) -> tuple[Floats, Integers | None]:
     """Go back to the file's own faces, since trimesh fans out concave ones."""
     raw = mesh.metadata["_ply_raw"]["face"]["data"]
     faces = raw[next(name for name in _fields(raw) if name.startswith("vertex_ind"))]
@@ -103,7 +103,7 @@ def _ply_triangles(mesh: Any) -> Floats:
     if mesh.faces.min() < 0:
         raise IndexError("a face has a negative index")
     if faces.shape[1:] == (3,):
-        return np.asarray(mesh.triangles)
+        return np.asarray(mesh.triangles), None
     return from_faces(np.asarray(mesh.vertices), [face.tolist() for face in faces])
 
 

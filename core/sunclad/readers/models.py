@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 
@@ -17,13 +18,17 @@ from sunclad.model.text import require_file
 from sunclad.readers.cityjson import CITY_SUFFIXES, read_cityjson
 from sunclad.readers.obj import MAX_COORDINATE, read_obj
 from sunclad.readers.roles import assign_roles, listed, on_layer, role_from_name
-from sunclad.study.schema import Building, Context
+from sunclad.study.schema import Building, Context, Study
 
 MODEL_SUFFIXES = (".3dm", ".hbjson", ".obj", ".ply", ".stl", ".glb")
 _CREDIBLE_SIZE_M = (2.0, 2000.0)
 # Beyond this, single precision cannot tell one side of a wall from the other.
 _MAX_TRACED_SIZE_M = 100_000.0
 _ROLES: tuple[Role, ...] = ("building", "window", "fixture", "context", "tree")
+
+Purpose = Literal["layout", "own panels", "sunlight", "inspection"]
+"""What a scene is for. A raw scan is refused for a layout, and sunlight needs no façades. An
+inspection only questions what would otherwise be refused."""
 
 
 def read_model(path: Path) -> ModelFile:
@@ -66,12 +71,9 @@ def build_scene(
     context: Context,
     north: float | None,
     *,
-    lenient: bool = False,
+    purpose: Purpose = "layout",
 ) -> Scene:
-    """Bring a model and its context files into one frame, and find the outside surfaces.
-
-    A building of implausible size and a raw scan are refused, or only questioned if ``lenient``.
-    """
+    """Bring a model and its context files into one frame, and find the outside surfaces."""
     named: dict[Role, tuple[str, ...] | None] = {
         "building": building.layers,
         "window": building.window_layers,
@@ -86,14 +88,14 @@ def build_scene(
     local += _from_context_files(local, frame, context, warnings)
     size_m = np.ptp(frame.to_local(skin), axis=(0, 1))
     skin, windows, fixtures, neighbours, trees = _by_role(path, local, warnings)
-    is_scan = is_raw_scan(skin)
+    is_scan = purpose != "sunlight" and is_raw_scan(skin)
     doubts = _size_doubts(path, size_m, frame.units, building, warnings)
-    if is_scan:
+    if is_scan and purpose != "own panels":
         doubts.append(
             f"{path}: its {len(skin):,} triangles form no flat walls, as in a raw scan. Make a "
             "simple building of it with 'sunclad simplify', or use it in context.models."
         )
-    if doubts and not (lenient and len(skin)):
+    if doubts and not (purpose == "inspection" and len(skin)):
         raise InputError("\n".join(doubts))
     around = joined([neighbours, trees])
     if len(around) and np.linalg.norm(around, axis=2).min() > _CREDIBLE_SIZE_M[1]:
@@ -105,7 +107,25 @@ def build_scene(
         raise InputError(f"{path}: the building's faces have no area. Check building.units.")
     notes = (*doubts, *warnings)
     scene = Scene(skin, windows, fixtures, neighbours, trees, frame=frame, warnings=notes)
-    return scene if is_scan or size_m.max() > _MAX_TRACED_SIZE_M else with_surfaces(scene)
+    as_it_is = is_scan or purpose == "sunlight" or size_m.max() > _MAX_TRACED_SIZE_M
+    return scene if as_it_is else with_surfaces(scene)
+
+
+def open_ground(path: Path, model: ModelFile, around: Floats, study: Study) -> Scene:
+    """Return a scene with no building, centred on some triangles. All parts are context."""
+    warnings = list(model.warnings)
+    frame = _frame(path, model, study.building, study.site.north, around, warnings)
+    parts = [
+        Part(
+            part.name,
+            frame.to_local(part.triangles),
+            "tree" if _is_tree(part, study.context) else "context",
+        )
+        for part in model.parts
+    ]
+    parts += _from_context_files(parts, frame, study.context, warnings)
+    skin, _, _, neighbours, trees = _by_role(path, parts, warnings)
+    return Scene(skin, context=neighbours, trees=trees, frame=frame, warnings=tuple(warnings))
 
 
 def _skin(path: Path, parts: Sequence[Part], building: Building) -> Floats:
@@ -228,16 +248,17 @@ def read_context(path: Path, frame: Frame, context: Context, warnings: list[str]
     own = Frame(model.units or frame.units, model.up or frame.up)
     buildings = Frame(frame.units, frame.up)
 
-    def is_tree(part: Part) -> bool:
-        if context.tree_layers is None:
-            return (part.role or role_from_name(part.name)) == "tree"
-        return any(on_layer(part, layer) for layer in context.tree_layers)
-
     return [
         Part(
             part.name,
             frame.to_local(buildings.to_user(own.to_local(part.triangles))),
-            "tree" if all_trees or is_tree(part) else "context",
+            "tree" if all_trees or _is_tree(part, context) else "context",
         )
         for part in model.parts
     ]
+
+
+def _is_tree(part: Part, context: Context) -> bool:
+    if context.tree_layers is None:
+        return (part.role or role_from_name(part.name)) == "tree"
+    return any(on_layer(part, layer) for layer in context.tree_layers)

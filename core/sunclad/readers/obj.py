@@ -27,7 +27,7 @@ def read_obj(path: Path) -> ModelFile:
     text = read_text(path)
     refuse_above(TRIANGLES, max(text.count("\nf "), text.count("\nv ") / 3), path)
     vertices: list[tuple[float, float, float]] = []
-    groups: defaultdict[str, list[list[int]]] = defaultdict(list)
+    groups: defaultdict[str, dict[int, list[int]]] = defaultdict(dict)
     skipped: Counter[str] = Counter()
     names, count = _Names(), 0
     for number, line in _statements(text):
@@ -37,7 +37,7 @@ def read_obj(path: Path) -> ModelFile:
             if keyword == "v":
                 vertices.append(_vertex(words))
             elif keyword == "f":
-                groups[names.of_face()].append(_face(words, len(vertices)))
+                groups[names.of_face()][number] = _face(words, len(vertices))
                 count += len(words) - 2
             elif keyword in {"g", "o"}:
                 names.state(keyword, re.split(r"\s#", line.strip())[0][1:].strip())
@@ -50,10 +50,14 @@ def read_obj(path: Path) -> ModelFile:
             ) from None
     refuse_above(TRIANGLES, count, path)
     points = np.array(vertices).reshape(-1, 3)
+    parts = []
+    for name, by_line in groups.items():
+        triangles, faces = from_faces(points, list(by_line.values()))
+        parts.append(Part(name, triangles, faces=np.array(list(by_line))[faces]))
     # SketchUp names its units in a comment.
     stated = re.search(rf"^# *File units *= *({'|'.join(_UNITS)})", text[:1000], re.MULTILINE)
     return ModelFile(
-        tuple(Part(name, from_faces(points, faces)) for name, faces in groups.items()),
+        tuple(parts),
         units=_UNITS[stated[1]] if stated else None,
         warnings=tuple(f"{path.name}: skipped {n} {what}." for what, n in skipped.items()),
     )

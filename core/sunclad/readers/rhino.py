@@ -1,7 +1,7 @@
 """Rhino files, through rhino3dm. It has no mesher, so planar faces are meshed here."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import rhino3dm
 
-from sunclad.geometry.triangles import from_loops, from_quads, joined, normals_and_areas
-from sunclad.model.arrays import Floats
+from sunclad.geometry.triangles import from_loops, from_quads, joined, normals_and_areas, numbered
+from sunclad.model.arrays import Floats, Integers
 from sunclad.model.errors import InputError
 from sunclad.model.limits import BLOCK_DEPTH, BLOCK_OBJECTS, TRIANGLES, refuse_above
-from sunclad.model.scene import METRES_PER_UNIT, ModelFile, Part, no_triangles
+from sunclad.model.scene import METRES_PER_UNIT, ModelFile, Part
 from sunclad.model.text import read_bytes
 from sunclad.readers.roles import listed
 
@@ -27,6 +27,9 @@ UNIT_SYSTEMS = {
 }
 _POINTS_PER_CURVED_EDGE = 32
 _PLANAR_M = 0.002
+
+Faces = tuple[Floats, Integers]
+"""Triangles, and the number of the face that each belongs to."""
 
 
 def read_rhino(path: Path) -> ModelFile:
@@ -42,11 +45,7 @@ def read_rhino(path: Path) -> ModelFile:
             f"{', '.join(UNIT_SYSTEMS)}, scaling the model, and save it again."
         )
     contents = _Contents(path, document, _PLANAR_M / METRES_PER_UNIT[units or "m"])
-    by_layer: defaultdict[str, list[Floats]] = defaultdict(list)
-    for layer, triangles in contents.placed():
-        if len(triangles):
-            by_layer[layer].append(triangles)
-    parts = [Part(layer, joined(groups)) for layer, groups in by_layer.items()]
+    parts, tags = _by_layer(contents.placed())
     skipped = [f"{count} {what}" for what, count in contents.skipped.items()]
     warnings = [f"{path.name}: skipped {what}." for what in skipped]
     if not parts:
@@ -55,26 +54,55 @@ def read_rhino(path: Path) -> ModelFile:
             f"its blocks, and save it again. Skipped: {'; '.join(skipped) or 'nothing'}."
         )
     north, location = _earth_anchor(document.Settings.EarthAnchorPoint)
-    return ModelFile(tuple(parts), units, "z", north, location, warnings=tuple(warnings))
+    return ModelFile(tuple(parts), units, "z", north, location, tags=tags, warnings=tuple(warnings))
 
 
 def triangles_of(geometry: Any, tolerance: float) -> tuple[Floats, int]:
     """Return any Rhino geometry as triangles, and the number of faces that could not be meshed."""
+    (triangles, _), unmeshed = faces_of(geometry, tolerance)
+    return triangles, unmeshed
+
+
+def faces_of(geometry: Any, tolerance: float) -> tuple[Faces, int]:
+    """The same, with each triangle's face: a flat one of a Brep, or else one of a mesh."""
     if isinstance(geometry, rhino3dm.Mesh):
-        return _mesh_triangles(geometry), 0
+        return _mesh_faces(geometry), 0
     if isinstance(geometry, rhino3dm.SubD):
         geometry.Subdivide(2)
-        return _mesh_triangles(rhino3dm.Mesh.CreateFromSubDControlNet(geometry, False)), 0
+        return _mesh_faces(rhino3dm.Mesh.CreateFromSubDControlNet(geometry, False)), 0
     if isinstance(geometry, rhino3dm.Extrusion):
-        triangles, unmeshed = triangles_of(geometry.ToBrep(True), tolerance)
+        faces, unmeshed = faces_of(geometry.ToBrep(True), tolerance)
         stored = geometry.GetMesh(rhino3dm.MeshType.Any)
-        return (_mesh_triangles(stored), 0) if unmeshed and stored else (triangles, unmeshed)
+        return (_mesh_faces(stored), 0) if unmeshed and stored else (faces, unmeshed)
     if isinstance(geometry, rhino3dm.Surface) and not _is_clipping_plane(geometry):
-        return triangles_of(rhino3dm.Brep.CreateFromSurface(geometry), tolerance)
+        return faces_of(rhino3dm.Brep.CreateFromSurface(geometry), tolerance)
     if not isinstance(geometry, rhino3dm.Brep):
-        return no_triangles(), 0
-    faces = [_face_triangles(geometry, face, tolerance) for face in geometry.Faces]
-    return joined(face for face in faces if face is not None), sum(face is None for face in faces)
+        return numbered([]), 0
+    each = [_brep_face(geometry, face, tolerance) for face in geometry.Faces]
+    triangles, numbers, first = [], [np.zeros(0, int)], 0
+    for own, owners in filter(None, each):
+        triangles.append(own)
+        numbers.append(first + owners)
+        first += int(owners.max(initial=-1)) + 1
+    return (joined(triangles), np.concatenate(numbers)), sum(face is None for face in each)
+
+
+def _by_layer(items: Iterable["_Item"]) -> tuple[list[Part], dict[int, Mapping[str, str]]]:
+    """Gather objects by layer, and number their faces in the file's order."""
+    by_layer: defaultdict[str, list[Faces]] = defaultdict(list)
+    tags, first = {}, 0
+    for item in items:
+        triangles, faces = item.faces
+        if item.tags:  # one of Sunclad's panels, however many triangles it takes
+            tags[first], faces = item.tags, np.zeros_like(faces)
+        if len(triangles):
+            by_layer[item.layer].append((triangles, first + faces))
+            first += int(faces.max()) + 1
+    parts = [
+        Part(layer, joined(t for t, _ in own), faces=np.concatenate([faces for _, faces in own]))
+        for layer, own in by_layer.items()
+    ]
+    return parts, tags
 
 
 class _Layers:
@@ -102,10 +130,11 @@ class _Item:
     """An object, read once however often its block is placed."""
 
     layer: str
-    triangles: Floats
+    faces: Faces
     block: Any = None
     """The id of the block that it places, if it is an instance."""
     placing: Floats | None = None
+    tags: Mapping[str, str] | None = None
 
 
 class _Contents:
@@ -118,8 +147,8 @@ class _Contents:
         self._blocks: dict[Any, list[_Item]] = {}
         self._sizes: dict[Any, tuple[int, int]] = {}
 
-    def placed(self) -> Iterator[tuple[str, Floats]]:
-        """Yield each object's layer and triangles, looking inside blocks."""
+    def placed(self) -> Iterator[_Item]:
+        """Yield each object where it stands, looking inside blocks."""
         objects = list(self._document.Objects)
         items = self._items(o for o in objects if not o.Attributes.IsInstanceDefinitionObject)
         # Counted first: a small file can place blocks within blocks without end.
@@ -144,16 +173,20 @@ class _Contents:
                 self.skipped["clipping plane(s)"] += 1
             elif isinstance(geometry, rhino3dm.InstanceReference):
                 rows = [[getattr(geometry.Xform, f"M{i}{j}") for j in range(4)] for i in range(4)]
-                items.append(_Item(layer, no_triangles(), geometry.ParentIdefId, np.array(rows)))
+                items.append(_Item(layer, numbered([]), geometry.ParentIdefId, np.array(rows)))
             else:
-                triangles, unmeshed = triangles_of(geometry, self._tolerance)
-                items.append(_Item(layer, triangles))
+                faces, unmeshed = faces_of(geometry, self._tolerance)
+                is_panel = attributes.GetUserString("energy_kwh") and attributes.Name.startswith(
+                    "panel "
+                )
+                tags = dict(attributes.GetUserStrings()) if is_panel else None
+                items.append(_Item(layer, faces, tags=tags))
                 if unmeshed:
                     self.skipped[
                         f"curved face(s) with no mesh on layer '{layer}' (shade the view in "
                         "Rhino, and save without 'Save small')"
                     ] += unmeshed
-                elif not len(triangles):
+                elif not len(faces[0]):
                     self.skipped["curve(s), point(s) or annotation(s)"] += 1
         return items
 
@@ -170,7 +203,7 @@ class _Contents:
     def _size(self, items: list[_Item], depth: int) -> tuple[int, int]:
         """Count objects and triangles, as they will be once placed."""
         refuse_above(BLOCK_DEPTH, depth, self._path)
-        objects, triangles = len(items), sum(len(item.triangles) for item in items)
+        objects, triangles = len(items), sum(len(item.faces[0]) for item in items)
         for key in (item.block for item in items if item.block is not None):
             if key not in self._sizes:
                 self._sizes[key] = self._size(self._block(key), depth + 1)
@@ -179,12 +212,13 @@ class _Contents:
 
     def _expand(
         self, items: list[_Item], transform: Floats, outer_layer: str | None
-    ) -> Iterator[tuple[str, Floats]]:
+    ) -> Iterator[_Item]:
         for item in items:
             # What is drawn on the default layer inside a block belongs to the block's own layer.
             layer = outer_layer if outer_layer and item.layer in {"Default", "0"} else item.layer
             if item.placing is None:
-                yield layer, item.triangles @ transform[:3, :3].T + transform[:3, 3]
+                triangles = item.faces[0] @ transform[:3, :3].T + transform[:3, 3]
+                yield _Item(layer, (triangles, item.faces[1]), tags=item.tags)
             else:
                 yield from self._expand(self._block(item.block), transform @ item.placing, layer)
 
@@ -194,14 +228,14 @@ def _is_clipping_plane(geometry: Any) -> bool:
     return geometry is not None and geometry.ObjectType == rhino3dm.ObjectType.ClipPlane
 
 
-def _face_triangles(brep: Any, face: Any, tolerance: float) -> Floats | None:
+def _brep_face(brep: Any, face: Any, tolerance: float) -> Faces | None:
     if face.IsPlanar(tolerance):
         loops = [points for loop in face.Loops if len(points := _loop_points(brep, loop)) >= 3]
         if loops:
             loops.sort(key=lambda points: -np.ptp(points, axis=0).sum())
-            return from_loops(loops[0], loops[1:])
+            return numbered([from_loops(loops[0], loops[1:])])
     stored = face.GetMesh(rhino3dm.MeshType.Any)
-    return None if stored is None else _mesh_triangles(stored)
+    return None if stored is None else _mesh_faces(stored)
 
 
 def _loop_points(brep: Any, loop: Any) -> Floats:
@@ -221,14 +255,15 @@ def _loop_points(brep: Any, loop: Any) -> Floats:
     return np.array([[point.X, point.Y, point.Z] for point in points])
 
 
-def _mesh_triangles(mesh: Any) -> Floats:
+def _mesh_faces(mesh: Any) -> Faces:
     if mesh is None or not len(mesh.Faces):
-        return no_triangles()
+        return numbered([])
     points = (mesh.Vertices.Point3dAt(index) for index in range(len(mesh.Vertices)))
     vertices = np.array([[point.X, point.Y, point.Z] for point in points])
     # Rhino stores a triangle as a quad whose last corner is repeated.
     triangles = from_quads(vertices[np.array([mesh.Faces[i] for i in range(len(mesh.Faces))])])
-    return triangles[normals_and_areas(triangles)[1] > 0]
+    rows = np.flatnonzero(normals_and_areas(triangles)[1] > 0)
+    return triangles[rows], rows // 2
 
 
 def _earth_anchor(anchor: Any) -> tuple[float | None, tuple[float, float] | None]:

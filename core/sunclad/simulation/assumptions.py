@@ -1,6 +1,9 @@
 """The defaults that a result rests on, with their sources."""
 
+from collections.abc import Sequence
+
 from sunclad.model.result import Assumption
+from sunclad.model.system import System
 from sunclad.pv.losses import is_snowy, system_loss
 from sunclad.site.load import Site
 from sunclad.study.presets import PRESETS
@@ -46,6 +49,7 @@ _WHEN_SIMULATED = {
     "demand.heating_cop": "a typical heat pump",
     "demand.cooling_cop": "a typical chiller",
 }
+OF_THE_LIGHT = ("site.albedo", "building.reflectance", "context.")
 _BOTH_COSTS = ("facade_cost_per_m2", "roof_cost_per_m2")
 _REPLACED_BY = {
     "roof_cost_per_m2": "cost_per_w",
@@ -54,9 +58,12 @@ _REPLACED_BY = {
 }
 
 
-def assumptions(job: str, site: Site, *, has_demand: bool = True) -> tuple[Assumption, ...]:
+def assumptions(
+    site: Site, costs: Sequence[str] = _BOTH_COSTS, *, has_demand: bool = True
+) -> tuple[Assumption, ...]:
+    """``costs`` are the keys of those installed costs that count."""
     study = site.study
-    unused = {f"prices.{key}" for key in _BOTH_COSTS if key not in _costs(job)}
+    unused = {f"prices.{key}" for key in _BOTH_COSTS if key not in costs}
     sources = {item: source for item, source in _SOURCES.items() if item not in unused}
     sources |= _WITH_TREES if len(site.scene.trees) else {}
     sources |= BATTERY_SOURCES if any(study.battery.capacity_kwh or ()) else {}
@@ -79,10 +86,17 @@ def assumptions(job: str, site: Site, *, has_demand: bool = True) -> tuple[Assum
     return tuple(found)
 
 
-def assumption_warnings(job: str, site: Site, *, has_demand: bool = True) -> list[str]:
+def light_assumptions(site: Site) -> tuple[Assumption, ...]:
+    """Return only those that irradiance rests on."""
+    return tuple(each for each in assumptions(site) if each.item.startswith(OF_THE_LIGHT))
+
+
+def assumption_warnings(
+    site: Site, costs: Sequence[str] = _BOTH_COSTS, *, has_demand: bool = True
+) -> list[str]:
     """Return a sentence for each default that can change the answer by a lot."""
     study, warnings = site.study, []
-    missing = [key for key in ("buy", "sell", *_costs(job)) if _is_default(study, "prices", key)]
+    missing = [key for key in ("buy", "sell", *costs) if _is_default(study, "prices", key)]
     if missing:
         warnings.append(
             f"Money figures rest on placeholders. Set {', '.join(missing)} under [prices]."
@@ -104,10 +118,9 @@ def assumption_warnings(job: str, site: Site, *, has_demand: bool = True) -> lis
     return warnings
 
 
-def _costs(job: str) -> tuple[str, ...]:
-    if job in {"size", "district"}:
-        return _BOTH_COSTS
-    return ("roof_cost_per_m2",) if job in {"roofs", "massing"} else ("facade_cost_per_m2",)
+def costs_of(system: System) -> Sequence[str]:
+    """Return the keys of the installed costs that a system pays."""
+    return sorted({_BOTH_COSTS[array.on_roof] for array in system.arrays})
 
 
 def _is_default(study: Study, section: str, key: str) -> bool:

@@ -12,7 +12,7 @@ from sunclad.model.report_data import Location
 from sunclad.model.result import Parameters, Totals
 from sunclad.model.system import System
 from sunclad.result import Result
-from sunclad.simulation.assumptions import assumption_warnings, assumptions
+from sunclad.simulation.assumptions import assumption_warnings, assumptions, costs_of
 from sunclad.simulation.materials import bill_of_materials
 from sunclad.simulation.performance import Performance, simulate_system
 from sunclad.simulation.simulator import QUIETLY, Execution, Simulator
@@ -27,6 +27,8 @@ class Proposal:
     system: System
     design: Parameters = field(default_factory=dict)
     warnings: Sequence[str] = ()
+    chosen_from: System | None = None
+    """A larger system, if the job picked from one: all its costs bore on the choice."""
 
 
 def score(
@@ -50,7 +52,8 @@ def described(site: Site, proposal: Proposal, performance: Performance) -> Resul
     if "battery_kwh" in figures:
         hourly |= dispatch(pv_kwh, market.demand_kwh, market.battery, cash.battery_kwh)
     each = [o.panel_hourly_kwh for o in performance.outputs if o.panel_hourly_kwh is not None]
-    assumed = assumption_warnings(proposal.job, site, has_demand=has_demand)
+    costs = costs_of(proposal.chosen_from or proposal.system)
+    assumed = assumption_warnings(site, costs, has_demand=has_demand)
     return replace(
         blank_result(proposal.job, site, [*proposal.warnings, *assumed, *_remarks(site, figures)]),
         design=proposal.design,
@@ -58,7 +61,7 @@ def described(site: Site, proposal: Proposal, performance: Performance) -> Resul
         losses=performance.losses,
         panels=performance.panels(site.scene.frame),
         hourly=hourly,
-        assumptions=assumptions(proposal.job, site, has_demand=has_demand),
+        assumptions=assumptions(site, costs, has_demand=has_demand),
         materials=bill_of_materials(
             proposal.system, cash.battery_kwh, site.study.losses.dc_ac_ratio
         ),

@@ -1,15 +1,18 @@
 """The building of a study: its model, or its scan and photos."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from sunclad.model.errors import InputError
 from sunclad.model.extras import require_extra
 from sunclad.model.scene import ModelFile, Part, Scene
 from sunclad.readers.models import read_model
+from sunclad.readers.roles import on_layer
 from sunclad.study.schema import Study
 
 
 def read_building(study: Study) -> tuple[Path, ModelFile]:
+    """Return the building's file and its content, less any layers of the user's own panels."""
     model, scan = study.building.model, study.scan.mesh
     if model and scan:
         raise InputError("The study names both building.model and scan.mesh. Remove one of them.")
@@ -17,7 +20,10 @@ def read_building(study: Study) -> tuple[Path, ModelFile]:
         return scan, _simplified(scan, study)
     if model is None:
         raise InputError('The study names no building. Add model = "..." under [building].')
-    return model, read_model(model)
+    whole, own_panels = read_model(model), study.panels
+    layers = own_panels.layers or () if own_panels.model in {None, model} else ()
+    parts = [part for part in whole.parts if not any(on_layer(part, name) for name in layers)]
+    return model, replace(whole, parts=tuple(parts))
 
 
 def with_photos(scene: Scene, study: Study) -> Scene:

@@ -20,7 +20,7 @@ from sunclad.model.text import require_file
 from sunclad.model.weather import HOURS_PER_YEAR, Demand, Weather
 from sunclad.readers.clouds import cloud_weather
 from sunclad.readers.epw import read_weather
-from sunclad.readers.models import build_scene
+from sunclad.readers.models import Purpose, build_scene
 from sunclad.readers.series import read_demand, read_hourly
 from sunclad.site.building import read_building, with_photos
 from sunclad.site.terrain import with_terrain
@@ -50,13 +50,15 @@ class Site:
         return hashes
 
 
-def load_site(study: Study, progress: Progress = silent) -> Site:
+def load_site(study: Study, progress: Progress = silent, purpose: Purpose = "layout") -> Site:
     require_inputs(study)
     progress("Reading the model and weather", 0, 2)
     weather = load_weather(study)
     path, model = read_building(study)
     progress("Reading the model and weather", 1, 2)
-    scene = build_scene(path, model, study.building, study.context, study.site.north)
+    scene = build_scene(
+        path, model, study.building, study.context, study.site.north, purpose=purpose
+    )
     scene = with_photos(with_terrain(scene, study), study)
     progress("Reading the model and weather", 2, 2)
     far = far_from_weather(path.name, *model.location, weather) if model.location else []

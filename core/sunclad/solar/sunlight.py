@@ -2,10 +2,13 @@
 
 import numpy as np
 
+from sunclad.geometry.triangles import plane_axes
 from sunclad.model.arrays import Floats, Integers
 from sunclad.model.progress import Progress, parallel_map, silent
+from sunclad.solar import dome
 from sunclad.solar.points import Sensors, direct_light
 from sunclad.solar.reflection import reflected_light
+from sunclad.solar.sky import Sources
 from sunclad.solar.surroundings import Surroundings
 
 _POINTS_AT_ONCE = 2048
@@ -25,7 +28,7 @@ def irradiation_kwh_m2(
 
     def light_of(rows: Integers) -> Floats:
         direct = direct_light(world, Sensors.at(points[rows], normals[rows]), world.sky.year)
-        bounced = reflected_light(world, points[rows, None], _axes_about(normals[rows]), _RAYS)
+        bounced = reflected_light(world, points[rows, None], plane_axes(normals[rows]), _RAYS)
         return direct + np.maximum(bounced @ sums, 0)
 
     light = np.empty(len(points), np.float32)
@@ -35,7 +38,7 @@ def irradiation_kwh_m2(
     return light
 
 
-def _axes_about(normals: Floats) -> Floats:
-    across = np.cross(normals, np.where(abs(normals[:, 2:]) < 0.9, [0, 0, 1], [1, 0, 0]))
-    across /= np.linalg.norm(across, axis=1, keepdims=True)
-    return np.stack([across, np.cross(normals, across), normals], axis=1)
+def openness(own: Surroundings, points: Floats, normals: Floats) -> Floats:
+    """Return each point's view factor to the sky and the open ground."""
+    evenly = Sources.of(dome.COARSE_DIRECTIONS, dome.COARSE_SOLID_ANGLES / np.pi, 1.0)
+    return direct_light(own, Sensors.at(points, normals), evenly)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sunclad.geometry.triangles import from_loops, from_quads, joined
+from sunclad.geometry.triangles import from_panels, joined
 from sunclad.model.arrays import Floats, Integers
 from sunclad.model.panels import Panels
 from sunclad.model.scene import Scene, no_triangles
@@ -44,7 +44,9 @@ class Surroundings:
         return replace(self, solids=(*self.solids, build_tree(triangles, reflectance)))
 
     def with_panels(self, groups: Sequence[Panels]) -> "Surroundings":
-        return self.with_solid(joined(map(panel_triangles, groups)), PANEL_REFLECTANCE)
+        return self.with_solid(
+            joined(from_panels(panels)[0] for panels in groups), PANEL_REFLECTANCE
+        )
 
     def masks(self, beams: Floats, directions: Directions) -> Integers:
         """Return (layers, n, directions): the points clear of solids, then of leaves as well."""
@@ -56,8 +58,3 @@ class Surroundings:
             masks[1] = masks[0]
             cast_shade(self.leaves, beams, directions, masks[1])
         return masks
-
-
-def panel_triangles(panels: Panels) -> Floats:
-    plain = np.delete(panels.corners, list(panels.outlines), axis=0)
-    return joined([from_quads(plain), *(from_loops(panels.outline_of(i)) for i in panels.outlines)])

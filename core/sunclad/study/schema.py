@@ -31,6 +31,7 @@ from sunclad.study.clouds import CloudDays
 from sunclad.study.demand import DemandSettings
 from sunclad.study.district import District
 from sunclad.study.massing import Massing
+from sunclad.study.panels import OwnPanels, Sunlight
 from sunclad.study.roofs import Roofs
 from sunclad.study.shades import Shades
 from sunclad.study.size import Battery, Size
@@ -273,6 +274,8 @@ class Study(Section):
     roofs: Roofs = Roofs()
     massing: Massing = Massing()
     district: District = District()
+    panels: OwnPanels = OwnPanels()
+    sunlight: Sunlight = Sunlight()
 
     @property
     def modules(self) -> dict[str, Module]:

@@ -16,6 +16,7 @@ from sunclad.writers import hbjson, report, rhino, tables, version1
 from sunclad.writers.drawing_file import DRAWING_FILE, read_drawing, write_drawing
 from sunclad.writers.dxf import write_dxf
 from sunclad.writers.elevations import elevations
+from sunclad.writers.sunlight import write_sunlight
 from sunclad.writers.svg import as_svg
 from sunclad.writers.swap import MARKER, recover, replacing
 
@@ -49,6 +50,8 @@ def save_result(result: ResultData, folder: str | os.PathLike[str]) -> Path:
             write(draft / name, result)
         if result.panel_hourly_kwh is not None:
             tables.write_panel_hours(draft / _PANEL_HOURS, result.panel_hourly_kwh)
+        if result.sunlight is not None:
+            write_sunlight(draft, result.sunlight, result.units)
         write_drawing(draft / DRAWING_FILE, result)
         report.write_report(draft / "report.html", result, Path(folder).resolve().name)
         for elevation in elevations(result):

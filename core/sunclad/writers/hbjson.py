@@ -17,10 +17,12 @@ def write_layout(path: Path, result: ResultData) -> None:
             "is_detached": False,
             "geometry": {
                 "type": "Face3D",
-                "boundary": [[value * scale for value in corner] for corner in panel.corners],
+                "boundary": [
+                    [value * scale for value in corner] for corner in panel.outline or panel.corners
+                ],
             },
             "properties": {"type": "ShadePropertiesAbridged"},
-            "user_data": {"surface": panel.surface, "energy_kwh": panel.energy_kwh},
+            "user_data": panel.tags(),
         }
         for number, panel in enumerate(result.panels, start=1)
     ]

@@ -14,7 +14,14 @@ from sunclad.model.result import ResultData
 from sunclad.writers import wording
 from sunclad.writers.colours import STOPS
 from sunclad.writers.designs import other_designs, saved_design
-from sunclad.writers.page_geometry import group_data, plan_data, scene_data, surface_data, whole
+from sunclad.writers.page_geometry import (
+    group_data,
+    plan_data,
+    scene_data,
+    sunlight_data,
+    surface_data,
+    whole,
+)
 from sunclad.writers.standard_charts import standard_charts, waterfall
 
 _HOURLY_LEVELS = 255
@@ -33,6 +40,9 @@ def page_data(result: ResultData, folder_name: str) -> dict[str, Any]:
         "stops": STOPS,
         "place": vars(result.place) if result.place else None,
         "scene": scene_data(scene) if scene else {},
+        "sunlight": sunlight_data(result.sunlight, scene.frame)
+        if result.sunlight and scene
+        else None,
         "surfaces": [surface_data(each, report_data.maps.get(each.id)) for each in surfaces],
         "designs": [_design(result, each) for each in designs],
         "flush_id": FLUSH_ID,
@@ -47,7 +57,7 @@ def page_data(result: ResultData, folder_name: str) -> dict[str, Any]:
         "demand": _hourly(result.hourly.get("demand_kwh")),
         "charts": [_chart(chart) for chart in result.charts],
         "plans": [plan_data(plan) for plan in result.plans],
-        "command": _command(folder_name) if result.job == "optimize" else None,
+        "command": _command(folder_name) if wording.job_words(result).exports_designs else None,
     }
 
 

@@ -11,7 +11,8 @@ from sunclad.model.arrays import Floats
 from sunclad.model.charts import Plan
 from sunclad.model.panels import CORNERS
 from sunclad.model.report_data import PanelGroup
-from sunclad.model.scene import Scene, Surface
+from sunclad.model.result import SunlightMap
+from sunclad.model.scene import Frame, Scene, Surface
 from sunclad.writers.elevations import rings
 
 _MOST_TRIANGLES = 120_000
@@ -58,6 +59,14 @@ def group_data(group: PanelGroup) -> dict[str, Any]:
         "azimuth": round(group.azimuth),
         "poa_kwh_m2": whole(group.poa_kwh_m2),
         "energy_kwh": group.energy_kwh.astype(float).round(1).tolist(),
+    }
+
+
+def sunlight_data(sunlight: SunlightMap, frame: Frame) -> dict[str, Any]:
+    values = sunlight.kwh_m2[sunlight.cell_of_face]
+    return {
+        "corners_mm": whole(1000 * frame.to_local(sunlight.faces).ravel()),
+        "kwh_m2": [float(f"{value:.4g}") for value in values.tolist()],
     }
 
 

@@ -40,7 +40,7 @@ def write_report(path: Path, result: ResultData, folder_name: str = "results") -
     page = pages.get_template("report.html").render(
         result=result,
         saved=data["designs"][0],
-        title=wording.JOB_TITLES.get(result.job, "PV study"),
+        title=wording.job_words(result).title,
         project=wording.project_name(result),
         figures=headline_figures(result),
         assumptions=wording.assumption_rows(result),
@@ -51,7 +51,7 @@ def write_report(path: Path, result: ResultData, folder_name: str = "results") -
         font=_base64((_ASSETS / "vendor" / "inter.woff2").read_bytes()),
         style=_asset("report.css"),
         libraries=[_asset("vendor", "chart.min.js")]
-        + ([_asset("vendor", "three.min.js")] if data["scene"] else []),
+        + ([_asset("vendor", "three.min.js")] if result.scene else []),
         script="\n".join(_asset("scripts", f"{name}.js") for name in _SCRIPTS),
         licences={name: _asset("vendor", f"{key}.LICENSE.txt") for key, name in _LIBRARIES.items()},
     )

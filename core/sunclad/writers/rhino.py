@@ -1,16 +1,17 @@
 """Rhino files."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import rhino3dm
 
+from sunclad.geometry.triangles import from_loops
 from sunclad.model.arrays import Floats
-from sunclad.model.result import ResultData
+from sunclad.model.result import PanelResult, ResultData, SunlightMap
 from sunclad.readers.rhino import UNIT_SYSTEMS
-from sunclad.writers.colours import yield_colours
+from sunclad.writers.colours import sunlight_colours, yield_colours
 
 _RHINO_VERSION = 7
 
@@ -35,21 +36,53 @@ def write_layout(path: Path, result: ResultData) -> None:
         attributes.LayerIndex, attributes.Name = layers[panel.surface], f"panel {number}"
         attributes.ColorSource = rhino3dm.ObjectColorSource.ColorFromObject
         attributes.ObjectColor = (*colour, 255)
-        for key in ("tilt", "azimuth", "poa_kwh_m2", "energy_kwh"):
-            attributes.SetUserString(key, f"{getattr(panel, key):.1f}")
-        document.Objects.AddMesh(mesh_of(np.array([panel.corners])), attributes)
+        for key, value in panel.tags().items():
+            attributes.SetUserString(
+                key, f"{value:.1f}" if isinstance(value, float) else str(value)
+            )
+        document.Objects.AddMesh(mesh_of(panel_faces(panel)), attributes)
     _save(document, path)
 
 
-def mesh_of(faces: Floats) -> Any:
-    """Return (n, 3, 3) triangles or (n, 4, 3) quads as a Rhino mesh."""
+def write_sunlight(path: Path, sunlight: SunlightMap, units: str) -> None:
+    document = _document(units)
+    mesh = mesh_of(sunlight.faces, sunlight_colours(sunlight))
+    document.Objects.AddMesh(mesh, _on_new_layer(document, "Sunlight"))
+    _save(document, path)
+
+
+def write_objects(path: Path, objects: Iterable[Any], layer: str, units: str) -> None:
+    """Write Rhino geometry as it is, in its order."""
+    document = _document(units)
+    attributes = _on_new_layer(document, layer)
+    for geometry in objects:
+        document.Objects.Add(geometry, attributes)
+    _save(document, path)
+
+
+def panel_faces(panel: PanelResult) -> Floats:
+    """Return (n, 4, 3): a rectangle's one quad, or the triangles of another shape."""
+    if panel.outline is None:
+        return np.array([panel.corners])
+    return from_loops(np.array(panel.outline))[:, [0, 1, 2, 2]]
+
+
+def mesh_of(faces: Floats, colours: Iterable[Sequence[int]] = ()) -> Any:
+    """Return (n, 3, 3) triangles or (n, 4, 3) quads as a Rhino mesh, perhaps with a colour each.
+
+    A quad that repeats its last corner is a triangle.
+    """
     mesh = rhino3dm.Mesh()
     # Single precision would move a georeferenced panel by decimetres.
     mesh.Vertices.UseDoublePrecisionVertices = True
     for point in faces.reshape(-1, 3).tolist():
         mesh.Vertices.AddPoint3d(*point)
-    for first in range(0, faces.size // 3, faces.shape[1]):
-        mesh.Faces.AddFace(*range(first, first + faces.shape[1]))
+    corners = np.where((faces[:, 2] == faces[:, -1]).all(axis=1), 3, 4).tolist()
+    for first, count in zip(range(0, faces.size // 3, faces.shape[1]), corners, strict=True):
+        mesh.Faces.AddFace(*range(first, first + count))
+    for colour in colours:
+        for _ in range(faces.shape[1]):
+            mesh.VertexColors.Add(*colour)
     mesh.Normals.ComputeNormals()
     return mesh
 

@@ -9,6 +9,8 @@ from sunclad.model.result import ResultData
 def headline_figures(result: ResultData) -> list[tuple[str, str]]:
     """Return the figures that answer the question, as labels and text with units."""
     totals, prices = result.totals, result.study["prices"]
+    if "panel_count" not in totals:
+        return list(result.figures)
 
     def figure(key: str, form: str, unit: str = "", missing: str = "-") -> str:
         value = totals[key]

@@ -9,14 +9,35 @@ from sunclad.model.result import ResultData, Totals
 from sunclad.model.scene import SIDES
 from sunclad.writers.summary import describe_layout
 
-JOB_TITLES = {
-    "evaluate": "Façade PV layout",
-    "optimize": "Façade PV study",
-    "size": "PV and battery sizing",
-    "shades": "PV sunshades",
-    "roofs": "Rooftop PV study",
-    "massing": "Solar massing study",
-    "district": "District PV study",
+
+class JobWords(NamedTuple):
+    """How the report speaks of one job."""
+
+    title: str
+    thing: str = "panel"
+    where: str = ""
+    """Follows the count of things. Without it, the sides that carry them are named."""
+    headline: str = ""
+    """In place of that count."""
+    lead: str = ""
+    exports_designs: bool = False
+    """Whether ``evaluate`` takes the designs of its front."""
+
+
+_JOBS = {
+    "evaluate": JobWords("Façade PV layout"),
+    "optimize": JobWords("Façade PV study", exports_designs=True),
+    "simulate": JobWords("Your own PV layout"),
+    "sunlight": JobWords("Sunlight study", headline="Sunlight on the building"),
+    "size": JobWords("PV and battery sizing"),
+    "shades": JobWords("PV sunshades", thing="PV sunshade"),
+    "roofs": JobWords("Rooftop PV study"),
+    "massing": JobWords(
+        "Solar massing study",
+        headline="The massing that gets the most sun",
+        lead="Its roofs take {panel_count:,} panels.",
+    ),
+    "district": JobWords("District PV study", where="across the district"),
 }
 _MONEY = "¤"
 """Stands for the study's currency in a unit."""
@@ -126,27 +147,26 @@ def total_texts(totals: Totals, currency: str) -> dict[str, str]:
     return texts
 
 
+def job_words(result: ResultData) -> JobWords:
+    return _JOBS.get(result.job, JobWords("PV study"))
+
+
 def project_name(result: ResultData) -> str:
     """Return the model file's name, without its folder on any system."""
-    model = result.study["building"]["model"]
+    model = result.study["building"]["model"] or result.study.get("panels", {}).get("model")
     return PureWindowsPath(model).stem.removesuffix(".city").replace("_", " ") if model else ""
 
 
 def headline(result: ResultData, shown: DesignSummary) -> str:
     """Say what to build."""
-    count = int(shown.totals.get("panel_count") or 0)
-    if result.job == "massing":
-        return "The massing that gets the most sun"
-    if not count:
-        return "No panels"
-    thing = "PV sunshade" if result.job == "shades" else "panel"
-    words = f"{count:,} {thing}{'s' * (count != 1)}"
+    count, job = int(shown.totals.get("panel_count") or 0), job_words(result)
+    if job.headline or not count:
+        return job.headline or "No panels"
+    words = f"{count:,} {job.thing}{'s' * (count != 1)}"
     if battery_kwh := shown.totals.get("battery_kwh"):
         return f"{words} and {round(battery_kwh, 1):,g}\N{NO-BREAK SPACE}kWh of battery"
-    if result.job == "district":
-        return f"{words} across the district"
-    if result.scene is None:
-        return words
+    if job.where or result.scene is None:
+        return f"{words} {job.where}".strip()
     clad = {group.surface for group in shown.groups}
     faced = {facade.side for facade in result.scene.facades if facade.id in clad}
     sides = [side for side in ("south", "east", "west", "north") if side in faced]
@@ -162,9 +182,7 @@ def lead(result: ResultData, shown: DesignSummary) -> str:
     totals, prices = shown.totals, result.study["prices"]
     if not totals.get("energy_kwh"):
         return ""
-    sentences = []
-    if result.job == "massing":
-        sentences.append(f"Its roofs take {totals['panel_count']:,} panels.")
+    sentences = [job_words(result).lead.format(**totals)]
     if totals.get("demand_kwh") and (share := totals.get("self_sufficiency")) is not None:
         sentences.append(f"They meet {share:.0%} of the demand for electricity.")
     if (npv := totals.get("npv")) is not None:
@@ -174,7 +192,7 @@ def lead(result: ResultData, shown: DesignSummary) -> str:
             f"Over {prices['years']} years they earn {money} {verdict} than they cost, in "
             "today's money."
         )
-    return " ".join(sentences)
+    return " ".join(filter(None, sentences))
 
 
 def design_rows(design: Mapping[str, Mapping[str, Any]]) -> list[tuple[str, str]]:
@@ -189,13 +207,11 @@ def assumption_rows(result: ResultData) -> list[tuple[str, str, str, str]]:
     rows = {item.item: (item.value, item.source) for item in result.assumptions}
     given: dict[str, tuple[str, str]] = {}
     priced = ["prices.buy", "prices.sell", "prices.cost_per_w", "prices.years", "module.power_w"]
-    on_walls = result.job in {"evaluate", "optimize"} and not result.study["prices"]["cost_per_w"]
-    priced += ["prices.facade_cost_per_m2"] if on_walls else []
-    priced += (
-        []
-        if result.job == "size" and result.study["size"]["discount_rate"]
-        else ["prices.discount_rate"]
-    )
+    if not result.study["prices"]["cost_per_w"]:
+        kinds = {"roof" if panel.on_roof else "facade" for panel in result.panels if panel.mounting}
+        priced += [f"prices.{kind}_cost_per_m2" for kind in sorted(kinds)]
+    is_drawn = "sizing" in result.details and result.study["size"]["discount_rate"]
+    priced += [] if is_drawn else ["prices.discount_rate"]
     for key in (*_FILES, *(priced if result.totals.get("cost") else ())):
         section, name = key.split(".")
         if key not in rows and (value := result.study[section][name]) is not None:

@@ -246,7 +246,7 @@ def _result(
         *reports,
         *warnings,
         *tally.common_warnings(),
-        *assumption_warnings("district", site),
+        *assumption_warnings(site),
     ]
     cash, hourly = tally.cash_flow(common.market), tally.hourly()
     result = replace(
@@ -259,7 +259,7 @@ def _result(
         details={
             "district": {"crs": crs_name(city.crs), "done": len(tally.done), "failed": failed}
         },
-        assumptions=assumptions("district", site),
+        assumptions=assumptions(site),
         materials=tally.materials(),
         balances=cash.balances(),
         scene=None,

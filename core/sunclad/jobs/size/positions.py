@@ -18,12 +18,13 @@ from sunclad.model.errors import InputError
 from sunclad.model.panels import Panels
 from sunclad.model.progress import silent
 from sunclad.model.scene import Frame, Scene, no_triangles, tilt_and_azimuth
-from sunclad.model.system import Array
+from sunclad.model.system import Array, System
 from sunclad.model.weather import HOURS_PER_YEAR, Weather
 from sunclad.pv.matrix import convert_matrix
 from sunclad.pv.power import Output
 from sunclad.readers.irradiation import Matrix, read_matrix, read_points
 from sunclad.result import Result
+from sunclad.simulation.assumptions import OF_THE_LIGHT
 from sunclad.simulation.facade_maps import with_maps
 from sunclad.simulation.simulator import QUIETLY, Execution, Simulator
 from sunclad.site.load import Site
@@ -32,7 +33,6 @@ _WALL_FROM_TILT = 70.0
 _NAMED_WALL = re.compile(r"wall|fa[cç]ade", re.IGNORECASE)
 _UNNAMED_ROOF_TILT = 30.0
 """Only for the snow loss of a position whose normal is not given."""
-_NOT_FOR_A_MATRIX = ("site.albedo", "building.reflectance", "context.")
 
 Simulated = tuple[tuple[Array, ...], Sequence[Output]]
 
@@ -42,6 +42,8 @@ class Candidates:
     """Positions, and the way from a choice of them to arrays and a result."""
 
     site: Site
+    system: System
+    """With every position taken."""
     positions: Positions
     simulate: Callable[[Flags], Simulated]
     finish: Callable[[Result, Flags], Result]
@@ -81,7 +83,13 @@ def from_scene(site: Site, how: Execution = QUIETLY) -> Candidates:
     surfaces = [array.panels.surface_id for array in arrays for _ in range(len(array))]
     outputs = simulator.outputs(arrays, replace(how, each_hour=True))
     positions = _positions(site, arrays, outputs, np.arange(len(surfaces)), surfaces)
-    return Candidates(site, positions, simulate, lambda result, _: with_maps(result, simulator))
+    return Candidates(
+        site,
+        System(tuple(arrays)),
+        positions,
+        simulate,
+        lambda result, _: with_maps(result, simulator),
+    )
 
 
 def from_matrix(site: Site, path: Path) -> Candidates:
@@ -122,15 +130,14 @@ def from_matrix(site: Site, path: Path) -> Candidates:
             result,
             panels=tuple(result.panels[row] for row in order(chosen) if drawn),
             materials=tuple(line for line in result.materials if drawn or line.item != "Mounting"),
-            assumptions=tuple(
-                a for a in result.assumptions if not a.item.startswith(_NOT_FOR_A_MATRIX)
-            ),
+            assumptions=tuple(a for a in result.assumptions if not a.item.startswith(OF_THE_LIGHT)),
             scene=None,
         )
 
     every = np.ones(len(tilt), bool)
-    positions = _positions(site, *converted(every), order(every), matrix.names)
-    return Candidates(site, positions, simulate, finish)
+    arrays, outputs = converted(every)
+    positions = _positions(site, arrays, outputs, order(every), matrix.names)
+    return Candidates(site, System(arrays), positions, simulate, finish)
 
 
 def _places(

@@ -130,7 +130,8 @@ function elevationView(element) {
 
 /** Fill the first screen with the best picture that this result and this browser allow. */
 function makeViews(plans, charts) {
-  const solid = Object.keys(data.scene).length ? Viewer.create($("view"), 4096) : null;
+  const hasShapes = Object.keys(data.scene).length || saved.groups.length;
+  const solid = hasShapes ? Viewer.create($("view"), 4096) : null;
   const explorable = front.some((design) => design !== saved && design.headline) || flush;
   if ($("pick-view")) $("pick-view").hidden = !explorable;
   if (solid) {

@@ -71,6 +71,24 @@ function panelMeshes(panels, scale) {
   return [faces, shade, frames];
 }
 
+/** Unlit too. Each face has four corners, and a triangle repeats its last. */
+function sunlightMesh({ corners_mm, kwh_m2 }, scale) {
+  const geometry = meshGeometry(
+    corners_mm.map((mm) => mm / 1000),
+    kwh_m2.flatMap((_, i) => [0, 1, 2, 0, 2, 3].map((corner) => 4 * i + corner)),
+  );
+  const colours = new Float32Array(corners_mm.length);
+  kwh_m2.forEach((value, i) => {
+    const linear = new THREE.Color(rgb(colour(value, scale))).toArray();
+    for (let corner = 0; corner < 4; corner++) colours.set(linear, 12 * i + 3 * corner);
+  });
+  geometry.setAttribute("color", new THREE.BufferAttribute(colours, 3));
+  const nearer = { polygonOffset: true, polygonOffsetFactor: -2, polygonOffsetUnits: -2 };
+  const mesh = new THREE.Mesh(geometry, new THREE.MeshBasicMaterial({ vertexColors: true, ...nearer }));
+  mesh.userData.describe = (triangle) => `${number(kwh_m2[triangle >> 1])} kWh/m²`;
+  return mesh;
+}
+
 class Viewer {
   /** Returns null where there is no WebGL. */
   static create(element, shadowSize) {
@@ -86,9 +104,12 @@ class Viewer {
     this.renderer.setPixelRatio(Math.min(devicePixelRatio, 2));
     Object.assign(this.renderer.shadowMap, { enabled: true, autoUpdate: false });
     this.solids = Object.entries(data.scene).map(([name, mesh]) => sceneMesh(name, mesh));
-    this.scene = new THREE.Scene().add(...this.solids);
-    const own = this.solids.find((mesh) => mesh.name === "building") ?? this.scene;
-    this.box = new THREE.Box3().setFromObject(own);
+    this.scene = new THREE.Scene();
+    for (const mesh of this.solids) this.scene.add(mesh);
+    const corners = panelsOf(saved).panels.flatMap((panel) => panel.corners);
+    this.box = new THREE.Box3().setFromPoints(corners.map((each) => new THREE.Vector3(...each)));
+    const own = this.solids.find((mesh) => mesh.name === "building");
+    if (own || this.box.isEmpty()) this.box.expandByObject(own ?? this.scene);
     this.focus = this.box.getBoundingSphere(new THREE.Sphere());
     this.addLight(shadowSize);
     this.addCamera();
@@ -101,7 +122,7 @@ class Viewer {
   }
 
   addLight(shadowSize) {
-    const whole = new THREE.Box3().setFromObject(this.scene);
+    const whole = new THREE.Box3().setFromObject(this.scene).union(this.box);
     const size = whole.getBoundingSphere(new THREE.Sphere()).radius;
     const reach = Math.min(1.5 * size + 10, 3 * this.focus.radius + 10);
     this.far = 2 * size + reach;
@@ -206,8 +227,13 @@ class Viewer {
     }
     this.panels = panels;
     this.drawn = panels.length ? panelMeshes(panels, scale) : [];
+    let key = panels.length ? legend(YIELD_LABEL, scale) : html("div");
+    if (data.sunlight) {
+      const range = [0, extent(data.sunlight.kwh_m2)[1]];
+      this.drawn = [sunlightMesh(data.sunlight, range)];
+      key = legend("Irradiation (kWh/m²)", range);
+    }
     for (const mesh of this.drawn) this.scene.add(mesh);
-    const key = panels.length ? legend(YIELD_LABEL, scale) : html("div");
     this.legend.replaceWith(key);
     this.legend = key;
     this.element.dataset.panels = panels.length;
@@ -236,13 +262,13 @@ class Viewer {
   }
 
   describe(event) {
-    if (!this.panels.length) return null;
+    if (!this.drawn.length) return null;
     const [x, y] = pointerShares(event, this.canvas);
     const ray = new THREE.Raycaster();
     ray.setFromCamera(new THREE.Vector2(2 * x - 1, 1 - 2 * y), this.camera);
     const [hit] = ray.intersectObject(this.drawn[0], false);
     if (!hit) return null;
-    ray.far = hit.distance;
+    ray.far = hit.distance - 0.02; // a map lies in the building's own faces
     const hidden = ray.intersectObjects(this.solids, false).length;
     return hidden ? null : hit.object.userData.describe(hit.faceIndex);
   }

@@ -1,0 +1,144 @@
+"""The flat faces of a model, as the user drew them: from triangles back to outlines."""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from shapely import Polygon
+
+from sunclad.geometry.triangles import normals_and_areas, plane_axes, polygons_of
+from sunclad.model.arrays import Floats, Integers
+
+_WELD_M = 1e-4
+_FLAT_M = 0.003
+"""Triangles are coplanar within this: above the rounding of an export in single precision."""
+_THICKEST_M = 0.12
+"""Of a panel that is drawn as a solid, with its frame."""
+
+
+@dataclass(frozen=True, eq=False)
+class Face:
+    """A flat shape."""
+
+    triangle: int
+    """The index of its first triangle."""
+    origin: Floats
+    axes: Floats
+    """Rows: the outline's two axes, and the normal."""
+    outline: Polygon
+    warp_m: float
+    """How far a corner had to move to lie in the plane."""
+
+
+def flat_faces(triangles: Floats, owners: Integers) -> list[Face]:
+    """Return one shape for each face or pair of coplanar triangles, in the order of ``owners``.
+
+    ``owners`` is the number of the file's face that each triangle is part of. A thin solid counts
+    once, as the plane through its middle.
+    """
+    cells = np.round(triangles.reshape(-1, 3) / _WELD_M + 0.13).astype(np.int64)
+    corners = np.unique(cells, axis=0, return_inverse=True)[1].reshape(-1, 3)
+    neighbours = _neighbours(corners)
+    owners = _with_triangles_joined(triangles, corners, owners, neighbours)
+    order = np.argsort(owners, kind="stable")
+    numbers, starts = np.unique(owners[order], return_index=True)
+    groups = np.split(order, starts[1:])
+    faces = {n: _face(triangles, rows) for n, rows in zip(numbers.tolist(), groups, strict=True)}
+    return _without_thickness(faces, owners[neighbours[:, :2]].tolist())
+
+
+def _neighbours(corners: Integers) -> Integers:
+    """Return (n, 4): two triangles that share an edge, then the corner of each that is off it."""
+    edges = np.sort(corners[:, [[1, 2], [2, 0], [0, 1]]], axis=2).reshape(-1, 2)
+    order = np.lexsort(edges.T)
+    same = (edges[order[1:]] == edges[order[:-1]]).all(axis=1)
+    pairs = np.column_stack([order[:-1][same], order[1:][same]])
+    return np.hstack([pairs // 3, pairs % 3])
+
+
+def _with_triangles_joined(
+    triangles: Floats, corners: Integers, owners: Integers, neighbours: Integers
+) -> Integers:
+    """Give lone triangles that make up one flat shape the same owner."""
+    one, other, tip, far_tip = neighbours.T
+    normals, lone = normals_and_areas(triangles)[0], np.bincount(owners)[owners] == 1
+    across = triangles[other, far_tip] - triangles[one, tip]
+    off_m = np.maximum(*(abs(np.vecdot(across, normals[each])) for each in (one, other)))
+    # Folded onto each other, two triangles are a doubled face and not one shape.
+    ends = triangles[one, (tip + 1) % 3], triangles[one, (tip + 2) % 3]
+    beyond = (
+        np.vecdot(np.cross(ends[1] - ends[0], triangles[other, far_tip] - ends[0]), normals[one])
+        < 0
+    )
+    joins = neighbours[lone[one] & lone[other] & (off_m < _FLAT_M) & beyond]
+    owners, free = owners.copy(), np.ones(len(owners), bool)
+    for rows in _fans(triangles, corners, joins):
+        owners[rows], free[rows] = owners[rows].min(), False
+    # The halves of a quad mostly follow each other in the file, and meet along their longest edges.
+    longest = np.linalg.norm(triangles[:, [1, 2, 0]] - triangles[:, [2, 0, 1]], axis=2).argmax(1)
+    likely = (abs(joins[:, 0] - joins[:, 1]) == 1).astype(int)
+    likely += (longest[joins[:, :2]] == joins[:, 2:]).all(axis=1)
+    for pair in joins[np.lexsort((joins[:, :2].min(axis=1), -likely)), :2]:
+        if free[pair].all():
+            owners[pair], free[pair] = owners[pair].min(), False
+    return owners
+
+
+def _fans(triangles: Floats, corners: Integers, joins: Integers) -> list[Integers]:
+    """Find the patches of three or more triangles that are one convex polygon, cut up."""
+    links = coo_array((np.ones(len(joins)), joins[:, :2].T), shape=(len(triangles),) * 2)
+    patch, found = connected_components(links, directed=False)[1], list[Integers]()
+    for number in np.flatnonzero(np.bincount(patch) > 2):
+        rows = np.flatnonzero(patch == number)
+        if len(np.unique(corners[rows])) == len(rows) + 2:
+            outline = _face(triangles, rows).outline
+            found += [rows] if len(outline.convex_hull.exterior.coords) == len(rows) + 3 else []
+    return found
+
+
+def _face(triangles: Floats, rows: Integers) -> Face:
+    own = triangles[rows]
+    normals, areas = normals_and_areas(own)
+    normal = areas * np.where(normals @ normals[areas.argmax()] < 0, -1, 1) @ normals
+    axes = plane_axes(normal / np.linalg.norm(normal))
+    local = (own - own[0, 0]) @ axes.T
+    low, high = local[..., 2].min(), local[..., 2].max()
+    shape = shapely.union_all(shapely.polygons(local[..., :2].round(7)))
+    outline = _without_holes(shape).simplify(_FLAT_M / 3)
+    return Face(
+        int(rows[0]), own[0, 0] + (low + high) / 2 * axes[2], axes, outline, (high - low) / 2
+    )
+
+
+def _without_holes(shape: shapely.Geometry) -> Polygon:
+    """Open each hole to the outside by a hairline, so that one loop describes the shape."""
+    polygon = max(polygons_of(shape), key=lambda piece: piece.area)
+    for hole in polygon.interiors:
+        slit = shapely.shortest_line(hole, polygon.exterior).buffer(_FLAT_M / 2, cap_style="square")
+        polygon = max(polygons_of(polygon.difference(slit)), key=lambda piece: piece.area)
+    return polygon
+
+
+def _without_thickness(faces: dict[int, Face], touching: list[list[int]]) -> list[Face]:
+    """Take the rims off thin solids, and make one face of the two that each rim joins."""
+    thin = {
+        n for n, face in faces.items() if 2 * face.outline.area < _THICKEST_M * face.outline.length
+    }
+    beside: defaultdict[int, set[int]] = defaultdict(set)
+    for one, other in touching:
+        for rim, sheet in ((one, other), (other, one)):
+            square = abs(faces[rim].axes[2] @ faces[sheet].axes[2]) < 0.1
+            beside[rim] |= {sheet} if rim in thin and sheet not in thin and square else set()
+    kept, dropped = dict(faces), set()
+    for rim, sheets in beside.items():
+        front, back = (faces[pick(sheets, default=rim)] for pick in (min, max))
+        thickness_m = (back.origin - front.origin) @ front.axes[2]
+        if len(sheets) == 2 and _FLAT_M < abs(thickness_m) <= _THICKEST_M:
+            kept[min(sheets)] = replace(
+                front, origin=front.origin + thickness_m / 2 * front.axes[2]
+            )
+            dropped |= {rim, max(sheets)}
+    return [face for number, face in kept.items() if number not in dropped]

@@ -1,0 +1,1 @@
+"""The user's own panels. The command starts in ``job``."""

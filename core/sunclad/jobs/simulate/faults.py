@@ -1,0 +1,83 @@
+"""What is wrong with the user's panels. They are named by their number in the file, from 1."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from sunclad.geometry.rays import Obstacles
+from sunclad.layout.own_panels import crossing_pairs, pierced
+from sunclad.model.arrays import Flags, Floats, Integers
+from sunclad.model.errors import InputError
+from sunclad.model.panels import Panels
+from sunclad.readers.panels import DrawnPanels
+
+_WARPED_M = 0.005
+"""Glass takes about this much twist."""
+_LEAST_M, _LONGEST_M, _LARGEST_M2 = 0.1, 6.0, 12.0
+"""Narrower than one cell; longer than a sheet of float glass; larger than a laminator."""
+_DARK_KWH_M2 = 1.0
+_MOST_NAMED = 20
+
+
+def refuse_wrong_units(path: Path, panels: Panels, units: str) -> None:
+    length_m, width_m = np.median(panels.sizes_m, axis=0)
+    if not _LEAST_M / 2 < length_m < 10 * _LONGEST_M:
+        raise InputError(
+            f"{path}: read in {units}, {_named(np.flatnonzero(_implausible(panels)))} implausibly "
+            f"sized: a typical one is {length_m:,.4g} by {width_m:,.4g} m. Set building.units, or "
+            "export the panels in the building's units."
+        )
+
+
+def faults(drawn: DrawnPanels, doubled: Integers, kwh_m2: Floats, building: Obstacles) -> list[str]:
+    """Return a sentence for each kind of fault. ``kwh_m2`` is the direct light on each front."""
+    panels, found = drawn.panels, []
+    if len(rows := np.flatnonzero(drawn.warp_m > _WARPED_M)):
+        found.append(
+            f"{_named(rows)} warped, by up to {1000 * drawn.warp_m.max():,.0f} mm, and simulated "
+            "as flat. Flatten or split them."
+        )
+    if len(doubled):
+        found.append(
+            f"Panels are doubled: {_pairs(doubled)}. Both are paid for, and only the first gets "
+            "light where they overlap. Delete one of each pair."
+        )
+    if crossing := set(map(tuple, crossing_pairs(panels))) - set(map(tuple, doubled)):
+        found.append(
+            f"Panels cross each other: {_pairs(np.array(sorted(crossing)))}. Move them apart."
+        )
+    dark = np.setdiff1d(np.flatnonzero(kwh_m2 < _DARK_KWH_M2), doubled[:, 1])
+    if len(rows := np.union1d(pierced(panels, building)[0], dark)):
+        found.append(
+            f"{_named(rows)} buried, wholly or in part, in the building or in something else. "
+            "What is hidden gets no light. Move them out."
+        )
+    if len(rows := np.flatnonzero(_implausible(panels))):
+        found.append(
+            f"{_named(rows)} implausibly sized: under {_LEAST_M:g} m wide, over {_LONGEST_M:g} m "
+            f"long or over {_LARGEST_M2:g} m². Check building.units, and draw each module apart."
+        )
+    return [sentence[0].upper() + sentence[1:] for sentence in found]
+
+
+def _implausible(panels: Panels) -> Flags:
+    narrow, long = (
+        panels.sizes_m.min(axis=1) < _LEAST_M - 1e-4,
+        panels.sizes_m.max(axis=1) > _LONGEST_M,
+    )
+    return np.asarray(narrow | long | (panels.areas_m2 > _LARGEST_M2))
+
+
+def _named(rows: Integers) -> str:
+    numbers = _listed([str(row + 1) for row in rows])
+    return f"panel {numbers} is" if len(rows) == 1 else f"panels {numbers} are"
+
+
+def _pairs(pairs: Integers) -> str:
+    return _listed([f"{one + 1} and {other + 1}" for one, other in pairs], "; ")
+
+
+def _listed(texts: Sequence[str], between: str = ", ") -> str:
+    more = f" and {len(texts) - _MOST_NAMED:,} more" if len(texts) > _MOST_NAMED else ""
+    return between.join(texts[:_MOST_NAMED]) + more

@@ -1,0 +1,153 @@
+"""Scores panels that the user has drawn, in any direction, shape and size."""
+
+import contextlib
+import time
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from sunclad.geometry.rays import Obstacles
+from sunclad.jobs.simulate.faults import faults, refuse_wrong_units
+from sunclad.layout.own_panels import doubled_pairs, host_surfaces, lie_flush, stand_on_roof
+from sunclad.metrics.market import Market
+from sunclad.model.arrays import Flags, Floats, Integers
+from sunclad.model.errors import InputError
+from sunclad.model.module import Module
+from sunclad.model.panels import Panels
+from sunclad.model.progress import Progress, core_count, silent
+from sunclad.model.system import Array, System
+from sunclad.model.weather import HOURS_PER_YEAR, Demand
+from sunclad.readers.panels import DrawnPanels
+from sunclad.result import Result
+from sunclad.simulation.facade_maps import with_maps
+from sunclad.simulation.score import Proposal, score
+from sunclad.simulation.simulator import Execution, Simulator
+from sunclad.simulation.thermal import with_thermal_effect
+from sunclad.site.load import load_demand, load_market
+from sunclad.site.own_panels import panels_file, site_with_panels
+from sunclad.solar.points import Sensors, direct_light
+from sunclad.study.schema import Study
+
+_SHINGLE_M = 0.004
+"""Of two panels in one plane the earlier moves forward by this, so that only it gets the light."""
+_SAMPLES = slice(1, 24, 3)
+"""Enough of each side to tell which is the brighter."""
+
+
+def simulate(
+    study: Study,
+    *,
+    engine: str = "fast",
+    panel_hours: bool = False,
+    workers: int | None = None,
+    progress: Progress = silent,
+) -> Result:
+    """Simulate the panels under ``[panels]``, each shaded by all the others.
+
+    ``Result.panels`` is in the file's order. ``panel_hours`` also keeps each one's 8,760 hours, in
+    ``Result.panel_hourly_kwh``.
+    """
+    how = Execution(engine, workers or core_count(), progress, panel_hours)
+    site, drawn = site_with_panels(study, progress)
+    refuse_wrong_units(panels_file(study), drawn.panels, site.scene.frame.units)
+    if study.demand.file is not None or len(site.scene.building):
+        demand = load_demand(site, progress)
+    else:
+        advice = "With no building there is no demand. Set demand.file to count it."
+        demand = Demand(np.zeros(HOURS_PER_YEAR), "none", (advice,))
+    market = load_market(study, demand, site.weather.time_zone)
+    simulator = Simulator(replace(site, warnings=(*site.warnings, *demand.warnings)))
+    # The cores are ours to share out, and one BLAS thread always adds in the same order.
+    with threadpool_limits(1, "blas"):
+        return with_maps(score_drawn(simulator, drawn, market, how), simulator)
+
+
+def score_drawn(simulator: Simulator, drawn: DrawnPanels, market: Market, how: Execution) -> Result:
+    site, started = simulator.site, time.perf_counter()
+    panels, kwh_m2 = _facing_the_light(simulator, drawn)
+    doubled, building = doubled_pairs(panels), Obstacles(site.scene.own)
+    warnings = faults(replace(drawn, panels=panels), doubled, kwh_m2, building)
+    lifts_m = _SHINGLE_M * np.bincount(doubled[:, 0], minlength=len(panels))
+    panels = replace(panels, centres=panels.centres + lifts_m[:, None] * panels.normals)
+    on_roof = stand_on_roof(panels, building)
+    arrays = _arrays(
+        site.study, replace(drawn, panels=panels), lie_flush(panels, building), on_roof
+    )
+    system = System(tuple(arrays))
+    result = score(simulator, Proposal("simulate", system, warnings=warnings), market, how)
+
+    places = np.argsort(np.concatenate(list(arrays.values())))
+    in_order = zip(places, host_surfaces(panels, site.scene, on_roof), strict=True)
+    hours = result.panel_hourly_kwh
+    result = replace(
+        result,
+        panels=tuple(
+            replace(result.panels[place], surface=host.id) if host else result.panels[place]
+            for place, host in in_order
+        ),
+        panel_hourly_kwh=None if hours is None else hours[places],
+        search={"evaluations": 1, "seconds": time.perf_counter() - started, "engine": how.engine},
+    )
+    return with_thermal_effect(result, site, system, how.progress)
+
+
+def _facing_the_light(simulator: Simulator, drawn: DrawnPanels) -> tuple[Panels, Floats]:
+    """Turn each panel to its brighter side, and return that side's direct light.
+
+    One from an earlier result keeps the front that it had there.
+    """
+    world, kwh_m2 = simulator.surroundings.with_panels([drawn.panels]), []
+    for side in (drawn.panels, drawn.panels.turned_over(np.ones(len(drawn.panels), bool))):
+        points = side.samples[:, _SAMPLES]
+        sensors = Sensors.at(points.reshape(-1, 3), side.normals.repeat(points.shape[1], axis=0))
+        light = direct_light(world, sensors, world.sky.coarse_year)
+        kwh_m2.append(light.reshape(len(side), -1).mean(axis=1))
+    flip = (kwh_m2[1] > kwh_m2[0]) & np.array([not tags for tags in drawn.tags])
+    return drawn.panels.turned_over(flip), np.where(flip, kwh_m2[1], kwh_m2[0])
+
+
+def _arrays(
+    study: Study, drawn: DrawnPanels, flush: Flags, on_roof: Flags
+) -> dict[Array, Integers]:
+    """Put panels of one layer and kind on one inverter. Also returns each array's rows."""
+    groups: defaultdict[tuple[str, ...], list[int]] = defaultdict(list)
+    for row, tags in enumerate(drawn.tags):
+        mounting = tags.get("mounting") or ("flush" if flush[row] else "rack")
+        kind = (
+            tags.get("surface") or drawn.layers[row],
+            mounting if study.panels.mounting == "auto" else study.panels.mounting,
+            tags.get("on_roof", str(on_roof[row])),
+            *(tags.get(key, "") for key in ("module", "tracks_to_tilt", "array")),
+        )
+        groups[kind].append(row)
+    arrays = {}
+    for (layer, mounting, roof, module, steepest, _), rows in groups.items():
+        panels = drawn.panels.subset(np.isin(np.arange(len(drawn.panels)), rows))
+        array = Array(
+            replace(panels, surface_id="panels" if layer == "default" else layer),
+            _module(study, module),
+            "flush" if mounting == "flush" else "rack",
+            roof == "True",
+            _steepest_tilt(study, steepest, rows[0]),
+        )
+        arrays[array] = np.array(rows)
+    return arrays
+
+
+def _module(study: Study, name: str) -> Module:
+    """Return the study's module of a name, or else its main one. Its efficiency sets the power."""
+    module = study.modules.get(name, study.module)
+    power_w = 1000 * module.area_m2 * (module.efficiency or 0) or module.power_w
+    return module.model_copy(update={"power_w": power_w})
+
+
+def _steepest_tilt(study: Study, text: str, row: int) -> float | None:
+    with contextlib.suppress(ValueError):
+        if not text or 0 <= float(text) <= 180:
+            return float(text) if text else None
+    raise InputError(
+        f"{panels_file(study)}: panel {row + 1} has the user text tracks_to_tilt = '{text[:20]}'. "
+        "Give an angle in degrees, or remove it."
+    )
