@@ -33,18 +33,19 @@ def city(triangles):
 
 
 def hall(length=60, context_triangles=100_000):
+    """Estimate three layouts as a search would, and score them exactly."""
     scene = with_surfaces(Scene(scenes.box(0, 0, length, 30, 12), context=city(context_triangles)))
     prepared = scenes.prepared_hall(scene)
-    return max(len(score_design("", prepared, {"south": each}).panels) for each in LAYOUTS)
+    for layout in LAYOUTS:
+        prepared.cladding.production("south", layout)
+    return max(len(score_design(prepared, {"south": each}).panels) for each in LAYOUTS)
 
 
 def tower():
-    scene = with_surfaces(Scene(scenes.box(0, 0, 25, 25, 150), context=city(1_000_000)))
-    prepared = scenes.prepared(scene, building={"facades": ["south", "east", "west"]})
+    scene = with_surfaces(Scene(scenes.box(0, 0, 45, 45, 250), context=city(1_000_000)))
+    prepared = scenes.prepared(scene, building={"facades": ["south", "east", "west", "north"]})
     design = dict.fromkeys(prepared.cladding.sides, Layout(80, gap_v=0.1))
-    for side, layout in design.items():
-        prepared.cladding.production(side, layout)
-    return len(score_design("", prepared, design).panels)
+    return len(score_design(prepared, design).panels)
 
 
 def measure(case, arguments):
@@ -61,7 +62,7 @@ def main():
         "60 m wall, 100,000 triangles": (hall, ()),
         "600 m wall": (hall, (600,)),
         "1,000,000 triangles": (hall, (60, 1_000_000)),
-        "150 m tower, 1,000,000 triangles": (tower, ()),
+        "250 m tower, 1,000,000 triangles": (tower, ()),
     }
     print("| Case | Panels | CPU time | Ratio | Peak memory | Ratio |\n|---|---|---|---|---|---|")
     first = None

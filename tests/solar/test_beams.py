@@ -7,7 +7,7 @@ from benchmarks import scenes
 from sunclad.geometry.rays import Obstacles, every_pair
 from sunclad.geometry.triangles import joined
 from sunclad.solar.beams import as_beams, cast_shade, index_directions, open_masks
-from sunclad.solar.bits import LANES
+from sunclad.solar.lanes import LANES
 from sunclad.solar.points import Sensors
 from sunclad.solar.reflection import trace
 from sunclad.solar.tree import FAR_M, build_tree, without

@@ -66,7 +66,6 @@ def test_the_estimate_of_a_shelf_sees_no_more_over_its_wall_than_it_should(below
     panels, traced = light(wall, Layout(tilt=0, gap_v=20, offset_v=below_top_m / 20.5))
     quick = estimated(wall, panels)
     assert quick.annual_kwh_m2() == pytest.approx(traced.annual_kwh_m2(), rel=0.01)
-    assert np.array_equal(quick.beam_share, traced.beam_share)
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,6 @@
 """The façade grid of Bakmohammadi (2023), with an offset and flush cladding added."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -51,7 +50,7 @@ def place_grid(wall: Wall, layout: Layout, length_m: float, width_m: float) -> P
         [layout.gap_h, layout.gap_v]
     )
 
-    _, _, right, top = surface.outline.bounds
+    right, top = surface.size_m
     left = placing.margin_m + layout.offset_h * pitch[0] + half[0]
     top -= placing.margin_m + layout.offset_v * pitch[1] + half[1]
     columns = max(math.floor((right - left) / pitch[0]) + 1, 0)
@@ -63,9 +62,10 @@ def place_grid(wall: Wall, layout: Layout, length_m: float, width_m: float) -> P
     standoff_m = first[2] + half[2]
     if standoff_m > (placing.max_standoff_m or math.inf) + TOLERANCE_M:
         fits[:] = False
-    box_first = np.append(first[:2], (SKIN_M + standoff_m) / 2)
-    box_half = np.append(np.maximum(half[:2] - TOLERANCE_M, 1e-4), (standoff_m - SKIN_M) / 2)
-    clear_obstructed(fits, wall.obstacles, box_first, pitch, box_half)
+    if len(wall.obstacles):
+        box_first = np.append(first[:2], (SKIN_M + standoff_m) / 2)
+        box_half = np.append(np.maximum(half[:2] - TOLERANCE_M, 1e-4), (standoff_m - SKIN_M) / 2)
+        clear_obstructed(fits, wall.obstacles, box_first, pitch, box_half)
 
     cells = np.argwhere(fits)
     centres = surface.to_scene(first) + (cells * pitch) @ surface.axes[:2]
@@ -73,5 +73,4 @@ def place_grid(wall: Wall, layout: Layout, length_m: float, width_m: float) -> P
         centres[:, 2] - np.abs(half_sides[:, 2]).sum() > placing.min_height_m - TOLERANCE_M
     )
     lattice = Lattice(surface, cells[high_enough], first, pitch)
-    panels = Panels.alike(surface.id, centres[high_enough], axes, (length_m, width_m))
-    return replace(panels, lattice=lattice)
+    return Panels.alike(surface.id, centres[high_enough], axes, (length_m, width_m), lattice)

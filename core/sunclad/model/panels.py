@@ -73,11 +73,18 @@ class Panels:
 
     @classmethod
     def alike(
-        cls, surface_id: str, centres: Floats, axes: Floats, size_m: Sequence[float]
+        cls,
+        surface_id: str,
+        centres: Floats,
+        axes: Floats,
+        size_m: Sequence[float],
+        lattice: Lattice | None = None,
     ) -> "Panels":
         """Return panels that share one set of (3, 3) axes and one size."""
-        count = len(centres)
-        return cls(surface_id, centres, axes[None].repeat(count, 0), np.full((count, 2), size_m))
+        count, sizes_m = len(centres), np.array([size_m], float)
+        return cls(
+            surface_id, centres, axes[None].repeat(count, 0), sizes_m.repeat(count, 0), lattice
+        )
 
     def __len__(self) -> int:
         return len(self.centres)

@@ -1,5 +1,6 @@
 """Geometry in Sunclad's own frame: metres, +Z up, +Y true north, the origin at the building."""
 
+import functools
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -115,6 +116,12 @@ class Surface:
     @property
     def normal(self) -> Floats:
         return np.asarray(self.axes[2])
+
+    @functools.cached_property
+    def size_m(self) -> tuple[float, float]:
+        """How far the outline reaches from the origin, which is at its lower left."""
+        _, _, right, top = self.outline.bounds
+        return right, top
 
     @property
     def tilt(self) -> float:

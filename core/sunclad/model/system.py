@@ -1,6 +1,5 @@
 """What every job proposes: arrays of panels, and a battery."""
 
-import functools
 from dataclasses import dataclass, replace
 
 from sunclad.model.arrays import Flags
@@ -22,7 +21,7 @@ class Array:
     def __len__(self) -> int:
         return len(self.panels)
 
-    @functools.cached_property
+    @property
     def area_m2(self) -> float:
         return float(self.panels.areas_m2.sum())
 

@@ -18,7 +18,10 @@ def convert_matrix(array: Array, poa_w_m2: Floats, losses: Losses, weather: Weat
     """
     rated_kw, glass = rated_power_kw(array), diffuse_glass_transmission(losses)
     dc_kw = dc_power_kw(array, rated_kw, poa_w_m2, glass * poa_w_m2, weather.temp_air, losses)
-    kept, module_kwp = kept_shares(array, losses, weather), array.module.power_w / 1000
+    kept, module_kwp = (
+        kept_shares(array.panels.normals, losses, weather),
+        array.module.power_w / 1000,
+    )
     ac_kw = ac_power_kw(dc_kw * kept[1, :, None].astype(np.float32), module_kwp, losses)
     poa_wh_m2, dc_kwh, ac_kwh = (each.sum(axis=1, dtype=float) for each in (poa_w_m2, dc_kw, ac_kw))
     incident = rated_kw @ poa_wh_m2 / 1000

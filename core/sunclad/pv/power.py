@@ -58,7 +58,7 @@ def convert(
         wh_m2[0, rows], wh_m2[2, rows] = poa.sum(axis=1), effective.sum(axis=1)
         poa_sum += poa.sum(axis=0)
     wh_m2[1] = wh_m2[2] + beam.wh_m2[1] - beam.wh_m2[2]
-    kept = kept_shares(array, losses, weather)
+    kept = kept_shares(array.panels.normals, losses, weather)
     total_kw = kept[1].astype(np.float32) @ dc_kw
     ac_kw = ac_power_kw(total_kw, array.kwp, losses)
     efficiency = ac_kw / np.maximum(total_kw, 1e-12)
@@ -87,11 +87,11 @@ def estimate(
     incident, usable, diffuse, counts, shares = _halves(
         *beam, light.diffuse, daylight.basis_sums, glass
     )
-    one, temp_air = array.subset(np.arange(len(array)) == 0), weather.temp_air[daylight.hours]
+    temp_air = weather.temp_air.take(daylight.hours)
     poa, effective = _hourly(daylight, incident, usable, diffuse, glass)
-    dc_kw = dc_power_kw(one, rated_power_kw(one), poa, effective, temp_air, losses)
-    kept = float(kept_shares(one, losses, weather)[1, 0])
-    ac_kw = ac_power_kw(kept * counts @ dc_kw, len(array) * one.kwp, losses)
+    dc_kw = dc_power_kw(array, rated_power_kw(array)[:1], poa, effective, temp_air, losses)
+    kept = float(kept_shares(array.panels.normals[:1], losses, weather)[1, 0])
+    ac_kw = ac_power_kw(kept * counts @ dc_kw, array.kwp, losses)
     weights = dc_kw.sum(axis=1) @ shares
     return daylight.whole_year(ac_kw), weights * (ac_kw.sum() / max(weights.sum(), 1e-12))
 
@@ -114,10 +114,10 @@ def dc_power_kw(
     return np.asarray(pvlib.pvsystem.pvwatts_dc(effective, temp_cell, pdc0, gamma))
 
 
-def kept_shares(array: Array, losses: Losses, weather: Weather) -> Floats:
+def kept_shares(normals: Floats, losses: Losses, weather: Weather) -> Floats:
     """Return (2, n): what system losses leave of each panel's power, and then what snow leaves."""
-    tilt = np.degrees(np.arccos(np.minimum(array.panels.normals[:, 2], 1)))
-    kept = np.full((2, len(array)), 1 - system_loss(losses))
+    tilt = np.degrees(np.arccos(np.minimum(normals[:, 2], 1)))
+    kept = np.full((2, len(normals)), 1 - system_loss(losses))
     kept[1] *= 1 - snow_loss(losses, weather, tilt)
     return kept
 

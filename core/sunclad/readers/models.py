@@ -24,6 +24,7 @@ MODEL_SUFFIXES = (".3dm", ".hbjson", ".obj", ".ply", ".stl", ".glb")
 _CREDIBLE_SIZE_M = (2.0, 2000.0)
 # Beyond this, single precision cannot tell one side of a wall from the other.
 _MAX_TRACED_SIZE_M = 100_000.0
+_TALLEST_CANOPY_M = 30.0
 _ROLES: tuple[Role, ...] = ("building", "window", "fixture", "context", "tree")
 
 Purpose = Literal["layout", "own panels", "sunlight", "inspection"]
@@ -115,6 +116,10 @@ def open_ground(path: Path, model: ModelFile, around: Floats, study: Study) -> S
     """Return a scene with no building, centred on some triangles. All parts are context."""
     warnings = list(model.warnings)
     frame = _frame(path, model, study.building, study.site.north, around, warnings)
+    # Panels that float a few storeys above the file's zero are taken to stand on that.
+    level = np.array(frame.origin) * (np.arange(3) != "xyz".index(frame.up))
+    if study.building.ground_level is None and -_TALLEST_CANOPY_M < frame.to_local(level)[2] < 0:
+        frame = replace(frame, origin=tuple(level.tolist()))
     parts = [
         Part(
             part.name,

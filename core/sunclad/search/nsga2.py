@@ -1,6 +1,6 @@
 """NSGA-II through pymoo, over variables that each take one of a list of values."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic
 
@@ -49,15 +49,33 @@ def nsga2(
     on_generation: Callable[[int], None] = lambda _: None,
 ) -> dict[Candidate, Score]:
     """Return the score of every candidate tried. None is evaluated twice."""
-    rng = np.random.default_rng(budget.seed)
     scores: dict[Candidate, Score] = {}
+    for done in generations(space, evaluate, budget, scores):
+        on_generation(done)
+    on_generation(budget.generations)
+    return scores
+
+
+def generations(
+    space: Space[Candidate],
+    evaluate: Callable[[Sequence[Candidate]], Iterable[Score]],
+    budget: Budget,
+    scores: dict[Candidate, Score],
+) -> Iterator[int]:
+    """Fill ``scores``, pausing with the count of finished generations while each is evaluated.
+
+    So one thread can breed several searches in turn, while others evaluate them.
+    """
+    rng = np.random.default_rng(budget.seed)
     seen: set[tuple[str, ...]] = set()
     algorithm: Any = None
     for generation in range(budget.generations):
         fresh = _unseen(space, scores, algorithm, budget.population, rng)
         if not fresh:
             break
-        found = list(evaluate(list(fresh)))
+        pending = evaluate(list(fresh))
+        yield generation
+        found = list(pending)
         violations = []
         for candidate, score in zip(fresh, found, strict=True):
             scores[candidate] = score
@@ -72,8 +90,6 @@ def nsga2(
                 G=np.array(violations),
             )
         )
-        on_generation(generation + 1)
-    return scores
 
 
 def _algorithm(sizes: Sequence[int], objectives: int, budget: Budget) -> Any:

@@ -18,9 +18,10 @@ from typing import NamedTuple
 import numpy as np
 
 from sunclad.model.arrays import Floats, Integers, inlined, kernel
-from sunclad.solar.bits import LANES, facing_bits, lowest_bit, packed
+from sunclad.solar.bits import lowest_bit, packed
+from sunclad.solar.lanes import LANES, not_negative, row, signs
 from sunclad.solar.tree import FAR_M, MAX_DEPTH, Tree, box_entry, corners_of, first_hit
-from sunclad.solar.vectors import Scalar, cross, dot, minus, reciprocal
+from sunclad.solar.vectors import Scalar, Vector, cross, dot, minus, reciprocal, scaled
 
 _BEARINGS = 512
 """Steps in a full turn. More would cull distant boxes better, but no longer fit in the cache."""
@@ -50,7 +51,9 @@ def as_beams(points: Floats, normals: Floats) -> Floats:
 def index_directions(vectors: Floats) -> Directions:
     single = np.ascontiguousarray(vectors, np.float32)
     before = packed(_bearings(single)[:, None] < np.arange(_BEARINGS + 1)[:, None])
-    return Directions(single, np.pad(before, [(0, 0), (0, 0), (0, -before.shape[2] % 8)]))
+    # Whole vector registers of words.
+    before = np.pad(before, [(0, 0), (0, 0), (0, -before.shape[2] % 4)])
+    return Directions(single, before)
 
 
 @kernel
@@ -100,10 +103,9 @@ def open_masks(beams: Floats, vectors: Floats, masks: Integers) -> None:
     faces every way. Spare lanes repeat another.
     """
     for number in range(len(beams)):
-        beam, row = beams[number], masks[number]
+        fronts = _lanes_from(beams[number], 3)
         for index in range(len(vectors)):
-            x, y, z = vectors[index, 0], vectors[index, 1], vectors[index, 2]
-            row[index] = facing_bits(beam, 3, x, y, z)
+            masks[number, index] = not_negative(dot(fronts, _vector(vectors, index)))
 
 
 @kernel
@@ -113,9 +115,8 @@ def cast_shade(tree: Tree, beams: Floats, directions: Directions, masks: Integer
         np.empty((2, directions.before.shape[2]), np.uint64),
         np.empty((2, MAX_DEPTH + 1), np.uint32),
     )
-    planes = np.empty((9, LANES), np.float32)
     for number in range(len(beams) if len(tree.boxes) else 0):
-        _walk(tree, beams[number], directions, masks[number], (words, planes, stacks))
+        _walk(tree, beams[number], directions, masks[number], (words, stacks))
 
 
 @inlined
@@ -124,14 +125,14 @@ def _walk(
     beam: Floats,
     directions: Directions,
     masks: Integers,
-    room: tuple[Integers, Floats, Integers],
+    room: tuple[Integers, Integers],
 ) -> None:
     boxes, links, counts = tree.boxes, tree.links, tree.counts
-    (vectors, before), (words, planes, stacks) = directions, room
+    (vectors, before), (words, stacks) = directions, room
     still_open, near, stack = words[0], words[1], stacks[0]
     _mark_open(masks, still_open)
     (x0, x1), (y0, y1), (z0, z1) = _extent(beam, 0), _extent(beam, 1), _extent(beam, 2)
-    middle, size = (x0 + x1, y0 + y1, z0 + z1), (x1 - x0) + (y1 - y0) + (z1 - z0)
+    twice_middle, size = (x0 + x1, y0 + y1, z0 + z1), (x1 - x0) + (y1 - y0) + (z1 - z0)
     stack[0], waiting = 0, 1
     while waiting:
         waiting -= 1
@@ -155,16 +156,15 @@ def _walk(
             continue
         link = links[node]
         if link < 0:
-            exposed = _edge_planes(tree.triangles, -1 - link, beam, planes)
-            if exposed:
-                _shade_by_triangle(planes, exposed, vectors, near, still_open, masks)
+            corners = corners_of(tree.triangles, -1 - link)
+            _shade_by_triangle(corners, beam, vectors, words, masks)
         elif counts[node] > _DENSE and (east - west) + (north - south) + (high - low) < 2 * size:
             _shade_ray_by_ray(tree, node, beam, vectors, words, masks, stacks[1])
         else:
             lead, one, other = np.float32(0), np.uint32(link), np.uint32(link + 1)
             for axis in range(3):
-                to_one = boxes[one, axis] + boxes[one, axis + 3] - middle[axis]
-                to_other = boxes[other, axis] + boxes[other, axis + 3] - middle[axis]
+                to_one = boxes[one, axis] + boxes[one, axis + 3] - twice_middle[axis]
+                to_other = boxes[other, axis] + boxes[other, axis + 3] - twice_middle[axis]
                 lead += to_other * to_other - to_one * to_one
             stack[waiting], stack[waiting + 1] = (other, one) if lead > 0 else (one, other)
             waiting += 2
@@ -189,51 +189,52 @@ def _extent(beam: Floats, axis: int) -> tuple[float, float]:
 
 
 @inlined
-def _edge_planes(triangles: Floats, index: int, beam: Floats, planes: Floats) -> np.uint32:
-    """Fill (9, 32) ``planes`` with the inward normals of the planes through each point and edge.
+def _lanes_from(beam: Floats, first: int) -> Vector:
+    return row(beam, first), row(beam, first + 1), row(beam, first + 2)
 
-    Returns the points that the triangle can shade: it is neither behind them nor seen edge-on.
-    """
-    a, b, c = corners_of(triangles, index)
-    ab, bc, ca = minus(b, a), minus(c, b), minus(a, c)
-    normal, exposed = cross(ab, bc), np.uint32(0)
-    for lane in range(LANES):
-        point = (beam[0, lane], beam[1, lane], beam[2, lane])
-        front = (beam[3, lane], beam[4, lane], beam[5, lane])
-        to_a, to_b, to_c = minus(a, point), minus(b, point), minus(c, point)
-        side = dot(to_a, normal)
-        ahead = (dot(to_a, front) >= 0) | (dot(to_b, front) >= 0) | (dot(to_c, front) >= 0)
-        exposed = np.uint32(exposed | np.uint32(ahead & (side != 0)) << np.uint32(lane))
-        sign = np.float32(1) if side > 0 else np.float32(-1)
-        p, q, r = cross(to_a, ab), cross(to_b, bc), cross(to_c, ca)
-        for axis in range(3):
-            planes[axis, lane] = sign * p[axis]
-            planes[3 + axis, lane] = sign * q[axis]
-            planes[6 + axis, lane] = sign * r[axis]
-    return exposed
+
+@inlined
+def _vector(vectors: Floats, index: Scalar) -> Vector:
+    return vectors[index, 0], vectors[index, 1], vectors[index, 2]
 
 
 @inlined
 def _shade_by_triangle(
-    planes: Floats,
-    exposed: np.uint32,
+    corners: tuple[Vector, Vector, Vector],
+    beam: Floats,
     vectors: Floats,
-    near: Integers,
-    still_open: Integers,
+    words: Integers,
     masks: Integers,
 ) -> None:
-    for word in range(len(near)):
-        bits, closed = near[word], np.uint64(0)
+    (a, b, c), points, fronts = corners, _lanes_from(beam, 0), _lanes_from(beam, 3)
+    ab, bc, ca = minus(b, a), minus(c, b), minus(a, c)
+    to_a, to_b, to_c = minus(a, points), minus(b, points), minus(c, points)
+    side = dot(to_a, cross(ab, bc))
+    # A triangle cannot shade a point that it lies behind, or that sees it edge-on.
+    exposed = not_negative(dot(to_a, fronts)) | not_negative(dot(to_b, fronts))
+    exposed |= not_negative(dot(to_c, fronts))
+    exposed &= not_negative(side) ^ not_negative(np.float32(0) - side)
+    if not exposed:
+        return
+    # The inward normals of the planes through each point and edge.
+    sign = signs(side)
+    p, q = scaled(cross(to_a, ab), sign), scaled(cross(to_b, bc), sign)
+    r = scaled(cross(to_c, ca), sign)
+    for word in range(words.shape[1]):
+        bits = words[1, word]
+        if not bits:
+            continue
+        closed, first = np.uint64(0), np.uint64(64 * word)
         while bits:
             bit = lowest_bit(bits)
             bits &= bits - np.uint64(1)
-            index = np.uint64(64 * word) + bit
-            x, y, z = vectors[index, 0], vectors[index, 1], vectors[index, 2]
-            hidden = exposed & facing_bits(planes, 0, x, y, z)
-            hidden &= facing_bits(planes, 3, x, y, z) & facing_bits(planes, 6, x, y, z)
-            masks[index] = left = masks[index] & ~hidden
+            way = _vector(vectors, first + bit)
+            hidden = (
+                not_negative(dot(p, way)) & not_negative(dot(q, way)) & not_negative(dot(r, way))
+            )
+            masks[first + bit] = left = masks[first + bit] & ~(hidden & exposed)
             closed |= np.uint64(left == 0) << bit
-        still_open[word] &= ~closed
+        words[0, word] &= ~closed
 
 
 @inlined
@@ -254,7 +255,7 @@ def _shade_ray_by_ray(
             bit = lowest_bit(bits)
             bits &= bits - np.uint64(1)
             index = np.uint64(64 * word) + bit
-            direction = (vectors[index, 0], vectors[index, 1], vectors[index, 2])
+            direction = _vector(vectors, index)
             slopes, lanes = reciprocal(direction), np.uint32(0)
             for lane in range(LANES):
                 origin = (beam[0, lane], beam[1, lane], beam[2, lane])

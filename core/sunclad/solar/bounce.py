@@ -33,10 +33,10 @@ def reflected_light(field: Field, rack: Rack, unshaded: Integers) -> tuple[Float
     from_context, weights, enclosed = _context_and_backs(
         rack, unshaded, field.probes, field.radiosity, field.enclosed
     )
-    ahead, outwards = dome.away_from(field.surface)
-    by_wall = _wall_light(rack, outwards, field.wall_raster, world.wall_reflectance)
+    ahead, outwards, cosines = dome.away_from(field.surface)
+    by_wall = _wall_light(rack, outwards, field.wall_raster, world.wall_reflectance * cosines)
     _add_in_context(weights, by_wall, ahead, rack.centres, field.wall_nodes, field.wall_sight)
-    return from_context + weights @ world.sky.coarse_with_sun, enclosed
+    return from_context + weights @ world.sky.on_reflectors.light, enclosed
 
 
 @kernel
@@ -89,7 +89,7 @@ def _add_in_context(
 
 
 @kernel
-def _wall_light(rack: Rack, outwards: Floats, wall_raster: Flags, reflectance: float) -> Floats:
+def _wall_light(rack: Rack, outwards: Floats, wall_raster: Flags, reflected: Floats) -> Floats:
     """Return the weight of each direction's light by way of the wall, which the panels shade."""
     axes, size_m = rack.on_wall, rack.size_m
     starts, rays, count = np.empty((_WALL_RAYS, 3)), np.empty((_WALL_RAYS, 3)), 0
@@ -108,7 +108,7 @@ def _wall_light(rack: Rack, outwards: Floats, wall_raster: Flags, reflectance: f
         spots = starts - rays * ((rack.centres[0, 2] + starts[:, 2:]) / rays[:, 2:])
         lit = _lit_spots(rack, _crossings(rack, starts, rays, spots, outwards), spots, wall_raster)
         view_factor = (1 - axes[2, 2]) / 2
-        weights = outwards[:, :, 2].sum(axis=1) / 4 * (reflectance * view_factor / count)
+        weights = reflected * (view_factor / count)
         for panel in range(len(light)):
             for way in range(len(weights)):
                 light[panel, way] = lit[panel, way + 1] * weights[way]

@@ -46,15 +46,18 @@ COARSE_SPREAD = np.concatenate([_IN_PATCH, -_IN_PATCH])
 """(coarse directions, 4, 3): the directions that each one stands for."""
 COARSE_SOLID_ANGLES = np.tile(PATCH_SOLID_ANGLES, 2)
 
-HALVED = np.concatenate([4 * _PATCH + (_PATCH + 2) % 4, COARSE])
-"""The directions that light reflecting surfaces: two in each patch, one towards the ground."""
-HALVED_SOLID_ANGLES = np.concatenate([PATCH_SOLID_ANGLES / 2] * 2 + [PATCH_SOLID_ANGLES])
-
 
 @functools.lru_cache(maxsize=64)
-def away_from(surface: Surface) -> tuple[Integers, Floats]:
-    """Return the coarse directions before a surface, and their (m, 4, 3) spread in its axes."""
+def away_from(surface: Surface) -> tuple[Integers, Floats, Floats]:
+    """Return coarse directions before a surface, their (m, 4, 3) spread in its axes, and weights.
+
+    The weights are cosines. The ground is evenly bright, so a few directions stand for all of it.
+    """
     ahead = np.flatnonzero(COARSE_DIRECTIONS @ surface.normal > 1e-3)
     outwards = COARSE_SPREAD[ahead] @ surface.axes.T
     outwards[:, :, 2] = np.maximum(outwards[:, :, 2], 1e-3)
-    return ahead, outwards
+    cosines, is_ground = outwards[:, :, 2].mean(axis=1), ahead >= PATCH_COUNT
+    kept = ~is_ground | (np.arange(len(ahead)) % 4 == 0)
+    light = cosines * COARSE_SOLID_ANGLES[ahead] * is_ground
+    cosines[is_ground] *= light.sum() / max(light[kept].sum(), 1e-9)
+    return ahead[kept], outwards[kept], cosines[kept]

@@ -1,5 +1,6 @@
 """The one interface to irradiance, and the fast engine behind it."""
 
+import functools
 import threading
 from collections.abc import Sequence
 from dataclasses import replace
@@ -41,7 +42,7 @@ class FastEngine:
         """``reach_m`` is the farthest that any lattice's panels will stand from their surface."""
         self.surroundings, self._reach_m = surroundings, reach_m
         self._fields: dict[Surface, Field] = {}
-        self._lock = threading.Lock()
+        self._locks: dict[Surface, threading.Lock] = {}
 
     def irradiance(
         self, groups: Sequence[Panels], workers: int = 1, progress: Progress = silent
@@ -60,8 +61,15 @@ class FastEngine:
 
     def field(self, surface: Surface, workers: int = 1) -> Field:
         """Return a surface's field, which is traced when it is first needed."""
-        with self._lock:
-            if surface not in self._fields:
-                field = trace_field(self.surroundings, surface, self._reach_m, workers)
-                self._fields[surface] = field
+        if surface in self._fields:
             return self._fields[surface]
+        with self._locks.setdefault(surface, threading.Lock()):
+            if surface not in self._fields:
+                self._fields[surface] = trace_field(
+                    self._simplified, surface, self._reach_m, workers
+                )
+            return self._fields[surface]
+
+    @functools.cached_property
+    def _simplified(self) -> Surroundings:
+        return replace(self.surroundings, sky=self.surroundings.sky.simplified())

@@ -13,7 +13,7 @@ from sunclad.model.arrays import Flags, Floats, Integers, inlined, kernel
 from sunclad.model.progress import parallel_map
 from sunclad.model.scene import Surface
 from sunclad.solar import dome
-from sunclad.solar.bits import LANES
+from sunclad.solar.lanes import LANES
 from sunclad.solar.points import Sensors, direct_light
 from sunclad.solar.reflection import radiosity
 from sunclad.solar.sky import Sources
@@ -27,9 +27,10 @@ _PROBE_SPACING_M = np.array([2.0, 2.0, 1.0])
 _FIRST_DEPTH_M, _PROBE_DEPTH_M, _INSET_M = 0.06, 0.5, 0.02
 _NEAR_M = 1.0
 """Within this distance of the panels' air, a shadow's edge moves too fast for the nodes."""
+_CONVEX = 0.999
 _MOST_NEAR = 200
 """Triangles. Each one costs every design time, so of a detailed model only the largest count."""
-_CLOSE_M, _CLOSE_SHARE = 4.0, 0.04
+_CLOSE_M, _CLOSE_SHARE = 3.0, 0.12
 """A probe cannot stand for the panels around it if this share of its view is this close."""
 _BEAMS_AT_ONCE, _PROBES_AT_ONCE = 64, 64
 
@@ -48,8 +49,12 @@ class Field:
 
     surroundings: Surroundings
     surface: Surface
+    directions: Floats
+    """The sky's, in the surface's axes."""
+    edges: Floats
+    """(e, 3) if the wall is convex: a, b and c of each edge, with a u + b v + c >= 0 inside."""
     near: Tree
-    """The wall itself and what stands close to it. The nodes look through these."""
+    """What stands close, and the wall if it is not convex. The nodes look through all that."""
     nodes: Nodes
     sight: Integers
     """(nodes, layers, words): one bit for each direction that is clear."""
@@ -66,17 +71,20 @@ class Field:
 
 def trace_field(world: Surroundings, surface: Surface, reach_m: float, workers: int = 1) -> Field:
     """Prepare a surface for panels that stand at most ``reach_m`` from it."""
-    near, distant = _near_and_distant(world, surface, reach_m)
+    edges = _edges_if_convex(surface)
+    near, distant = _near_and_distant(world, surface, reach_m, is_convex=len(edges) > 0)
     nodes = _nodes(surface, _NODE_SPACING_M, _FIRST_DEPTH_M, reach_m)
     probes = _nodes(surface, _PROBE_SPACING_M, _PROBE_DEPTH_M, _PROBE_DEPTH_M)
     wall_nodes = _nodes(surface, _NODE_SPACING_M, _FIRST_DEPTH_M, _FIRST_DEPTH_M)
     each_way = Sources.of(
         dome.COARSE_DIRECTIONS, np.eye(len(dome.COARSE)), world.sky.mean_through_leaves
     )
-    u, v = (np.arange(RASTER_M / 2, end + RASTER_M, RASTER_M) for end in surface.outline.bounds[2:])
+    u, v = (np.arange(RASTER_M / 2, end + RASTER_M, RASTER_M) for end in surface.size_m)
     return Field(
         world,
         surface,
+        (world.sky.directions.vectors @ surface.axes.T).astype(np.float32),
+        edges,
         near,
         nodes,
         _sight(distant, _in_scene(surface, nodes), workers),
@@ -100,7 +108,7 @@ def nearest(nodes: Nodes, u: float, v: float, depth: float) -> int:
 
 
 def _nodes(surface: Surface, spacing_m: Floats, near_m: float, far_m: float) -> Nodes:
-    size = np.array(surface.outline.bounds[2:]) - 2 * _INSET_M
+    size = np.array(surface.size_m) - 2 * _INSET_M
     columns, rows = np.ceil(size / spacing_m[:2] - 0.01).clip(1).astype(int).tolist()
     step = np.append(size / [columns, rows], spacing_m[2])
     depths = math.ceil((far_m - near_m) / spacing_m[2]) + 1
@@ -119,23 +127,39 @@ def _in_scene(surface: Surface, nodes: Nodes) -> Floats:
     return surface.to_scene(points.reshape(-1, 3))
 
 
+def _edges_if_convex(surface: Surface) -> Floats:
+    hull = surface.outline.convex_hull.simplify(_INSET_M / 10)
+    if surface.outline.area < _CONVEX * hull.area:
+        return np.zeros((0, 3))
+    ring = shapely.get_coordinates(shapely.orient_polygons(hull))
+    inwards = np.diff(ring, axis=0)[:, ::-1] * [-1, 1]
+    return np.column_stack([inwards, -np.vecdot(inwards, ring[1:])])
+
+
 def _near_and_distant(
-    world: Surroundings, surface: Surface, reach_m: float
+    world: Surroundings, surface: Surface, reach_m: float, *, is_convex: bool
 ) -> tuple[Tree, Surroundings]:
     """Part the solids. The wall's outline stands for however many triangles it is made of."""
-    solid, size = world.solids[0], np.array(surface.outline.bounds[2:])
+    solid, size = world.solids[0], np.array(surface.size_m)
     low, high = np.array([-_NEAR_M, 0, -_NEAR_M]), np.append(size, reach_m) + _NEAR_M
     box = surface.to_scene(np.where(np.indices((2, 2, 2)).reshape(3, -1).T, high, low))
     rows = np.flatnonzero(overlaps_box(solid.triangles[:-1], box.min(axis=0), box.max(axis=0)))
     local = surface.to_plane(solid.triangles[rows])
     in_plane = (abs(local[..., 2]) < _INSET_M).all(axis=1)
     of_wall = in_plane & shapely.intersects_xy(surface.outline, *local.mean(axis=1).T[:2])
+    if is_convex:
+        # Seen from any panel, what lies straight behind such a wall is hidden by it.
+        within = shapely.intersects_xy(
+            surface.outline.buffer(_INSET_M), local[..., 0], local[..., 1]
+        )
+        of_wall |= (within & (local[..., 2] < _INSET_M)).all(axis=1)
     others = rows[overlaps_box(local, low, high) & ~of_wall]
     areas_m2 = normals_and_areas(solid.triangles[others].astype(float))[1]
     largest = others[np.argsort(-areas_m2, kind="stable")[:_MOST_NEAR]]
     left_out = np.zeros(len(solid.reflectance), bool)
     left_out[largest] = left_out[rows[of_wall]] = True
-    near = joined([surface.to_scene(triangulate(surface.outline)), solid.triangles[largest]])
+    wall = [] if is_convex else [surface.to_scene(triangulate(surface.outline))]
+    near = joined([*wall, solid.triangles[largest]])
     return build_tree(near), replace(world, solids=(without(solid, left_out),))
 
 

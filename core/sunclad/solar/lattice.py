@@ -1,7 +1,7 @@
 """The quick path, for one grid of panels on one surface: an estimate for searches.
 
-The panels' shade on each other needs no rays, and the field knows the distant context. Only the
-wall and what stands close to it are traced, by the general path's beams.
+The panels' shade on each other needs no rays, nor does that of a convex wall, and the field knows
+the distant context. Only what stands close is traced, by the general path's beams.
 """
 
 import numpy as np
@@ -11,15 +11,15 @@ from sunclad.model.irradiance import Irradiance
 from sunclad.model.panels import Lattice, Panels
 from sunclad.model.samples import AREA_SAMPLES, BITS, LIFT_M, SAMPLES
 from sunclad.solar import bounce
-from sunclad.solar.beams import Directions, cast_shade
-from sunclad.solar.bits import LANES, lowest_bit
+from sunclad.solar.beams import as_beams, cast_shade
+from sunclad.solar.bits import lowest_bit
 from sunclad.solar.field import Field, Nodes, nearest
+from sunclad.solar.lanes import LANES, not_negative, row
 from sunclad.solar.masks import from_masks
 from sunclad.solar.mutual_shade import Rack, clear_of_neighbours, rack_of
 from sunclad.solar.reflection import reflected_light
-from sunclad.solar.tree import Tree
 
-_RAYS_WHERE_ENCLOSED = 48
+_RAYS_WHERE_ENCLOSED = 32
 
 
 def lattice_irradiance(field: Field, panels: Panels, lattice: Lattice) -> Irradiance:
@@ -32,84 +32,89 @@ def lattice_irradiance(field: Field, panels: Panels, lattice: Lattice) -> Irradi
         reflected[enclosed] = reflected_light(
             among, starts[:, :AREA_SAMPLES], panels.axes[enclosed], _RAYS_WHERE_ENCLOSED
         )
-    _clear_of_context(
-        masks, rack, panels.centres, field.near, sky.directions, field.nodes, field.sight
-    )
+    _clear_of_wall(masks[0], rack, field.edges, field.directions)
+    if len(field.near.boxes):
+        cast_shade(
+            field.near, as_beams(panels.samples, panels.axes[:, 2:]), sky.directions, masks[0]
+        )
+    _clear_of_distance(masks, rack, field.nodes, field.sight, field.directions)
     return from_masks(sky, panels.normals, masks, reflected)
 
 
 @kernel
-def _clear_of_context(
-    masks: Integers,
-    rack: Rack,
-    centres: Floats,
-    near: Tree,
-    directions: Directions,
-    nodes: Nodes,
-    sight: Integers,
-) -> None:
-    cast_shade(near, _beams(rack, centres), directions, masks[0])
-    for layer in range(1, len(masks)):
-        for panel in range(len(centres)):
-            for index in range(masks.shape[2]):
-                masks[layer, panel, index] = masks[0, panel, index]
-    _clear_of_distance(masks, rack, nodes, sight, _in_front(rack, directions.vectors))
+def _sample_offsets(rack: Rack) -> Floats:
+    """Return (3, lanes): from a panel's centre to its samples, as u, v and depth."""
+    offsets, axes = np.zeros((3, LANES), np.float32), rack.on_wall
+    for sample in range(len(SAMPLES)):
+        along, across = SAMPLES[sample, 0] * rack.size_m[0], SAMPLES[sample, 1] * rack.size_m[1]
+        for axis in range(3):
+            offsets[axis, sample] = along * axes[0, axis] + across * axes[1, axis]
+            offsets[axis, sample] += LIFT_M * axes[2, axis]
+    return offsets
 
 
 @kernel
-def _beams(rack: Rack, centres: Floats) -> Floats:
-    beams, axes = np.empty((len(centres), 6, LANES), np.float32), rack.axes
-    offsets = np.empty((3, LANES))
-    for lane in range(LANES):
-        along, across = SAMPLES[lane % len(SAMPLES), 0], SAMPLES[lane % len(SAMPLES), 1]
-        for axis in range(3):
-            offsets[axis, lane] = along * rack.size_m[0] * axes[0, axis] + LIFT_M * axes[2, axis]
-            offsets[axis, lane] += across * rack.size_m[1] * axes[1, axis]
-    for panel in range(len(centres)):
-        for axis in range(3):
+def _clear_of_wall(masks: Integers, rack: Rack, edges: Floats, directions: Floats) -> None:
+    """Clear the samples whose ray meets the plane of a convex wall inside all of its edges.
+
+    Along a direction, how far inside an edge a panel's samples land differs from where its centre
+    does by the same amounts on every panel.
+    """
+    offsets, (x, y, z) = _sample_offsets(rack), rack.on_wall[2]
+    spread, least = np.empty((len(edges), LANES), np.float32), np.empty(len(edges), np.float32)
+    inside = np.empty((len(masks), len(edges)), np.float32)
+    for edge, (a, b, c) in enumerate(edges):
+        inside[:, edge] = a * rack.centres[:, 0] + b * rack.centres[:, 1] + c
+    for index in range(len(directions) if len(edges) else 0):
+        du, dv, outwards = directions[index, 0], directions[index, 1], directions[index, 2]
+        if outwards > -1e-6 or x * du + y * dv + z * outwards <= 0:
+            continue
+        for edge in range(len(edges)):
+            a, b = np.float32(edges[edge, 0]), np.float32(edges[edge, 1])
+            per_depth, lowest = -(a * du + b * dv) / outwards, np.float32(np.inf)
             for lane in range(LANES):
-                beams[panel, axis, lane] = centres[panel, axis] + offsets[axis, lane]
-                beams[panel, 3 + axis, lane] = axes[2, axis]
-    return beams
-
-
-@kernel
-def _in_front(rack: Rack, vectors: Floats) -> Integers:
-    """Return one bit for each direction that the panels face."""
-    words, (x, y, z) = np.zeros((len(vectors) + 63) // 64, np.uint64), rack.axes[2]
-    for index in range(len(vectors)):
-        faces = x * vectors[index, 0] + y * vectors[index, 1] + z * vectors[index, 2] > 0
-        words[index >> 6] |= np.uint64(faces) << np.uint64(index & 63)
-    return words
+                depth = offsets[2, lane] + np.float32(rack.centres[0, 2])
+                spread[edge, lane] = a * offsets[0, lane] + b * offsets[1, lane] + per_depth * depth
+                lowest = min(lowest, spread[edge, lane])
+            least[edge] = lowest
+        for panel in range(len(masks)):
+            hidden = np.uint32(0xFFFFFFFF)
+            for edge in range(len(edges)):
+                if inside[panel, edge] + least[edge] < 0:
+                    hidden = np.uint32(
+                        hidden & not_negative(row(spread, edge) + inside[panel, edge])
+                    )
+            masks[panel, index] &= ~hidden
 
 
 @kernel
 def _clear_of_distance(
-    masks: Integers, rack: Rack, nodes: Nodes, sight: Integers, wanted: Integers
+    masks: Integers, rack: Rack, nodes: Nodes, sight: Integers, directions: Floats
 ) -> None:
-    """Clear the samples whose node cannot see a direction.
+    """Fill the layers from the first, clearing the samples whose node cannot see a direction.
 
     Most directions are open to all of a panel's nodes or to none, so only shadow edges cost time.
     """
     shared, bits = np.empty(len(BITS), np.uint64), np.empty(len(BITS), np.uint32)
-    lines, one = np.empty(len(BITS), np.uint64), np.uint64(1)
-    offsets = np.empty((len(BITS), 3))
-    for sample in range(len(BITS)):
-        along, across = SAMPLES[sample, 0] * rack.size_m[0], SAMPLES[sample, 1] * rack.size_m[1]
-        for axis in range(3):
-            offsets[sample, axis] = along * rack.on_wall[0, axis] + across * rack.on_wall[1, axis]
+    lines, one, offsets = np.empty(len(BITS), np.uint64), np.uint64(1), _sample_offsets(rack)
+    wanted, (x, y, z) = np.zeros(sight.shape[2], np.uint64), rack.on_wall[2]
+    for index in range(len(directions)):
+        faces = x * directions[index, 0] + y * directions[index, 1] + z * directions[index, 2] > 0
+        wanted[index >> 6] |= np.uint64(faces) << np.uint64(index & 63)
     for panel in range(masks.shape[1]):
         count, (u, v, depth) = 0, rack.centres[panel]
         for sample in range(len(BITS)):
-            right, up, out = offsets[sample, 0], offsets[sample, 1], offsets[sample, 2]
+            right, up, out = offsets[0, sample], offsets[1, sample], offsets[2, sample]
             node, place = np.uint64(nearest(nodes, u + right, v + up, depth + out)), count
             for index in range(count):
                 place = index if shared[index] == node else place
             if place == count:
                 shared[place], bits[place], count = node, 0, count + 1
             bits[place] |= BITS[sample]
-        for layer in range(masks.shape[0]):
-            row = masks[layer, panel]
+        for layer in range(len(masks)):
+            clear, before = masks[layer, panel], masks[0, panel]
+            for index in range(len(clear) if layer else 0):
+                clear[index] = before[index]
             for word in range(len(wanted)):
                 first, to_all, to_any = np.uint64(64 * word), wanted[word], np.uint64(0)
                 for index in range(count if to_all else 0):
@@ -117,12 +122,12 @@ def _clear_of_distance(
                     to_all, to_any = to_all & line, to_any | line
                 closed, edge = wanted[word] & ~to_any, wanted[word] & to_any & ~to_all
                 while closed:
-                    row[first + lowest_bit(closed)] = 0
+                    clear[first + lowest_bit(closed)] = 0
                     closed &= closed - one
                 while edge:
                     bit, reached = lowest_bit(edge), np.uint32(0)
-                    for index in range(count if row[first + bit] else 0):
+                    for index in range(count if clear[first + bit] else 0):
                         is_open = lines[index] >> bit & one
                         reached = np.uint32(reached | bits[index] * np.uint32(is_open))
-                    row[first + bit] &= reached
+                    clear[first + bit] &= reached
                     edge &= edge - one

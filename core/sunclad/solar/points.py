@@ -7,7 +7,7 @@ import numpy as np
 from sunclad.geometry.triangles import normals_and_areas
 from sunclad.model.arrays import Floats, Integers, kernel
 from sunclad.solar.beams import as_beams
-from sunclad.solar.bits import LANES
+from sunclad.solar.lanes import LANES
 from sunclad.solar.sky import Sources
 from sunclad.solar.surroundings import Surroundings
 

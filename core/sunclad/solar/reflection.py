@@ -20,6 +20,8 @@ from sunclad.solar.vectors import Scalar, cross, dot, minus
 _LIFT_M = np.float32(0.005)
 _CELL_PER_DISTANCE = 0.25
 """Hits share a sensor within at most this angle, in radians: about that between two rays."""
+_DARK, _DARK_ONE_IN = 0.06, 6
+"""Of the hits on surfaces as dark as a module, one in so many stands for all."""
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 
 
@@ -127,7 +129,13 @@ def _shared_sensors(
     # An open hash table, at most half full.
     slots = np.uint64(2 * np.count_nonzero(reflectance) + 1)
     keys, sensors = np.empty(slots, np.uint64), np.full(slots, -1, np.int32)
-    for ray in np.flatnonzero(reflectance):
+    for number, ray in enumerate(np.flatnonzero(reflectance)):
+        if reflectance[ray] < _DARK:
+            reflectance[ray] *= _DARK_ONE_IN * (
+                number * _GOLDEN_ANGLE / (2 * np.pi) % 1 < 1 / _DARK_ONE_IN
+            )
+            if not reflectance[ray]:
+                continue
         level = math.frexp(_CELL_PER_DISTANCE * distance_m[ray])[1] - 1
         key, per_m = np.uint64(level + 64), math.ldexp(1.0, -level)
         for axis in range(3):

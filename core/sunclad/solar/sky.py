@@ -1,4 +1,4 @@
-"""The year's sun and sky, reduced to about 1,000 sun positions and 48 diffuse patterns."""
+"""The year's sun and sky, reduced to about 1,000 sun positions and 80 diffuse patterns."""
 
 import functools
 from dataclasses import dataclass, replace
@@ -13,7 +13,9 @@ from sunclad.solar.climate import Climate
 
 _SUN_CELL = np.radians(1.3)
 """Suns this close share their shadows. The sun itself is half a degree wide."""
-_PATTERNS = 48
+_PATTERNS = 80
+"""With fewer, a panel that is lit mainly by reflected sun is over 5% off by the hour."""
+_FEW_PATTERNS = 16
 _BUNDLE_CELL = 0.14
 _PLANES_AT_ONCE = 512
 
@@ -74,15 +76,9 @@ class Sky:
     @functools.cached_property
     def on_reflectors(self) -> Sources:
         """What lights the surfaces that panels see, as weights of the basis."""
-        light = self.radiance_with_sun[dome.SKY_ROWS[dome.HALVED]]
-        light = light * dome.HALVED_SOLID_ANGLES[:, None]
-        return Sources.of(dome.DIRECTIONS[dome.HALVED], light, self.mean_through_leaves)
-
-    @functools.cached_property
-    def coarse_with_sun(self) -> Floats:
-        """(coarse directions, k): the same from fewer directions, for the quick path."""
         light = self.radiance_with_sun[dome.SKY_ROWS[dome.COARSE]]
-        return np.asarray(light * dome.COARSE_SOLID_ANGLES[:, None], np.float32)
+        light = light * dome.COARSE_SOLID_ANGLES[:, None]
+        return Sources.of(dome.DIRECTIONS[dome.COARSE], light, self.mean_through_leaves)
 
     @functools.cached_property
     def year(self) -> Sources:
@@ -101,6 +97,18 @@ class Sky:
     def coarse_year(self) -> Sources:
         """The same from a few hundred directions, for searches."""
         return self.year.bundled()
+
+    def simplified(self) -> "Sky":
+        """Return the sky with fewer suns and patterns, for estimates. Annual sums stay exact."""
+        light, through = self.daylight, self.sun_through_leaves
+        merged, suns, through = _merged(light.suns, light.dni_by_sun, through, 2 * _SUN_CELL)
+        basis = light.basis[:_FEW_PATTERNS]
+        daylight = Daylight(light.hours, light.dni, merged[light.sun_index], suns, basis)
+        plain, filtered, with_sun = (
+            np.ascontiguousarray(each[:, :_FEW_PATTERNS])
+            for each in (self.radiance, self.radiance_through_leaves, self.radiance_with_sun)
+        )
+        return Sky(daylight, plain, filtered, with_sun, through, self.mean_through_leaves)
 
     def during(self, held: Flags) -> "Sky":
         """Return the sky of some of the hours that have light."""
@@ -125,7 +133,7 @@ def make_sky(climate: Climate) -> Sky:
         (diffuse @ basis.T).astype(np.float32),
         (filtered @ basis.T).astype(np.float32),
         ((diffuse + beam) @ basis.T).astype(np.float32),
-        sun_through_leaves.astype(np.float32),
+        sun_through_leaves,
         float(np.average(climate.through_leaves, weights=(diffuse + beam).sum(axis=0) + 1e-9)),
     )
 
@@ -145,13 +153,24 @@ def _patterns(diffuse: Floats, filtered: Floats, beam: Floats) -> Floats:
 
 
 def _sun_positions(climate: Climate) -> tuple[Integers, Floats, Floats]:
-    """Merge the suns of nearby days, but never those of leafy and bare seasons."""
-    cells = np.column_stack([np.round(climate.suns / _SUN_CELL), climate.through_leaves])
     shining = climate.dni > 0
     shining[np.argmax(climate.suns[:, 2])] = True  # a year with no beam still needs one position
-    unique, inverse = np.unique(cells[shining], axis=0, return_inverse=True)
-    sun_index = np.zeros(len(cells), dtype=np.intp)
-    sun_index[shining] = inverse.ravel()
-    suns = np.zeros((len(unique), 3))
-    np.add.at(suns, sun_index[shining], (climate.suns * (climate.dni[:, None] + 1e-6))[shining])
-    return sun_index, suns / np.linalg.norm(suns, axis=1, keepdims=True), unique[:, 3]
+    given = climate.suns[shining], climate.dni[shining], climate.through_leaves[shining]
+    sun_index = np.zeros(len(shining), dtype=np.intp)
+    sun_index[shining], suns, through_leaves = _merged(*given, _SUN_CELL)
+    return sun_index, suns, through_leaves
+
+
+def _merged(
+    suns: Floats, dni: Floats, through: Floats, cell: float
+) -> tuple[Integers, Floats, Floats]:
+    """Merge the suns of nearby days, but never those of leafy and bare seasons.
+
+    Returns the one that each became, and those suns with their shares through leaves.
+    """
+    cells = np.column_stack([np.round(suns / cell), through])
+    unique, inverse = np.unique(cells, axis=0, return_inverse=True)
+    sums = np.zeros((len(unique), 3))
+    np.add.at(sums, inverse.ravel(), suns * (dni[:, None] + 1e-6))
+    sums /= np.linalg.norm(sums, axis=1, keepdims=True)
+    return inverse.ravel(), sums, unique[:, 3].astype(np.float32)

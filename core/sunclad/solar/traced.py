@@ -7,12 +7,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from sunclad.model.arrays import Integers
 from sunclad.model.irradiance import Irradiance
 from sunclad.model.panels import Panels
 from sunclad.model.progress import Progress, parallel_map, silent
 from sunclad.model.samples import AREA_SAMPLES
 from sunclad.solar.beams import as_beams
 from sunclad.solar.masks import from_masks
+from sunclad.solar.points import Sensors
 from sunclad.solar.reflection import reflected_light
 from sunclad.solar.surroundings import Surroundings
 
@@ -43,17 +45,18 @@ def traced_irradiance(
     beam_share, sunlit = np.empty(shape, np.float32), np.empty(shape, np.uint32)
     diffuse = np.empty((2, count, sky.radiance.shape[1]), np.float32)
 
-    def shade(rows: slice) -> None:
+    def shade(rows: Integers) -> None:
         masks = world.masks(as_beams(samples[rows], axes[rows, 2:]), sky.directions)
         light = from_masks(sky, axes[rows, 2], masks, 0.0)
         beam_share[:, rows], sunlit[:, rows] = light.beam_share, masks[:, :, : shape[2]]
         diffuse[0, rows] = light.diffuse
 
-    def reflect(rows: slice) -> None:
+    def reflect(rows: Integers) -> None:
         diffuse[1, rows] = reflected_light(world, samples[rows, :AREA_SAMPLES], axes[rows], rays)
 
+    order = np.argsort(Sensors.at(samples[:, 0]).lanes)
     tasks = [
-        functools.partial(step, slice(first, first + size))
+        functools.partial(step, order[first : first + size])
         for step, size in ((reflect, _REFLECTED_AT_ONCE), (shade, _SHADED_AT_ONCE))
         for first in range(0, count, size)
     ]

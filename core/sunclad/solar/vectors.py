@@ -7,13 +7,18 @@ import numpy as np
 from sunclad.model.arrays import inlined
 
 Scalar = Any
-"""A single float or integer of whichever width the caller has: kernels compile for each."""
+"""A float, an integer or lanes, as the caller has it: kernels compile for each."""
 Vector = tuple[Scalar, Scalar, Scalar]
 
 
 @inlined
 def minus(a: Vector, b: Vector) -> Vector:
     return a[0] - b[0], a[1] - b[1], a[2] - b[2]
+
+
+@inlined
+def scaled(a: Vector, factor: Scalar) -> Vector:
+    return a[0] * factor, a[1] * factor, a[2] * factor
 
 
 @inlined

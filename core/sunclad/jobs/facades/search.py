@@ -1,5 +1,7 @@
 """Searches the façades: all sides against one demand, or one side after another."""
 
+import functools
+import itertools
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -12,10 +14,10 @@ from sunclad.metrics.storage import dispatch
 from sunclad.metrics.totals import self_sufficiency, totals
 from sunclad.model.arrays import Flags, Floats
 from sunclad.model.panels import Layout
-from sunclad.model.progress import parallel_map, silent
+from sunclad.model.progress import parallel_map, silent, thread_map
 from sunclad.model.result import Totals
 from sunclad.search.layouts import every_layout, layout_space
-from sunclad.search.nsga2 import Budget, Space, nsga2
+from sunclad.search.nsga2 import Budget, Space, generations, nsga2
 from sunclad.search.objectives import score
 from sunclad.search.ranking import Score, best_of, front, shortlist
 from sunclad.simulation.performance import Performance, simulate_system
@@ -26,7 +28,9 @@ from sunclad.study.size import Battery
 Combination = tuple[tuple[str, Layout], ...]
 """A design in a form that can be a key. Bare sides are absent."""
 
-_EXHAUSTIVE_BATCH = 48
+Judge = Callable[[Layout, Production], Score]
+
+_EXHAUSTIVE_BATCH = 96
 _FINALISTS_IN_TURN = 12
 _COMBINING_POPULATION = 100
 _COMBINING_GENERATIONS = 30
@@ -79,11 +83,11 @@ def search_together(run: Run) -> Found:
     )
     options: dict[str, dict[Layout, Production]] = {}
     designs: dict[Combination, Totals] = {}
-    for side in sides:
-        made: dict[Layout, Production] = {}
-        best = front(_search_side(run, side, _judge_alone(side, market, alone, made, designs)))
-        if best:
-            options[side] = {layout: made[layout] for layout in best}
+    made: dict[str, dict[Layout, Production]] = {side: {} for side in sides}
+    judges = {side: _judge_alone(side, market, alone, made[side], designs) for side in sides}
+    for side, scores in _search_sides(run, judges).items():
+        if best := front(scores):
+            options[side] = {layout: made[side][layout] for layout in best}
     if len(options) > 1:
         _combine(run, options, designs)
     return Found(designs, len(designs))
@@ -95,7 +99,7 @@ def _judge_alone(
     search: Search,
     made: dict[Layout, Production],
     designs: dict[Combination, Totals],
-) -> Callable[[Layout, Production], Score]:
+) -> Judge:
     """Score a side's layouts as if the other sides were bare, and keep what each produces."""
 
     def judge(layout: Layout, production: Production) -> Score:
@@ -155,7 +159,7 @@ def search_in_turn(run: Run) -> Found:
         if run.search.order == "thesis":
             hours = thesis_hours(cladding.site.weather.ghi, walls[0].surface.side)
         judge = _judge_in_turn(run, side, chosen, built, left, hours, designs)
-        scores = _search_side(run, side, judge)
+        scores = _search_sides(run, {side: judge})[side]
         evaluations += len(scores)
         finalists = shortlist(scores, run.search.weights, _FINALISTS_IN_TURN)
         exact = simulate_each(run, [((side, layout),) for layout in finalists])
@@ -184,7 +188,7 @@ def _judge_in_turn(
     left: Market,
     hours: Flags | None,
     designs: dict[Combination, Totals],
-) -> Callable[[Layout, Production], Score]:
+) -> Judge:
     """Score a side's layouts against the demand that is left, but the limits on the whole."""
 
     def judge(layout: Layout, production: Production) -> Score:
@@ -209,40 +213,35 @@ def thesis_hours(ghi: Floats, side: str) -> Flags:
     return np.asarray((daylight & (elapsed >= start) & (elapsed < start + 0.5)).ravel())
 
 
-def _search_side(
-    run: Run, side: str, judge: Callable[[Layout, Production], Score]
-) -> dict[Layout, Score]:
-    cladding, stage = run.prepared.cladding, f"Searching {side}"
+def _search_sides(run: Run, judges: Mapping[str, Judge]) -> dict[str, dict[Layout, Score]]:
+    """Search some sides at once, so that one's layouts are estimated while another's are bred."""
+    cladding, stage = run.prepared.cladding, f"Searching {', '.join(judges)}"
     study = cladding.site.study.model_copy(update={"search": run.search})
+    scores: dict[str, dict[Layout, Score]] = {side: {} for side in judges}
+    alone, budget = replace(run.how, workers=1), _budget(run.search)
+    with thread_map(run.how.workers) as mapped:
 
-    alone = replace(run.how, workers=1)
+        def evaluate(side: str, layouts: Sequence[Layout]) -> Iterator[Score]:
+            made = mapped(lambda layout: cladding.production(side, layout, alone), layouts)
+            # Judged by this thread, in order, so that the others' timing can change nothing.
+            return map(judges[side], layouts, made)
 
-    def produce(layouts: Sequence[Layout]) -> list[Production]:
-        return [cladding.production(side, layout, alone) for layout in layouts]
-
-    def evaluate(layouts: Sequence[Layout], batch: int = 1) -> Iterator[Score]:
-        batches = [layouts[start : start + batch] for start in range(0, len(layouts), batch)]
-        # Judged here, in order, so that the threads' timing can change nothing.
-        for some, made in zip(
-            batches, parallel_map(produce, batches, run.how.workers), strict=True
-        ):
-            yield from map(judge, some, made)
-
-    if run.exhaustive:
-        layouts, scores = every_layout(study), {}
-        for layout, found in zip(layouts, evaluate(layouts, _EXHAUSTIVE_BATCH), strict=True):
-            scores[layout] = found
-            if len(scores) % _EXHAUSTIVE_BATCH == 0 or len(scores) == len(layouts):
-                run.how.progress(stage, len(scores), len(layouts))
-        return scores
-    budget = _budget(run.search)
-    run.how.progress(stage, 0, budget.generations)
-    return nsga2(
-        layout_space(study),
-        evaluate,
-        budget,
-        lambda done: run.how.progress(stage, done, budget.generations),
-    )
+        if run.exhaustive:
+            layouts = every_layout(study)
+            for side, first in itertools.product(judges, range(0, len(layouts), _EXHAUSTIVE_BATCH)):
+                batch = layouts[first : first + _EXHAUSTIVE_BATCH]
+                scores[side] |= zip(batch, evaluate(side, batch), strict=True)
+                run.how.progress(stage, len(scores[side]), len(layouts))
+            return scores
+        space = layout_space(study)
+        searches = [
+            generations(space, functools.partial(evaluate, side), budget, scores[side])
+            for side in judges
+        ]
+        for done, _ in enumerate(itertools.zip_longest(*searches)):
+            run.how.progress(stage, done, budget.generations)
+    run.how.progress(stage, budget.generations, budget.generations)
+    return scores
 
 
 def _budget(search: Search) -> Budget:
