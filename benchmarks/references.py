@@ -12,12 +12,12 @@ import pvlib
 from benchmarks import scenes
 from sunclad.geometry.sun import sun_directions
 from sunclad.layout.grid import panel_axes
-from sunclad.model.irradiance import Daylight, Irradiance
+from sunclad.model.irradiance import Daylight
 from sunclad.model.module import Module
 from sunclad.model.panels import Panels
 from sunclad.model.samples import AREA_SAMPLES, BITS, SAMPLES
 from sunclad.model.system import Array
-from sunclad.pv.diodes import beam_on_cells
+from sunclad.pv.diodes import beam_on_cells, optics
 from sunclad.pv.power import convert
 from sunclad.solar.climate import make_climate
 from sunclad.solar.masks import unshaded
@@ -104,8 +104,9 @@ def shaded_power(share, edge, half_cut, diffuse=0.15):
     up = np.array([[0, 0, 1]], np.float32)
     daylight = Daylight(np.zeros(1, int), one[0, 0], np.zeros(1, int), up, one[0])
     share_lit, bits = one * lit[:AREA_SAMPLES].mean(dtype=np.float32), BITS[lit].sum()
-    light = Irradiance(daylight, up, share_lit, np.full((1, 1, 1), bits, np.uint32), one[0])
-    found = diffuse + (1 - diffuse) * beam_on_cells(light, Losses(), half_cut=half_cut).usable[0, 0]
+    sunlit = np.full((1, 1, 1), bits, np.uint32)
+    module = optics(daylight, Losses(), half_cut=half_cut)
+    found = diffuse + (1 - diffuse) * beam_on_cells(up, share_lit, sunlit, module).usable[0, 0]
 
     rows = 18 if half_cut else 10
 

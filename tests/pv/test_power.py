@@ -6,8 +6,9 @@ from benchmarks import references, scenes
 from sunclad.layout.grid import panel_axes
 from sunclad.model.panels import Layout, Panels
 from sunclad.model.system import Array
+from sunclad.pv.estimate import estimate, response
 from sunclad.pv.losses import snow_loss
-from sunclad.pv.power import convert, estimate
+from sunclad.pv.power import convert
 from sunclad.solar.climate import make_climate
 from sunclad.solar.masks import unshaded
 from sunclad.solar.sky import make_sky
@@ -39,7 +40,9 @@ def test_an_array_agrees_with_pvlib_run_panel_by_panel():
     each = dc * ac / np.maximum(dc.sum(axis=0), 1e-12)
     assert abs(output.panel_hourly_kwh - each).max() < 0.002 * each.max()
     assert output.panel_kwh == pytest.approx(each.sum(axis=1), rel=0.002)
-    hourly_kwh, panel_kwh = estimate(array, light, cladding.site.study.losses, year)
+    hourly_kwh, panel_kwh = estimate(
+        light, response(array, daylight, cladding.site.study.losses, year)
+    )
     assert hourly_kwh.sum() == pytest.approx(ac.sum(), rel=0.005)
     assert panel_kwh == pytest.approx(each.sum(axis=1), rel=0.025)
 

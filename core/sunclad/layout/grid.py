@@ -6,7 +6,7 @@ import numpy as np
 
 from sunclad.layout.fitting import clear_obstructed, on_shape
 from sunclad.layout.wall import SKIN_M, TOLERANCE_M, Wall
-from sunclad.model.arrays import Floats
+from sunclad.model.arrays import Floats, Integers, kernel
 from sunclad.model.limits import PANELS, refuse_above
 from sunclad.model.panels import Lattice, Layout, Panels
 
@@ -43,34 +43,50 @@ def place_grid(wall: Wall, layout: Layout, length_m: float, width_m: float) -> P
     else:
         azimuth = math.degrees(math.atan2(surface.axes[2, 0], surface.axes[2, 1]))
         axes = panel_axes(layout.tilt, azimuth + layout.pan, layout.rotation)
-    half_sides = axes[:2] * [[length_m / 2], [width_m / 2]]
-    on_wall = half_sides @ surface.axes.T
-    half = np.abs(on_wall).sum(axis=0)
-    pitch = np.maximum(2 * half[:2], 0.0 if flush else MIN_PITCH_M) + np.array(
-        [layout.gap_h, layout.gap_v]
-    )
+    size_m, (right, top) = np.array([length_m, width_m]), surface.size_m
+    on_wall = (axes[:2] * size_m[:, None] / 2) @ surface.axes.T
+    half_u, half_v, half_depth = np.abs(on_wall).sum(axis=0).tolist()
+    least = 0.0 if flush else MIN_PITCH_M
+    across, up = max(2 * half_u, least) + layout.gap_h, max(2 * half_v, least) + layout.gap_v
 
-    right, top = surface.size_m
-    left = placing.margin_m + layout.offset_h * pitch[0] + half[0]
-    top -= placing.margin_m + layout.offset_v * pitch[1] + half[1]
-    columns = max(math.floor((right - left) / pitch[0]) + 1, 0)
-    rows = max(math.floor((top + TOLERANCE_M) / pitch[1]) + 1, 0)
+    left = placing.margin_m + layout.offset_h * across + half_u
+    top -= placing.margin_m + layout.offset_v * up + half_v
+    columns = max(math.floor((right - left) / across) + 1, 0)
+    rows = max(math.floor((top + TOLERANCE_M) / up) + 1, 0)
     refuse_above(PANELS, columns * rows, surface.id)
-    first = np.array([left, top - (rows - 1) * pitch[1], placing.wall_gap_m + half[2]])
+    first = np.array([left, top - (rows - 1) * up, placing.wall_gap_m + half_depth])
+    if first[2] + half_depth > (placing.max_standoff_m or math.inf) + TOLERANCE_M:
+        columns = 0
 
-    fits = on_shape(wall.edges, first, pitch, columns, rows, on_wall[:, :2].copy())
-    standoff_m = first[2] + half[2]
-    if standoff_m > (placing.max_standoff_m or math.inf) + TOLERANCE_M:
-        fits[:] = False
-    if len(wall.obstacles):
-        box_first = np.append(first[:2], (SKIN_M + standoff_m) / 2)
-        box_half = np.append(np.maximum(half[:2] - TOLERANCE_M, 1e-4), (standoff_m - SKIN_M) / 2)
-        clear_obstructed(fits, wall.obstacles, box_first, pitch, box_half)
-
-    cells = np.argwhere(fits)
-    centres = surface.to_scene(first) + (cells * pitch) @ surface.axes[:2]
-    high_enough = (
-        centres[:, 2] - np.abs(half_sides[:, 2]).sum() > placing.min_height_m - TOLERANCE_M
+    pitch, frame = np.array([across, up]), np.vstack([surface.axes, surface.origin])
+    grid, room = (first, pitch, columns, rows), (wall.edges, wall.obstacles, placing.min_height_m)
+    cells, centres = _fitting(grid, on_wall, room, frame)
+    return Panels.alike(
+        surface.id, centres, axes, (length_m, width_m), Lattice(surface, cells, first, pitch)
     )
-    lattice = Lattice(surface, cells[high_enough], first, pitch)
-    return Panels.alike(surface.id, centres[high_enough], axes, (length_m, width_m), lattice)
+
+
+@kernel
+def _fitting(
+    grid: tuple[Floats, Floats, int, int],
+    half_sides: Floats,
+    room: tuple[Floats, Floats, float],
+    frame: Floats,
+) -> tuple[Integers, Floats]:
+    """Return the cells that hold a panel, and their centres in the scene.
+
+    ``half_sides`` are in the wall's axes, and ``frame`` is those axes and the wall's origin.
+    """
+    (first, pitch, columns, rows), (edges, obstacles, min_height_m) = grid, room
+    fits = on_shape(edges, first, pitch, columns, rows, half_sides[:, :2].copy())
+    half = np.abs(half_sides).sum(axis=0)
+    standoff_m = first[2] + half[2]
+    box_first = np.append(first[:2], (SKIN_M + standoff_m) / 2)
+    box_half = np.append(np.maximum(half[:2] - TOLERANCE_M, 1e-4), (standoff_m - SKIN_M) / 2)
+    clear_obstructed(fits, obstacles, box_first, pitch, box_half)
+
+    cells = np.argwhere(fits).copy()
+    centres = frame[3] + first @ frame[:3] + (cells * pitch) @ frame[:2]
+    lowest = centres[:, 2] - np.abs(half_sides @ frame[:3])[:, 2].sum()
+    high_enough = lowest > min_height_m - TOLERANCE_M
+    return cells[high_enough], centres[high_enough]

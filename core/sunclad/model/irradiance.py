@@ -34,11 +34,6 @@ class Daylight:
         """(s,) Wh/m² a year from each sun position."""
         return np.bincount(self.sun_index, self.dni, len(self.suns)).astype(np.float32)
 
-    @functools.cached_property
-    def sun_components(self) -> Floats:
-        """(3, s) in single precision, as kernels take them."""
-        return np.ascontiguousarray(self.suns.T, np.float32)
-
     def whole_year(self, hourly: Floats) -> Floats:
         """Spread (..., h) values over 8,760 hours, with zeros at night."""
         year = np.zeros((*hourly.shape[:-1], HOURS_PER_YEAR), hourly.dtype)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sunclad.model.arrays import Floats, Integers, kernel
-from sunclad.model.irradiance import Irradiance
+from sunclad.model.irradiance import Daylight
 from sunclad.model.samples import FULL_CELL_BLOCKS, HALF_CUT_BLOCKS
 from sunclad.pv.losses import glass_transmission
 from sunclad.study.schema import Losses
@@ -34,24 +34,27 @@ class Beam(NamedTuple):
     """(3, n) in the year: incident, past the glass, and usable."""
 
 
-def beam_on_cells(light: Irradiance, losses: Losses, *, half_cut: bool) -> Beam:
+class Optics(NamedTuple):
+    """What a module's glass and diodes do to the year's beam, as kernels take it."""
+
+    suns: Floats
+    """(3, s)"""
+    dni_by_sun: Floats
+    glass: Floats
+    blocks: tuple[np.uint32, ...]
+    loss_each: np.float32
+
+
+def optics(daylight: Daylight, losses: Losses, *, half_cut: bool) -> Optics:
     blocks, loss_each = _HALF_CUT if half_cut else _FULL_CELLS
-    daylight, diodes = light.daylight, (blocks, np.float32(loss_each * losses.partial_shade))
-    suns = daylight.sun_components, daylight.dni_by_sun
-    glass = glass_transmission(losses)
-    return Beam(*_on_cells(light.normals, light.beam_share, light.sunlit, suns, glass, diodes))
+    suns, loss = np.ascontiguousarray(daylight.suns.T, np.float32), loss_each * losses.partial_shade
+    return Optics(suns, daylight.dni_by_sun, glass_transmission(losses), blocks, np.float32(loss))
 
 
 @kernel
-def _on_cells(
-    normals: Floats,
-    shares: Floats,
-    sunlit: Integers,
-    suns: tuple[Floats, Floats],
-    glass: Floats,
-    diodes: tuple[tuple[np.uint32, ...], np.float32],
-) -> tuple[Floats, Floats, Floats]:
-    ((a, b, c, d, e, f), loss_each), (vectors, dni) = diodes, suns
+def beam_on_cells(normals: Floats, shares: Floats, sunlit: Integers, module: Optics) -> Beam:
+    """Takes the fields of an ``Irradiance``."""
+    vectors, dni, glass, (a, b, c, d, e, f), loss_each = module
     incident, usable = (
         np.zeros(shares.shape[1:], np.float32),
         np.zeros(shares.shape[1:], np.float32),
@@ -85,4 +88,4 @@ def _on_cells(
             wh_m2[0, panel] += before
             wh_m2[1, panel] += behind
             wh_m2[2, panel] += left
-    return incident, usable, wh_m2
+    return Beam(incident, usable, wh_m2)

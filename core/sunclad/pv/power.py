@@ -13,7 +13,7 @@ from sunclad.model.arrays import Floats, Integers, kernel
 from sunclad.model.irradiance import Daylight, Irradiance
 from sunclad.model.system import Array
 from sunclad.model.weather import Weather
-from sunclad.pv.diodes import beam_on_cells
+from sunclad.pv.diodes import beam_on_cells, optics
 from sunclad.pv.losses import diffuse_glass_transmission, snow_loss, system_loss
 from sunclad.study.schema import Losses
 
@@ -45,7 +45,8 @@ def convert(
 ) -> Output:
     """Simulate every panel in every hour. ``each_hour`` keeps those values."""
     daylight, glass = light.daylight, diffuse_glass_transmission(losses)
-    beam = beam_on_cells(light, losses, half_cut=array.module.half_cut)
+    module = optics(daylight, losses, half_cut=array.module.half_cut)
+    beam = beam_on_cells(light.normals, light.beam_share, light.sunlit, module)
     rated_kw, temp_air = rated_power_kw(array), weather.temp_air[daylight.hours]
     dc_kw = np.empty((len(light), len(daylight.hours)), np.float32)
     poa_sum, wh_m2 = np.zeros(len(daylight.hours)), np.empty((3, len(light)))
@@ -73,27 +74,6 @@ def convert(
         kept[1] * (dc_kw @ efficiency),
         None if each is None else daylight.whole_year(each),
     )
-
-
-def estimate(
-    array: Array, light: Irradiance, losses: Losses, weather: Weather
-) -> tuple[Floats, Floats]:
-    """Return the (8760,) hourly kWh of panels that are all alike, and each one's year.
-
-    For searches. The brighter half and the dimmer half are each simulated as their mean panel.
-    """
-    daylight, glass = light.daylight, diffuse_glass_transmission(losses)
-    beam = beam_on_cells(light, losses, half_cut=array.module.half_cut)
-    incident, usable, diffuse, counts, shares = _halves(
-        *beam, light.diffuse, daylight.basis_sums, glass
-    )
-    temp_air = weather.temp_air.take(daylight.hours)
-    poa, effective = _hourly(daylight, incident, usable, diffuse, glass)
-    dc_kw = dc_power_kw(array, rated_power_kw(array)[:1], poa, effective, temp_air, losses)
-    kept = float(kept_shares(array.panels.normals[:1], losses, weather)[1, 0])
-    ac_kw = ac_power_kw(kept * counts @ dc_kw, array.kwp, losses)
-    weights = dc_kw.sum(axis=1) @ shares
-    return daylight.whole_year(ac_kw), weights * (ac_kw.sum() / max(weights.sum(), 1e-12))
 
 
 def rated_power_kw(array: Array) -> Floats:
@@ -148,13 +128,14 @@ def _hourly(
 ) -> tuple[Floats, Floats]:
     """Return (n, h) irradiance on the panels, and the part of it that becomes current."""
     poa = diffuse @ daylight.basis
-    return poa, _add_beam(poa, incident, usable, daylight.sun_index, daylight.dni, glass)
+    return poa, add_beam(poa, incident, usable, daylight.sun_index, daylight.dni, glass)
 
 
 @kernel
-def _add_beam(
+def add_beam(
     poa: Floats, incident: Floats, usable: Floats, sun_index: Integers, dni: Floats, glass: float
 ) -> Floats:
+    """Add the beam to (n, h) diffuse irradiance, and return the part that becomes current."""
     effective, diffuse_glass = np.empty_like(poa), np.float32(glass)
     for panel in range(len(poa)):
         for hour in range(len(dni)):
@@ -162,35 +143,3 @@ def _add_beam(
             poa[panel, hour] = incident[panel, sun] * dni[hour] + diffuse
             effective[panel, hour] = usable[panel, sun] * dni[hour] + diffuse_glass * diffuse
     return effective
-
-
-@kernel
-def _halves(
-    incident: Floats, usable: Floats, wh_m2: Floats, diffuse: Floats, sums: Floats, glass: float
-) -> tuple[Floats, Floats, Floats, Floats, Floats]:
-    """Part the panels at their mean light.
-
-    Returns each part's mean of the three inputs by sun or pattern, its count, and each panel's
-    usable light over the mean of its part, as (2, n).
-    """
-    scattered = (diffuse * sums).sum(axis=1)
-    light, useful = wh_m2[0] + scattered, wh_m2[2] + np.float32(glass) * scattered
-    part_of = (light > light.mean()).astype(np.int64)
-    counts = np.bincount(part_of, minlength=2).astype(np.float32)
-    shares = np.zeros((2, len(light)), np.float32)
-    for panel, part in enumerate(part_of):
-        shares[part, panel] = max(useful[panel], np.float32(0))
-    for part in range(2):
-        shares[part] *= counts[part] / max(shares[part].sum(), np.float32(1e-12))
-    means = [_mean_by_part(each, part_of, counts) for each in (incident, usable, diffuse)]
-    return means[0], means[1], means[2], counts, shares
-
-
-@kernel
-def _mean_by_part(values: Floats, part_of: Integers, counts: Floats) -> Floats:
-    means = np.zeros((len(counts), values.shape[1]), np.float32)
-    for row, part in enumerate(part_of):
-        total, weight = means[part], np.float32(1) / counts[part]
-        for column in range(len(total)):
-            total[column] += weight * values[row, column]
-    return means

@@ -8,11 +8,13 @@ import numpy as np
 from sunclad.metrics.hardware import Hardware, combined, hardware
 from sunclad.model.arrays import Floats
 from sunclad.model.errors import InputError, suggestion
+from sunclad.model.irradiance import Irradiance
 from sunclad.model.panels import Panels
 from sunclad.model.progress import Progress, silent
 from sunclad.model.system import Array
 from sunclad.model.weather import HOURS_PER_YEAR
 from sunclad.pv import power
+from sunclad.pv.estimate import Response, estimate, response
 from sunclad.pv.power import Output
 from sunclad.site.load import Site
 from sunclad.solar.climate import make_climate
@@ -81,6 +83,7 @@ class Simulator:
         self.surroundings = Surroundings.of(site.scene, self.sky, *self._reflectances)
         reach_m = study.layout.wall_gap_m + self.module_diagonal_m
         self._engines: dict[str, Engine] = {"fast": FastEngine(self.surroundings, reach_m)}
+        self._responses: dict[tuple[object, ...], Response] = {}
         self._twins: dict[tuple[object, ...], float] = {}
 
     def engine(self, name: str) -> Engine:
@@ -109,14 +112,13 @@ class Simulator:
         self, array: Array, min_yield: float, how: Execution = QUIETLY
     ) -> tuple[Array, Production]:
         """Estimate a grid alone, less its panels that yield under a share of an unshaded twin."""
-        study, weather = self.site.study, self.site.weather
         if not len(array):
             return array, together([])
         light = self.engine(how.engine).estimate(array.panels, how.workers)
-        hourly_kwh, panel_kwh = power.estimate(array, light, study.losses, weather)
+        hourly_kwh, panel_kwh = self._estimated(array, light)
         keep = panel_kwh >= min_yield * self._twin_kwh(array) if min_yield else None
         if keep is None or keep.all():
-            return array, Production(hardware(array, study), hourly_kwh)
+            return array, Production(hardware(array, self.site.study), hourly_kwh)
         return self.estimate(array.subset(keep), 0, how)
 
     def _outputs(
@@ -131,14 +133,20 @@ class Simulator:
             outputs.append(replace(output, steps_kwh={"unshaded": open_kwh, **output.steps_kwh}))
         return outputs
 
+    def _estimated(self, array: Array, light: Irradiance) -> tuple[Floats, Floats]:
+        key = (light.daylight, array.module, array.mounting, array.panels.normals[0, 2].item())
+        if key not in self._responses:
+            self._responses[key] = response(
+                array, light.daylight, self.site.study.losses, self.site.weather
+            )
+        return estimate(light, self._responses[key])
+
     def _twin_kwh(self, array: Array) -> float:
         """Return the yield of one of a grid's panels with nothing around it."""
         normal = array.panels.normals[0]
         key = (normal.tobytes(), array.module, array.mounting)
         if key not in self._twins:
-            one, light = array.subset(np.arange(len(array)) == 0), unshaded(self.sky, normal)
-            year = power.estimate(one, light, self.site.study.losses, self.site.weather)[1]
-            self._twins[key] = float(year[0])
+            self._twins[key] = float(self._estimated(array, unshaded(self.sky, normal))[1][0])
         return self._twins[key]
 
 

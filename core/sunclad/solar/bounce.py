@@ -9,7 +9,7 @@ from sunclad.model.arrays import Flags, Floats, Integers, kernel
 from sunclad.model.samples import AREA_BITS, AREA_SAMPLES, LIFT_M
 from sunclad.solar import dome
 from sunclad.solar.bits import count_bits
-from sunclad.solar.field import RASTER_M, Field, Nodes, nearest
+from sunclad.solar.field import RASTER_M, Nodes, Reflections, nearest
 from sunclad.solar.mutual_shade import Rack
 from sunclad.solar.surroundings import PANEL_REFLECTANCE
 
@@ -24,19 +24,18 @@ _RAY_STARTS = _HALTON[:, 2:] - 0.5
 _COARSE = np.ascontiguousarray(dome.COARSE_DIRECTIONS)
 
 
-def reflected_light(field: Field, rack: Rack, unshaded: Integers) -> tuple[Floats, Flags]:
+@kernel
+def reflected_light(known: Reflections, rack: Rack, unshaded: Integers) -> tuple[Floats, Flags]:
     """Return (n, k) weights of the basis, and the panels that are too enclosed for this method.
 
     ``unshaded`` is (n, directions): the samples that no other panel hides.
     """
-    world = field.surroundings
     from_context, weights, enclosed = _context_and_backs(
-        rack, unshaded, field.probes, field.radiosity, field.enclosed
+        rack, unshaded, known.probes, known.radiosity, known.enclosed
     )
-    ahead, outwards, cosines = dome.away_from(field.surface)
-    by_wall = _wall_light(rack, outwards, field.wall_raster, world.wall_reflectance * cosines)
-    _add_in_context(weights, by_wall, ahead, rack.centres, field.wall_nodes, field.wall_sight)
-    return from_context + weights @ world.sky.on_reflectors.light, enclosed
+    by_wall = _wall_light(rack, known.outwards, known.wall_raster, known.weights)
+    _add_in_context(weights, by_wall, known.ahead, rack.centres, known.wall_nodes, known.wall_sight)
+    return from_context + weights @ known.light, enclosed
 
 
 @kernel

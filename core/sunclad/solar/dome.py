@@ -1,7 +1,5 @@
 """The fixed directions in which diffuse light is looked for."""
 
-import functools
-
 import numpy as np
 
 from sunclad.geometry.sun import compass_directions
@@ -47,7 +45,6 @@ COARSE_SPREAD = np.concatenate([_IN_PATCH, -_IN_PATCH])
 COARSE_SOLID_ANGLES = np.tile(PATCH_SOLID_ANGLES, 2)
 
 
-@functools.lru_cache(maxsize=64)
 def away_from(surface: Surface) -> tuple[Integers, Floats, Floats]:
     """Return coarse directions before a surface, their (m, 4, 3) spread in its axes, and weights.
 

@@ -53,7 +53,7 @@ class FastEngine:
         if panels.lattice is None:
             return self.irradiance([panels], workers)[0]
         field = self.field(panels.lattice.surface, workers)
-        return lattice_irradiance(field, panels, panels.lattice)
+        return lattice_irradiance(self._simplified, field, panels, panels.lattice)
 
     def during(self, held: Flags) -> "FastEngine":
         sky = self.surroundings.sky.during(held)

@@ -1,7 +1,7 @@
 """What can be seen from the air in front of one surface: traced once, for every layout."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,10 +13,11 @@ from sunclad.model.arrays import Flags, Floats, Integers, inlined, kernel
 from sunclad.model.progress import parallel_map
 from sunclad.model.scene import Surface
 from sunclad.solar import dome
+from sunclad.solar.beams import Directions
 from sunclad.solar.lanes import LANES
+from sunclad.solar.masks import SkyTables, sky_tables
 from sunclad.solar.points import Sensors, direct_light
 from sunclad.solar.reflection import radiosity
-from sunclad.solar.sky import Sources
 from sunclad.solar.surroundings import Surroundings
 from sunclad.solar.tree import Tree, build_tree, without
 
@@ -43,21 +44,9 @@ class Nodes(NamedTuple):
     shape: tuple[int, int, int]
 
 
-@dataclass(frozen=True, eq=False)
-class Field:
-    """Nodes that know their lines of sight into the distance, and probes that know reflections."""
+class Reflections(NamedTuple):
+    """What the context reflects onto probes, and what lights the wall itself."""
 
-    surroundings: Surroundings
-    surface: Surface
-    directions: Floats
-    """The sky's, in the surface's axes."""
-    edges: Floats
-    """(e, 3) if the wall is convex: a, b and c of each edge, with a u + b v + c >= 0 inside."""
-    near: Tree
-    """What stands close, and the wall if it is not convex. The nodes look through all that."""
-    nodes: Nodes
-    sight: Integers
-    """(nodes, layers, words): one bit for each direction that is clear."""
     probes: Nodes
     radiosity: Floats
     """(probes, coarse directions, k): the light that leaves what each sees, but for this wall."""
@@ -67,6 +56,32 @@ class Field:
     wall_sight: Floats
     """(wall nodes, coarse directions): the share of light that reaches the bare wall."""
     wall_raster: Flags
+    ahead: Integers
+    outwards: Floats
+    weights: Floats
+    """These three are ``dome.away_from``'s, with the wall's reflectance in the last."""
+    light: Floats
+    """(coarse directions, k) on a surface that faces each."""
+
+
+class Field(NamedTuple):
+    """All that a grid on one surface needs to know of the scene, as kernels take it."""
+
+    axes: Floats
+    """The surface's."""
+    origin: Floats
+    sky: SkyTables
+    directions: Directions
+    on_wall: Floats
+    """The same directions in the surface's axes."""
+    edges: Floats
+    """(e, 3) if the wall is convex: a, b and c of each edge, with a u + b v + c >= 0 inside."""
+    near: Tree
+    """What stands close, and the wall if it is not convex. The nodes look through all that."""
+    nodes: Nodes
+    sight: Integers
+    """(nodes, layers, words): one bit for each direction that is clear."""
+    reflections: Reflections
 
 
 def trace_field(world: Surroundings, surface: Surface, reach_m: float, workers: int = 1) -> Field:
@@ -74,25 +89,31 @@ def trace_field(world: Surroundings, surface: Surface, reach_m: float, workers: 
     edges = _edges_if_convex(surface)
     near, distant = _near_and_distant(world, surface, reach_m, is_convex=len(edges) > 0)
     nodes = _nodes(surface, _NODE_SPACING_M, _FIRST_DEPTH_M, reach_m)
+    directions, sight = world.sky.directions, _sight(distant, _in_scene(surface, nodes), workers)
+    on_wall = (directions.vectors @ surface.axes.T).astype(np.float32)
+    frame = np.ascontiguousarray(surface.axes), np.ascontiguousarray(surface.origin)
+    reflections = _reflections(world, surface, workers)
+    return Field(
+        *frame, sky_tables(world.sky), directions, on_wall, edges, near, nodes, sight, reflections
+    )
+
+
+def _reflections(world: Surroundings, surface: Surface, workers: int) -> Reflections:
     probes = _nodes(surface, _PROBE_SPACING_M, _PROBE_DEPTH_M, _PROBE_DEPTH_M)
     wall_nodes = _nodes(surface, _NODE_SPACING_M, _FIRST_DEPTH_M, _FIRST_DEPTH_M)
-    each_way = Sources.of(
-        dome.COARSE_DIRECTIONS, np.eye(len(dome.COARSE)), world.sky.mean_through_leaves
-    )
+    sources, (ahead, outwards, cosines) = world.sky.on_reflectors, dome.away_from(surface)
+    each_way = replace(sources, light=np.eye(len(dome.COARSE), dtype=np.float32))
     u, v = (np.arange(RASTER_M / 2, end + RASTER_M, RASTER_M) for end in surface.size_m)
-    return Field(
-        world,
-        surface,
-        (world.sky.directions.vectors @ surface.axes.T).astype(np.float32),
-        edges,
-        near,
-        nodes,
-        _sight(distant, _in_scene(surface, nodes), workers),
+    return Reflections(
         probes,
         *_probed(world, surface, _in_scene(surface, probes), workers),
         wall_nodes,
         direct_light(world, Sensors.at(_in_scene(surface, wall_nodes)), each_way),
         shapely.contains_xy(surface.outline, u[:, None], v[None, :]),
+        ahead,
+        outwards,
+        cosines * world.wall_reflectance,
+        sources.light,
     )
 
 

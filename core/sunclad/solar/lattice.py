@@ -11,34 +11,71 @@ from sunclad.model.irradiance import Irradiance
 from sunclad.model.panels import Lattice, Panels
 from sunclad.model.samples import AREA_SAMPLES, BITS, LIFT_M, SAMPLES
 from sunclad.solar import bounce
-from sunclad.solar.beams import as_beams, cast_shade
+from sunclad.solar.beams import cast_shade
 from sunclad.solar.bits import lowest_bit
 from sunclad.solar.field import Field, Nodes, nearest
 from sunclad.solar.lanes import LANES, not_negative, row
-from sunclad.solar.masks import from_masks
+from sunclad.solar.masks import beam_and_diffuse
 from sunclad.solar.mutual_shade import Rack, clear_of_neighbours, rack_of
 from sunclad.solar.reflection import reflected_light
+from sunclad.solar.surroundings import Surroundings
 
 _RAYS_WHERE_ENCLOSED = 32
 
 
-def lattice_irradiance(field: Field, panels: Panels, lattice: Lattice) -> Irradiance:
+def lattice_irradiance(
+    world: Surroundings, field: Field, panels: Panels, lattice: Lattice
+) -> Irradiance:
     """Return the light on one or more panels that only the field and each other can shade."""
-    world, sky, rack = field.surroundings, field.surroundings.sky, rack_of(panels, lattice)
-    masks = clear_of_neighbours(rack, sky.directions.vectors, world.layers)
-    reflected, enclosed = bounce.reflected_light(field, rack, masks[0])
-    if enclosed.any():
-        starts, among = panels.subset(enclosed).samples, world.with_panels([panels])
-        reflected[enclosed] = reflected_light(
-            among, starts[:, :AREA_SAMPLES], panels.axes[enclosed], _RAYS_WHERE_ENCLOSED
-        )
-    _clear_of_wall(masks[0], rack, field.edges, field.directions)
+    grid, normals = (
+        (lattice.cells, lattice.first_centre, lattice.pitch_m),
+        panels.normals.astype(np.float32),
+    )
+    masks, beam_share, diffuse, enclosed = _light(
+        field, panels.axes[0], panels.sizes_m[0], grid, normals
+    )
+    if len(enclosed):
+        close = panels.subset(np.bincount(enclosed, minlength=len(panels)) > 0)
+        starts, among = close.samples[:, :AREA_SAMPLES], world.with_panels([panels])
+        diffuse[enclosed] += reflected_light(among, starts, close.axes, _RAYS_WHERE_ENCLOSED)
+    return Irradiance(world.sky.daylight, normals, beam_share, masks, diffuse)
+
+
+@kernel
+def _light(
+    field: Field,
+    axes: Floats,
+    size_m: Floats,
+    grid: tuple[Integers, Floats, Floats],
+    normals: Floats,
+) -> tuple[Integers, Floats, Floats, Integers]:
+    """One kernel, since threads that keep returning to Python wait for each other.
+
+    Also returns the panels whose reflections are left out, being too enclosed for the probes.
+    """
+    rack = rack_of(axes, field.axes, size_m, grid)
+    masks = clear_of_neighbours(rack, field.directions.vectors, field.sight.shape[1])
+    reflected, enclosed = bounce.reflected_light(field.reflections, rack, masks[0])
+    _clear_of_wall(masks[0], rack, field.edges, field.on_wall)
     if len(field.near.boxes):
-        cast_shade(
-            field.near, as_beams(panels.samples, panels.axes[:, 2:]), sky.directions, masks[0]
-        )
-    _clear_of_distance(masks, rack, field.nodes, field.sight, field.directions)
-    return from_masks(sky, panels.normals, masks, reflected)
+        cast_shade(field.near, _beams(rack, field.origin, field.axes), field.directions, masks[0])
+    _clear_of_distance(masks, rack, field.nodes, field.sight, field.on_wall)
+    beam_share, diffuse = beam_and_diffuse(masks, normals, field.sky)
+    for panel in np.flatnonzero(~enclosed):
+        diffuse[panel] += reflected[panel]
+    return masks, beam_share, diffuse, np.flatnonzero(enclosed)
+
+
+@kernel
+def _beams(rack: Rack, origin: Floats, wall_axes: Floats) -> Floats:
+    beams, centres = np.empty((len(rack.centres), 6, LANES), np.float32), rack.centres @ wall_axes
+    offsets = wall_axes.T @ _sample_offsets(rack).astype(np.float64)
+    for panel in range(len(beams)):
+        for axis in range(3):
+            for lane in range(LANES):
+                beams[panel, axis, lane] = origin[axis] + centres[panel, axis] + offsets[axis, lane]
+                beams[panel, 3 + axis, lane] = rack.axes[2, axis]
+    return beams
 
 
 @kernel

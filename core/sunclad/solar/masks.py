@@ -1,5 +1,7 @@
 """From masks of the samples that each direction reaches, to irradiance."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from sunclad.model.arrays import Floats, Integers, kernel
@@ -14,30 +16,35 @@ _DOME = np.ascontiguousarray(dome.DIRECTIONS.T * dome.SOLID_ANGLES / AREA_SAMPLE
 """(3, directions), each as long as its solid angle over the number of samples."""
 
 
-def from_masks(sky: Sky, normals: Floats, masks: Integers, reflected: Floats | float) -> Irradiance:
-    """Add up the (layers, n, directions) masks of panels with (n, 3) normals."""
+class SkyTables(NamedTuple):
+    """The fields of a ``Sky`` that turn masks into light, as kernels take them."""
+
+    radiance: Floats
+    radiance_through_leaves: Floats
+    sun_through_leaves: Floats
+
+
+def sky_tables(sky: Sky) -> SkyTables:
+    return SkyTables(sky.radiance, sky.radiance_through_leaves, sky.sun_through_leaves)
+
+
+def from_masks(sky: Sky, normals: Floats, masks: Integers) -> Irradiance:
+    """Add up the (layers, n, directions) masks of panels with (n, 3) normals. Nothing reflects."""
     fronts = np.ascontiguousarray(normals, np.float32)
-    beam_share, view = _area_shares(masks, fronts, sky.sun_through_leaves, _DOME)
-    diffuse = view[-1] @ sky.radiance + reflected
-    if len(masks) == 2:
-        diffuse += view[0] @ sky.radiance_through_leaves
+    beam_share, diffuse = beam_and_diffuse(masks, fronts, sky_tables(sky))
     return Irradiance(sky.daylight, fronts, beam_share, masks, diffuse)
 
 
 def unshaded(sky: Sky, normal: Floats) -> Irradiance:
     """Return the light on one panel with nothing around it but the ground."""
     masks = np.full((1, 1, len(sky.directions.vectors)), ALL_BITS)
-    return from_masks(sky, normal[None], masks, 0.0)
+    return from_masks(sky, normal[None], masks)
 
 
 @kernel
-def _area_shares(
-    masks: Integers, normals: Floats, through: Floats, vectors: Floats
-) -> tuple[Floats, Floats]:
-    """Return each sun's share of each panel, and each panel's view of the ground and patches.
-
-    With two layers, the first view is only of what lies behind leaves.
-    """
+def beam_and_diffuse(masks: Integers, normals: Floats, sky: SkyTables) -> tuple[Floats, Floats]:
+    """Return each sun's share of each panel, and each panel's weights of the basis."""
+    through, vectors = sky.sun_through_leaves, _DOME
     layers, count, suns = masks.shape[0], masks.shape[1], len(through)
     beam = np.empty((layers, count, suns), np.float32)
     view = np.empty((layers, count, dome.PATCH_COUNT + 1), np.float32)
@@ -62,6 +69,7 @@ def _area_shares(
             for index in range(_SKY_DIRECTIONS, len(each)):
                 ground += each[np.uint64(index)]
             out[0] = ground
+    diffuse = view[-1] @ sky.radiance
     if layers == 2:
-        view[0] -= view[1]
-    return beam, view
+        diffuse += (view[0] - view[1]) @ sky.radiance_through_leaves
+    return beam, diffuse

@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from sunclad.model.arrays import Flags, Floats, Integers, kernel
-from sunclad.model.panels import Lattice, Panels
 from sunclad.model.samples import ALL_BITS, BITS, LIFT_M, SAMPLES
 
 _MAX_REACH = 32
@@ -38,15 +37,12 @@ class Rack(NamedTuple):
     """How many columns and rows away a neighbour can be."""
 
 
-def rack_of(panels: Panels, lattice: Lattice) -> Rack:
-    axes, cells, pitch_m = panels.axes[0], lattice.cells, lattice.pitch_m
-    centres, present, reach = _filled(cells, lattice.first_centre, pitch_m)
-    on_wall = axes @ lattice.surface.axes.T
-    return Rack(axes, on_wall, panels.sizes_m[0], pitch_m, centres, cells, present, reach)
-
-
 @kernel
-def _filled(cells: Integers, first: Floats, pitch_m: Floats) -> tuple[Floats, Flags, Integers]:
+def rack_of(
+    axes: Floats, wall_axes: Floats, size_m: Floats, grid: tuple[Integers, Floats, Floats]
+) -> Rack:
+    """``grid`` is a lattice's cells, first centre and pitch."""
+    cells, first, pitch_m = grid
     last = np.array([cells[:, 0].max(), cells[:, 1].max()])
     reach = np.minimum(last - np.array([cells[:, 0].min(), cells[:, 1].min()]), _MAX_REACH)
     present = np.zeros((last[0] + reach[0] + 1, last[1] + reach[1] + 1), np.bool_)
@@ -55,7 +51,7 @@ def _filled(cells: Integers, first: Floats, pitch_m: Floats) -> tuple[Floats, Fl
         present[cells[panel, 0], cells[panel, 1]] = True
         for axis in range(2):
             centres[panel, axis] = first[axis] + cells[panel, axis] * pitch_m[axis]
-    return centres, present, reach
+    return Rack(axes, axes @ wall_axes.T, size_m, pitch_m, centres, cells, present, reach)
 
 
 @kernel

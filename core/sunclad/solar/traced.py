@@ -47,7 +47,7 @@ def traced_irradiance(
 
     def shade(rows: Integers) -> None:
         masks = world.masks(as_beams(samples[rows], axes[rows, 2:]), sky.directions)
-        light = from_masks(sky, axes[rows, 2], masks, 0.0)
+        light = from_masks(sky, axes[rows, 2], masks)
         beam_share[:, rows], sunlit[:, rows] = light.beam_share, masks[:, :, : shape[2]]
         diffuse[0, rows] = light.diffuse
 
