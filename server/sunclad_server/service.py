@@ -73,7 +73,8 @@ class Service:
     def saved(self, folder: Path) -> Result:
         """Return the result in a folder."""
         try:
-            key = self.files.stamp(folder / MARKER) + self.files.stamp(folder / "hourly.csv")
+            hours = folder.glob("hourly.csv")  # a map of sunlight has none
+            key = " ".join(map(self.files.stamp, [folder / MARKER, *hours]))
             for path in folder.iterdir():
                 self.files.allowed(path)
             return self._results.get(key, lambda _: load_result(folder), GLANCE_S)

@@ -81,6 +81,7 @@ def expected_kwh(folder):
     tables = {
         "site": {"weather": "site.epw"},
         "building": {"model": MODEL, "facades": "south"},
+        "panels": {"layers": "panels"},  # another example's, so no part of the building
         "demand": {"file": "load.csv"},
     }
     result = sunclad.evaluate(sunclad.make_study(tables, folder), tilt=60, gap_v=0.5)
@@ -150,6 +151,23 @@ def test_other_jobs(solve, folder, name):
     (folder / "footprints.geojson").write_text(json.dumps(footprints))
     shown = solve(name, SMALL)["shown"]
     assert len(shown["Preview.values"]) == shown[f"{name.title()}.panel_count"][0] > 0
+
+
+def test_simulate_gives_each_panel_its_yield(solve):
+    shown = solve("simulate", SMALL, python("2.7"))["shown"]
+    each_kwh = shown["Simulate.panel_kwh"]
+    assert len(set(each_kwh)) > 1
+    assert len(each_kwh) == shown["Simulate.panel_count"][0]
+    assert sum(each_kwh) == pytest.approx(shown["Simulate.energy_kwh"][0], rel=1e-4)
+
+
+def test_sunlight_colours_the_building(solve):
+    shown = solve("sunlight", SMALL, python("2.7"))["shown"]
+    mesh = rhino3dm.CommonObject.Decode(json.loads(shown["Sunlight.mesh"][0]))
+    assert len(mesh.VertexColors) == len(mesh.Vertices) > 0
+    # The open roof is the brightest, and gets Golden's global horizontal irradiation.
+    year_kwh_m2 = scenes.weather(scenes.GOLDEN).ghi.sum() / 1000
+    assert max(shown["Sunlight.values"]) == pytest.approx(year_kwh_m2, rel=0.03)
 
 
 def test_headless_waits_for_its_result(solve):

@@ -6,8 +6,10 @@ import pytest
 import sunclad
 from benchmarks import scenes
 from sunclad.jobs.facades.evaluate import prepare, score_design
+from sunclad.jobs.facades.optimize import optimize_prepared
 from sunclad.jobs.facades.search import thesis_hours
 from sunclad.model.panels import Layout
+from sunclad.simulation.simulator import Execution
 from tests.helpers import write_obj, write_study
 
 GRID = {"tilt": [30, 60, 90], "pan": [0, 30], "rotation": [0, 90], "gap_h": 0, "gap_v": [0, 1, 2]}
@@ -49,6 +51,18 @@ def test_the_exhaustive_front_is_that_of_every_layout_evaluated_alone(study_file
     }
     exact = sorted(one for one in every if not any(beats(other, one) for other in every))
     assert np.array([objectives(d.totals) for d in result.front]) == pytest.approx(np.array(exact))
+
+
+def test_every_row_of_the_front_is_what_evaluate_gives_where_wings_shade_each_other():
+    search = {"population": 8, "generations": 3}
+    prepared = scenes.prepared(
+        scenes.courtyard(), building={"facades": ["south-2", "west-2"]}, search=search
+    )
+    front = optimize_prepared(prepared, Execution()).front
+    assert any(len(row.design) == 2 for row in front)
+    for row in front:
+        design = {side: Layout(**layout) for side, layout in row.design.items()}
+        assert row.totals == pytest.approx(score_design(prepared, design).totals, rel=1e-4)
 
 
 @pytest.mark.parametrize(("weights", "index"), [((1, 0, 0), 0), ((0, 1, 0), 1), ((0, 0, 1), 2)])

@@ -147,6 +147,8 @@ def test_a_drawn_gable_roof_takes_the_modules_counted_by_hand(study_file, tmp_pa
     barn = roofs(load_study(study_file(**sections)), workers=1)
     # 11 x 4 m inside the setback holds 6 x 3 landscape or 9 x 2 portrait. The north face is dim.
     assert len(barn.panels) == 18
+    supports = [(m.description, m.quantity) for m in barn.materials if m.item == "Mounting"]
+    assert supports == [("Flush fixings", 18)]
     assert {(round(panel.tilt), panel.azimuth) for panel in barn.panels} == {(37, 180)}
     corners = np.array([panel.corners for panel in barn.panels]) * unit_m
     assert corners[..., 2] - 0.75 * corners[..., 1] == pytest.approx(4.125, abs=0.002)

@@ -70,7 +70,7 @@ def test_a_model_is_sized_on_its_roof_and_walls(study_file, tmp_path):
 
 def test_a_full_wall_with_a_battery_is_what_evaluate_makes_of_it(study_file):
     certain = FEW | {"load_growth": 0, "buy_growth": 0}
-    prices = PRICES | {"sell": 0.2, "degradation": 0}
+    prices = PRICES | {"sell": 0.2, "degradation": 0.005}
     study = sunclad.load_study(study_file(prices=prices, size=certain, battery={"capacity_kwh": 4}))
     sized, evaluated = size(study), sunclad.evaluate(study, mounting="flush")
     assert evaluated.totals["battery_kwh"] == 4

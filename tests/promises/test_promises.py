@@ -37,6 +37,8 @@ def test_a_version_1_result_opens_whole_and_saves_again(saved, tmp_path):
         assert again[key] == stored[key], key
     assert result.hourly["pv_kwh"].sum() == pytest.approx(stored["totals"]["energy_kwh"])
     copy = sunclad.save_result(result, tmp_path / "copy")
+    bills = [(folder / "materials.csv").read_text(encoding="utf-8") for folder in (copy, saved)]
+    assert bills[0] == bills[1]
     assert {path.name for path in copy.iterdir()} >= set(stored["files"])
 
 

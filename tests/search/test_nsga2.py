@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from sunclad.search.nsga2 import Budget, Space, nsga2
-from sunclad.search.ranking import NEVER, Score, choose, front, hypervolume
+from sunclad.search.ranking import NEVER, Score, choose, front, hypervolume, shortlist
 
 
 def two_valleys(candidate):
@@ -54,3 +54,11 @@ def test_a_payback_that_never_comes_is_worse_than_any():
 def test_hypervolume_by_hand():
     points = np.array([[0, 10], [5, 5], [10, 0]], float)
     assert hypervolume(points, points) == pytest.approx(1.1**2 - 0.75)
+
+
+def test_a_shortlist_holds_the_choice_and_both_ends_and_spreads_over_the_rest():
+    scores = {step: Score((step / 100, (1 - step / 100) ** 2), 0) for step in range(101)}
+    picks = shortlist(scores, None, 12)
+    assert picks[0] == 50  # where x + (1 - x)² is least
+    assert {0, 100} < set(picks)
+    assert np.diff(sorted(picks)).max() < 20

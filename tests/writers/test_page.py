@@ -202,3 +202,12 @@ def test_a_result_with_no_panels_still_has_a_page(opened, house):
         assert page.inner_text("h1") == "No panels"
         assert "no panel fits" in page.inner_text(".warnings")
         assert not page.is_visible("#energy")
+
+
+def test_the_map_of_sunlight_is_drawn_and_names_its_values(opened, house):
+    result = sunclad.sunlight(house, cell=1)
+    with opened(result, webgl=True) as page:
+        rows, columns = np.nonzero(np.ptp(picture(page)[:-110, :, :3], axis=2) > 70)
+        box, middle = page.locator("#view > canvas").bounding_box(), len(rows) // 2
+        page.mouse.move(box["x"] + columns[middle] + 0.5, box["y"] + rows[middle] + 0.5)
+        assert abs(result.sunlight.kwh_m2 - figure(page.inner_text("#tooltip"))).min() < 1
