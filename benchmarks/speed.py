@@ -7,6 +7,7 @@ import os
 import random
 import tempfile
 import time
+from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
@@ -28,7 +29,7 @@ from sunclad.simulation.simulator import Execution, Simulator
 from sunclad.solar.programs import radiance_folder
 
 EIGHT_SENSORS = np.array([(a, b) for a in (-3 / 8, -1 / 8, 1 / 8, 3 / 8) for b in (-1 / 4, 1 / 4)])
-DESIGNS, RADIANCE_DESIGNS, REPEATS = 300, 6, 25
+DESIGNS, RADIANCE_DESIGNS, REPEATS, ROUNDS = 300, 6, 25, 5
 MOST_IN_RADIANCE = 300
 """Of a larger array, Radiance gets every so many panels' sensors, with all panels in its scene."""
 
@@ -142,17 +143,23 @@ def quick_path(prepared):
         )
 
 
-def workers():
+def search_seconds(study_file, workers):
     """Time the demo's whole search by the clock, from the walls' fields to the exact front."""
-    with tempfile.TemporaryDirectory() as folder:
-        study, seconds = sunclad.load_study(sunclad.write_demo(folder)), {1: [], 2: []}
-        for count in (1, 2) * 3:
-            result = optimize_prepared(prepare(study), Execution(workers=count))
-            seconds[count].append(result.search["seconds"])
-    one, two = map(np.median, seconds.values())
+    prepared = prepare(sunclad.load_study(study_file))
+    return optimize_prepared(prepared, Execution(workers=workers)).search["seconds"]
+
+
+def workers():
+    """Two searches in separate processes show what the machine's second core is worth."""
+    with tempfile.TemporaryDirectory() as folder, get_context("spawn").Pool(2) as pool:
+        study_file, rounds = sunclad.write_demo(folder), []
+        for _ in range(ROUNDS + 1):  # the first loads the kernels
+            apart = np.mean(pool.starmap(search_seconds, [(study_file, 1)] * 2))
+            rounds.append([search_seconds(study_file, 1), search_seconds(study_file, 2), apart / 2])
+    one, two, apart = np.median(rounds[1:], axis=0)
     print(
-        f"\nThe demo's {result.search['evaluations']:,} designs: {one:.1f} s with one worker and "
-        f"{two:.1f} s with two, which is {one / two:.2f} times as fast."
+        f"\nThe demo's search: {one:.1f} s with one worker and {two:.1f} s with two, which is "
+        f"{one / two:.2f} times as fast. Two separate processes give {one / apart:.2f} times."
     )
 
 

@@ -11,6 +11,7 @@ from sunclad.model.errors import InputError, suggestion
 from sunclad.model.irradiance import Irradiance
 from sunclad.model.panels import Panels
 from sunclad.model.progress import Progress, silent
+from sunclad.model.scene import Surface
 from sunclad.model.system import Array
 from sunclad.model.weather import HOURS_PER_YEAR
 from sunclad.pv import power
@@ -82,7 +83,8 @@ class Simulator:
         self._reflectances = study.building.reflectance, context.reflectance
         self.surroundings = Surroundings.of(site.scene, self.sky, *self._reflectances)
         reach_m = study.layout.wall_gap_m + self.module_diagonal_m
-        self._engines: dict[str, Engine] = {"fast": FastEngine(self.surroundings, reach_m)}
+        self._fast = FastEngine(self.surroundings, reach_m)
+        self._engines: dict[str, Engine] = {"fast": self._fast}
         self._responses: dict[tuple[object, ...], Response] = {}
         self._twins: dict[tuple[object, ...], float] = {}
 
@@ -107,6 +109,11 @@ class Simulator:
             outputs = self._outputs(posed, engine, sky, how)
             sums = list(map(power.added, sums, outputs)) or outputs
         return sums
+
+    def prepare_estimates(self, surfaces: Sequence[Surface], how: Execution) -> None:
+        """Trace some walls' fields with all workers, or one would trace while the rest wait."""
+        for surface in surfaces if how.engine == "fast" else ():
+            self._fast.field(surface, how.workers)
 
     def estimate(
         self, array: Array, min_yield: float, how: Execution = QUIETLY

@@ -219,6 +219,9 @@ def _search_sides(run: Run, judges: Mapping[str, Judge]) -> dict[str, dict[Layou
     study = cladding.site.study.model_copy(update={"search": run.search})
     scores: dict[str, dict[Layout, Score]] = {side: {} for side in judges}
     alone, budget = replace(run.how, workers=1), _budget(run.search)
+    run.how.progress(stage, 0, budget.generations)
+    walls = [wall.surface for side in judges for wall in cladding.sides[side]]
+    cladding.simulator.prepare_estimates(walls, run.how)
     with thread_map(run.how.workers) as mapped:
 
         def evaluate(side: str, layouts: Sequence[Layout]) -> Iterator[Score]:
