@@ -31,6 +31,8 @@ _MAX_PLANES = 3000
 _SKIN_M = 0.02
 _CLEARANCE_M = 0.5
 """Wall with something this close in front of it counts as hidden."""
+_HIDING_M = 10.0
+"""What stands farther from the building than this shades its walls, but does not hide them."""
 _WINDOW_DEPTH_M = (-0.6, 0.3)
 _MIN_SKY_SHARE = 0.02
 _VIEW = cosine_directions(96)
@@ -60,8 +62,10 @@ def with_surfaces(scene: Scene) -> Scene:
     panes = [plane.origin + triangulate(_holes(plane)) @ plane.axes[:2] for plane in planes]
     scene = replace(scene, windows=joined([scene.windows, *panes]))
     everything, points = scene.everything, scene.building.reshape(-1, 3)
-    nearby = everything[overlaps_box(everything, points.min(axis=0) - 1, points.max(axis=0) + 1)]
-    viewer = _Viewer(Obstacles(scene.own), Obstacles(everything), nearby, scene.windows)
+    low, high = points.min(axis=0), points.max(axis=0)
+    around = everything[overlaps_box(everything, low - _HIDING_M, high + _HIDING_M)]
+    nearby = around[overlaps_box(around, low - 1, high + 1)]
+    viewer = _Viewer(Obstacles(scene.own), Obstacles(around), nearby, scene.windows)
     surfaces = [
         surface
         for plane in planes

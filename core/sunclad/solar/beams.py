@@ -18,17 +18,18 @@ from typing import NamedTuple
 import numpy as np
 
 from sunclad.model.arrays import Floats, Integers, inlined, kernel
-from sunclad.solar.bits import lowest_bit, packed
+from sunclad.solar.bits import count_bits, lowest_bit, packed
 from sunclad.solar.lanes import LANES, not_negative, row, signs
-from sunclad.solar.tree import FAR_M, MAX_DEPTH, Tree, box_entry, corners_of, first_hit
-from sunclad.solar.vectors import Scalar, Vector, cross, dot, minus, reciprocal, scaled
+from sunclad.solar.packets import SLACK_M, unblocked
+from sunclad.solar.tree import MAX_DEPTH, Tree, corners_of
+from sunclad.solar.vectors import Scalar, Vector, cross, dot, minus, scaled
 
 _BEARINGS = 512
 """Steps in a full turn. More would cull distant boxes better, but no longer fit in the cache."""
-_SLACK_M = np.float32(1e-3)
-"""Boxes grow by this, so that rounding never culls a direction which grazes one."""
-_DENSE = 24
-"""A box no larger than the beam with more triangles than this is quicker to cross ray by ray."""
+_DENSE, _FEW = 24, 64
+"""A box with more triangles than the first is quicker to cross one direction at a time, if it is no
+larger than the beam or if at most so few directions meet it: as in a scan, or a distant terrain."""
+_HALF = np.uint64(32)
 
 
 class Directions(NamedTuple):
@@ -158,8 +159,10 @@ def _walk(
         if link < 0:
             corners = corners_of(tree.triangles, -1 - link)
             _shade_by_triangle(corners, beam, vectors, words, masks)
-        elif counts[node] > _DENSE and (east - west) + (north - south) + (high - low) < 2 * size:
-            _shade_ray_by_ray(tree, node, beam, vectors, words, masks, stacks[1])
+        elif counts[node] > _DENSE and (
+            (east - west) + (north - south) + (high - low) < 2 * size or _few(near)
+        ):
+            _shade_direction_by_direction(tree, node, beam, vectors, words, masks, stacks[1])
         else:
             lead, one, other = np.float32(0), np.uint32(link), np.uint32(link + 1)
             for axis in range(3):
@@ -185,7 +188,7 @@ def _extent(beam: Floats, axis: int) -> tuple[float, float]:
     low = high = beam[axis, 0]
     for lane in range(LANES):
         low, high = min(low, beam[axis, lane]), max(high, beam[axis, lane])
-    return low - _SLACK_M, high + _SLACK_M
+    return low - SLACK_M, high + SLACK_M
 
 
 @inlined
@@ -238,7 +241,15 @@ def _shade_by_triangle(
 
 
 @inlined
-def _shade_ray_by_ray(
+def _few(words: Integers) -> bool:
+    count = 0
+    for word in range(len(words)):
+        count += count_bits(np.uint32(words[word])) + count_bits(np.uint32(words[word] >> _HALF))
+    return count <= _FEW
+
+
+@inlined
+def _shade_direction_by_direction(
     tree: Tree,
     node: int,
     beam: Floats,
@@ -247,25 +258,13 @@ def _shade_ray_by_ray(
     masks: Integers,
     stack: Integers,
 ) -> None:
-    """Where triangles are far smaller than the beam, as in a scan, most lie between its rays."""
-    still_open, near = words[0], words[1]
+    still_open, near, points = words[0], words[1], _lanes_from(beam, 0)
     for word in range(len(near)):
         bits = near[word]
         while bits:
             bit = lowest_bit(bits)
             bits &= bits - np.uint64(1)
             index = np.uint64(64 * word) + bit
-            direction = _vector(vectors, index)
-            slopes, lanes = reciprocal(direction), np.uint32(0)
-            for lane in range(LANES):
-                origin = (beam[0, lane], beam[1, lane], beam[2, lane])
-                meets = box_entry(tree.boxes, node, origin, slopes, FAR_M) < FAR_M
-                lanes = np.uint32(lanes | np.uint32(meets) << np.uint32(lane))
-            left = np.uint64(lanes & masks[index])
-            while left:
-                place = lowest_bit(left)
-                left &= left - np.uint64(1)
-                origin = (beam[0, place], beam[1, place], beam[2, place])
-                if first_hit(tree, node, origin, direction, FAR_M, stack)[0] >= 0:
-                    masks[index] ^= np.uint64(1) << place
-            still_open[word] &= ~(np.uint64(masks[index] == 0) << bit)
+            way = _vector(vectors, index)
+            masks[index] = left = unblocked(tree, node, points, way, masks[index], stack)
+            still_open[word] &= ~(np.uint64(left == 0) << bit)

@@ -218,8 +218,10 @@ def _probed(
         # The wall's own reflection depends on the panels in front of it, so it is left out.
         on_wall = abs(_PROBE_DEPTH_M + distance_m * outwards) < _INSET_M
         light[on_wall.ravel()] = 0
-        close = (distance_m < _CLOSE_M) & (outwards > 0)
-        return light.reshape(*on_wall.shape, -1), 2 * close.mean(axis=1) > _CLOSE_SHARE
+        # Only what rises above a probe counts, or any ground would enclose the lowest row.
+        upwards = (outwards > 0) & (dome.COARSE_DIRECTIONS[:, 2] > 0)
+        close_share = (distance_m[:, upwards] < _CLOSE_M).mean(axis=1)
+        return light.reshape(*on_wall.shape, -1), close_share > _CLOSE_SHARE
 
     batches = np.split(points, range(_PROBES_AT_ONCE, len(points), _PROBES_AT_ONCE))
     lights, enclosed = zip(*parallel_map(probe, batches, workers), strict=True)

@@ -36,7 +36,9 @@ ALGORITHMS = ("nsga2", "exhaustive")
 _FINALISTS = (20, 100)
 """The fewest and the most designs that are scored exactly. A more crowded front is thinned."""
 _PANELS_TRACED = 100_000
-"""Among all the finalists: about half a minute of one core."""
+"""Among all the finalists: about half a minute of one core, in a plain scene."""
+_PLAIN_TRIANGLES = 30_000
+"""Each so many triangles count as one more plain scene: a fine scan takes far longer to trace."""
 
 
 def optimize(
@@ -81,7 +83,7 @@ def optimize_prepared(
     with threadpool_limits(1, "blas"):
         in_turn = run.exhaustive or search.order != "together"
         found = search_in_turn(run) if in_turn else search_together(run)
-        finalists = _finalists(found, search)
+        finalists = _finalists(found, search, len(prepared.cladding.site.scene.everything))
         exact = simulate_each(run, list(dict.fromkeys([*finalists, flush])))
     scores = {design: score(exact[design].totals, search) for design in finalists}
     chosen = best_of(scores, search.weights)
@@ -115,11 +117,12 @@ def optimize_prepared(
     )
 
 
-def _finalists(found: Found, search: Search) -> list[Combination]:
-    """Return the designs to score exactly: fewer on a large building, where each takes longer."""
+def _finalists(found: Found, search: Search, triangles: int) -> list[Combination]:
+    """Return the designs to score exactly: fewer where each takes longer."""
     scores = {design: score(figures, search) for design, figures in found.designs.items()}
     counts = [found.designs[design]["panel_count"] or 0 for design in front(scores)]
-    affordable = int(_PANELS_TRACED * len(counts) / max(sum(counts), 1))
+    panels = _PANELS_TRACED / (1 + triangles / _PLAIN_TRIANGLES)
+    affordable = int(panels * len(counts) / max(sum(counts), 1))
     best = shortlist(scores, search.weights, int(np.clip(affordable, *_FINALISTS)))
     return list(dict.fromkeys([found.chosen, *best] if found.chosen else best))
 
