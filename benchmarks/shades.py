@@ -188,7 +188,7 @@ def skies():
     print(f"From its counts of days, {counts.sum(axis=1)}:", light(made))
 
 
-def speed(windows="20000"):
+def speed(windows="2000"):
     import resource  # not on Windows, where the tests still need this file
 
     shades_on(site_of(Scene(*block(ell(18, 9), 2))))  # compiles the kernels
