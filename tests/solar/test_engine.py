@@ -82,3 +82,15 @@ def test_the_general_path_is_the_same_for_any_workers(close_trees):
     panels, alone = light(close_trees, Layout(tilt=35, pan=15))
     [shared] = close_trees.cladding.simulator.engine("fast").irradiance([panels], workers=3)
     assert np.array_equal(shared.poa_global(), alone.poa_global())
+
+
+def test_remembered_shade_is_the_scenes_alone_and_not_that_of_other_panels(close_trees):
+    panels, crowded = light(close_trees, Layout(tilt=20))
+    fresh = close_trees.cladding.simulator.engine("fast")
+    few, remembering = panels.subset(np.arange(len(panels)) % 3 == 0), fresh.remembering()
+    [alone] = fresh.irradiance([few])
+    assert alone.annual_kwh_m2().sum() > 1.1 * crowded.annual_kwh_m2()[::3].sum()
+    for group, expected in ((few, alone), (panels, crowded), (few, alone)):
+        [found] = remembering.irradiance([group], workers=2)
+        assert np.array_equal(found.poa_global(), expected.poa_global())
+        assert np.array_equal(found.sunlit, expected.sunlit)

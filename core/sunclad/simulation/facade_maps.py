@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import shapely
+from threadpoolctl import threadpool_limits
 
 from sunclad.model.arrays import Floats
 from sunclad.model.report_data import ReportData
@@ -28,7 +29,8 @@ def with_maps(result: Result, simulator: Simulator) -> Result:
     facades = sorted(exposed, key=lambda f: (f.id not in clad, -f.free.area))[:_MOST_MAPS]
     area_m2 = sum(facade.outline.envelope.area for facade in facades)
     cell_m = max(math.sqrt(area_m2 / _MAP_CELLS), _FINEST_CELL_M)
-    maps = {facade.id: _light_map(simulator, facade, cell_m) for facade in facades}
+    with threadpool_limits(1, "blas"):
+        maps = {facade.id: _light_map(simulator, facade, cell_m) for facade in facades}
     return replace(result, exhibits=replace(result.exhibits or ReportData(), maps=maps))
 
 

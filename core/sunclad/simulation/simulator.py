@@ -1,5 +1,6 @@
 """From arrays of panels to their electricity, on one site and with either engine."""
 
+import copy
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -26,6 +27,8 @@ from sunclad.solar.surroundings import Surroundings
 from sunclad.solar.tracking import pose_tilts, turned_to
 
 ENGINES = ("fast", "radiance")
+_FINE_SCENE = 30_000
+"""Triangles. Among fewer, the scene's shade is too small a part of the work to be worth keeping."""
 
 
 @dataclass(frozen=True)
@@ -94,6 +97,14 @@ class Simulator:
 
             self._engines[name] = RadianceEngine(self.site.scene, self.climate, *self._reflectances)
         return self._engines[name]
+
+    def for_alternatives(self) -> "Simulator":
+        """Return a simulator with the same results, quicker for systems that share some panels."""
+        if len(self.surroundings.solids[0].triangles) + len(self.site.scene.trees) < _FINE_SCENE:
+            return self
+        twin = copy.copy(self)
+        twin._engines = self._engines | {"fast": self._fast.remembering()}
+        return twin
 
     def outputs(self, arrays: Sequence[Array], how: Execution = QUIETLY) -> list[Output]:
         """Simulate arrays, none of them empty, with every panel shading every other."""

@@ -14,7 +14,7 @@ from sunclad.model.scene import Surface
 from sunclad.solar.field import Field, trace_field
 from sunclad.solar.lattice import lattice_irradiance
 from sunclad.solar.surroundings import Surroundings
-from sunclad.solar.traced import traced_irradiance
+from sunclad.solar.traced import KnownShade, traced_irradiance
 
 
 class Engine(Protocol):
@@ -38,16 +38,18 @@ class Engine(Protocol):
 class FastEngine:
     """Traces every panel by the general path, and estimates a grid by the quick one."""
 
-    def __init__(self, surroundings: Surroundings, reach_m: float) -> None:
+    def __init__(
+        self, surroundings: Surroundings, reach_m: float, known: KnownShade | None = None
+    ) -> None:
         """``reach_m`` is the farthest that any lattice's panels will stand from their surface."""
-        self.surroundings, self._reach_m = surroundings, reach_m
+        self.surroundings, self._reach_m, self._known = surroundings, reach_m, known
         self._fields: dict[Surface, Field] = {}
         self._locks: dict[Surface, threading.Lock] = {}
 
     def irradiance(
         self, groups: Sequence[Panels], workers: int = 1, progress: Progress = silent
     ) -> list[Irradiance]:
-        return traced_irradiance(self.surroundings, groups, workers, progress)
+        return traced_irradiance(self.surroundings, groups, workers, progress, self._known)
 
     def estimate(self, panels: Panels, workers: int = 1) -> Irradiance:
         if panels.lattice is None:
@@ -58,6 +60,10 @@ class FastEngine:
     def during(self, held: Flags) -> "FastEngine":
         sky = self.surroundings.sky.during(held)
         return FastEngine(replace(self.surroundings, sky=sky), self._reach_m)
+
+    def remembering(self) -> "FastEngine":
+        """Return an engine that traces the scene's shade on a panel only the first time."""
+        return FastEngine(self.surroundings, self._reach_m, {})
 
     def field(self, surface: Surface, workers: int = 1) -> Field:
         """Return a surface's field, which is traced when it is first needed."""

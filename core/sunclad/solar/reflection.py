@@ -20,6 +20,8 @@ from sunclad.solar.vectors import Scalar, cross, dot, minus
 _LIFT_M = np.float32(0.005)
 _CELL_PER_DISTANCE = 0.25
 """Hits share a sensor within at most this angle, in radians: about that between two rays."""
+_GRAIN_PER_CELL = 1 / 16
+"""Smaller triangles are a surface's grain, as in a scan: their normals are mostly noise."""
 _DARK, _DARK_ONE_IN = 0.06, 6
 """Of the hits on surfaces as dark as a module, one in so many stands for all."""
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
@@ -33,6 +35,8 @@ class Hits(NamedTuple):
     normals: Floats
     """(r, 3), towards the ray."""
     reflectance: Floats
+    size_m: Floats
+    """Of the triangle: the root of twice its area."""
 
 
 def reflected_light(world: Surroundings, starts: Floats, axes: Floats, rays: int) -> Floats:
@@ -75,7 +79,7 @@ def trace(
     """Follow (r, 3) rays in single precision."""
     count = len(origins)
     reach = np.full(count, reach_m, np.float32)
-    hits = Hits(reach, np.empty((count, 3), np.float32), np.zeros(count, np.float32))
+    hits = Hits(reach, np.empty((count, 3), np.float32), *np.zeros((2, count), np.float32))
     for tree in trees:
         _note_nearer_hits(tree, origins, directions, hits)
     return hits
@@ -100,7 +104,7 @@ def _fanned(starts: Floats, axes: Floats, fan: Floats) -> tuple[Floats, Floats]:
 
 @kernel
 def _note_nearer_hits(tree: Tree, origins: Floats, directions: Floats, hits: Hits) -> None:
-    distance_m, normals, reflectance = hits
+    distance_m, normals, reflectance, size_m = hits
     stack = np.empty(MAX_DEPTH + 1, np.uint32)
     for ray in range(len(origins) if len(tree.boxes) else 0):
         origin = (origins[ray, 0], origins[ray, 1], origins[ray, 2])
@@ -109,10 +113,11 @@ def _note_nearer_hits(tree: Tree, origins: Floats, directions: Floats, hits: Hit
         if triangle >= 0:
             a, b, c = corners_of(tree.triangles, triangle)
             normal = cross(minus(b, a), minus(c, a))
-            scale = math.copysign(1 / math.sqrt(dot(normal, normal)), -dot(normal, direction))
+            length = math.sqrt(dot(normal, normal))
+            scale = math.copysign(1 / length, -dot(normal, direction))
             for axis in range(3):
                 normals[ray, axis] = scale * normal[axis]
-            reflectance[ray] = tree.reflectance[triangle]
+            reflectance[ray], size_m[ray] = tree.reflectance[triangle], math.sqrt(length)
 
 
 @kernel
@@ -123,7 +128,7 @@ def _shared_sensors(
 
     The first hit in a cell, among those that face the same way, stands for the rest.
     """
-    distance_m, normals, reflectance = hits
+    distance_m, normals, reflectance, size_m = hits
     sensor_of = np.full(len(origins), -1, np.int32)
     points, fronts, count = np.empty_like(origins), np.empty_like(origins), 0
     # An open hash table, at most half full.
@@ -138,12 +143,16 @@ def _shared_sensors(
                 continue
         level = math.frexp(_CELL_PER_DISTANCE * distance_m[ray])[1] - 1
         key, per_m = np.uint64(level + 64), math.ldexp(1.0, -level)
+        is_grain = size_m[ray] * per_m < _GRAIN_PER_CELL
+        most = max(abs(normals[ray, 0]), abs(normals[ray, 1]), abs(normals[ray, 2]))
         for axis in range(3):
+            # Grain faces one of six ways, or nearly every hit would get a sensor of its own.
+            facing = int(normals[ray, axis] / most) if is_grain else normals[ray, axis]
             place = origins[ray, axis] + distance_m[ray] * directions[ray, axis]
             points[count, axis] = place + _LIFT_M * normals[ray, axis]
             fronts[count, axis] = normals[ray, axis]
             # Offset, so that planes at round numbers do not lie between two cells.
-            cell = 8 * math.floor(place * per_m + 0.37) + int(2 * normals[ray, axis] + 2.5)
+            cell = 8 * math.floor(place * per_m + 0.37) + int(2 * facing + 2.5)
             key = (key ^ np.uint64(cell)) * np.uint64(0x9E3779B97F4A7C15)
             key ^= key >> np.uint64(29)
         slot = (key >> np.uint64(32)) * slots >> np.uint64(32)

@@ -7,12 +7,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sunclad.model.arrays import Integers
+from sunclad.model.arrays import Floats, Integers
 from sunclad.model.irradiance import Irradiance
 from sunclad.model.panels import Panels
 from sunclad.model.progress import Progress, parallel_map, silent
 from sunclad.model.samples import AREA_SAMPLES
-from sunclad.solar.beams import as_beams
+from sunclad.solar.beams import as_beams, cast_shade
 from sunclad.solar.masks import from_masks
 from sunclad.solar.points import Sensors
 from sunclad.solar.reflection import reflected_light
@@ -25,6 +25,11 @@ _REFLECTED_AT_ONCE = 256
 _RAYS = 96
 _FEW_PANELS = 100
 """Fewer get up to four times the rays, since their errors do not average out."""
+_MOST_KNOWN = 10_000
+"""Panels whose masks are kept: up to 150 MB."""
+
+KnownShade = dict[bytes, Integers]
+"""One scene's masks for the beams that have been through it."""
 
 
 def traced_irradiance(
@@ -32,6 +37,7 @@ def traced_irradiance(
     groups: Sequence[Panels],
     workers: int = 1,
     progress: Progress = silent,
+    known: KnownShade | None = None,
 ) -> list[Irradiance]:
     """Return the light on each group, with every panel shading every other.
 
@@ -46,7 +52,10 @@ def traced_irradiance(
     diffuse = np.empty((2, count, sky.radiance.shape[1]), np.float32)
 
     def shade(rows: Integers) -> None:
-        masks = world.masks(as_beams(samples[rows], axes[rows, 2:]), sky.directions)
+        beams = as_beams(samples[rows], axes[rows, 2:])
+        masks = _scene_masks(surroundings, beams, known)
+        cast_shade(world.solids[-1], beams, sky.directions, masks[0])
+        masks[1:] &= masks[0]
         light = from_masks(sky, axes[rows, 2], masks)
         beam_share[:, rows], sunlit[:, rows] = light.beam_share, masks[:, :, : shape[2]]
         diffuse[0, rows] = light.diffuse
@@ -73,3 +82,13 @@ def traced_irradiance(
         )
         for start, end in itertools.pairwise(ends)
     ]
+
+
+def _scene_masks(scene: Surroundings, beams: Floats, known: KnownShade | None) -> Integers:
+    if known is None or len(known) > _MOST_KNOWN:
+        return scene.masks(beams, scene.sky.directions)
+    keys = [beam.tobytes() for beam in beams]
+    new = [row for row, key in enumerate(keys) if key not in known]
+    traced = scene.masks(beams[new], scene.sky.directions).swapaxes(0, 1)
+    known.update(zip([keys[row] for row in new], traced, strict=True))
+    return np.stack([known[key] for key in keys], axis=1)

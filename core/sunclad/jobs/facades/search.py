@@ -59,10 +59,11 @@ class Found:
 def simulate_each(run: Run, designs: Sequence[Combination]) -> dict[Combination, Performance]:
     """Score whole designs as ``evaluate`` does: by the general path, with all sides in place."""
     cladding, alone = run.prepared.cladding, replace(run.how, workers=1, progress=silent)
+    simulator = cladding.simulator.for_alternatives()
 
     def simulate(design: Combination) -> Performance:
         system = cladding.system(dict(design), alone)
-        return simulate_system(cladding.simulator, system, run.prepared.market, alone)
+        return simulate_system(simulator, system, run.prepared.market, alone)
 
     found = {}
     for design, each in zip(designs, parallel_map(simulate, designs, run.how.workers), strict=True):
