@@ -76,3 +76,10 @@ def test_wall_area_of_random_overlapping_boxes_is_their_perimeter(seed):
     perimeter = shapely.union_all([shapely.box(*plan) for plan in plans]).length
     found = sum(facade.outline.area for facade in with_surfaces(Scene(triangles)).facades)
     assert found == pytest.approx(5 * perimeter, rel=0.005)
+
+
+@pytest.mark.parametrize(("start_m", "height_m"), [(10, 6), (10.2, 6), (9, 1), (10, 90)])
+def test_a_neighbour_hides_a_party_wall_however_deep_it_is(start_m, height_m):
+    neighbour = box(start_m, -40, 90, 40, height_m)
+    scene = with_surfaces(Scene(box(0, 0, 10, 6, 9), context=neighbour))
+    assert areas(scene, "free")["east-1"] == 6 * max(9 - height_m, 0)

@@ -32,7 +32,7 @@ _SKIN_M = 0.02
 _CLEARANCE_M = 0.5
 """Wall with something this close in front of it counts as hidden."""
 _HIDING_M = 10.0
-"""What stands farther from the building than this shades its walls, but does not hide them."""
+"""Under an open sky, what stands farther away than this shades a wall but does not hide it."""
 _WINDOW_DEPTH_M = (-0.6, 0.3)
 _MIN_SKY_SHARE = 0.02
 _VIEW = cosine_directions(96)
@@ -61,9 +61,8 @@ def with_surfaces(scene: Scene) -> Scene:
     planes = find_planes(scene.building, _MIN_AREA_M2, _MAX_PLANES)
     panes = [plane.origin + triangulate(_holes(plane)) @ plane.axes[:2] for plane in planes]
     scene = replace(scene, windows=joined([scene.windows, *panes]))
-    everything, points = scene.everything, scene.building.reshape(-1, 3)
-    low, high = points.min(axis=0), points.max(axis=0)
-    around = everything[overlaps_box(everything, low - _HIDING_M, high + _HIDING_M)]
+    low, high = scene.building.min(axis=(0, 1)), scene.building.max(axis=(0, 1))
+    around = _able_to_hide(scene, low, high)
     nearby = around[overlaps_box(around, low - 1, high + 1)]
     viewer = _Viewer(Obstacles(scene.own), Obstacles(around), nearby, scene.windows)
     surfaces = [
@@ -77,6 +76,16 @@ def with_surfaces(scene: Scene) -> Scene:
         facades=_named([surface for surface in surfaces if _is_wall(surface.axes)]),
         roofs=_named([surface for surface in surfaces if not _is_wall(surface.axes)]),
     )
+
+
+def _able_to_hide(scene: Scene, low: Floats, high: Floats) -> Floats:
+    """Leave out the distant context where that is safe, since a scan takes seconds to index."""
+    everything, others = scene.everything, joined([scene.context, scene.trees])
+    # A wall under a neighbour's roof is closed in by that neighbour's far side, however far.
+    overhead = low + np.array([-1, -1, _SKIN_M]), high + np.array([1, 1, np.inf])
+    if overlaps_box(others, *overhead).any():
+        return everything
+    return everything[overlaps_box(everything, low - _HIDING_M, high + _HIDING_M)]
 
 
 def _is_wall(axes: Floats) -> bool:
