@@ -119,6 +119,21 @@ def by_radiance(sweep, scenario, width_m, numbers, step=10.0):
     return found
 
 
+def hourly_cv_rmse(sweep, scenario, width_m, numbers):
+    """Return each of some fixed shades' hourly error in irradiance, over the hours with light."""
+    groups = [shades.panels(sweep.tilts[scenario], width_m) for shades in sweep.facades]
+    each = [g.subset(np.arange(len(g)) == row) for g in groups for row in range(len(g))]
+    asked, engine = [each[number] for number in numbers], sweep.simulator.engine
+    ours, theirs = (
+        np.vstack([light.poa_global()[:, light.daylight.hours] for light in lights])
+        for lights in (
+            engine("fast").irradiance(groups),
+            engine("radiance").irradiance_among(asked, groups, core_count()),
+        )
+    )
+    return np.sqrt(np.mean((ours[numbers] - theirs) ** 2, axis=1)) / theirs.mean(axis=1)
+
+
 def inner_corner():
     """A four-storey L with a neighbour across the street."""
     walls, glass = block(ell(18, 9), 4)
@@ -147,6 +162,9 @@ def radiance():
         errors = ours / by_radiance(sweep, scenario, width_m, numbers, step=7.5) - 1
         cells = " | ".join(f"{light:+.1%}, {energy:+.1%}" for light, energy in errors.T)
         print(f"| {scenario}, {width_m} m | {cells} |", flush=True)
+        if scenario != "tracking":
+            hourly = hourly_cv_rmse(sweep, scenario, width_m, numbers)
+            print("| hourly CV(RMSE) |", " | ".join(f"{each:.1%}" for each in hourly), "|")
 
 
 def hong_kong():
