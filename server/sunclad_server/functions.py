@@ -14,7 +14,7 @@ from sunclad.jobs.overrides import overridden
 from sunclad.model.cache import digest
 from sunclad.model.errors import InputError, suggestion
 from sunclad.model.weather import HOURS_PER_YEAR
-from sunclad.readers.models import read_model
+from sunclad.readers.formats import read_model
 from sunclad.result import Result
 from sunclad.search.objectives import score
 from sunclad.search.ranking import choose

@@ -9,7 +9,8 @@ from ladybug_geometry.geometry3d import Point3D
 import sunclad
 from benchmarks.scenes import ball, box, south_windows
 from sunclad.geometry.triangles import normals_and_areas
-from sunclad.readers.models import build_scene, read_model
+from sunclad.readers.formats import read_model
+from sunclad.readers.models import build_scene
 from sunclad.readers.roles import role_from_name
 from sunclad.study.schema import Building, Context
 from sunclad.writers.rhino import write_layers

@@ -8,7 +8,7 @@ import trimesh
 
 from benchmarks.roof_scenes import write_cloud
 from sunclad.model.errors import InputError
-from sunclad.readers.models import read_model
+from sunclad.readers.formats import read_model
 from sunclad.readers.point_cloud import open_cloud, read_points
 from sunclad.readers.raster import open_raster, read_heights
 from sunclad.readers.survey import Grid

@@ -8,7 +8,10 @@ from shapely import Geometry, Polygon
 
 from sunclad.model.arrays import Flags, Floats, Integers
 from sunclad.model.panels import Panels
-from sunclad.model.scene import no_triangles
+from sunclad.model.scene import Surface, no_triangles
+
+_TILE_M = 1.0
+"""Flat pieces of this size stay within 3 cm of a wall with a radius of 4 m."""
 
 
 def joined(groups: Iterable[Floats]) -> Floats:
@@ -58,6 +61,16 @@ def triangulate(shape: Geometry) -> Floats:
     pieces = shapely.get_parts(shapely.constrained_delaunay_triangles(polygons))
     corners = shapely.get_coordinates(shapely.orient_polygons(pieces))
     return np.asarray(corners.reshape(-1, 4, 2)[:, :3])
+
+
+def draped(surface: Surface, shape: Geometry, depth_m: float = 0.0) -> Floats:
+    """Return the scene's triangles for a shape that is drawn on a surface, flat or bent."""
+    if surface.bend is not None and not shape.is_empty:
+        left, bottom, right, top = shape.bounds
+        u, v = np.meshgrid(np.arange(left, right, _TILE_M), np.arange(bottom, top, _TILE_M))
+        tiles = shapely.intersection(shapely.box(u, v, u + _TILE_M, v + _TILE_M).ravel(), shape)
+        shape = shapely.GeometryCollection(tiles.tolist())
+    return surface.to_scene(np.insert(triangulate(shape), 2, depth_m, axis=2))
 
 
 def _untangled(polygon: Polygon) -> list[Polygon]:

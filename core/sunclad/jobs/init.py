@@ -7,7 +7,8 @@ from pathlib import Path
 from sunclad.layout.wall import has_room, installable
 from sunclad.model.errors import InputError
 from sunclad.readers.epw import read_weather
-from sunclad.readers.models import build_scene, read_model
+from sunclad.readers.formats import read_model
+from sunclad.readers.models import build_scene
 from sunclad.study.load import checked
 from sunclad.study.schema import Building, Context, Placing
 

@@ -15,7 +15,8 @@ from sunclad.model.scene import METRES_PER_UNIT, Scene
 from sunclad.model.text import decode, require_file
 from sunclad.readers.cityjson import CITY_SUFFIXES, read_city
 from sunclad.readers.epw import read_weather
-from sunclad.readers.models import MODEL_SUFFIXES, build_scene, read_model
+from sunclad.readers.formats import MODEL_SUFFIXES, read_model
+from sunclad.readers.models import build_scene
 from sunclad.readers.series import TABLE_SUFFIXES, read_meter
 from sunclad.site.load import load_site
 from sunclad.study.demand import DemandSettings

@@ -14,13 +14,11 @@ from sunclad.model.arrays import Floats
 from sunclad.model.errors import InputError
 from sunclad.model.limits import TRIANGLES, refuse_above
 from sunclad.model.scene import METRES_PER_UNIT, Frame, ModelFile, Part, Role, Scene
-from sunclad.model.text import require_file
-from sunclad.readers.cityjson import CITY_SUFFIXES, read_cityjson
-from sunclad.readers.obj import MAX_COORDINATE, read_obj
+from sunclad.readers.cityjson import CITY_SUFFIXES
+from sunclad.readers.formats import read_model
 from sunclad.readers.roles import assign_roles, listed, on_layer, role_from_name
 from sunclad.study.schema import Building, Context, Study
 
-MODEL_SUFFIXES = (".3dm", ".hbjson", ".obj", ".ply", ".stl", ".glb")
 _CREDIBLE_SIZE_M = (2.0, 2000.0)
 # Beyond this, single precision cannot tell one side of a wall from the other.
 _MAX_TRACED_SIZE_M = 100_000.0
@@ -30,39 +28,6 @@ _ROLES: tuple[Role, ...] = ("building", "window", "fixture", "context", "tree")
 Purpose = Literal["layout", "own panels", "sunlight", "inspection"]
 """What a scene is for. A raw scan is refused for a layout, and sunlight needs no façades. An
 inspection only questions what would otherwise be refused."""
-
-
-def read_model(path: Path) -> ModelFile:
-    """Read a model file of any supported format, as it is."""
-    suffix = require_file(path).suffix.lower()
-    # Imported on demand: Honeybee alone takes seconds.
-    if suffix == ".3dm":
-        from sunclad.readers.rhino import read_rhino as read
-    elif suffix == ".hbjson":
-        from sunclad.readers.hbjson import read_hbjson as read
-    elif suffix == ".obj":
-        read = read_obj
-    elif suffix in MODEL_SUFFIXES:
-        from sunclad.readers.mesh import read_mesh as read
-    elif suffix in CITY_SUFFIXES:
-        read = read_cityjson
-    else:
-        raise InputError(
-            f"{path}: this kind of model cannot be read. Export it as {', '.join(MODEL_SUFFIXES)}."
-        )
-    model = read(path)
-    count = sum(len(part.triangles) for part in model.parts)
-    if not count:
-        advice = f"Export the building as a mesh or as solids. {' '.join(model.warnings)}"
-        raise InputError(f"{path}: it has no faces. {advice.strip()}")
-    refuse_above(TRIANGLES, count, path)
-    for part in model.parts:
-        if not (np.abs(part.triangles) < MAX_COORDINATE).all():
-            raise InputError(
-                f"{path}: some vertices of '{part.name}' are not numbers, or are impossibly far "
-                "away. Repair it, or export it again."
-            )
-    return model
 
 
 def build_scene(

@@ -6,7 +6,7 @@ from pathlib import Path
 from sunclad.model.errors import InputError
 from sunclad.model.extras import require_extra
 from sunclad.model.scene import ModelFile, Part, Scene
-from sunclad.readers.models import read_model
+from sunclad.readers.formats import read_model
 from sunclad.readers.roles import on_layer
 from sunclad.study.schema import Study
 

@@ -7,7 +7,8 @@ from sunclad.geometry.triangles import joined
 from sunclad.model.errors import InputError
 from sunclad.model.progress import Progress, silent
 from sunclad.model.scene import no_triangles
-from sunclad.readers.models import open_ground, read_model
+from sunclad.readers.formats import read_model
+from sunclad.readers.models import open_ground
 from sunclad.readers.panels import DrawnPanels, panel_parts, read_panels
 from sunclad.readers.roles import listed, role_from_name
 from sunclad.site.load import Site, load_site, load_weather, require_inputs

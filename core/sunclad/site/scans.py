@@ -17,7 +17,7 @@ from sunclad.geometry.triangles import joined, normals_and_areas, overlaps_box
 from sunclad.model.arrays import Floats
 from sunclad.model.errors import InputError
 from sunclad.model.scene import Frame
-from sunclad.readers.models import read_model
+from sunclad.readers.formats import read_model
 from sunclad.readers.plans import Plan, read_plan
 from sunclad.study.capture import Scan
 

@@ -79,13 +79,13 @@ class Building(Section):
     up: UpAxis | None = None
     """Mesh formats only. Default: y for .glb, z for the rest."""
     layers: Names | None = None
-    """The Rhino layers or OBJ groups of the building. Default: told from their names."""
+    """The layers, groups or materials of the building. Default: found from the model."""
     window_layers: Names | None = None
-    """Those of its windows and doors. Default: told from their names."""
+    """Those of its windows and doors. Default: found from the model."""
     facades: Names | None = None
     """Compass sides, or ids from `sunclad inspect`. Default: all worth cladding."""
     ground_level: Number | None = None
-    """The ground's height, in model units. Default: the foot of the building."""
+    """The ground's height, in model units. Default: the terrain, zero or the building's foot."""
     reflectance: Share = 0.35
     """Of its walls, windows and roofs."""
     program: str = "office"
@@ -96,6 +96,12 @@ class Building(Section):
     """For the energy model, where the geometry has no windows."""
     thermal_effect: bool = False
     """Run EnergyPlus with and without the façade panels, and report the change in its loads."""
+    select: Annotated[int, Field(ge=1)] | tuple[Number, Number] | str | None = None
+    """Which of several buildings: its number or name from `sunclad inspect`, [x, y] or "all"."""
+    pv_layers: Names | None = None
+    """Further layers to clad, such as balustrades, spandrels or a roof drawn as shades."""
+    fixture_layers: Names | None = None
+    """Layers that belong to the building and shade it, but get no panels."""
 
 
 class Context(Section):
@@ -106,7 +112,7 @@ class Context(Section):
     trees: Files = ()
     """Files that hold only trees."""
     layers: Names | None = None
-    """The context's layers in the building's file. Default: told from their names."""
+    """The context's layers in the building's file. Default: found from the model."""
     tree_layers: Names | None = None
     """The trees' layers, in any file. Default: told from their names."""
     reflectance: Share = 0.2
@@ -115,6 +121,8 @@ class Context(Section):
     """The share of light that passes through a crown in leaf."""
     bare_tree_transmittance: Share | None = None
     """The same from November to April (May to October in the south). Default: evergreen."""
+    ground_layers: Names | None = None
+    """The terrain's layers, in any file. Default: found from the model."""
 
 
 class Placing(Section):

@@ -11,16 +11,18 @@ from typing import Any
 import numpy as np
 import shapely
 
+from sunclad.model.bend import Bend
 from sunclad.model.errors import InputError
 from sunclad.model.report_data import DesignSummary, Location, Material, PanelGroup, ReportData
 from sunclad.model.result import RESULT_VERSION, ResultData, SunlightMap
-from sunclad.model.scene import Frame, Scene, Surface
+from sunclad.model.scene import Evidence, Frame, Scene, Surface
 from sunclad.model.text import read_bytes
 from sunclad.writers import version1
 
 DRAWING_FILE = "drawing.npz"
 _FIELDS = ("scene", "place", "exhibits", "sunlight")
 _KINDS = (
+    Bend,
     DesignSummary,
     Frame,
     Location,
@@ -72,7 +74,8 @@ def _packed(value: Any, data: io.BytesIO) -> Any:
     if isinstance(value, bytes):
         return ["bytes", stored(value)]
     if is_dataclass(value):
-        content = {each.name: _packed(getattr(value, each.name), data) for each in fields(value)}
+        items = ((each.name, getattr(value, each.name)) for each in fields(value))
+        content = {key: _packed(item, data) for key, item in items if type(item) is not Evidence}
         return [type(value).__name__, content]
     if isinstance(value, Mapping):
         return ["mapping", [[key, _packed(item, data)] for key, item in value.items()]]

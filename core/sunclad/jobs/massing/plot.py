@@ -14,7 +14,8 @@ from sunclad.model.errors import InputError
 from sunclad.model.scene import METRES_PER_UNIT, ModelFile, Part, no_triangles
 from sunclad.readers.crs import extent_text, map_units, reproject
 from sunclad.readers.footprints import read_footprints
-from sunclad.readers.models import build_scene, read_model
+from sunclad.readers.formats import read_model
+from sunclad.readers.models import build_scene
 from sunclad.site.load import Site, load_weather, require_inputs
 from sunclad.site.terrain import load_landscape, with_terrain
 from sunclad.study.schema import Building, Study

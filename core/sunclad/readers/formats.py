@@ -1,0 +1,47 @@
+"""Chooses the reader for a model file."""
+
+from pathlib import Path
+
+import numpy as np
+
+from sunclad.model.errors import InputError
+from sunclad.model.limits import TRIANGLES, refuse_above
+from sunclad.model.scene import ModelFile
+from sunclad.model.text import require_file
+from sunclad.readers.cityjson import CITY_SUFFIXES, read_cityjson
+from sunclad.readers.obj import MAX_COORDINATE, read_obj
+
+MODEL_SUFFIXES = (".3dm", ".hbjson", ".obj", ".ply", ".stl", ".glb")
+
+
+def read_model(path: Path) -> ModelFile:
+    """Read a model file of any supported format, as it is."""
+    suffix = require_file(path).suffix.lower()
+    # Imported on demand: Honeybee alone takes seconds.
+    if suffix == ".3dm":
+        from sunclad.readers.rhino import read_rhino as read
+    elif suffix == ".hbjson":
+        from sunclad.readers.hbjson import read_hbjson as read
+    elif suffix == ".obj":
+        read = read_obj
+    elif suffix in MODEL_SUFFIXES:
+        from sunclad.readers.mesh import read_mesh as read
+    elif suffix in CITY_SUFFIXES:
+        read = read_cityjson
+    else:
+        raise InputError(
+            f"{path}: this kind of model cannot be read. Export it as {', '.join(MODEL_SUFFIXES)}."
+        )
+    model = read(path)
+    count = sum(len(part.triangles) for part in model.parts)
+    if not count:
+        advice = f"Export the building as a mesh or as solids. {' '.join(model.warnings)}"
+        raise InputError(f"{path}: it has no faces. {advice.strip()}")
+    refuse_above(TRIANGLES, count, path)
+    for part in model.parts:
+        if not (np.abs(part.triangles) < MAX_COORDINATE).all():
+            raise InputError(
+                f"{path}: some vertices of '{part.name}' are not numbers, or are impossibly far "
+                "away. Repair it, or export it again."
+            )
+    return model
