@@ -17,6 +17,7 @@ class Limit:
 
 
 MODEL_MEGABYTES = Limit(500, "MB", "Export only the building and what stands near it.")
+MATERIAL_MEGABYTES = Limit(20, "MB", "Leave out the materials that are not used.")
 TABLE_MEGABYTES = Limit(100, "MB", "Keep only the years and the columns that you need.")
 TEXT_SURVEY_MEGABYTES = Limit(200, "MB", "Convert it to LAZ or GeoTIFF, or cut it into tiles.")
 WEATHER_MEGABYTES = Limit(50, "MB", "Give one hourly EPW file.")

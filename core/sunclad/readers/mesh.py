@@ -16,6 +16,7 @@ from sunclad.model.errors import InputError
 from sunclad.model.limits import BLOCK_DEPTH, TRIANGLES, refuse_above
 from sunclad.model.scene import ModelFile, Part
 from sunclad.model.text import decode, read_bytes, read_start
+from sunclad.readers.materials import SurfaceMaterial, gltf_materials
 from sunclad.readers.plain_survey import CLASS_HEADING
 
 _CURE = "Export it again."
@@ -76,13 +77,23 @@ def _parts(path: Path, scene: Any, kind: str) -> tuple[list[Part], int]:
     nodes = {node: scene.geometry[scene.graph[node][1]] for node in scene.graph.nodes_geometry}
     meshes = {node: mesh for node, mesh in nodes.items() if len(getattr(mesh, "faces", ()))}
     refuse_above(TRIANGLES, sum(len(mesh.faces) for mesh in meshes.values()), path)
-    parts = []
+    parts, materials = [], _glb_materials(path, scene) if kind == "glb" else {}
     for node, mesh in meshes.items():
-        transform = scene.graph[node][0]
+        transform, geometry = scene.graph[node]
         triangles, faces = _ply_faces(mesh) if kind == "ply" else (np.asarray(mesh.triangles), None)
         name = _full_name(path, scene, node) if kind == "glb" or len(nodes) > 1 else "default"
-        parts.append(Part(name, triangles @ transform[:3, :3].T + transform[:3, 3], faces=faces))
+        placed = triangles @ transform[:3, :3].T + transform[:3, 3]
+        own = materials.get(geometry, SurfaceMaterial())
+        parts.append(Part(name, placed, faces=faces, material=own.name, opacity=own.opacity))
     return parts, len(nodes) - len(meshes)
+
+
+def _glb_materials(path: Path, scene: Any) -> dict[str, SurfaceMaterial]:
+    """Return them by the name of the geometry. trimesh would decode their textures as well."""
+    materials = gltf_materials(_glb_description(read_bytes(path)))
+    if len(materials) != len(scene.geometry):
+        return {}
+    return dict(zip(scene.geometry, materials, strict=True))
 
 
 def _full_name(path: Path, scene: Any, node: Any) -> str:
@@ -149,8 +160,12 @@ def _checked_stl(path: Path, content: bytes) -> bytes:
     return re.sub(r"(?<=\d),(?=\d)", ".", text).encode()
 
 
+def _glb_description(content: bytes) -> bytes:
+    return content[20 : 20 + int.from_bytes(content[12:16], "little")]
+
+
 def _checked_glb(path: Path, content: bytes) -> bytes:
-    description = content[20 : 20 + int.from_bytes(content[12:16], "little")]
+    description = _glb_description(content)
     if re.search(rb'"extensionsRequired"[^\]]*(draco|meshopt)', description):
         raise InputError(f"{path}: its meshes are compressed. Export it without compression.")
     return content

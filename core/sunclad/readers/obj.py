@@ -12,10 +12,11 @@ from sunclad.model.errors import InputError
 from sunclad.model.limits import TRIANGLES, refuse_above
 from sunclad.model.scene import ModelFile, Part
 from sunclad.model.text import read_text
+from sunclad.readers.materials import material_name, mtl_opacities
 
 MAX_COORDINATE = 1e12
 _UNITS = {"meter": "m", "millimeter": "mm", "centimeter": "cm", "inch": "in", "feet": "ft"}
-_NOT_GEOMETRY = {"", "vt", "vn", "vp", "s", "usemtl", "mtllib", "cstype", "deg", "parm", "end"}
+_NOT_GEOMETRY = {"", "vt", "vn", "vp", "s", "cstype", "deg", "parm", "end"}
 _SKIPPED = {
     "surf": "NURBS surface(s), which must be exported as meshes",
     **dict.fromkeys(("l", "p", "curv", "curv2", "trim", "hole"), "line(s), curve(s) or point(s)"),
@@ -23,13 +24,13 @@ _SKIPPED = {
 
 
 def read_obj(path: Path) -> ModelFile:
-    """Read the faces of an OBJ file, one part for each named group or object."""
+    """Read the faces of an OBJ file, one part for each named group or object and material."""
     text = read_text(path)
     refuse_above(TRIANGLES, max(text.count("\nf "), text.count("\nv ") / 3), path)
     vertices: list[tuple[float, float, float]] = []
-    groups: defaultdict[str, dict[int, list[int]]] = defaultdict(dict)
+    groups: defaultdict[tuple[str, str], dict[int, list[int]]] = defaultdict(dict)
     skipped: Counter[str] = Counter()
-    names, count = _Names(), 0
+    names, count, material, libraries = _Names(), 0, "", []
     for number, line in _statements(text):
         keyword, *words = line.split("#")[0].split() or [""]
         keyword = keyword.lower()
@@ -37,10 +38,14 @@ def read_obj(path: Path) -> ModelFile:
             if keyword == "v":
                 vertices.append(_vertex(words))
             elif keyword == "f":
-                groups[names.of_face()][number] = _face(words, len(vertices))
+                groups[names.of_face(), material][number] = _face(words, len(vertices))
                 count += len(words) - 2
             elif keyword in {"g", "o"}:
                 names.state(keyword, re.split(r"\s#", line.strip())[0][1:].strip())
+            elif keyword == "usemtl":
+                material = material_name(line)
+            elif keyword == "mtllib":
+                libraries.append(line.strip()[len(keyword) :].strip())
             elif keyword not in _NOT_GEOMETRY:
                 skipped[_SKIPPED.get(keyword, "line(s) that are not OBJ")] += 1
         except (ValueError, IndexError):
@@ -50,10 +55,11 @@ def read_obj(path: Path) -> ModelFile:
             ) from None
     refuse_above(TRIANGLES, count, path)
     points = np.array(vertices).reshape(-1, 3)
-    parts = []
-    for name, by_line in groups.items():
+    parts, opacities = [], mtl_opacities(path, libraries)
+    for (name, material), by_line in groups.items():
         triangles, faces = from_faces(points, list(by_line.values()))
-        parts.append(Part(name, triangles, faces=np.array(list(by_line))[faces]))
+        lines, opacity = np.array(list(by_line))[faces], opacities.get(material)
+        parts.append(Part(name, triangles, faces=lines, material=material, opacity=opacity))
     # SketchUp names its units in a comment.
     stated = re.search(rf"^# *File units *= *({'|'.join(_UNITS)})", text[:1000], re.MULTILINE)
     return ModelFile(

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,8 @@ from sunclad.model.errors import InputError
 from sunclad.model.limits import BLOCK_DEPTH, BLOCK_OBJECTS, TRIANGLES, refuse_above
 from sunclad.model.scene import METRES_PER_UNIT, ModelFile, Part
 from sunclad.model.text import read_bytes
+from sunclad.readers.materials import SurfaceMaterial
+from sunclad.readers.rhino_layers import Layers
 from sunclad.readers.roles import listed
 
 UNIT_SYSTEMS = {
@@ -33,7 +35,7 @@ Faces = tuple[Floats, Integers]
 
 
 def read_rhino(path: Path) -> ModelFile:
-    """Read the visible surfaces and meshes of a .3dm file, one part for each layer."""
+    """Read the visible surfaces and meshes of a .3dm file, a part for each layer and material."""
     document = rhino3dm.File3dm.FromByteArray(read_bytes(path))
     if document is None:
         raise InputError(f"{path}: this is not a Rhino file, or it is damaged. Save it again.")
@@ -47,6 +49,9 @@ def read_rhino(path: Path) -> ModelFile:
     contents = _Contents(path, document, _PLANAR_M / METRES_PER_UNIT[units or "m"])
     parts, tags = _by_layer(contents.placed())
     skipped = [f"{count} {what}" for what, count in contents.skipped.items()]
+    if hidden := contents.hidden:
+        layers = f"layer{'s' if len(hidden) > 1 else ''} {listed(hidden)}"
+        skipped.insert(0, f"{hidden.total()} hidden object(s) on {layers}")
     warnings = [f"{path.name}: skipped {what}." for what in skipped]
     if not parts:
         raise InputError(
@@ -88,41 +93,28 @@ def faces_of(geometry: Any, tolerance: float) -> tuple[Faces, int]:
 
 
 def _by_layer(items: Iterable["_Item"]) -> tuple[list[Part], dict[int, Mapping[str, str]]]:
-    """Gather objects by layer, and number their faces in the file's order."""
-    by_layer: defaultdict[str, list[Faces]] = defaultdict(list)
+    """Gather objects by layer and material, and number their faces in the file's order."""
+    by_layer: defaultdict[tuple[str, SurfaceMaterial], list[Faces]] = defaultdict(list)
     tags, first = {}, 0
     for item in items:
         triangles, faces = item.faces
         if item.tags:  # one of Sunclad's panels, however many triangles it takes
             tags[first], faces = item.tags, np.zeros_like(faces)
         if len(triangles):
-            by_layer[item.layer].append((triangles, first + faces))
+            material = item.material or SurfaceMaterial()
+            by_layer[item.layer, material].append((triangles, first + faces))
             first += int(faces.max()) + 1
     parts = [
-        Part(layer, joined(t for t, _ in own), faces=np.concatenate([faces for _, faces in own]))
-        for layer, own in by_layer.items()
+        Part(
+            layer,
+            joined(triangles for triangles, _ in own),
+            faces=np.concatenate([faces for _, faces in own]),
+            material=material.name,
+            opacity=material.opacity,
+        )
+        for (layer, material), own in by_layer.items()
     ]
     return parts, tags
-
-
-class _Layers:
-    def __init__(self, document: Any) -> None:
-        self._by_index = {layer.Index: layer for layer in document.Layers}
-        self._by_id = {layer.Id: layer for layer in self._by_index.values()}
-
-    def _ancestry(self, index: int) -> list[Any]:
-        chain: list[Any] = []
-        layer = self._by_index.get(index)
-        while layer is not None and len(chain) <= len(self._by_id):
-            chain.insert(0, layer)
-            layer = self._by_id.get(layer.ParentLayerId)
-        return chain
-
-    def name(self, index: int) -> str:
-        return "::".join(layer.Name for layer in self._ancestry(index)) or "Default"
-
-    def visible(self, index: int) -> bool:
-        return all(layer.Visible for layer in self._ancestry(index))
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,6 +127,8 @@ class _Item:
     """The id of the block that it places, if it is an instance."""
     placing: Floats | None = None
     tags: Mapping[str, str] | None = None
+    material: SurfaceMaterial | None = None
+    """None where it takes that of the instance that places it."""
 
 
 class _Contents:
@@ -142,8 +136,9 @@ class _Contents:
 
     def __init__(self, path: Path, document: Any, tolerance: float) -> None:
         self.skipped: Counter[str] = Counter()
+        self.hidden: Counter[str] = Counter()
         self._path, self._document, self._tolerance = path, document, tolerance
-        self._layers = _Layers(document)
+        self._layers = Layers(document)
         self._blocks: dict[Any, list[_Item]] = {}
         self._sizes: dict[Any, tuple[int, int]] = {}
 
@@ -165,22 +160,24 @@ class _Contents:
         for found in objects:
             attributes, geometry = found.Attributes, found.Geometry
             layer = self._layers.name(attributes.LayerIndex)
+            material = self._layers.material(attributes)
             if not (attributes.Visible and self._layers.visible(attributes.LayerIndex)):
-                self.skipped[f"hidden object(s) on layer '{layer}'"] += 1
+                self.hidden[layer] += 1
             elif attributes.ActiveSpace == rhino3dm.ActiveSpace.PageSpace:
                 self.skipped["object(s) on layout pages"] += 1
             elif _is_clipping_plane(geometry):
                 self.skipped["clipping plane(s)"] += 1
             elif isinstance(geometry, rhino3dm.InstanceReference):
                 rows = [[getattr(geometry.Xform, f"M{i}{j}") for j in range(4)] for i in range(4)]
-                items.append(_Item(layer, numbered([]), geometry.ParentIdefId, np.array(rows)))
+                block, placing = geometry.ParentIdefId, np.array(rows)
+                items.append(_Item(layer, numbered([]), block, placing, material=material))
             else:
                 faces, unmeshed = faces_of(geometry, self._tolerance)
                 is_panel = attributes.GetUserString("energy_kwh") and attributes.Name.startswith(
                     "panel "
                 )
                 tags = dict(attributes.GetUserStrings()) if is_panel else None
-                items.append(_Item(layer, faces, tags=tags))
+                items.append(_Item(layer, faces, tags=tags, material=material))
                 if unmeshed:
                     self.skipped[
                         f"curved face(s) with no mesh on layer '{layer}' (shade the view in "
@@ -211,16 +208,18 @@ class _Contents:
         return objects, triangles
 
     def _expand(
-        self, items: list[_Item], transform: Floats, outer_layer: str | None
+        self, items: list[_Item], transform: Floats, outer: _Item | None
     ) -> Iterator[_Item]:
         for item in items:
             # What is drawn on the default layer inside a block belongs to the block's own layer.
-            layer = outer_layer if outer_layer and item.layer in {"Default", "0"} else item.layer
+            layer = outer.layer if outer and item.layer in {"Default", "0"} else item.layer
+            material = item.material or (outer.material if outer else None)
             if item.placing is None:
                 triangles = item.faces[0] @ transform[:3, :3].T + transform[:3, 3]
-                yield _Item(layer, (triangles, item.faces[1]), tags=item.tags)
+                yield _Item(layer, (triangles, item.faces[1]), tags=item.tags, material=material)
             else:
-                yield from self._expand(self._block(item.block), transform @ item.placing, layer)
+                instance = replace(item, layer=layer, material=material)
+                yield from self._expand(self._block(item.block), transform @ item.placing, instance)
 
 
 def _is_clipping_plane(geometry: Any) -> bool:
