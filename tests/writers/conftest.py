@@ -1,4 +1,6 @@
+import contextlib
 import os
+import re
 import shutil
 from pathlib import Path
 
@@ -7,7 +9,15 @@ import pytest
 
 import sunclad
 from benchmarks import scenes
+from sunclad.writers.report import write_report
 from tests.helpers import write_obj
+
+NO_WEBGL = """
+const original = HTMLCanvasElement.prototype.getContext;
+HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
+  return kind.startsWith("webgl") ? null : original.call(this, kind, ...rest);
+};
+"""
 
 
 @pytest.fixture(scope="session")
@@ -49,3 +59,39 @@ def browser():
         )
         yield chromium
         chromium.close()
+
+
+@pytest.fixture(scope="module")
+def visit(browser):
+    """Opens a page, and fails the test on a console error or a request."""
+
+    @contextlib.contextmanager
+    def open_page(path, width=1100, webgl=True):
+        faults = []
+        with browser.new_page(viewport={"width": width, "height": 700}, offline=True) as page:
+            page.set_default_timeout(120_000)
+            page.on("console", lambda line: line.type == "error" and faults.append(line.text))
+            page.on("pageerror", lambda error: faults.append(error.stack))
+            own = (path.as_uri(), "data:")
+            page.on("request", lambda sent: sent.url.startswith(own) or faults.append(sent.url))
+            if not webgl:
+                page.add_init_script(NO_WEBGL)
+            page.goto(path.as_uri())
+            while not faults and not page.locator("body[data-ready]").count():
+                page.wait_for_timeout(100)
+            assert not faults
+            yield page
+            assert not re.search(r"\b(NaN|undefined|Infinity|null)\b", page.inner_text("main"))
+        assert not faults
+
+    return open_page
+
+
+@pytest.fixture(scope="module")
+def opened(visit, tmp_path_factory):
+    def open_report(result, width=1100, webgl=False):
+        path = tmp_path_factory.mktemp("page") / "report.html"
+        write_report(path, result, "my results")
+        return visit(path, width, webgl)
+
+    return open_report

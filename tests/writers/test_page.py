@@ -1,6 +1,5 @@
 """The report in a real browser. Every page fails its test on a console error or a request."""
 
-import contextlib
 import io
 import re
 import shlex
@@ -18,45 +17,13 @@ from sunclad.model.report_data import Material
 from sunclad.model.scene import tilt_and_azimuth
 from sunclad.search.objectives import score
 from sunclad.search.ranking import choose
-from sunclad.writers.report import write_report
 
-NO_WEBGL = """
-const original = HTMLCanvasElement.prototype.getContext;
-HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
-  return kind.startsWith("webgl") ? null : original.call(this, kind, ...rest);
-};
-"""
 POINT_OF_DESIGN = """(id) => {
   const chart = Chart.getChart("scatter"), last = chart.data.datasets.length - 1;
   const index = chart.data.datasets[last].data.findIndex((point) => point.design.id === id);
   const { x, y } = chart.getDatasetMeta(last).data[index];
   return { x, y };
 }"""
-
-
-@pytest.fixture(scope="module")
-def opened(browser, tmp_path_factory):
-    @contextlib.contextmanager
-    def open_report(result, width=1100, webgl=False):
-        path, faults = tmp_path_factory.mktemp("page") / "report.html", []
-        write_report(path, result, "my results")
-        with browser.new_page(viewport={"width": width, "height": 700}, offline=True) as page:
-            page.set_default_timeout(120_000)
-            page.on("console", lambda line: line.type == "error" and faults.append(line.text))
-            page.on("pageerror", lambda error: faults.append(error.stack))
-            own = (path.as_uri(), "data:")
-            page.on("request", lambda sent: sent.url.startswith(own) or faults.append(sent.url))
-            if not webgl:
-                page.add_init_script(NO_WEBGL)
-            page.goto(path.as_uri())
-            while not faults and not page.locator("body[data-ready]").count():
-                page.wait_for_timeout(100)
-            assert not faults
-            yield page
-            assert not re.search(r"\b(NaN|undefined|Infinity|null)\b", page.inner_text("main"))
-        assert not faults
-
-    return open_report
 
 
 def picture(page):

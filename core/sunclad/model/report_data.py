@@ -8,9 +8,14 @@ import numpy as np
 
 from sunclad.model.arrays import Floats
 from sunclad.model.panels import CORNERS
+from sunclad.model.scene import tilt_and_azimuth
 
 FLUSH_ID = 0
 """The id of plain flush cladding. Those of the front start at 1."""
+MOST_DIRECTIONS = 3
+"""Panels that face more ways than this, as along a curved wall, are spoken of together."""
+_WIDEST_GAP_ALL_ROUND = 45.0
+"""Degrees. With no wider gap between their azimuths, panels face every side."""
 
 
 @dataclass(frozen=True)
@@ -37,15 +42,18 @@ class Material:
 
 @dataclass(frozen=True, eq=False)
 class PanelGroup:
-    """Panels of one shape and orientation on one surface, with their year."""
+    """Panels of one shape and size on one surface, with their year."""
 
     surface: str
     centres: Floats
     """(n, 3)"""
     half_sides: Floats
-    """(2, 3) from a centre to the middles of two edges, anticlockwise seen from the front."""
+    """(2, 3) from a centre to the middles of two edges, anticlockwise seen from the front.
+
+    (n, 2, 3) where each panel has a direction of its own."""
     tilt: float
     azimuth: float
+    """With the tilt, the first panel's."""
     poa_kwh_m2: Floats
     energy_kwh: Floats
     outline: Floats = field(default_factory=CORNERS.copy)
@@ -55,6 +63,18 @@ class PanelGroup:
         return len(self.centres)
 
     @property
+    def is_parallel(self) -> bool:
+        return self.half_sides.ndim == 2
+
+    @property
+    def angles(self) -> tuple[Floats, Floats]:
+        """(n,) each panel's tilt, and its azimuth."""
+        if self.is_parallel:
+            return np.full(len(self), self.tilt), np.full(len(self), self.azimuth)
+        normals = np.cross(self.half_sides[:, 0], self.half_sides[:, 1]).astype(float)
+        return tilt_and_azimuth(normals / np.linalg.norm(normals, axis=1, keepdims=True))
+
+    @property
     def outlines(self) -> Floats:
         """(n, m, 3)"""
         return np.asarray(self.centres[:, None] + 2 * self.outline @ self.half_sides)
@@ -62,7 +82,7 @@ class PanelGroup:
     @property
     def size_m(self) -> tuple[float, float]:
         """The long edge and the short one."""
-        short, long = sorted(2 * np.linalg.norm(self.half_sides, axis=1))
+        short, long = sorted(2 * np.linalg.norm(self.half_sides.reshape(-1, 3)[:2], axis=1))
         return float(long), float(short)
 
 
@@ -95,3 +115,21 @@ class ReportData:
 def attitude(tilt: float, azimuth: float) -> str:
     """Say how panels are tilted and, unless they lie level, which way they face."""
     return f"tilt {tilt:.0f}°" + (f", azimuth {azimuth:.0f}°" if tilt else "")
+
+
+def attitudes(tilts: Floats, azimuths: Floats) -> str:
+    """Say the same of panels that differ, as ranges. Azimuths run clockwise."""
+    least, most = round(float(tilts.min())), round(float(tilts.max()))
+    ways = np.unique(azimuths.round() % 360)
+    if least == most and (len(ways) == 1 or not most):
+        return attitude(float(tilts[0]), float(azimuths[0]))
+    gaps = np.diff(ways, append=ways[0] + 360)
+    first, last = ways[(gaps.argmax() + 1) % len(ways)], ways[gaps.argmax()]
+    facing = "facing all round"
+    if gaps.max() > _WIDEST_GAP_ALL_ROUND:
+        facing = f"azimuth {_span(first, last)}"
+    return f"tilt {_span(least, most)}, {facing}"
+
+
+def _span(first: float, last: float) -> str:
+    return f"{first:.0f}°" if first == last else f"{first:.0f} to {last:.0f}°"

@@ -43,8 +43,10 @@ def _light_map(simulator: Simulator, facade: Surface, cell_m: float) -> Floats:
     lines = shapely.shortest_line(
         facade.free if inner.is_empty else inner, shapely.points(u.ravel(), v.ravel())
     )
-    points = facade.to_scene(shapely.get_coordinates(lines)[::2]) + _OFF_WALL_M * facade.normal
-    light = irradiation_kwh_m2(simulator.surroundings, points, np.tile(facade.normal, (u.size, 1)))
+    uv = shapely.get_coordinates(lines)[::2]
+    depth_m = _OFF_WALL_M + (facade.bend.relief_m if facade.bend else 0.0)
+    points = facade.to_scene(np.insert(uv, 2, depth_m, axis=1))
+    light = irradiation_kwh_m2(simulator.surroundings, points, facade.axes_at(uv)[:, 2].copy())
     return np.asarray(light.reshape(u.shape), np.float32)
 
 

@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from sunclad.model.report_data import Material, attitude
+from sunclad.model.report_data import MOST_DIRECTIONS, Material, attitude, attitudes
 from sunclad.model.scene import tilt_and_azimuth
 from sunclad.model.system import Array, System
 
@@ -52,5 +52,8 @@ def _supports(array: Array) -> list[str]:
         return ["Hinges and drives"] * len(array)
     if array.mounting == "flush":
         return ["Flush fixings"] * len(array)
-    angles = np.column_stack(tilt_and_azimuth(array.panels.normals)).tolist()
-    return [f"Supports at {attitude(*pair)}" for pair in angles]
+    tilts, azimuths = tilt_and_azimuth(array.panels.normals)
+    names = list(map(attitude, tilts.tolist(), azimuths.tolist()))
+    if len(set(names)) > MOST_DIRECTIONS:
+        names = [attitudes(tilts, azimuths)] * len(array)
+    return [f"Supports at {name}" for name in names]

@@ -4,11 +4,15 @@ from collections import defaultdict
 
 import numpy as np
 
+from sunclad.model.arrays import Floats
 from sunclad.model.panels import CORNERS
-from sunclad.model.report_data import FLUSH_ID, DesignSummary, PanelGroup
+from sunclad.model.report_data import FLUSH_ID, MOST_DIRECTIONS, DesignSummary, PanelGroup
 from sunclad.model.result import ResultData
-from sunclad.model.scene import Frame
+from sunclad.model.scene import Frame, Surface
 from sunclad.model.weather import HOURS_PER_YEAR
+
+_PROBE_SHARE = 0.2
+"""Of a half side: far enough to span rounding, and near enough for the wall to be straight."""
 
 
 def saved_design(result: ResultData) -> DesignSummary:
@@ -35,33 +39,61 @@ def other_designs(result: ResultData) -> list[DesignSummary]:
     return [*others, known[FLUSH_ID]] if FLUSH_ID in known else others
 
 
+def unrolled(group: PanelGroup, surface: Surface) -> tuple[Floats, Floats]:
+    """Return (n, 3) centres and (n, 2, 3) half sides, as a surface's u, v and depth.
+
+    Each panel stays a parallelogram, and whole even at the seam of a wall that closes on itself.
+    """
+    centres = surface.to_plane(group.centres)
+    ahead, behind = (
+        (surface.to_plane(group.centres[:, None] + share * group.half_sides) - centres[:, None])
+        / share
+        for share in (_PROBE_SHARE, -_PROBE_SHARE)
+    )
+    leaps = np.abs(ahead - behind)[..., :1] > group.size_m[0]
+    shorter = np.where(np.abs(ahead[..., :1]) < np.abs(behind[..., :1]), ahead, behind)
+    return centres, np.where(leaps, shorter, (ahead + behind) / 2)
+
+
 def _groups(result: ResultData) -> tuple[PanelGroup, ...]:
-    """Group the panels by surface, shape and orientation."""
+    """Group the panels by surface and shape, and by direction where they have only a few."""
     if not result.panels:
         return ()
     frame = Frame(result.units) if result.scene is None else result.scene.frame
     corners = frame.to_local(np.array([panel.corners for panel in result.panels]))
     centres, half_sides = corners.mean(axis=1), (corners[:, [1, 3]] - corners[:, :1]) / 2
-    # Offset, so that sizes in whole millimetres are far from where the rounding turns.
-    keys = np.floor(half_sides.reshape(-1, 6) * 1000 + 0.27).astype(int).tolist()
-    groups: dict[tuple[object, ...], list[int]] = defaultdict(list)
+    sizes, directions = _keys(np.linalg.norm(half_sides, axis=2)), _keys(half_sides)
+    shapes: dict[object, dict[object, list[int]]] = defaultdict(lambda: defaultdict(list))
     outlines = [CORNERS] * len(centres)
-    for row, (panel, key) in enumerate(zip(result.panels, keys, strict=True)):
+    for row, panel in enumerate(result.panels):
         if panel.outline:
             about_centre = frame.to_local(np.array(panel.outline)) - centres[row]
             outlines[row] = (about_centre @ np.linalg.pinv(2 * half_sides[row])).round(4) + 0.0
-        groups[panel.surface, *key, outlines[row].tobytes()].append(row)
+        shapes[panel.surface, sizes[row], outlines[row].tobytes()][directions[row]].append(row)
+    groups = []
+    for ways in shapes.values():
+        if len(ways) <= MOST_DIRECTIONS:
+            groups += [(rows, half_sides[rows].mean(axis=0)) for rows in ways.values()]
+        else:
+            rows = sorted(row for way in ways.values() for row in way)
+            groups.append((rows, half_sides[rows]))
     yearly = np.array([(panel.poa_kwh_m2, panel.energy_kwh) for panel in result.panels])
     return tuple(
         PanelGroup(
             (first := result.panels[rows[0]]).surface,
             centres[rows],
-            half_sides[rows].mean(axis=0),
+            halves,
             first.tilt,
             first.azimuth,
             yearly[rows, 0],
             yearly[rows, 1],
             outlines[rows[0]],
         )
-        for rows in groups.values()
+        for rows, halves in groups
     )
+
+
+def _keys(lengths_m: Floats) -> list[tuple[int, ...]]:
+    """Offset, so that sizes in whole millimetres are far from where the rounding turns."""
+    whole_mm = np.floor(lengths_m.reshape(len(lengths_m), -1) * 1000 + 0.27).astype(int)
+    return list(map(tuple, whole_mm.tolist()))

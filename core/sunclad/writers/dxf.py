@@ -1,35 +1,57 @@
-"""An elevation as DXF, at full size in millimetres."""
+"""A sheet of elevations as DXF, at full size in millimetres."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from sunclad.writers.elevations import Elevation, rings
+import numpy as np
+
+from sunclad.model.arrays import Floats
+from sunclad.writers.elevations import Elevation, rings, sloping_ground
+from sunclad.writers.sheets import Sheet
+
+if TYPE_CHECKING:
+    from ezdxf.layouts.layout import Modelspace
 
 _MM = 1000
 _MILLIMETRES = 4
 """DXF's code for the unit."""
-_LAYER_COLOURS = {"WALL": 7, "OPENINGS": 4, "PV": 5, "DIMENSIONS": 8, "NOTES": 7}
+_LAYER_COLOURS = {"WALL": 7, "OPENINGS": 4, "PV": 5, "GROUND": 34, "DIMENSIONS": 8, "NOTES": 7}
 
 
-def write_dxf(path: Path, elevation: Elevation) -> None:
+def write_dxf(path: Path, sheet: Sheet) -> None:
     from ezdxf.filemanagement import new  # takes a moment to load
 
-    document, surface, text = new("R2010", units=_MILLIMETRES), elevation.surface, elevation.text_m
+    document, text = new("R2010", units=_MILLIMETRES), sheet.text_m
     for name, index in _LAYER_COLOURS.items():
         document.layers.add(name, color=index)
     sizes = {"dimtxt": 0.8, "dimtsz": 0.25, "dimasz": 0.25, "dimgap": 0.3, "dimexo": 0.3}
     style = {key: share * text * _MM for key, share in (sizes | {"dimexe": 0.3}).items()}
     document.dimstyles.new("SUNCLAD", style | {"dimdec": 0, "dimtad": 1, "dimlfac": 1, "dimzin": 8})
 
-    space = document.modelspace()
+    for elevation, shift in zip(sheet.elevations, sheet.shifts, strict=True):
+        _draw(document.modelspace(), elevation, np.array(shift))
+    left, bottom, right, top = (metres * _MM for metres in sheet.bounds)
+    middle = (left + right) / 2, (bottom + top) / 2
+    document.set_modelspace_vport(max(right - left, top - bottom), middle)
+    document.saveas(path)
+
+
+def _draw(space: "Modelspace", elevation: Elevation, shift: Floats) -> None:
+    def placed(points: Floats | tuple[float, ...]) -> Floats:
+        return np.asarray((points + shift) * _MM)
+
+    surface, text = elevation.surface, elevation.text_m
     for layer, shape in (("WALL", surface.outline), ("OPENINGS", surface.openings)):
         for ring in rings(shape):
-            space.add_lwpolyline(ring * _MM, close=True, dxfattribs={"layer": layer})
+            space.add_lwpolyline(placed(ring), close=True, dxfattribs={"layer": layer})
+    for line in sloping_ground(surface):
+        space.add_lwpolyline(placed(line), dxfattribs={"layer": "GROUND"})
     for outline, colour in zip(elevation.panels, elevation.colours, strict=True):
         space.add_lwpolyline(
-            outline[:, :2] * _MM, close=True, dxfattribs={"layer": "PV"}
+            placed(outline[:, :2]), close=True, dxfattribs={"layer": "PV"}
         ).rgb = colour
 
-    left, bottom, right, top = surface.outline.bounds
+    left, bottom, _, top = surface.outline.bounds
     for each in elevation.dimensions:
         edge, order = (left, -1) if each.upright else (bottom, 1)
         places = (
@@ -37,7 +59,7 @@ def write_dxf(path: Path, elevation: Elevation) -> None:
             (each.start_m, edge),
             (each.end_m, edge),
         )
-        base, start, end = ((along * _MM, across * _MM)[::order] for along, across in places)
+        base, start, end = (tuple(placed(place[::order])) for place in places)
         space.add_linear_dim(
             base,
             start,
@@ -51,8 +73,5 @@ def write_dxf(path: Path, elevation: Elevation) -> None:
     lines = [(elevation.title, top + 1.5 * text)]
     lines += [(note, bottom - (8.5 + 1.6 * row) * text) for row, note in enumerate(elevation.notes)]
     for words, level in lines:
-        place = {"layer": "NOTES", "insert": (left * _MM, level * _MM)}
+        place = {"layer": "NOTES", "insert": tuple(placed((left, level)))}
         space.add_text(words, height=0.8 * text * _MM, dxfattribs=place)
-    middle = (left + right) / 2 * _MM, (bottom + top) / 2 * _MM
-    document.set_modelspace_vport(85 * text * _MM, middle)
-    document.saveas(path)

@@ -1,7 +1,6 @@
 """Each façade with its panels, flat and dimensioned, ready for any drawing format."""
 
 import itertools
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -9,14 +8,18 @@ import numpy as np
 import shapely
 
 from sunclad.model.arrays import Flags, Floats
-from sunclad.model.report_data import PanelGroup, attitude
+from sunclad.model.report_data import MOST_DIRECTIONS, PanelGroup, attitudes
 from sunclad.model.result import ResultData
-from sunclad.model.scene import Surface
+from sunclad.model.scene import CURVED, Surface, tilt_and_azimuth
 from sunclad.writers.colours import yield_colours
-from sunclad.writers.designs import saved_design
+from sunclad.writers.designs import saved_design, unrolled
 
 _SAME_LINE_M = 0.002
 _EDGE_ON_M2 = 0.15
+_LEVEL_M = 0.05
+"""Ground that rises less than this along a wall is level."""
+_NOTES_WIDTH = 58
+"""In heights of lettering, with room for a legend."""
 _TIMES = "\N{MULTIPLICATION SIGN}"
 
 
@@ -39,7 +42,7 @@ class Dimension:
 
 @dataclass(frozen=True, eq=False)
 class Elevation:
-    """A façade seen square on from outside, in metres."""
+    """A façade seen square on from outside, or unrolled if it is bent, in metres."""
 
     surface: Surface
     panels: Sequence[Floats]
@@ -49,20 +52,22 @@ class Elevation:
     scale_kwh: tuple[float, float]
     """The yields at the two ends of the colour scale, which all of a result's façades share."""
     notes: tuple[str, ...]
-
-    @property
-    def file_stem(self) -> str:
-        return "elevation-" + re.sub(r"[^\w-]", "_", self.surface.id)
+    text_m: float
+    """The height of its lettering."""
 
     @property
     def title(self) -> str:
-        return f"Elevation {self.surface.id}, facing {self.surface.azimuth:.0f}°"
+        surface = self.surface
+        facing = "" if surface.side == CURVED else f", facing {surface.azimuth:.0f}°"
+        return f"Elevation {surface.id}{facing}{'' if surface.bend is None else ', unrolled'}"
 
     @property
-    def text_m(self) -> float:
-        """A height of lettering that suits the façade's size."""
-        left, bottom, right, top = self.surface.outline.bounds
-        return float(max(right - left, 1.4 * (top - bottom)) / 70)
+    def extent(self) -> tuple[float, float, float, float]:
+        """The bounds of the wall with its dimensions, title and notes."""
+        (left, bottom, right, top), text = self.surface.outline.bounds, self.text_m
+        right = max(right, left + _NOTES_WIDTH * text)
+        below = (10 + 1.6 * len(self.notes)) * text
+        return left - 7 * text, bottom - below, right + 4 * text, top + 4 * text
 
     @property
     def edge_on(self) -> Flags:
@@ -91,11 +96,24 @@ def elevations(result: ResultData) -> list[Elevation]:
     scale = min(yields), max(yields)
     for facade in result.scene.facades:
         if own := [group for group in groups if group.surface == facade.id]:
-            panels = [panel for group in own for panel in facade.to_plane(group.outlines)]
+            panels = [panel for group in own for panel in _flat_outlines(group, facade)]
             energy_kwh = np.concatenate([group.energy_kwh for group in own])
             colours = yield_colours([*energy_kwh, *scale])[:-2]
-            found.append(Elevation(facade, panels, energy_kwh, colours, scale, _notes(own, panels)))
+            left, bottom, right, top = facade.outline.bounds
+            text_m = max(right - left, 1.4 * (top - bottom)) / 70
+            notes = _notes(own, facade)
+            found.append(Elevation(facade, panels, energy_kwh, colours, scale, notes, text_m))
     return found
+
+
+def sloping_ground(surface: Surface) -> list[Floats]:
+    """Return the ground's (n, 2) lines along a façade: none where it is level or far below."""
+    if surface.ground_line is None or np.ptp(surface.ground_line[:, 1]) < _LEVEL_M:
+        return []
+    left, bottom, right, top = surface.outline.bounds
+    line = shapely.LineString(surface.ground_line).simplify(_SAME_LINE_M)
+    within = shapely.clip_by_rect(line, left, bottom - _LEVEL_M, right, top)
+    return [shapely.get_coordinates(part) for part in shapely.get_parts(within) if part.length]
 
 
 def rings(shape: shapely.Geometry) -> list[Floats]:
@@ -104,18 +122,36 @@ def rings(shape: shapely.Geometry) -> list[Floats]:
     return [shapely.get_coordinates(loop)[:-1] for loop in loops if not loop.is_empty]
 
 
-def _notes(groups: Sequence[PanelGroup], panels: Sequence[Floats]) -> tuple[str, ...]:
+def _flat_outlines(group: PanelGroup, facade: Surface) -> Floats:
+    if facade.bend is None:
+        return facade.to_plane(group.outlines)
+    centres, half_sides = unrolled(group, facade)
+    return np.asarray(centres[:, None] + 2 * group.outline @ half_sides)
+
+
+def _notes(groups: Sequence[PanelGroup], facade: Surface) -> tuple[str, ...]:
     kinds = [
-        f"{len(group)} panels of {1000 * group.size_m[0]:.0f} {_TIMES} "
-        f"{1000 * group.size_m[1]:.0f}, at {attitude(group.tilt, group.azimuth)}."
+        f"{len(group)} panel{'s' * (len(group) > 1)} of {1000 * group.size_m[0]:.0f} {_TIMES} "
+        f"{1000 * group.size_m[1]:.0f}, at {attitudes(*group.angles)}."
         for group in groups
     ]
-    if len(kinds) > 3:
-        kinds = [f"{len(panels)} panels of {len(kinds)} kinds: see panels.csv."]
-    depths_mm = 1000 * np.concatenate(panels)[:, 2]
+    if len(kinds) > MOST_DIRECTIONS:
+        kinds = [f"{sum(map(len, groups))} panels of {len(kinds)} kinds: see panels.csv."]
+    # A round wall comes nearest to a flat panel at its centre.
+    points = [each for group in groups for each in (group.centres, group.outlines.reshape(-1, 3))]
+    depths_mm = 1000 * facade.to_plane(np.concatenate(points))[:, 2]
     near, far = depths_mm.min(), depths_mm.max()
     depth = f"{near:.0f}" if far - near < 1 else f"{near:.0f} to {far:.0f}"
-    return (*kinds, f"They stand {depth} off the wall. Dimensions are in mm, to panel centres.")
+    notes = [*kinds, f"They stand {depth} off the wall. Dimensions are in mm, to panel centres."]
+    if facade.bend is not None:
+        left, bottom, right, top = facade.outline.bounds
+        places = np.column_stack([np.linspace(left, right, 3), np.full(3, (bottom + top) / 2)])
+        first, middle, last = tilt_and_azimuth(facade.axes_at(places)[:, 2])[1].round() % 360
+        notes += [
+            "The wall is unrolled: lengths are along its curve, and heights are plumb.",
+            f"It faces {first:.0f}° at the left, {middle:.0f}° midway, {last:.0f}° at the right.",
+        ]
+    return tuple(notes)
 
 
 def _chain(

@@ -16,6 +16,7 @@ from sunclad.writers import hbjson, report, rhino, tables, version1
 from sunclad.writers.drawing_file import DRAWING_FILE, read_drawing, write_drawing
 from sunclad.writers.dxf import write_dxf
 from sunclad.writers.elevations import elevations
+from sunclad.writers.sheets import sheets
 from sunclad.writers.sunlight import write_sunlight
 from sunclad.writers.svg import as_svg
 from sunclad.writers.swap import MARKER, recover, replacing
@@ -54,9 +55,9 @@ def save_result(result: ResultData, folder: str | os.PathLike[str]) -> Path:
             write_sunlight(draft, result.sunlight, result.units)
         write_drawing(draft / DRAWING_FILE, result)
         report.write_report(draft / "report.html", result, Path(folder).resolve().name)
-        for elevation in elevations(result):
-            (draft / f"{elevation.file_stem}.svg").write_text(as_svg(elevation), encoding="utf-8")
-            write_dxf(draft / f"{elevation.file_stem}.dxf", elevation)
+        for sheet in sheets(elevations(result)):
+            (draft / f"{sheet.file_stem}.svg").write_text(as_svg(sheet), encoding="utf-8")
+            write_dxf(draft / f"{sheet.file_stem}.dxf", sheet)
         for name, content in result.attachments.items():
             (draft / name).write_bytes(content)
         files = sorted([MARKER, *(path.name for path in draft.iterdir())])

@@ -4,6 +4,7 @@ from html import escape
 
 from sunclad.model.result import ResultData
 from sunclad.writers.elevations import elevations
+from sunclad.writers.sheets import own_sheet
 from sunclad.writers.summary import describe_design, headline_figures
 from sunclad.writers.svg import as_svg
 
@@ -19,6 +20,7 @@ def as_html(result: ResultData) -> str:
     notes = "".join(f"<p><b>Note.</b> {escape(warning)}</p>" for warning in result.warnings)
     largest = sorted(elevations(result), key=lambda each: -len(each.panels))[:_MOST_ELEVATIONS]
     drawings = "".join(
-        as_svg(each).replace("<svg ", '<svg style="max-width:100%" ', 1) for each in largest
+        as_svg(own_sheet(each)).replace("<svg ", '<svg style="max-width:100%" ', 1)
+        for each in largest
     )
     return f"<div><table>{rows}</table>{notes}{drawings}</div>"

@@ -1,7 +1,7 @@
 """Everything that the report's scripts draw, as one JSON value."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import astuple
 from typing import Any
 
@@ -11,6 +11,7 @@ from sunclad.model.arrays import Floats
 from sunclad.model.charts import Chart
 from sunclad.model.report_data import FLUSH_ID, DesignSummary, ReportData
 from sunclad.model.result import ResultData
+from sunclad.model.scene import Surface
 from sunclad.writers import wording
 from sunclad.writers.colours import STOPS
 from sunclad.writers.designs import other_designs, saved_design
@@ -33,6 +34,7 @@ def page_data(result: ResultData, folder_name: str) -> dict[str, Any]:
     report_data, scene = result.exhibits or ReportData(), result.scene
     drawn = {group.surface for each in designs for group in each.groups} | set(report_data.maps)
     surfaces = [s for s in ((*scene.facades, *scene.roofs) if scene else ()) if s.id in drawn]
+    bent = {surface.id: surface for surface in surfaces if surface.bend is not None}
     currency = result.study["prices"]["currency"]
     keys = {key for each in result.front for values in each.design.values() for key in values}
     parameters = {key: wording.quantity_of(key) for key in [*wording.PARAMETERS, *sorted(keys)]}
@@ -44,7 +46,7 @@ def page_data(result: ResultData, folder_name: str) -> dict[str, Any]:
         if result.sunlight and scene
         else None,
         "surfaces": [surface_data(each, report_data.maps.get(each.id)) for each in surfaces],
-        "designs": [_design(result, each) for each in designs],
+        "designs": [_design(result, each, bent) for each in designs],
         "flush_id": FLUSH_ID,
         "objectives": list(report_data.objectives.items()),
         "weights": result.study["search"]["weights"],
@@ -61,7 +63,9 @@ def page_data(result: ResultData, folder_name: str) -> dict[str, Any]:
     }
 
 
-def _design(result: ResultData, shown: DesignSummary) -> dict[str, Any]:
+def _design(
+    result: ResultData, shown: DesignSummary, bent: Mapping[str, Surface]
+) -> dict[str, Any]:
     data = {
         "id": shown.id,
         "totals": dict(shown.totals),
@@ -79,7 +83,9 @@ def _design(result: ResultData, shown: DesignSummary) -> dict[str, Any]:
         "charts": {name: _chart(each) for name, each in standard_charts(result, shown).items()},
         "waterfall": waterfall(shown.losses),
         "materials": [astuple(line) for line in shown.materials],
-        "groups": [group_data(group) for group in shown.groups if result.scene],
+        "groups": [
+            group_data(group, bent.get(group.surface)) for group in shown.groups if result.scene
+        ],
         "hourly": _hourly(shown.hourly_kwh),
     }
 

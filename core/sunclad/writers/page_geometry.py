@@ -6,24 +6,27 @@ from typing import Any
 import numpy as np
 from shapely import Polygon
 
-from sunclad.geometry.triangles import joined, triangulate
+from sunclad.geometry.triangles import draped, joined, plane_axes, triangulate
 from sunclad.model.arrays import Floats
 from sunclad.model.charts import Plan
 from sunclad.model.panels import CORNERS
 from sunclad.model.report_data import PanelGroup
 from sunclad.model.result import SunlightMap
 from sunclad.model.scene import Frame, Scene, Surface
-from sunclad.writers.elevations import rings
+from sunclad.writers.designs import unrolled
+from sunclad.writers.elevations import rings, sloping_ground
 
 _MOST_TRIANGLES = 120_000
 """For each kind of thing in the scene."""
+_DRAPE_SAG_M = 0.03
+"""How far the flat pieces of a draped shape may cut into a round wall."""
 
 
 def scene_data(scene: Scene) -> dict[str, Any]:
     windows = scene.windows
     if not len(windows):
         glazed = [facade for facade in scene.facades if not facade.openings.is_empty]
-        windows = joined(facade.to_scene(triangulate(facade.openings)) for facade in glazed)
+        windows = joined(draped(each, each.openings, clearance_m(each)) for each in glazed)
     parts = {
         "building": joined([scene.building, scene.fixtures]),
         "windows": windows,
@@ -31,6 +34,11 @@ def scene_data(scene: Scene) -> dict[str, Any]:
         "trees": scene.trees,
     }
     return {name: _mesh(triangles) for name, triangles in parts.items() if len(triangles)}
+
+
+def clearance_m(surface: Surface) -> float:
+    """Return the depth at which a shape that is drawn on a surface clears the model's faces."""
+    return 0.0 if surface.bend is None else surface.bend.relief_m + _DRAPE_SAG_M
 
 
 def surface_data(surface: Surface, light_kwh_m2: Floats | None) -> dict[str, Any]:
@@ -44,22 +52,29 @@ def surface_data(surface: Surface, light_kwh_m2: Floats | None) -> dict[str, Any
             name: [ring.round(3).tolist() for ring in rings(getattr(surface, name))]
             for name in ("outline", "openings", "free")
         },
+        "unrolled": surface.bend is not None,
+        "ground": [line.round(3).tolist() for line in sloping_ground(surface)],
         "light": None if light_kwh_m2 is None else whole(light_kwh_m2),
     }
 
 
-def group_data(group: PanelGroup) -> dict[str, Any]:
-    return {
+def group_data(group: PanelGroup, bent: Surface | None = None) -> dict[str, Any]:
+    """``bent`` is the group's surface, if the page cannot find the panels on it by its axes."""
+    data = {
         "surface": group.surface,
-        "centres_mm": whole(1000 * group.centres),
-        "half_sides": group.half_sides.round(4).tolist(),
+        "centres_mm": _steps(1000 * group.centres),
+        "size_m": (2 * np.linalg.norm(group.half_sides.reshape(-1, 3)[:2], axis=1)).tolist(),
+        "angles_decidegrees": _steps(10 * _angles(group)),
         "outline": group.outline.tolist(),
         "faces": _faces(group.outline),
-        "tilt": round(group.tilt),
-        "azimuth": round(group.azimuth),
         "poa_kwh_m2": whole(group.poa_kwh_m2),
         "energy_kwh": group.energy_kwh.astype(float).round(1).tolist(),
     }
+    if bent is not None:
+        centres, half_sides = unrolled(group, bent)
+        flat = np.column_stack([centres[:, :2], half_sides[:, :, :2].reshape(-1, 4)])
+        data["unrolled_cm"] = _steps(100 * flat)
+    return data
 
 
 def sunlight_data(sunlight: SunlightMap, frame: Frame) -> dict[str, Any]:
@@ -90,6 +105,23 @@ def plan_data(plan: Plan) -> dict[str, Any]:
 
 def whole(values: Floats | Sequence[float]) -> Any:
     return np.round(values).astype(int).tolist()
+
+
+def _steps(rows: Floats) -> Any:
+    """Return each column as the steps between its whole numbers, which repeat along a grid."""
+    return whole(np.diff(np.round(rows), axis=0, prepend=0).T)
+
+
+def _angles(group: PanelGroup) -> Floats:
+    """Return tilt, azimuth and the first side's turn from level: one row, or one for each panel."""
+    along, across = np.moveaxis(group.half_sides.reshape(-1, 2, 3).astype(float), 1, 0)
+    normals = np.cross(along, across)
+    normals /= np.linalg.norm(normals, axis=1, keepdims=True)
+    level, rising, _ = np.moveaxis(plane_axes(normals), 1, 0)
+    tilts = np.arccos(np.clip(normals[:, 2], -1, 1))
+    azimuths = np.arctan2(level[:, 1], -level[:, 0])
+    turns = np.arctan2(np.vecdot(along, rising), np.vecdot(along, level))
+    return np.asarray(np.degrees(np.column_stack([tilts, azimuths, turns])).round(1) % 360)
 
 
 def _faces(outline: Floats) -> list[int]:

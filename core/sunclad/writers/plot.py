@@ -18,7 +18,7 @@ from sunclad.model.charts import Chart, Plan, Series
 from sunclad.model.report_data import FLUSH_ID
 from sunclad.model.result import ResultData
 from sunclad.writers.designs import other_designs, saved_design
-from sunclad.writers.elevations import Elevation, elevations, rings
+from sunclad.writers.elevations import Elevation, elevations, rings, sloping_ground
 from sunclad.writers.standard_charts import standard_charts, waterfall
 from sunclad.writers.wording import headline
 
@@ -58,6 +58,8 @@ def _elevation(elevation: Elevation, axes: Axes) -> None:
     surface = elevation.surface
     axes.add_collection(PolyCollection(rings(surface.outline), fc="#f1eee8", ec="0.2"))
     axes.add_collection(PolyCollection(rings(surface.openings), fc="#c5d3dc"))
+    for line in sloping_ground(surface):
+        axes.plot(*line.T, color="#8a5a2b")
     panels = PolyCollection(
         [panel[:, :2] for panel in elevation.panels], array=elevation.energy_kwh
     )

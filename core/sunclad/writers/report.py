@@ -17,6 +17,7 @@ from sunclad.writers.summary import headline_figures
 _ASSETS = files("sunclad.writers") / "templates"
 _SCRIPTS = (
     "common",
+    "panels",
     "sun",
     "viewer",
     "drawings",

@@ -1,4 +1,4 @@
-"""An elevation as SVG."""
+"""A sheet of elevations as SVG."""
 
 from collections.abc import Iterable
 from html import escape
@@ -7,33 +7,44 @@ import numpy as np
 
 from sunclad.model.arrays import Floats
 from sunclad.writers.colours import yield_colours
-from sunclad.writers.elevations import Dimension, Elevation, rings
+from sunclad.writers.elevations import Dimension, Elevation, rings, sloping_ground
+from sunclad.writers.sheets import Sheet
 
 _TEXT_PX = 12
 _INK = "#26292e"
+_EARTH = "#8a5a2b"
 _LEGEND_STEPS = 24
-_NOTES_WIDTH = 58
-"""In text heights, with the legend."""
 
 
-def as_svg(elevation: Elevation) -> str:
+def as_svg(sheet: Sheet) -> str:
     """Return a drawing whose user unit is the metre."""
+    (left, bottom, right, top), text = sheet.bounds, sheet.text_m
+    x, y, width, height = left, -top, right - left, top - bottom
+    parts = [
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="{x:.3f} {y:.3f} {width:.3f} '
+        f'{height:.3f}" width="{width / text * _TEXT_PX:.0f}" font-family="Arial, sans-serif" '
+        f'stroke-width="{text / 16:.4f}" stroke-linejoin="round" fill-rule="evenodd">',
+        f"<title>{escape(sheet.title)}</title>",
+        f'<rect x="{x:.3f}" y="{y:.3f}" width="{width:.3f}" height="{height:.3f}" fill="#fff"/>',
+        *(
+            f'<g transform="translate({u:.3f} {-v:z.3f})">\n{_elevation(each)}\n</g>'
+            for each, (u, v) in zip(sheet.elevations, sheet.shifts, strict=True)
+        ),
+        _legend(sheet.elevations[0], right - 16 * text, -bottom - 5.6 * text, text),
+        "</svg>",
+    ]
+    return "\n".join(parts)
+
+
+def _elevation(elevation: Elevation) -> str:
     surface, text = elevation.surface, elevation.text_m
-    left, bottom, right, top = surface.outline.bounds
-    x, y = left - 7 * text, -top - 4 * text
-    width = max(right - left, _NOTES_WIDTH * text) + 11 * text
-    height = top - bottom + (14 + 1.6 * len(elevation.notes)) * text
+    left, bottom, _, top = surface.outline.bounds
     order = np.argsort([panel[:, 2].mean() for panel in elevation.panels], kind="stable")
     strokes = [
         f'stroke="rgb{colour}" stroke-width="{text / 4:.3f}"' if thin else f'stroke="{_INK}"'
         for colour, thin in zip(elevation.colours, elevation.edge_on, strict=True)
     ]
     parts = [
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="{x:.3f} {y:.3f} {width:.3f} '
-        f'{height:.3f}" width="{width / text * _TEXT_PX:.0f}" font-family="Arial, sans-serif" '
-        f'stroke-width="{text / 16:.4f}" stroke-linejoin="round" fill-rule="evenodd">',
-        f"<title>{escape(elevation.title)}</title>",
-        f'<rect x="{x:.3f}" y="{y:.3f}" width="{width:.3f}" height="{height:.3f}" fill="#fff"/>',
         f'<path class="wall" d="{_path(rings(surface.outline))}" fill="#f1eee8" stroke="{_INK}"/>',
         f'<path d="{_path(rings(surface.openings))}" fill="#c5d3dc" stroke="#7d8d98"/>',
         *(
@@ -42,20 +53,23 @@ def as_svg(elevation: Elevation) -> str:
             "</title></path>"
             for i in order
         ),
+        *(
+            f'<path class="ground" d="{_path([line], end="")}" fill="none" stroke="{_EARTH}" '
+            f'stroke-width="{text / 4:.3f}"/>'
+            for line in sloping_ground(surface)
+        ),
         *(_dimension(each, left, bottom, text) for each in elevation.dimensions),
         _text(elevation.title, left, -top - 1.5 * text, 1.3 * text, "start"),
         *(
             _text(note, left, -bottom + (8.5 + 1.6 * row) * text, text, "start")
             for row, note in enumerate(elevation.notes)
         ),
-        _legend(elevation, x + width - 16 * text, -bottom + 7.6 * text, text),
-        "</svg>",
     ]
     return "\n".join(parts)
 
 
-def _path(loops: Iterable[Floats]) -> str:
-    return "".join("M" + "L".join(f"{u:.3f} {-v:.3f}" for u, v in loop) + "Z" for loop in loops)
+def _path(loops: Iterable[Floats], end: str = "Z") -> str:
+    return "".join("M" + "L".join(f"{u:.3f} {-v:.3f}" for u, v in loop) + end for loop in loops)
 
 
 def _text(words: str, x: float, y: float, size: float, anchor: str = "middle") -> str:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from sunclad.model.report_data import DesignSummary
 from sunclad.model.result import ResultData, Totals
-from sunclad.model.scene import SIDES
+from sunclad.model.scene import CURVED, SIDES
 from sunclad.writers.summary import describe_layout
 
 
@@ -172,6 +172,8 @@ def headline(result: ResultData, shown: DesignSummary) -> str:
     sides = [side for side in ("south", "east", "west", "north") if side in faced]
     places = [f"the {_listed(sides)} façade{'s' * (len(sides) > 1)}"] if sides else []
     places = ["all four façades"] if len(sides) == len(SIDES) else places
+    if curved := sum(each.id in clad and each.side == CURVED for each in result.scene.facades):
+        places.append("the curved façade" if curved == 1 else f"{curved:,} curved façades")
     if roofs := sum(roof.id in clad for roof in result.scene.roofs):
         places.append("the roof" if roofs == 1 else f"{roofs:,} roof faces")
     return f"{words} on {_listed(places)}" if places else words

@@ -43,6 +43,7 @@ def summarised(
 def _group(grid: Array, output: Output) -> PanelGroup:
     panels = grid.panels
     tilt, azimuth = map(float, tilt_and_azimuth(panels.normals[0]))
-    half_sides = panels.axes[0, :2] * panels.sizes_m[0, :, None] / 2
+    each = panels.axes[:, :2] * panels.sizes_m[:, :, None] / 2
+    half_sides = each[0] if np.allclose(each, each[0]) else each.astype(np.float32)
     yearly = output.panel_kwh_m2, output.panel_kwh
     return PanelGroup(panels.surface_id, panels.centres, half_sides, tilt, azimuth, *yearly)

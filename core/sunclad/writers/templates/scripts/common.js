@@ -9,8 +9,9 @@ async function unpack(base64) {
 
 const $ = (id) => document.getElementById(id);
 const data = await unpack($("data").textContent);
-const saved = data.designs[0];
+const RADIANS = Math.PI / 180;
 const INK = "#1d2126";
+const EARTH = "#8a5a2b";
 const MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
 
 function filled(element, attributes, children) {
@@ -131,24 +132,3 @@ function pointerShares(event, element) {
   const shares = [(event.clientX - box.left) / box.width, (event.clientY - box.top) / box.height];
   return shares.map((share) => Math.min(Math.max(share, 0), 0.9999));
 }
-
-/** A design's panels with their corners in metres, and the range of their colours. */
-function panelsOf(design) {
-  const panels = design.groups.flatMap((group) =>
-    group.centres_mm.map((centre_mm, i) => {
-      const [along, across] = group.half_sides;
-      const centre = centre_mm.map((mm) => mm / 1000);
-      const corners = group.outline.map(([a, b]) =>
-        centre.map((value, axis) => value + 2 * (a * along[axis] + b * across[axis])),
-      );
-      return { group, centre, corners, energy: group.energy_kwh[i], light: group.poa_kwh_m2[i] };
-    }),
-  );
-  return { panels, scale: colourScale(panels.map((panel) => panel.energy)) };
-}
-
-const YIELD_LABEL = "Yield of each panel (kWh a year)";
-
-const describePanel = ({ group, energy, light }) =>
-  `${number(energy, 0)} kWh a year\n${number(light, 0)} kWh/m² of sunlight a year\n` +
-  `${group.surface}: tilt ${group.tilt}°${group.tilt ? `, azimuth ${group.azimuth}°` : ""}`;

@@ -2,8 +2,8 @@
 
 const MOST_ELEVATIONS = 12;
 
-const pathOf = (rings) =>
-  rings.map((ring) => `M${ring.map(([u, v]) => `${u} ${-v}`).join("L")}Z`).join("");
+const pathOf = (rings, end = "Z") =>
+  rings.map((ring) => `M${ring.map(([u, v]) => `${u} ${-v}`).join("L")}${end}`).join("");
 const sizeOf = ({ bounds: [left, bottom, right, top] }) => [right - left, top - bottom];
 
 /** Lay surfaces out at one scale, the largest at which they fill few rows. */
@@ -22,10 +22,12 @@ function sheet(element, surfaces, draw, caption) {
       role: "img",
     });
     draw(picture, surface);
+    const ground = { class: "ground", fill: "none", stroke: EARTH, "stroke-width": 2.5 };
+    if (surface.ground.length) picture.append(svg("path", { d: pathOf(surface.ground, ""), ...ground }));
     const size = `${number(widths[i], 1)} × ${number(heights[i], 1)} m`;
     const words = [
       html("b", {}, capitalised(surface.id)),
-      ` ${size}`,
+      ` ${size}${surface.unrolled ? ", unrolled" : ""}`,
       html("br"),
       caption(surface),
     ];
@@ -52,7 +54,7 @@ function drawElevations(element, { panels, scale }) {
     };
     const shapes = new Map();
     for (const panel of own.get(surface.id)) {
-      const corners = panel.corners.map(onWall);
+      const corners = panel.unrolled ?? panel.corners.map(onWall);
       const fill = rgb(colour(panel.energy, scale));
       // A panel that is seen edge on shows as a stroke of its colour.
       const crosses = corners.map(([u, v], i) => u * corners.at(i - 1)[1] - v * corners.at(i - 1)[0]);

@@ -72,7 +72,8 @@ function showLayout(design, layout) {
   $("elevations-legend").replaceChildren(clad ? legend(YIELD_LABEL, layout.scale) : "");
   const which =
     drawn < clad ? `The ${drawn} of ${number(clad)} surfaces with the most panels` : "Each surface";
-  $("elevations-note").textContent = `${which}, seen square on and at one scale.`;
+  const bent = layout.panels.some((panel) => panel.unrolled) ? " Curved walls are unrolled." : "";
+  $("elevations-note").textContent = `${which}, seen square on and at one scale.${bent}`;
   showMaterials(design);
   $("layout").hidden = !clad && $("materials-card").hidden && $("maps-card").hidden;
 }

@@ -1,7 +1,5 @@
 // The date and hour control. The sun here only casts the picture's shadows: no figure rests on it.
 
-const RADIANS = Math.PI / 180;
-
 /** East, north and up, by the Astronomical Almanac's short formulas, in standard time. */
 function sunDirection({ latitude, longitude, time_zone }, day, hour) {
   const days = 6209.5 + day + (hour - time_zone) / 24; // from noon on 1 January 2000 to 2017

@@ -174,8 +174,8 @@ class Viewer {
     const step = Math.ceil(this.panels.length / 24);
     const samples = this.panels
       .filter((_, i) => i % step === 0)
-      .map(({ centre, group }) => {
-        const [along, across] = group.half_sides.map((half) => new THREE.Vector3(...half));
+      .map(({ centre, halves }) => {
+        const [along, across] = halves.map((half) => new THREE.Vector3(...half));
         return { point: new THREE.Vector3(...centre), normal: along.cross(across).normalize() };
       });
     const simple = this.solids.filter((mesh) => mesh.geometry.attributes.position.count < 9000);
