@@ -8,13 +8,18 @@ _MODULES = {
     "photo": ("cv2", "onnxruntime"),
     "train": ("cv2", "onnx", "torch", "segmentation_models_pytorch", "transformers"),
     "gis": ("laspy", "pyogrio", "pyproj", "rasterio"),
+    "ifc": ("ifcopenshell",),
     "cluster": ("distributed",),
     "compute": ("compute_rhino3d",),
 }
 
 
+def has_extra(name: str) -> bool:
+    return all(map(importlib.util.find_spec, _MODULES[name]))
+
+
 def require_extra(*names: str) -> None:
     """Say in one line what to install, if anything is missing."""
-    missing = [name for name in names if not all(map(importlib.util.find_spec, _MODULES[name]))]
+    missing = [name for name in names if not has_extra(name)]
     if missing:
         raise SuncladError(f'This needs more libraries: pip install "sunclad[{",".join(missing)}]"')

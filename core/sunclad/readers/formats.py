@@ -11,7 +11,18 @@ from sunclad.model.text import require_file
 from sunclad.readers.cityjson import CITY_SUFFIXES, read_cityjson
 from sunclad.readers.obj import MAX_COORDINATE, read_obj
 
-MODEL_SUFFIXES = (".3dm", ".hbjson", ".obj", ".ply", ".stl", ".glb")
+MODEL_SUFFIXES = (".3dm", ".ifc", ".hbjson", ".obj", ".ply", ".stl", ".glb")
+_EXPORTS = {
+    ".skp": "In SketchUp, export it as .obj or .glb, with File > Export > 3D Model.",
+    ".rvt": "In Revit, export it as .ifc, with File > Export > IFC.",
+    ".dwg": "Export it as .ifc or .stl, or open it in Rhino and save it as .3dm.",
+    ".fbx": "Export it as .glb or .obj, from the program that made it or from Blender.",
+    ".dae": "Export it as .glb or .obj, from the program that made it or from SketchUp.",
+    ".osm": "In OpenStudio, export it as gbXML; if it is from OpenStreetMap, export it as .obj.",
+    ".idf": "Import it into OpenStudio and export gbXML, or into Honeybee and save it as .hbjson.",
+}
+OTHER_SUFFIXES = tuple(_EXPORTS)
+"""Models that cannot be read, for which ``read_model`` says what to export instead."""
 
 
 def read_model(path: Path) -> ModelFile:
@@ -20,6 +31,8 @@ def read_model(path: Path) -> ModelFile:
     # Imported on demand: Honeybee alone takes seconds.
     if suffix == ".3dm":
         from sunclad.readers.rhino import read_rhino as read
+    elif suffix == ".ifc":
+        from sunclad.readers.ifc import read_ifc as read
     elif suffix == ".hbjson":
         from sunclad.readers.hbjson import read_hbjson as read
     elif suffix == ".obj":
@@ -29,9 +42,8 @@ def read_model(path: Path) -> ModelFile:
     elif suffix in CITY_SUFFIXES:
         read = read_cityjson
     else:
-        raise InputError(
-            f"{path}: this kind of model cannot be read. Export it as {', '.join(MODEL_SUFFIXES)}."
-        )
+        cure = _EXPORTS.get(suffix, f"Export it as {', '.join(MODEL_SUFFIXES)}.")
+        raise InputError(f"{path}: this kind of model cannot be read. {cure}")
     model = read(path)
     count = sum(len(part.triangles) for part in model.parts)
     if not count:
