@@ -11,7 +11,9 @@ from sunclad.model.text import require_file
 from sunclad.readers.cityjson import CITY_SUFFIXES, read_cityjson
 from sunclad.readers.obj import MAX_COORDINATE, read_obj
 
-MODEL_SUFFIXES = (".3dm", ".ifc", ".hbjson", ".obj", ".ply", ".stl", ".glb")
+_GBXML_SUFFIXES = (".xml", ".gbxml")
+_MESH_SUFFIXES = (".ply", ".stl", ".glb")
+MODEL_SUFFIXES = (".3dm", ".ifc", ".hbjson", ".dfjson", *_GBXML_SUFFIXES, ".obj", *_MESH_SUFFIXES)
 _EXPORTS = {
     ".skp": "In SketchUp, export it as .obj or .glb, with File > Export > 3D Model.",
     ".rvt": "In Revit, export it as .ifc, with File > Export > IFC.",
@@ -35,9 +37,13 @@ def read_model(path: Path) -> ModelFile:
         from sunclad.readers.ifc import read_ifc as read
     elif suffix == ".hbjson":
         from sunclad.readers.hbjson import read_hbjson as read
+    elif suffix == ".dfjson":
+        from sunclad.readers.dfjson import read_dfjson as read
+    elif suffix in _GBXML_SUFFIXES:
+        from sunclad.readers.gbxml import read_gbxml as read
     elif suffix == ".obj":
         read = read_obj
-    elif suffix in MODEL_SUFFIXES:
+    elif suffix in _MESH_SUFFIXES:
         from sunclad.readers.mesh import read_mesh as read
     elif suffix in CITY_SUFFIXES:
         read = read_cityjson

@@ -8,6 +8,7 @@ from ifcopenshell.util import geolocation, placement, unit
 
 from sunclad.model.errors import InputError
 from sunclad.model.scene import METRES_PER_UNIT
+from sunclad.readers.building_names import distinct_names
 from sunclad.readers.obj import MAX_COORDINATE
 
 _SAME_UNIT = 1e-5
@@ -78,12 +79,9 @@ def _degrees(angle: tuple[int, ...]) -> float:
 
 def building_names(file: Any) -> dict[int, str]:
     """Return a different name for each IfcBuilding, by its id."""
-    names: dict[int, str] = {}
-    for number, building in enumerate(file.by_type("IfcBuilding"), start=1):
-        name = " ".join(str(building.Name or building.LongName or "").split())
-        name = name or f"Building {number}"
-        names[building.id()] = f"{name} ({number})" if name in names.values() else name
-    return names
+    buildings = file.by_type("IfcBuilding")
+    names = distinct_names(each.Name or each.LongName for each in buildings)
+    return {each.id(): name for each, name in zip(buildings, names, strict=True)}
 
 
 def floor_levels(file: Any, metres_per_unit: float) -> list[float]:
