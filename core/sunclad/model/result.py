@@ -36,13 +36,17 @@ class PanelResult:
     on_roof: bool | None = None
     tracks_to_tilt: float | None = None
     """If it follows the sun: its steepest tilt."""
+    power_w: float | None = None
+    """Rated: the module's, in proportion to the panel's area."""
 
     def as_json(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if value is not None}
 
     def tags(self) -> dict[str, Any]:
         """Return what a layout notes on the panel, so that ``simulate`` can take it back."""
-        tags = {k: v for k, v in self.as_json().items() if k not in {"corners", "outline"}}
+        tags = {
+            k: v for k, v in self.as_json().items() if k not in {"corners", "outline", "power_w"}
+        }
         along = (end - start for start, end in zip(*self.corners[:2], strict=True))
         return tags | {"length_along": " ".join(f"{value:.6g}" for value in along)}
 

@@ -80,9 +80,18 @@ def _panels(frame: Frame, number: int, array: Array, output: Output) -> list[Pan
     }
     figures = np.column_stack([tilts, azimuths, output.panel_kwh_m2, output.panel_kwh]).tolist()
     kind = number, array.module.name, array.mounting, array.on_roof, array.tracks_to_tilt
+    powers_w = (panels.areas_m2 / array.module.area_m2 * array.module.power_w).round(3).tolist()
     return [
         PanelResult(
-            panels.surface_id, loop(corners[row]), tilt, azimuth, poa, kwh, outlines.get(row), *kind
+            panels.surface_id,
+            loop(corners[row]),
+            tilt,
+            azimuth,
+            poa,
+            kwh,
+            outlines.get(row),
+            *kind,
+            powers_w[row],
         )
         for row, (tilt, azimuth, poa, kwh) in enumerate(figures)
     ]

@@ -9,10 +9,11 @@ from typing import Any
 
 from sunclad.model.charts import Chart, Plan, Series, Shape
 from sunclad.model.errors import InputError
+from sunclad.model.extras import has_extra
 from sunclad.model.report_data import Material
 from sunclad.model.result import RESULT_VERSION, Assumption, FrontDesign, PanelResult, ResultData
 from sunclad.model.text import read_text, require_file
-from sunclad.writers import hbjson, report, rhino, tables, version1
+from sunclad.writers import hbjson, ifc, report, rhino, tables, version1
 from sunclad.writers.drawing_file import DRAWING_FILE, read_drawing, write_drawing
 from sunclad.writers.dxf import write_dxf
 from sunclad.writers.elevations import elevations
@@ -49,6 +50,8 @@ def save_result(result: ResultData, folder: str | os.PathLike[str]) -> Path:
     with replacing(Path(folder)) as draft:
         for name, write in _WRITERS.items() if result.hourly else ():
             write(draft / name, result)
+        if result.panels and has_extra("ifc"):
+            ifc.write_layout(draft / "layout.ifc", result)
         if result.panel_hourly_kwh is not None:
             tables.write_panel_hours(draft / _PANEL_HOURS, result.panel_hourly_kwh)
         if result.sunlight is not None:
