@@ -27,7 +27,7 @@ _JOB_FILE = re.compile(r"(?:https?://[^/]+)?/api/jobs/([0-9a-f]{32})/files/([^/\
 _REDIRECTS = re.compile(
     rb"<\s*(VRTDataset|OGRVRT|OGRWFS|GDAL_?[A-Z]+|MRF_META)|gdal_streamed_alg", re.IGNORECASE
 )
-_WITH_SIDECARS = {".shp", ".tif", ".tiff", ".asc"}
+_WITH_SIDECARS = {".shp", ".tif", ".tiff", ".asc", ".obj"}
 
 
 def job_file_link(job: str, name: str) -> str:

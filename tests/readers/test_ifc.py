@@ -13,6 +13,7 @@ from tests.helpers import real
 from tests.readers.test_damage import damaged, survivors
 
 pytest.importorskip("ifcopenshell")
+from sunclad.readers import ifc_process
 from tests.ifc_files import IfcFile, house
 
 
@@ -150,6 +151,13 @@ def test_work_that_stalls_is_stopped(tmp_path, monkeypatch):
     monkeypatch.setattr("sunclad.readers.ifc.IFC_SECONDS", Limit(1e-5, "seconds", "Cure."))
     with pytest.raises(InputError, match="needs more than 1e-05 seconds"):
         read_model(house().write(tmp_path / "a.ifc"))
+
+
+@pytest.mark.parametrize("name", ["IFC_ELEMENTS", "TRIANGLES"])
+def test_limits(monkeypatch, name):
+    monkeypatch.setattr(ifc_process, name, Limit(5, "things", ""))
+    with pytest.raises(InputError, match="more than 5 things"):
+        ifc_process._contents(house().ifc, lambda place: None)
 
 
 def test_damage(tmp_path):

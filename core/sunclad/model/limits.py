@@ -28,7 +28,9 @@ TRIANGLES = Limit(5_000_000, "triangles", "Leave out distant context, or use a c
 BLOCK_DEPTH = Limit(32, "levels of blocks within blocks", "Explode some in Rhino.")
 BLOCK_OBJECTS = Limit(1_000_000, "objects once its blocks are placed", "Hide the fine detail.")
 IFC_ELEMENTS = Limit(200_000, "building elements", "Export only the architectural model.")
-IFC_SECONDS = Limit(120, "seconds for one element", "Leave that element out, or export it again.")
+IFC_SECONDS = Limit(
+    120, "seconds for one element", "Look for a damaged or very detailed element, and leave it out."
+)
 XML_ELEMENTS = Limit(5_000_000, "XML elements", "Export it with less detail, such as no mullions.")
 ENERGY_FACES = Limit(
     200_000, "faces, windows and shades", "Export fewer buildings, or less detail."

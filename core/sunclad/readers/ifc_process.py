@@ -171,3 +171,4 @@ def _style(file: Any, style: Any) -> SurfaceMaterial:
 
 if __name__ == "__main__":
     main(float(sys.argv[1]))
+    os._exit(0)  # after a refusal, the mesher's threads may still be at work

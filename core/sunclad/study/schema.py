@@ -73,7 +73,7 @@ class Building(Section):
     """The building that gets the panels."""
 
     model: File | None = None
-    """A .3dm, .hbjson, .obj, .ply, .stl or .glb file."""
+    """A .3dm, .ifc, .hbjson, .dfjson, gbXML (.xml), .obj, .ply, .stl or .glb file."""
     units: Units | None = None
     """Needed only where the file has none, or is wrong."""
     up: UpAxis | None = None
