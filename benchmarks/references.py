@@ -54,7 +54,7 @@ def measured_wall_errors():
     year = replace(place, ghi=hourly(column("ghi")), dhi=hourly(column("dhi")), dni=hourly(dni))
     sky = make_sky(make_climate(year, albedo=0.23))
     return {
-        name: unshaded(sky, panel_axes(90, azimuth)[2]).annual_kwh_m2()[0]
+        name: unshaded(sky, panel_axes(90, azimuth)[2:]).annual_kwh_m2()[0]
         / (column(name).sum() / 6000)
         - 1
         for name, azimuth in WALLS.items()
@@ -90,7 +90,7 @@ def pvwatts_error(epw, tilt, azimuth, equal_heating=True):
     poa, rise = np.array(sam.Outputs.poa), np.subtract(sam.Outputs.tcell, sam.Outputs.tamb)
     heating = {"ross_rack": float(rise @ poa / (poa @ poa))} if equal_heating else {}
     losses = Losses(system=0.114, snow=0, **heating)
-    light = unshaded(make_sky(make_climate(year)), axes[2])
+    light = unshaded(make_sky(make_climate(year)), axes[2:])
     return convert(array, light, losses, year).steps_kwh["inverter"] / sam.Outputs.ac_annual - 1
 
 

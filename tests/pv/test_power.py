@@ -53,7 +53,7 @@ def test_one_free_panel_with_the_thesis_preset():
     study = make_study({"preset": "bakmohammadi2023", "site": {"weather": path}})
     year, axes = scenes.weather(path), panel_axes(50, 180)
     array = Array(Panels.alike("free", np.zeros((1, 3)), axes, (2.108, 1.048)), study.module)
-    output = convert(array, unshaded(make_sky(make_climate(year)), axes[2]), study.losses, year)
+    output = convert(array, unshaded(make_sky(make_climate(year)), axes[2:]), study.losses, year)
     by_hand = 1670 * 2.108 * 1.048 * 0.19 * (1 - 0.155) * (1 - 0.01155)
     assert output.steps_kwh["inverter"] == pytest.approx(by_hand, rel=0.01)
 

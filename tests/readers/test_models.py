@@ -11,7 +11,6 @@ from benchmarks.scenes import ball, box, south_windows
 from sunclad.geometry.triangles import normals_and_areas
 from sunclad.readers.formats import read_model
 from sunclad.readers.models import build_scene
-from sunclad.readers.roles import role_from_name
 from sunclad.study.schema import Building, Context
 from sunclad.writers.rhino import write_layers
 from tests.helpers import real, write_obj
@@ -90,27 +89,13 @@ def test_layers_are_told_by_name_unless_the_study_names_them(tmp_path):
     layers = {"Walls": HOUSE, "Glazing": south_windows((1,), (1,)), "Trees": ball(5, -9, 4, 2)}
     write_layers(path, layers | {"Block B": box(20, 0, 30, 6, 3)}, "m")
     guessed = build_scene(path, read_model(path), Building(), Context(), None)
-    assert (len(guessed.building), len(guessed.windows), len(guessed.trees)) == (24, 2, 320)
+    assert (len(guessed.building), len(guessed.windows), len(guessed.trees)) == (12, 2, 320)
     assert "'Glazing' as window" in guessed.warnings[0]
+    assert "2 buildings, and number 1 is taken, since only it has windows" in guessed.warnings[2]
     named = build_scene(path, read_model(path), Building(layers="walls"), Context(), None)
     assert (len(named.building), len(named.context)) == (12, 12)
     with pytest.raises(sunclad.InputError, match="Did you mean 'Walls'"):
         build_scene(path, read_model(path), Building(layers="Wall"), Context(), None)
-
-
-@pytest.mark.parametrize(
-    ("name", "role"),
-    [
-        ("Context::Windows", "context"),
-        ("Building::CurtainGlass", "window"),
-        ("Site::Building", None),
-        ("Ground Floor", None),
-        ("Street trees", "tree"),
-        ("Composite wall", None),
-    ],
-)
-def test_telling_names(name, role):
-    assert role_from_name(name) == role
 
 
 def test_a_context_file_keeps_its_own_units(tmp_path):

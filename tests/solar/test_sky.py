@@ -14,7 +14,7 @@ from tests.helpers import real
 
 
 def on_plane(sky, tilt, azimuth):
-    return unshaded(sky, panel_axes(tilt, azimuth)[2])
+    return unshaded(sky, panel_axes(tilt, azimuth)[2:])
 
 
 def test_unshaded_planes_in_edmonton_agree_with_radiance():

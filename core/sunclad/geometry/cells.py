@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sunclad.geometry.triangles import normals_and_areas, plane_axes
+from sunclad.geometry.triangles import normals_and_areas, plane_axes, upward
 from sunclad.model.arrays import Flags, Floats, Integers, kernel
 
 _PLANE_M, _PLANE_TURN = 0.002, 0.002
@@ -95,8 +95,7 @@ def cut_into_cells(triangles: Floats, cell_m: float) -> Cells:
 
 def _planes(triangles: Floats) -> tuple[Floats, Integers]:
     """Return each plane's axes, and each triangle's plane."""
-    normals = normals_and_areas(triangles)[0]
-    normals *= np.where(normals @ [1e-3, 1.7e-3, 1.0] < 0, -1.0, 1.0)[:, None]
+    normals = upward(normals_and_areas(triangles)[0])
     offsets = np.vecdot(normals, triangles[:, 0])
     keys = np.floor(np.column_stack([normals / _PLANE_TURN, offsets / _PLANE_M]) + 0.37)
     _, first, plane = np.unique(

@@ -7,6 +7,7 @@ from embreex.rtcore_scene import EmbreeScene
 from sunclad.model.arrays import Flags, Floats, Integers
 
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
+_RUN = 64
 
 
 class Obstacles:
@@ -37,6 +38,26 @@ class Obstacles:
         hits = self._scene.run(_single(origins), _single(directions), output=True)
         missed = hits["geomID"] == -1
         return np.where(missed, np.inf, hits["tfar"]), np.where(missed, -1, hits["primID"])
+
+
+class Shelves:
+    """Triangles, indexed so that those near a box are quick to find."""
+
+    def __init__(self, triangles: Floats) -> None:
+        self._triangles = triangles
+        self._low, self._high = triangles.min(axis=1), triangles.max(axis=1)
+        # Neighbours in a file are neighbours in space, so each run of them has a small box.
+        starts = np.arange(0, len(triangles), _RUN)
+        self._run_low = np.minimum.reduceat(self._low, starts)
+        self._run_high = np.maximum.reduceat(self._high, starts)
+
+    def within(self, low: Floats, high: Floats) -> Floats:
+        """Return the triangles whose bounding boxes meet a box."""
+        runs = np.flatnonzero(((self._run_high >= low) & (self._run_low <= high)).all(axis=1))
+        rows = (_RUN * runs[:, None] + np.arange(_RUN)).ravel()
+        rows = rows[rows < len(self._triangles)]
+        meets = (self._high[rows] >= low) & (self._low[rows] <= high)
+        return np.asarray(self._triangles[rows[meets.all(axis=1)]])
 
 
 def every_pair(points: Floats, directions: Floats) -> tuple[Floats, Floats]:

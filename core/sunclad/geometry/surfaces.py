@@ -1,196 +1,173 @@
-"""Finds a building's outside walls and roofs.
+"""Finds a building's façades and roofs.
 
-Normals are never trusted, and solids may overlap or float. Each plane is cut wherever something
-passes through it, and rays tell which pieces see the sky, and from which side.
+Normals are never trusted, and solids may overlap or float. The faces are gathered into sheets,
+flat or bent, and rays tell which parts of each are outdoors, and on which side.
 """
 
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 import shapely
-from shapely import Geometry, Polygon
 
-from sunclad.geometry.planes import GRID_M, Plane, covered_by, find_planes, merge
-from sunclad.geometry.rays import Obstacles, cosine_directions, every_pair
+from sunclad.geometry.bays import WALL_CLEARANCE_M, Side, Viewer, outer_sides
+from sunclad.geometry.bent_sheets import bent_sheets
+from sunclad.geometry.exposure import SKIN_M, glimpse
+from sunclad.geometry.facades import (
+    MIN_AREA_M2,
+    Panes,
+    at_its_corner,
+    is_among,
+    joined_bays,
+    wall_bays,
+    with_openings,
+)
+from sunclad.geometry.flat_sheets import Sheet, flat_sheets, is_wall, is_wider
+from sunclad.geometry.ground import terrain_heights
+from sunclad.geometry.groups import grouped
+from sunclad.geometry.planes import label_planes, plane_of
+from sunclad.geometry.rays import Obstacles, Shelves
 from sunclad.geometry.triangles import (
+    draped,
     joined,
     normals_and_areas,
     overlaps_box,
     polygons_of,
-    section,
-    triangulate,
+    scattered,
+    upward,
 )
-from sunclad.model.arrays import Floats
+from sunclad.model.arrays import Flags, Floats, Integers
 from sunclad.model.scene import Scene, Surface
 
-_WALL_MAX_NORMAL_Z = 0.35  # a wall may lean by 20°
-_MIN_AREA_M2 = 0.2
 _MAX_PLANES = 3000
-_SKIN_M = 0.02
-_CLEARANCE_M = 0.5
-"""Wall with something this close in front of it counts as hidden."""
 _HIDING_M = 10.0
 """Under an open sky, what stands farther away than this shades a wall but does not hide it."""
-_WINDOW_DEPTH_M = (-0.6, 0.3)
-_MIN_SKY_SHARE = 0.02
-_VIEW = cosine_directions(96)
-
-
-@dataclass(frozen=True)
-class _Viewer:
-    own: Obstacles
-    everything: Obstacles
-    nearby: Floats
-    windows: Floats
-
-
-@dataclass(frozen=True)
-class _Side:
-    """One side of a plane: what sees the sky, how well, and what nothing hides."""
-
-    plane: Plane
-    exposed: Geometry
-    free: Geometry
-    openness_m2: float
+_GLIMPSES_PER_M2 = 2.0
+_GLIMPSES = (12, 4000)
+"""The fewest and the most on one plane."""
+_LOWEST_ROOF_M = 1.2
+"""Above the ground. Anything lower is a slab or a terrace."""
 
 
 def with_surfaces(scene: Scene) -> Scene:
     """Return the scene with its façades and roofs, and with the holes in its walls glazed."""
-    planes = find_planes(scene.building, _MIN_AREA_M2, _MAX_PLANES)
-    panes = [plane.origin + triangulate(_holes(plane)) @ plane.axes[:2] for plane in planes]
-    scene = replace(scene, windows=joined([scene.windows, *panes]))
-    low, high = scene.building.min(axis=(0, 1)), scene.building.max(axis=(0, 1))
-    around = _able_to_hide(scene, low, high)
-    nearby = around[overlaps_box(around, low - 1, high + 1)]
-    viewer = _Viewer(Obstacles(scene.own), Obstacles(around), nearby, scene.windows)
-    surfaces = [
-        surface
-        for plane in planes
-        for side in _outer_sides(plane, viewer)
-        for surface in _connected_pieces(side, viewer.windows)
+    own = Obstacles(scene.own)
+    sheets = _sheets(scene, own)
+    panes = joined(draped(sheet.sides[0], sheet.holes) for sheet in sheets if sheet.holes.area)
+    scene = replace(scene, windows=joined([scene.windows, panes]))
+    viewer = _viewer(scene, Obstacles(scene.own) if len(panes) else own)
+    sides = [side for sheet in sheets for side in outer_sides(sheet, viewer)]
+    windows = Panes.of(scene.windows)
+    walls = [side for side in sides if side.surface.bend or is_wall(side.surface.normal)]
+    facades, screens = _facades(walls, windows, viewer)
+    has_walls = bool(facades)
+    roofs = [
+        roof
+        for side in sides
+        if side not in walls
+        for roof in _roofs(side, windows)
+        if not has_walls or _height_m(roof, viewer) > _LOWEST_ROOF_M
     ]
     return replace(
         scene,
-        facades=_named([surface for surface in surfaces if _is_wall(surface.axes)]),
-        roofs=_named([surface for surface in surfaces if not _is_wall(surface.axes)]),
+        facades=_named(facades, [facade.side for facade in facades]),
+        roofs=_named(roofs, ["roof"] * len(roofs)),
+        evidence=replace(scene.evidence, screens=tuple(screens)),
     )
 
 
-def _able_to_hide(scene: Scene, low: Floats, high: Floats) -> Floats:
-    """Leave out the distant context where that is safe, since a scan takes seconds to index."""
-    everything, others = scene.everything, joined([scene.context, scene.trees])
+def _sheets(scene: Scene, own: Obstacles) -> list[Sheet]:
+    labels = label_planes(scene.building, MIN_AREA_M2, _MAX_PLANES)
+    seen = _seen(scene.building, labels, own)
+    planes = {
+        label: plane
+        for label, rows in enumerate(grouped(labels))
+        if seen[label].any() and (plane := plane_of(scene.building[rows])).shape.area
+    }
+    bent, used = bent_sheets(scene, labels, planes, own)
+    flat = np.setdiff1d(np.array([*planes], int), used)
+    return [*flat_sheets([planes[label] for label in flat], seen[flat]), *bent]
+
+
+def _seen(triangles: Floats, labels: Integers, own: Obstacles) -> Flags:
+    """Say (n, 2) whether each plane's front and back may be outside. Most planes are indoors."""
+    rows = np.concatenate([np.zeros(0, int), *grouped(labels)])
+    normals, areas = normals_and_areas(triangles[rows])
+    plane_m2 = np.bincount(labels[rows], areas)
+    density = np.clip(_GLIMPSES_PER_M2 * plane_m2, *_GLIMPSES) / plane_m2
+    points, owners = scattered(triangles[rows], areas * density[labels[rows]])
+    fronts, seen = upward(normals)[owners], np.zeros((len(plane_m2), 2), bool)
+    for side, sign in enumerate((1, -1)):
+        seen[labels[rows[owners]][glimpse(own, points, sign * fronts)], side] = True
+    return seen
+
+
+def _viewer(scene: Scene, own: Obstacles) -> Viewer:
+    low, high = scene.building.min(axis=(0, 1)), scene.building.max(axis=(0, 1))
+    others = joined([scene.context, scene.trees])
     # A wall under a neighbour's roof is closed in by that neighbour's far side, however far.
-    overhead = low + np.array([-1, -1, _SKIN_M]), high + np.array([1, 1, np.inf])
-    if overlaps_box(others, *overhead).any():
-        return everything
-    return everything[overlaps_box(everything, low - _HIDING_M, high + _HIDING_M)]
-
-
-def _is_wall(axes: Floats) -> bool:
-    return bool(abs(axes[2, 2]) <= _WALL_MAX_NORMAL_Z)
-
-
-def _holes(plane: Plane) -> Geometry:
-    """A hole in a wall is a window; a hole in a roof may be a courtyard."""
-    if not _is_wall(plane.axes):
-        return Polygon()
-    rings = [ring for polygon in polygons_of(plane.shape) for ring in polygon.interiors]
-    return shapely.union_all([Polygon(ring) for ring in rings]).difference(plane.shape)
-
-
-def _outer_sides(plane: Plane, viewer: _Viewer) -> list[_Side]:
-    plane = replace(plane, shape=merge([plane.shape, _holes(plane)]))
-    if not _is_wall(plane.axes):
-        return [_examine(plane, viewer)]
-    front, back = _examine(plane, viewer), _examine(plane.turned_over(), viewer)
-    # A single sheet sees the sky from both sides: the more open one is outside, or else the one
-    # that faces away from the middle of the building.
-    lead = (front.openness_m2 - back.openness_m2) / max(front.openness_m2 + back.openness_m2, 1e-9)
-    if (lead if abs(lead) > 0.05 else plane.origin @ plane.axes[2] + 1e-3) < 0:
-        front, back = back, front
-    taken = replace(front.plane, shape=front.exposed).turned_over().shape.buffer(10 * GRID_M)
-    return [front, replace(back, exposed=back.exposed.difference(taken))]
-
-
-def _examine(plane: Plane, viewer: _Viewer) -> _Side:
-    pieces = _cut(plane, viewer.nearby)
-    normal = plane.axes[2]
-    inner = shapely.get_coordinates(shapely.point_on_surface(pieces))
-    points = plane.origin + inner @ plane.axes[:2] + _SKIN_M * normal
-    view = _VIEW @ plane.axes
-    view = view[view[:, 2] > 0.02]
-
-    def sky_share(obstacles: Obstacles) -> Floats:
-        blocked = obstacles.blocked(*every_pair(points, view)).reshape(len(points), len(view))
-        return np.asarray(1 - blocked.mean(axis=1))
-
-    openness = sky_share(viewer.own)
-    exposed = openness > 0
-    ahead_m, _ = viewer.everything.first_hit(*every_pair(points, normal[None]))
-    free = (sky_share(viewer.everything) > _MIN_SKY_SHARE) & (ahead_m > _CLEARANCE_M - _SKIN_M)
-    return _Side(
-        plane, merge(pieces[exposed]), merge(pieces[free]), float(openness @ shapely.area(pieces))
+    # Otherwise the distant context is left out, since a scan takes seconds to index.
+    if not overlaps_box(others, low - [1, 1, -SKIN_M], high + np.array([1, 1, np.inf])).any():
+        others = others[overlaps_box(others, low - _HIDING_M, high + _HIDING_M)]
+    near = others[overlaps_box(others, low - WALL_CLEARANCE_M, high + WALL_CLEARANCE_M)]
+    terrain, around = scene.evidence.terrain, np.array([_HIDING_M, _HIDING_M, np.inf])
+    return Viewer(
+        own,
+        Obstacles(joined([own.triangles, others])) if len(others) else own,
+        Obstacles(terrain[overlaps_box(terrain, low - around, high + around)]),
+        Shelves(joined([own.triangles, near])),
+        scene.evidence,
     )
 
 
-def _cut(plane: Plane, triangles: Floats) -> np.typing.NDArray[np.object_]:
-    """Split a plane's shape along everything that crosses the air just in front of it."""
-    depth = (triangles.reshape(-1, 3) @ plane.axes[2]).reshape(-1, 3) - plane.origin @ plane.axes[2]
-    near = triangles[(depth.max(axis=1) > _SKIN_M) & (depth.min(axis=1) <= _CLEARANCE_M)]
-    near = (near - plane.origin) @ plane.axes.T
-    segments = np.concatenate([section(near, _SKIN_M), section(near, _CLEARANCE_M)])
-    # Lengthened, so that lines which only just meet still close a piece.
-    along = segments[:, 1] - segments[:, 0]
-    along *= 5e-3 / np.maximum(np.linalg.norm(along, axis=1, keepdims=True), 1e-9)
-    lines = shapely.linestrings(segments + np.stack([-along, along], axis=1))
-    shapely.prepare(plane.shape)
-    lines = lines[shapely.intersects(plane.shape, lines)]
-    network = shapely.union_all([plane.shape.boundary, *lines], grid_size=GRID_M)
-    pieces = shapely.get_parts(shapely.polygonize(shapely.get_parts(network)))
-    inside = shapely.contains(plane.shape, shapely.point_on_surface(pieces))
-    return np.asarray(pieces[inside & (shapely.area(pieces) > 1e-6)])
+def _facades(
+    sides: Sequence[Side], windows: Panes, viewer: Viewer
+) -> tuple[list[Surface], list[Surface]]:
+    """Return the façades, and the walls that stand free and so are left bare."""
+    found = [wall_bays(side, windows, viewer) for side in sides]
+    closing_m2 = sum(bay.area for wall, _ in found for bay in wall.bays)
+    # Where next to nothing closes a room, the free walls are all that the model is.
+    are_all = closing_m2 < 0.1 * sum(bay.area for _, free in found for bay in free)
+    asked_for, walls, screens = Obstacles(viewer.evidence.asked_for), [], []
+    for wall, free in found:
+        wanted = [bay for bay in free if are_all or is_among(wall, bay, asked_for)]
+        walls.append(replace(wall, bays=(*wall.bays, *wanted)))
+        screens += [at_its_corner(wall, b) for b in free if b not in wanted and is_wider(b, 0.5)]
+    facades: list[Surface] = []
+    for wall in sorted(walls, key=lambda wall: -round(sum(bay.area for bay in wall.bays), 2)):
+        facades += list(joined_bays(wall, facades, viewer)) if wall.bays else []
+    return facades, screens
 
 
-def _connected_pieces(side: _Side, windows: Floats) -> Iterator[Surface]:
-    plane = side.plane
-    if side.exposed.area < _MIN_AREA_M2:
+def _roofs(side: Side, windows: Panes) -> Iterator[Surface]:
+    if side.exposed.area < MIN_AREA_M2:
         return
-    local = (windows - plane.origin) @ plane.axes.T
-    depth = local[:, :, 2].mean(axis=1)
-    local = local[(depth > _WINDOW_DEPTH_M[0]) & (depth < _WINDOW_DEPTH_M[1])]
-    openings = covered_by(local[np.abs(normals_and_areas(local)[0][:, 2]) > 0.9][:, :, :2])
-    # A window that stands proud of its wall covers it, yet is still part of the façade.
-    proud = [pane for pane in polygons_of(openings) if pane.dwithin(side.exposed, _SKIN_M)]
-    outlines = merge([side.exposed, shapely.MultiPolygon(proud).intersection(plane.shape)])
-    for outline in polygons_of(outlines):
-        if outline.area < _MIN_AREA_M2 or outline.buffer(-_SKIN_M).is_empty:
-            continue
-        corner = np.array(outline.bounds[:2])
-        shapes = [outline, outline.intersection(openings), outline.intersection(side.free)]
-        moved = shapely.transform(shapes, lambda uv, corner=corner: uv - corner)
-        whole, glazed, free = (
-            shapely.MultiPolygon(polygons_of(shapely.set_precision(shape, GRID_M)))
-            for shape in moved
-        )
-        origin = plane.origin + corner @ plane.axes[:2]
-        yield Surface("", origin, plane.axes, whole, glazed, free)
+    roof, exposed = with_openings(side, windows)
+    for outline in polygons_of(exposed):
+        if outline.area >= MIN_AREA_M2 and is_wider(outline, 2 * SKIN_M):
+            yield at_its_corner(roof, outline)
 
 
-def _named(surfaces: list[Surface]) -> tuple[Surface, ...]:
-    """Number surfaces within each side, largest first, then from west, south and below."""
+def _height_m(roof: Surface, viewer: Viewer) -> float:
+    points = roof.to_scene(shapely.get_coordinates(roof.outline))
+    return float(np.max(points[:, 2] - np.nan_to_num(terrain_heights(viewer.terrain, points))))
 
-    def kind(surface: Surface) -> str:
-        return surface.side if _is_wall(surface.axes) else "roof"
 
-    def rank(surface: Surface) -> tuple[str, float, list[float]]:
-        centre = surface.to_scene(shapely.get_coordinates(surface.outline.centroid)[0])
-        return kind(surface), -round(surface.outline.area + 0.013, 1), np.round(centre, 1).tolist()
+def _named(surfaces: Sequence[Surface], kinds: Sequence[str]) -> tuple[Surface, ...]:
+    """Number surfaces within each kind, largest first, then from west, south and below."""
+
+    def rank(surface: Surface) -> tuple[float, list[float]]:
+        shape = shapely.GeometryCollection(surface.bays or [surface.outline])
+        centre = surface.to_scene(shapely.get_coordinates(shape.centroid)[0])
+        # Offset, so that an area in round numbers is far from where the rounding turns.
+        return -round(shape.area + 0.013, 1), np.round(centre, 1).tolist()
 
     counts: Counter[str] = Counter()
     named = []
-    for surface in sorted(surfaces, key=rank):
-        counts[kind(surface)] += 1
-        named.append(replace(surface, id=f"{kind(surface)}-{counts[kind(surface)]}"))
+    for kind, surface in sorted(
+        zip(kinds, surfaces, strict=True), key=lambda p: (p[0], rank(p[1]))
+    ):
+        counts[kind] += 1
+        named.append(replace(surface, id=f"{kind}-{counts[kind]}"))
     return tuple(named)

@@ -10,6 +10,8 @@ from sunclad.model.arrays import Flags, Floats, Integers
 from sunclad.model.panels import Panels
 from sunclad.model.scene import Surface, no_triangles
 
+PLASTIC = 1.324717957244746
+"""Its powers spread points evenly in two dimensions."""
 _TILE_M = 1.0
 """Flat pieces of this size stay within 3 cm of a wall with a radius of 4 m."""
 
@@ -23,6 +25,22 @@ def normals_and_areas(triangles: Floats) -> tuple[Floats, Floats]:
     cross = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
     length = np.linalg.norm(cross, axis=1)
     return cross / np.maximum(length, 1e-300)[:, None], length / 2
+
+
+def upward(normals: Floats) -> Floats:
+    """Give normals a fixed sign, so that nothing depends on the way a face is wound."""
+    # Askew, so that no wall of an ordinary building lies on the boundary between the signs.
+    return np.asarray(np.where(normals @ [1e-3, 1.7e-3, 1.0] < 0, -1.0, 1.0)[..., None] * normals)
+
+
+def scattered(triangles: Floats, counts: Floats) -> tuple[Floats, Integers]:
+    """Spread points evenly, so many on each triangle; fractions carry over. Also says whose."""
+    ends = np.cumsum(counts)
+    numbers = np.arange(round(counts.sum()))
+    owners = np.searchsorted(ends, numbers + 0.5).clip(max=len(triangles) - 1)
+    a, b = (numbers[:, None] * [1 / PLASTIC, 1 / PLASTIC**2] + 0.4).T % 1
+    a, b = np.where(a + b > 1, [1 - a, 1 - b], [a, b])
+    return np.einsum("in,nij->nj", [1 - a - b, a, b], triangles[owners]), owners
 
 
 def from_quads(quads: Floats) -> Floats:

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from sunclad.layout.curved_rows import place_rows
 from sunclad.layout.fitting import clear_obstructed, on_shape
 from sunclad.layout.wall import SKIN_M, TOLERANCE_M, Wall
 from sunclad.model.arrays import Floats, Integers, kernel
@@ -11,6 +12,7 @@ from sunclad.model.limits import PANELS, refuse_above
 from sunclad.model.panels import Lattice, Layout, Panels
 
 MIN_PITCH_M = 0.5
+_SOUTH_WALL = np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]])
 
 
 def panel_axes(tilt: float, azimuth: float, rotation: float = 0.0) -> Floats:
@@ -37,18 +39,21 @@ def place_grid(wall: Wall, layout: Layout, length_m: float, width_m: float) -> P
     farthest corner is empty.
     """
     surface, placing = wall.surface, wall.placing
-    flush = layout.mounting == "flush"
+    flush, size_m = layout.mounting == "flush", np.array([length_m, width_m])
+    wall_axes = _SOUTH_WALL if surface.bend else surface.axes
     if flush:
-        axes = _turned(surface.axes, layout.rotation)
+        axes = _turned(wall_axes, layout.rotation)
     else:
-        azimuth = math.degrees(math.atan2(surface.axes[2, 0], surface.axes[2, 1]))
+        azimuth = math.degrees(math.atan2(wall_axes[2, 0], wall_axes[2, 1]))
         axes = panel_axes(layout.tilt, azimuth + layout.pan, layout.rotation)
-    size_m, (right, top) = np.array([length_m, width_m]), surface.size_m
-    on_wall = (axes[:2] * size_m[:, None] / 2) @ surface.axes.T
+    on_wall = (axes[:2] * size_m[:, None] / 2) @ wall_axes.T
     half_u, half_v, half_depth = np.abs(on_wall).sum(axis=0).tolist()
     least = 0.0 if flush else MIN_PITCH_M
     across, up = max(2 * half_u, least) + layout.gap_h, max(2 * half_v, least) + layout.gap_v
+    if surface.bend:
+        return place_rows(wall, layout, axes @ wall_axes.T, size_m, np.array([across, up]))
 
+    right, top = surface.size_m
     left = placing.margin_m + layout.offset_h * across + half_u
     top -= placing.margin_m + layout.offset_v * up + half_v
     columns = max(math.floor((right - left) / across) + 1, 0)
@@ -59,7 +64,7 @@ def place_grid(wall: Wall, layout: Layout, length_m: float, width_m: float) -> P
         columns = 0
 
     pitch, frame = np.array([across, up]), np.vstack([surface.axes, surface.origin])
-    grid, room = (first, pitch, columns, rows), (wall.edges, wall.obstacles, placing.min_height_m)
+    grid, room = (first, pitch, columns, rows), (wall.edges, wall.obstacles, wall.lowest_m)
     cells, centres = _fitting(grid, on_wall, room, frame)
     return Panels.alike(
         surface.id, centres, axes, (length_m, width_m), Lattice(surface, cells, first, pitch)
@@ -77,7 +82,7 @@ def _fitting(
 
     ``half_sides`` are in the wall's axes, and ``frame`` is those axes and the wall's origin.
     """
-    (first, pitch, columns, rows), (edges, obstacles, min_height_m) = grid, room
+    (first, pitch, columns, rows), (edges, obstacles, lowest_m) = grid, room
     fits = on_shape(edges, first, pitch, columns, rows, half_sides[:, :2].copy())
     half = np.abs(half_sides).sum(axis=0)
     standoff_m = first[2] + half[2]
@@ -88,5 +93,5 @@ def _fitting(
     cells = np.argwhere(fits).copy()
     centres = frame[3] + first @ frame[:3] + (cells * pitch) @ frame[:2]
     lowest = centres[:, 2] - np.abs(half_sides @ frame[:3])[:, 2].sum()
-    high_enough = lowest > min_height_m - TOLERANCE_M
+    high_enough = lowest > lowest_m - TOLERANCE_M
     return cells[high_enough], centres[high_enough]

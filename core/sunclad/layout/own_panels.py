@@ -88,6 +88,16 @@ def crossing_pairs(panels: Panels) -> Integers:
     return np.unique(np.sort(np.column_stack([rows, owners[hit]])[rows != owners[hit]]), axis=0)
 
 
+def without_clashes(groups: Sequence[Panels]) -> list[Flags]:
+    """Say which panels of each group stay, where the later of two that clash must go."""
+    parts = [(panels.centres, panels.axes, panels.sizes_m) for panels in groups]
+    centres, axes, sizes_m = (np.concatenate(each) for each in zip(*parts, strict=True))
+    every, keep = Panels("", centres, axes, sizes_m), np.ones(len(centres), bool)
+    for earlier, later in np.vstack([crossing_pairs(every), doubled_pairs(every)]).tolist():
+        keep[later] &= not keep[earlier]
+    return np.split(keep, np.cumsum([len(panels) for panels in groups])[:-1])
+
+
 def pierced(panels: Panels, obstacles: Obstacles) -> tuple[Integers, Integers]:
     """Return panels whose edges pass through triangles, and those triangles.
 

@@ -1,5 +1,6 @@
 """What a layout needs to know of a façade: where panels may go, and what is in their way."""
 
+import functools
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,7 +10,10 @@ import shapely
 from scipy.spatial import ConvexHull, QhullError
 from shapely import Geometry
 
+from sunclad.geometry.facades import at_its_corner
+from sunclad.geometry.ground import above_ground
 from sunclad.geometry.plans import edges_of
+from sunclad.geometry.rays import Obstacles, Shelves
 from sunclad.geometry.triangles import joined, overlaps_box, polygons_of
 from sunclad.model.arrays import Floats
 from sunclad.model.scene import Scene, Surface, no_triangles
@@ -34,7 +38,16 @@ class Wall:
     edges: Floats
     """(n, 2, 2) the boundary of the installable wall."""
     obstacles: Floats
-    """(n, 3, 3) triangles within the panels' reach."""
+    """(n, 3, 3) triangles within the panels' reach. Those of a bent wall stay in the scene's."""
+
+    @property
+    def lowest_m(self) -> float:
+        """The least z of a panel. On terrain, the obstacles keep it off the ground instead."""
+        return self.placing.min_height_m if self.surface.ground_line is None else -np.inf
+
+    @functools.cached_property
+    def rays(self) -> Obstacles:
+        return Obstacles(self.obstacles)
 
 
 def installable(surface: Surface, placing: Placing) -> Geometry:
@@ -43,8 +56,7 @@ def installable(surface: Surface, placing: Placing) -> Geometry:
     shape = shape.buffer(-placing.margin_m - _SLIVER_M, join_style="mitre")
     shape = shape.buffer(_SLIVER_M, join_style="mitre")
     if surface.axes[1, 2] > 0.5:
-        lowest = (placing.min_height_m - surface.origin[2]) / surface.axes[1, 2]
-        shape = shape.intersection(shapely.box(-1e6, lowest, 1e6, 1e6))
+        shape = shape.intersection(above_ground(surface, placing.min_height_m))
     return shapely.MultiPolygon(polygons_of(shape))
 
 
@@ -59,25 +71,32 @@ def has_room(shape: Geometry) -> bool:
 def prepare_walls(
     scene: Scene, surfaces: Sequence[Surface], placing: Placing, module_diagonal_m: float
 ) -> list[Wall]:
-    """Prepare façades that are clad together, so that their panels can never meet."""
+    """Prepare façades that are clad together: one wall for each of their bays that has room.
+
+    The panels of flat walls can never meet.
+    """
     reach_m = min(placing.wall_gap_m + module_diagonal_m, placing.max_standoff_m or np.inf)
-    shapes = [installable(surface, placing) for surface in surfaces]
-    boxes = [_reach_box(shape, reach_m) for shape in shapes]
-    everything, walls = scene.everything, []
-    for surface, shape, box in zip(surfaces, shapes, boxes, strict=True):
-        corners = surface.to_scene(_corners(box))
-        low, high = corners.min(axis=0), corners.max(axis=0)
-        near = everything[overlaps_box(everything, low, high)]
-        claims = [
-            _claim(other, other_box, surface)
-            for other, other_box in zip(surfaces, boxes, strict=True)
-            if other is not surface and overlaps_box(_spanning(other, other_box), low, high).any()
-        ]
-        obstacles = surface.to_plane(joined([near, *claims]))
-        obstacles = obstacles[overlaps_box(obstacles, box[0], box[1])]
+    bays = [at_its_corner(whole, bay) for whole in surfaces for bay in whole.bays]
+    bays += [whole for whole in surfaces if not whole.bays]
+    shapes = {bay: shape for bay in bays if (shape := installable(bay, placing)).area}
+    boxes = {bay: _reach_box(shape, reach_m) for bay, shape in shapes.items()}
+    spans = joined(_spanning(bay, box) for bay, box in boxes.items())
+    # A rack may reach out over rising ground.
+    raised = scene.evidence.terrain + np.array([0, 0, placing.min_height_m - TOLERANCE_M])
+    everything, walls = Shelves(joined([scene.everything, raised])), []
+    for (bay, shape), (low, high, _) in zip(shapes.items(), spans, strict=True):
+        obstacles = everything.within(low, high)
+        if bay.bend is None:
+            claims = [
+                _claim(other, boxes[other], bay)
+                for other in itertools.compress(shapes, overlaps_box(spans, low, high))
+                if other.id != bay.id and other.bend is None
+            ]
+            obstacles = bay.to_plane(joined([obstacles, *claims]))
+            obstacles = obstacles[overlaps_box(obstacles, *boxes[bay])]
         edges = edges_of(shape.buffer(TOLERANCE_M, join_style="mitre"))
-        walls.append(Wall(surface, placing, shape, edges, obstacles))
-    return walls
+        walls.append(Wall(bay, placing, shape, edges, obstacles))
+    return sorted(walls, key=lambda wall: [whole.id for whole in surfaces].index(wall.surface.id))
 
 
 def _reach_box(shape: Geometry, reach_m: float) -> Floats:
@@ -92,6 +111,9 @@ def _corners(box: Floats) -> Floats:
 def _spanning(surface: Surface, box: Floats) -> Floats:
     """Return one triangle with the same bounding box in the scene as a façade's reach."""
     corners = surface.to_scene(_corners(box))
+    if bend := surface.bend:
+        reach_m = box[1, 2] + 2 * bend.relief_m
+        corners = np.array([bend.nodes.min((0, 1)) - reach_m, bend.nodes.max((0, 1)) + reach_m])
     return np.array([[corners.min(axis=0), corners.max(axis=0), corners[0]]])
 
 

@@ -1,4 +1,4 @@
-"""Names for array types, and the decorator of compiled kernels."""
+"""Names for array types, unit vectors, and the decorator of compiled kernels."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -11,6 +11,11 @@ Integers = NDArray[np.integer[Any]]
 Flags = NDArray[np.bool_]
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def unit(vectors: Floats) -> Floats:
+    """Return (..., 3) vectors with a length of one. A vector of zeros stays as it is."""
+    return np.asarray(vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-12))
 
 
 def kernel(function: _Function) -> _Function:

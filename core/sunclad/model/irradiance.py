@@ -62,6 +62,10 @@ class Irradiance:
     def __len__(self) -> int:
         return len(self.diffuse)
 
+    def subset(self, rows: Integers) -> "Irradiance":
+        beam = self.beam_share.take(rows, axis=1), self.sunlit.take(rows, axis=1)
+        return Irradiance(self.daylight, self.normals[rows], *beam, self.diffuse[rows])
+
     def poa_global(self) -> Floats:
         """Return (n, 8760) W/m²."""
         light = self.daylight

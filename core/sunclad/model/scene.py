@@ -224,6 +224,8 @@ class Evidence:
     is_southern: bool = False
     """Whether the sun stands to the north."""
     floor_levels_m: tuple[float, ...] = ()
+    screens: tuple[Surface, ...] = ()
+    """Walls that are no façades because they stand free, such as fences and balustrades."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -55,7 +55,8 @@ def read_cityjson(path: Path) -> ModelFile:
     parts, others = [], dict[str, list[Floats]]()
     for item in city.objects:
         if item.kind == "Building":
-            parts += [Part(item.id, item.triangles), Part(f"{item.id}::windows", item.windows)]
+            parts.append(Part(item.id, item.triangles, "building", building=item.id))
+            parts.append(Part(f"{item.id}::windows", item.windows, "window", building=item.id))
         else:
             others.setdefault(item.kind, []).append(item.triangles)
     for kind, groups in others.items():

@@ -13,8 +13,8 @@ from sunclad.model.errors import InputError
 from sunclad.model.limits import ENERGY_FACES, refuse_above
 from sunclad.model.scene import HONEYBEE_UNITS, METRES_PER_UNIT, ModelFile, Part, Role
 from sunclad.readers.building_names import distinct_names
+from sunclad.readers.names import listed
 from sunclad.readers.obj import MAX_COORDINATE
-from sunclad.readers.roles import listed
 from sunclad.readers.xml_tree import read_xml
 
 _UNITS = {word: name for name, word in HONEYBEE_UNITS.items()} | {"Kilometers": "km"}

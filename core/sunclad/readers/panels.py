@@ -15,7 +15,7 @@ from sunclad.model.errors import InputError, suggestion
 from sunclad.model.limits import PANELS, refuse_above
 from sunclad.model.panels import Panels
 from sunclad.model.scene import Frame, ModelFile, Part
-from sunclad.readers.roles import on_layer
+from sunclad.readers.names import on_layer
 
 _RECTANGULAR = 0.999
 """The share of its smallest rectangle that a shape must fill to count as that rectangle."""

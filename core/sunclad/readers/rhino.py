@@ -16,8 +16,8 @@ from sunclad.model.limits import BLOCK_DEPTH, BLOCK_OBJECTS, TRIANGLES, refuse_a
 from sunclad.model.scene import METRES_PER_UNIT, ModelFile, Part
 from sunclad.model.text import read_bytes
 from sunclad.readers.materials import SurfaceMaterial
+from sunclad.readers.names import listed
 from sunclad.readers.rhino_layers import Layers
-from sunclad.readers.roles import listed
 
 UNIT_SYSTEMS = {
     "m": rhino3dm.UnitSystem.Meters,

@@ -1,105 +1,186 @@
-"""Tells the building from its windows, neighbours and trees by the names of layers."""
+"""Each part's role, as far as the study, the file, its material and its name tell it."""
 
-import re
-import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Literal
 
+from sunclad.model.arrays import Flags
 from sunclad.model.errors import InputError, suggestion
 from sunclad.model.scene import Part, Role
+from sunclad.readers.names import folded, hint_of, listed, on_layer
+from sunclad.study.schema import Building, Context
 
-# In order of precedence: the windows of a neighbour are context.
-_TELLING_WORDS: Mapping[Role, str] = {
-    "tree": r"trees?|vegetation|plant(s|ing)|foliage|hedges?|baum|bäume|arbres?",
-    "context": r"context\w*|neighbou?r\w*|surround\w*|adjacent|site|terrain|topo\w*|city|urban"
-    r"|ground(?! (floor|level|storey))|streets?|roads?|umgebung|kontext",
-    "window": r"windows?|glaz\w*|glass|apertures?|doors?|openings?|skylights?|fenster|fenêtres?",
-    "fixture": r"shades?|shading|louv(er|re)s?|canop(y|ies)|railings?|mullions?",
+Source = Literal["study", "file", "material", "name", "weak name", "shape", "nothing"]
+"""A weak name is one that the part's shape may overrule."""
+Named = Mapping[str, Sequence[str] | None]
+"""The layers that a study names, by their key."""
+
+PIECE = "#"
+"""Starts the name of a sublayer that Sunclad made, of the pieces that have another role."""
+_SEE_THROUGH = 0.9
+"""The opacity below which a material is taken for glass."""
+_IN_WORDS: Mapping[Role, str] = {
+    "building": "part of the building",
+    "window": "a window or a door",
+    "fixture": "a fixture, which shades the building and carries no panels",
+    "context": "context",
+    "ground": "the ground",
+    "tree": "a tree",
 }
 _KEYS: Mapping[Role, str] = {
-    "building": "building.layers",
+    "building": "building.pv_layers",
     "window": "building.window_layers",
+    "fixture": "building.fixture_layers",
     "context": "context.layers",
+    "ground": "context.ground_layers",
     "tree": "context.tree_layers",
 }
+_MAIN_KEY = "building.layers"
 
 
-def role_from_name(name: str) -> Role | None:
-    """Return the role that a layer's name, or a parent layer's, suggests."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", name))
-    *parents, own = (re.sub(r"[\W\d_]+", " ", level).lower() for level in spaced.split("::"))
-    # A parent such as "Site" often holds the building too.
-    if re.fullmatch(r" ?(building|massing|proposal|project) ?", own):
-        parents = [parent for parent in parents if parent.strip() != "site"]
-    words = " ".join([*parents, own])
-    return next(
-        (r for r, told in _TELLING_WORDS.items() if re.search(rf"\b({told})\b", words)), None
-    )
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    """A part with its role and the reason, and where those come from."""
+
+    part: Part
+    source: Source
+    is_asked_for: bool = False
+    """Whether the study wants it clad, even if it stands free."""
+
+    @property
+    def role(self) -> Role:
+        return self.part.role or "building"
+
+    def revised(self, role: Role, why: str, source: Source = "shape") -> "Verdict":
+        reason = f"{why}, so it is taken for {_IN_WORDS[role]}."
+        return Verdict(replace(self.part, role=role, reason=reason), source)
+
+    def split(self, rows: Flags, role: Role, why: str) -> list["Verdict"]:
+        """Revise some of its triangles. They become a sublayer, which a study can name."""
+        if rows.all() or not rows.any():
+            return [self.revised(role, why) if rows.any() else self]
+        part = self.part
+
+        def with_only(keep: Flags, name: str) -> "Verdict":
+            faces = None if part.faces is None else part.faces[keep]
+            own = replace(part, name=name, triangles=part.triangles[keep], faces=faces)
+            return replace(self, part=own)
+
+        piece = with_only(rows, f"{part.name}::{PIECE}{role}")
+        return [with_only(~rows, part.name), piece.revised(role, why)]
 
 
-def on_layer(part: Part, layer: str) -> bool:
-    """Say whether a part lies on a layer or one of its sublayers, in any letter case."""
-    return f"::{_folded(layer)}::" in f"::{_folded(part.name)}::"
+def named_layers(building: Building, context: Context) -> Named:
+    sections = {"building": building, "context": context}
+    paths = (key.split(".") for key in (_MAIN_KEY, *_KEYS.values()))
+    return {f"{section}.{key}": getattr(sections[section], key) for section, key in paths}
 
 
-def _folded(name: str) -> str:
-    """macOS keeps an accent apart from its letter, where Windows joins them."""
-    return unicodedata.normalize("NFKC", name.strip()).casefold()
-
-
-def listed(names: Iterable[str]) -> str:
-    """Quote the first few names, each once."""
-    quoted = [f"'{name}'" for name in dict.fromkeys(names)]
-    return ", ".join(quoted[:8]) + (" and others" if len(quoted) > 8 else "")
-
-
-def assign_roles(
-    path: Path, parts: Sequence[Part], named: Mapping[Role, Sequence[str] | None]
-) -> tuple[list[Part], list[str]]:
-    """Give every part a role: the one that the study names, or else one told from its name.
-
-    Also returns a sentence on what was guessed.
-    """
-    for role, layers in named.items():
+def require_layers(path: Path, own: Sequence[Part], others: Sequence[Part], named: Named) -> None:
+    """Refuse a layer that is not there. Those of the context may be in the other files."""
+    for key, layers in named.items():
+        parts = [*own, *others] if key.startswith("context") else own
         for layer in layers or ():
-            if role != "tree" and not any(on_layer(part, layer) for part in parts):
+            whole = layer.partition(f"::{PIECE}")[0]
+            if not any(_depth(part, whole) for part in parts):
                 raise InputError(
-                    f"{path}: {_KEYS[role]} names '{layer}', but no visible geometry is on such "
-                    f"a layer. {suggestion(layer, (part.name for part in parts))}"
+                    f"{path}: {key} names '{layer}', but no visible geometry is on such a layer. "
+                    f"{suggestion(layer, (part.name for part in parts))}"
                 )
-    assigned, guessed = [], []
-    for part in parts:
-        # The deepest match wins, so that "Building::Windows" can differ from "Building".
-        matches = [
-            (_folded(part.name).rfind(_folded(layer)) + len(layer), role)
-            for role, layers in named.items()
-            for layer in layers or ()
-            if on_layer(part, layer)
-        ]
-        chosen: Role | None = max(matches)[1] if matches else part.role
-        told = role_from_name(part.name)
-        if told and named.get(told) is not None:
-            told = None
-        sublayer = "::" in part.name and not any(
-            _folded(part.name).endswith(_folded(layer)) for layer in named["building"] or ()
+
+
+def first_verdicts(parts: Sequence[Part], named: Named) -> list[Verdict]:
+    """Give each part the role that the strongest evidence tells, short of its shape."""
+    # An empty list says that the model has none of a kind.
+    absent = {role for role, key in _KEYS.items() if named[key] is not None and not named[key]}
+    guesses = [_guess(part, absent) for part in parts]
+    has_walls = {
+        layer: any(g.role == "building" and _depth(g.part, layer) for g in guesses)
+        for key in (_MAIN_KEY, _KEYS["building"])
+        for layer in named[key] or ()
+    }
+    verdicts = []
+    for guess in guesses:
+        verdict = as_named(guess, named, has_walls)
+        could_be_walls = guess.role == "building" or guess.source == "weak name"
+        if named[_MAIN_KEY] and verdict is guess and could_be_walls:
+            verdict = guess.revised("context", f"{_MAIN_KEY} does not name it", "study")
+        verdicts.append(verdict)
+    return verdicts
+
+
+def as_named(guess: Verdict, named: Named, has_walls: Mapping[str, bool]) -> Verdict:
+    """Return a part as the study names it. The deepest match wins."""
+    part = guess.part
+    matches = [
+        (depth, index, key, layer)
+        for index, (key, layers) in enumerate(named.items())
+        for layer in layers or ()
+        if (depth := _depth(part, layer))
+    ]
+    if not matches:
+        return guess
+    depth, _, key, layer = max(matches)
+    role: Role = next((role for role, own in _KEYS.items() if own == key), "building")
+    is_exact = depth >= len(folded(part.name))
+    # A layer of walls keeps its glass, and the railings on its sublayers.
+    is_kept = guess.role == "window" and (guess.source != "name" or not is_exact)
+    is_kept |= guess.role == "fixture" and not is_exact
+    if (
+        role == "building"
+        and is_kept
+        and has_walls.get(layer)
+        and folded(layer) != folded(part.material)
+    ):
+        return guess
+    verdict = guess.revised(role, f"{key} names '{layer}'", "study")
+    is_asked_for = role == "building" and (key != _MAIN_KEY or guess.role in {"fixture", "window"})
+    return replace(verdict, is_asked_for=is_asked_for)
+
+
+def _depth(part: Part, layer: str) -> int:
+    """Return how far along a part's name a layer matches: 0 for not at all, most for a material."""
+    if on_layer(part, layer):
+        return folded(part.name).rfind(folded(layer)) + len(folded(layer))
+    is_material = bool(part.material) and folded(part.material) == folded(layer)
+    return len(part.name) + 1 if is_material else 0
+
+
+def _guess(part: Part, absent: set[Role]) -> Verdict:
+    hint, unsure = hint_of(part.name), Verdict(part, "nothing")
+    is_clear = part.opacity is not None and part.opacity < _SEE_THROUGH
+    is_glass = (is_clear or hint_of(part.material) == "window") and "window" not in absent
+    if part.role and not (part.role == "building" and is_glass):
+        return (
+            Verdict(part, "file")
+            if part.reason
+            else unsure.revised(part.role, "The file says what it is", "file")
         )
-        if chosen is None or (chosen == "building" and sublayer and told in {"window", "fixture"}):
-            chosen = told or ("context" if named["building"] else "building")
-            guessed.append(replace(part, role=chosen))
-        assigned.append(replace(part, role=chosen))
-    if len(assigned) == 1 and guessed:
-        return [replace(assigned[0], role="building")], []
-    return assigned, _report(path, guessed)
+    for role in ("tree", "context", "fixture", "window"):
+        if hint == role and role not in absent and not part.role:
+            return unsure.revised(role, "Its name says so", "name")
+    if is_glass and hint != "spandrel" and not (hint == "ground" and is_clear):
+        how = f"is {1 - (part.opacity or 0):.0%} transparent" if is_clear else "is named like glass"
+        return unsure.revised("window", f"Its material '{part.material}' {how}", "material")
+    if hint in {"ground", "setting"} and "context" not in absent:
+        return unsure.revised("context", "Its name suggests the surroundings", "weak name")
+    if hint:
+        return unsure.revised("building", "Its name says so", "name")
+    return unsure.revised("building", "Nothing says that it is anything else", "nothing")
 
 
-def _report(path: Path, guessed: Sequence[Part]) -> list[str]:
-    names: dict[Role | None, list[str]] = {}
-    for part in guessed:
-        names.setdefault(part.role, []).append(part.name)
-    phrases = [f"{listed(layers)} as {role}" for role, layers in names.items()]
-    sentence = (
-        f"{path.name}: going by their names, layers are taken as follows: {'; '.join(phrases)}. "
-        "To change that, set building.layers, building.window_layers and context.layers."
-    )
-    return [sentence] if phrases else []
+def guesses_in_words(path: Path, verdicts: Sequence[Verdict]) -> list[str]:
+    """Return a line for each kind of guess that takes something from the walls."""
+    found: dict[tuple[Role, str], list[str]] = {}
+    for verdict in verdicts:
+        source = verdict.source.removeprefix("weak ")
+        if source in {"material", "name", "shape"} and verdict.role != "building":
+            part = verdict.part
+            name = part.material if source == "material" and part.material else part.name
+            found.setdefault((verdict.role, source), []).append(name)
+    return [
+        f"{path.name}: took {listed(names, 3)} as {role}, by {source}. If that is wrong, name it "
+        f"in {_KEYS['building']}."
+        for (role, source), names in found.items()
+    ]

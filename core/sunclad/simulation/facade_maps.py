@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 from threadpoolctl import threadpool_limits
 
+from sunclad.geometry.bays import probes
 from sunclad.model.arrays import Floats
 from sunclad.model.report_data import ReportData
 from sunclad.model.scene import Surface
@@ -43,10 +44,8 @@ def _light_map(simulator: Simulator, facade: Surface, cell_m: float) -> Floats:
     lines = shapely.shortest_line(
         facade.free if inner.is_empty else inner, shapely.points(u.ravel(), v.ravel())
     )
-    uv = shapely.get_coordinates(lines)[::2]
-    depth_m = _OFF_WALL_M + (facade.bend.relief_m if facade.bend else 0.0)
-    points = facade.to_scene(np.insert(uv, 2, depth_m, axis=1))
-    light = irradiation_kwh_m2(simulator.surroundings, points, facade.axes_at(uv)[:, 2].copy())
+    points, axes = probes(facade, shapely.get_coordinates(lines)[::2], _OFF_WALL_M)
+    light = irradiation_kwh_m2(simulator.surroundings, points, axes[:, 2].copy())
     return np.asarray(light.reshape(u.shape), np.float32)
 
 

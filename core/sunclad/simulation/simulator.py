@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from sunclad.geometry.groups import distinct_rows
 from sunclad.metrics.hardware import Hardware, combined, hardware
 from sunclad.model.arrays import Floats
 from sunclad.model.errors import InputError, suggestion
@@ -27,6 +28,8 @@ from sunclad.solar.surroundings import Surroundings
 from sunclad.solar.tracking import pose_tilts, turned_to
 
 ENGINES = ("fast", "radiance")
+_ALIKE = 0.05
+"""Radians. Panels that differ by less share an unshaded twin."""
 _FINE_SCENE = 30_000
 """Triangles. Among fewer, the scene's shade is too small a part of the work to be worth keeping."""
 
@@ -89,7 +92,7 @@ class Simulator:
         self._fast = FastEngine(self.surroundings, reach_m)
         self._engines: dict[str, Engine] = {"fast": self._fast}
         self._responses: dict[tuple[object, ...], Response] = {}
-        self._twins: dict[tuple[object, ...], float] = {}
+        self._twins: dict[tuple[object, ...], Floats] = {}
 
     def engine(self, name: str) -> Engine:
         if name not in self._engines:
@@ -123,8 +126,9 @@ class Simulator:
 
     def prepare_estimates(self, surfaces: Sequence[Surface], how: Execution) -> None:
         """Trace some walls' fields with all workers, or one would trace while the rest wait."""
-        for surface in surfaces if how.engine == "fast" else ():
-            self._fast.field(surface, how.workers)
+        for surface in surfaces:
+            if how.engine == "fast" and surface.bend is None:
+                self._fast.field(surface, how.workers)
 
     def estimate(
         self, array: Array, min_yield: float, how: Execution = QUIETLY
@@ -139,6 +143,13 @@ class Simulator:
             return array, Production(hardware(array, self.site.study), hourly_kwh)
         return self.estimate(array.subset(keep), 0, how)
 
+    def without_weak(self, array: Array, min_yield: float, how: Execution = QUIETLY) -> Array:
+        """Drop the panels that ``estimate`` would. Those of a bent wall are each traced for it."""
+        if array.panels.lattice is not None:
+            return self.estimate(array, min_yield, how)[0]
+        [light] = self.engine(how.engine).irradiance([array.panels], how.workers)
+        return array.subset(self._estimated(array, light)[1] >= min_yield * self._twin_kwh(array))
+
     def _outputs(
         self, arrays: Sequence[Array], engine: Engine, sky: Sky, how: Execution
     ) -> list[Output]:
@@ -152,19 +163,23 @@ class Simulator:
         return outputs
 
     def _estimated(self, array: Array, light: Irradiance) -> tuple[Floats, Floats]:
-        key = (light.daylight, array.module, array.mounting, array.panels.normals[0, 2].item())
+        rise = round(array.panels.normals[0, 2].item(), 9 if array.panels.lattice else 2)
+        key = (light.daylight, array.module, array.mounting, rise)
         if key not in self._responses:
             self._responses[key] = response(
                 array, light.daylight, self.site.study.losses, self.site.weather
             )
         return estimate(light, self._responses[key])
 
-    def _twin_kwh(self, array: Array) -> float:
-        """Return the yield of one of a grid's panels with nothing around it."""
-        normal = array.panels.normals[0]
-        key = (normal.tobytes(), array.module, array.mounting)
+    def _twin_kwh(self, array: Array) -> Floats:
+        """Return each panel's yield with nothing around it; or one yield, for a flat grid."""
+        normals = array.panels.normals
+        if array.panels.lattice is None:
+            first, like = distinct_rows(np.round(normals / _ALIKE))
+            return self._estimated(array, unshaded(self.sky, normals[first]))[1][like]
+        key = (normals[0].tobytes(), array.module, array.mounting)
         if key not in self._twins:
-            self._twins[key] = float(self._estimated(array, unshaded(self.sky, normal))[1][0])
+            self._twins[key] = self._estimated(array, unshaded(self.sky, normals[:1]))[1]
         return self._twins[key]
 
 

@@ -7,7 +7,7 @@ from sunclad.model.errors import InputError
 from sunclad.model.extras import require_extra
 from sunclad.model.scene import ModelFile, Part, Scene
 from sunclad.readers.formats import read_model
-from sunclad.readers.roles import on_layer
+from sunclad.readers.names import on_layer
 from sunclad.study.schema import Study
 
 

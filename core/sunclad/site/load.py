@@ -57,7 +57,13 @@ def load_site(study: Study, progress: Progress = silent, purpose: Purpose = "lay
     path, model = read_building(study)
     progress("Reading the model and weather", 1, 2)
     scene = build_scene(
-        path, model, study.building, study.context, study.site.north, purpose=purpose
+        path,
+        model,
+        study.building,
+        study.context,
+        study.site.north,
+        purpose=purpose,
+        latitude=weather.latitude,
     )
     scene = with_photos(with_terrain(scene, study), study)
     progress("Reading the model and weather", 2, 2)

@@ -9,8 +9,8 @@ from sunclad.model.progress import Progress, silent
 from sunclad.model.scene import no_triangles
 from sunclad.readers.formats import read_model
 from sunclad.readers.models import open_ground
+from sunclad.readers.names import hint_of, listed
 from sunclad.readers.panels import DrawnPanels, panel_parts, read_panels
-from sunclad.readers.roles import listed, role_from_name
 from sunclad.site.load import Site, load_site, load_weather, require_inputs
 from sunclad.site.terrain import with_terrain
 from sunclad.study.schema import Study
@@ -37,9 +37,11 @@ def site_with_panels(study: Study, progress: Progress = silent) -> tuple[Site, D
         raise InputError(
             f"{path}: it is the building's file too. Name the panels in panels.layers."
         )
-    roles = {part.role or role_from_name(part.name) for part in rest}
+    roles = {part.role or hint_of(part.name) for part in rest}
     has_building = bool(
-        roles - {"context", "tree"} if shared else study.building.model or study.scan.mesh
+        roles - {"context", "tree", "ground", "setting"}
+        if shared
+        else study.building.model or study.scan.mesh
     )
     notes = [] if shared else list(model.warnings)
     if rest and not shared:

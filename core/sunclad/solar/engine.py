@@ -14,7 +14,7 @@ from sunclad.model.scene import Surface
 from sunclad.solar.field import Field, trace_field
 from sunclad.solar.lattice import lattice_irradiance
 from sunclad.solar.surroundings import Surroundings
-from sunclad.solar.traced import KnownShade, traced_irradiance
+from sunclad.solar.traced import KnownShade, sampled_irradiance, traced_irradiance
 
 
 class Engine(Protocol):
@@ -53,7 +53,7 @@ class FastEngine:
 
     def estimate(self, panels: Panels, workers: int = 1) -> Irradiance:
         if panels.lattice is None:
-            return self.irradiance([panels], workers)[0]
+            return sampled_irradiance(self._simplified, panels)
         field = self.field(panels.lattice.surface, workers)
         return lattice_irradiance(self._simplified, field, panels, panels.lattice)
 

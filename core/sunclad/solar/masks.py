@@ -35,10 +35,10 @@ def from_masks(sky: Sky, normals: Floats, masks: Integers) -> Irradiance:
     return Irradiance(sky.daylight, fronts, beam_share, masks, diffuse)
 
 
-def unshaded(sky: Sky, normal: Floats) -> Irradiance:
-    """Return the light on one panel with nothing around it but the ground."""
-    masks = np.full((1, 1, len(sky.directions.vectors)), ALL_BITS)
-    return from_masks(sky, normal[None], masks)
+def unshaded(sky: Sky, normals: Floats) -> Irradiance:
+    """Return the light on panels with (n, 3) normals and nothing around them but the ground."""
+    masks = np.full((1, len(normals), len(sky.directions.vectors)), ALL_BITS)
+    return from_masks(sky, normals, masks)
 
 
 @kernel

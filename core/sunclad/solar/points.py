@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sunclad.geometry.triangles import normals_and_areas
+from sunclad.geometry.triangles import PLASTIC, normals_and_areas
 from sunclad.model.arrays import Floats, Integers, kernel
 from sunclad.solar.beams import as_beams
 from sunclad.solar.lanes import LANES
@@ -14,8 +14,6 @@ from sunclad.solar.surroundings import Surroundings
 _BEAMS_AT_ONCE = 8
 """Few enough that their cosines stay in the processor's cache."""
 _LIFT_M = 0.02
-_PLASTIC = 1.324717957244746
-"""Its powers spread points evenly in two dimensions."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +63,7 @@ def spread_over(triangles: Floats, areas_m2: Floats, count: int) -> tuple[Floats
         counts = np.ceil(areas_m2 / total_m2 * count - 1e-6).astype(int)
         source = np.repeat(np.arange(len(triangles)), counts)
         each_m2, index = areas_m2[source] / counts[source], np.arange(len(source)) + 0.5
-    u, v = index / _PLASTIC % 1, index / _PLASTIC**2 % 1
+    u, v = index / PLASTIC % 1, index / PLASTIC**2 % 1
     u, v = np.where(u + v > 1, 1 - u, u)[:, None], np.where(u + v > 1, 1 - v, v)[:, None]
     (a, b, c), normals = triangles[source].swapaxes(0, 1), normals_and_areas(triangles)[0][source]
     return a + u * (b - a) + v * (c - a) + _LIFT_M * normals, normals, each_m2

@@ -6,6 +6,7 @@ import operator
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from sunclad.model.arrays import Floats, Integers
 from sunclad.model.irradiance import Irradiance
@@ -25,6 +26,9 @@ _REFLECTED_AT_ONCE = 256
 _RAYS = 96
 _FEW_PANELS = 100
 """Fewer get up to four times the rays, since their errors do not average out."""
+_SAMPLED = 64
+_TURN_M = 30.0
+"""A panel that is turned by a radian is as unlike another as one that is this far away."""
 _MOST_KNOWN = 10_000
 """Panels whose masks are kept: up to 150 MB."""
 
@@ -38,15 +42,17 @@ def traced_irradiance(
     workers: int = 1,
     progress: Progress = silent,
     known: KnownShade | None = None,
+    among: Panels | None = None,
 ) -> list[Irradiance]:
     """Return the light on each group, with every panel shading every other.
 
+    The groups may be a few of the panels that they are ``among``.
     The batches are fixed, so the result is the same for any number of workers.
     """
-    sky, world = surroundings.sky, surroundings.with_panels(groups)
+    sky, world = surroundings.sky, surroundings.with_panels([among] if among else groups)
     samples = np.concatenate([panels.samples for panels in groups])
     axes = np.concatenate([panels.axes for panels in groups])
-    count, rays = len(axes), round(_RAYS * np.clip(_FEW_PANELS / len(axes), 1, 4))
+    count, rays = len(axes), round(_RAYS * np.clip(_FEW_PANELS / len(among or axes), 1, 4))
     shape = (world.layers, count, len(sky.daylight.suns))
     beam_share, sunlit = np.empty(shape, np.float32), np.empty(shape, np.uint32)
     diffuse = np.empty((2, count, sky.radiance.shape[1]), np.float32)
@@ -82,6 +88,16 @@ def traced_irradiance(
         )
         for start, end in itertools.pairwise(ends)
     ]
+
+
+def sampled_irradiance(surroundings: Surroundings, panels: Panels) -> Irradiance:
+    """Trace a few panels, spread among the rest. Each takes the light of the one most like it."""
+    order = np.argsort(Sensors.at(panels.centres).lanes)
+    picks = ((np.arange(_SAMPLED) + 0.5) * len(order) / _SAMPLED).astype(int)
+    few = panels.subset(np.isin(np.arange(len(order)), order[picks]))
+    [light] = traced_irradiance(surroundings, [few], among=panels)
+    places = [np.hstack([each.centres, _TURN_M * each.normals]) for each in (few, panels)]
+    return light.subset(KDTree(places[0]).query(places[1])[1])
 
 
 def _scene_masks(scene: Surroundings, beams: Floats, known: KnownShade | None) -> Integers:

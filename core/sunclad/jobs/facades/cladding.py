@@ -1,26 +1,28 @@
 """A building's façades, chosen and prepared so that any layout on them is quick to simulate."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import shapely
 
+from sunclad.geometry.bays import probes
 from sunclad.geometry.triangles import triangulate
+from sunclad.jobs.facades.choice import choose_facades, strip_middles
 from sunclad.layout.grid import place_grid
+from sunclad.layout.own_panels import without_clashes
 from sunclad.layout.wall import Wall, has_room, installable, prepare_walls
+from sunclad.model.arrays import Floats
 from sunclad.model.errors import InputError, suggestion
 from sunclad.model.panels import Design, Layout
 from sunclad.model.progress import Progress, silent
-from sunclad.model.scene import SIDES, Surface
+from sunclad.model.scene import CURVED, Surface
 from sunclad.model.system import Array, System
 from sunclad.simulation.simulator import QUIETLY, Execution, Production, Simulator, together
 from sunclad.site.load import Site
 from sunclad.solar.points import Sensors, direct_light
 from sunclad.study.schema import Study
 
-_WORTH_CLADDING = 0.45
-"""By default a façade is clad if it gets this share of the sunniest one's light."""
 _PROBES = 24
 _OFF_WALL_M = 0.06
 
@@ -64,7 +66,14 @@ class Cladding:
                 )
             for array in self.placed(side, layout):
                 cut_off = layout.min_yield
-                arrays.append(self.simulator.estimate(array, cut_off, how)[0] if cut_off else array)
+                arrays.append(
+                    self.simulator.without_weak(array, cut_off, how) if cut_off else array
+                )
+        arrays = [array for array in arrays if len(array)]
+        if any(array.panels.lattice is None for array in arrays):
+            # Only flat walls share out the air between them beforehand.
+            kept = without_clashes([array.panels for array in arrays])
+            arrays = [array.subset(keep) for array, keep in zip(arrays, kept, strict=True)]
         return System(tuple(filter(len, arrays)))
 
 
@@ -74,64 +83,35 @@ def prepare_cladding(site: Site, progress: Progress = silent) -> Cladding:
     simulator = Simulator(site)
     offered = [f for f in site.scene.facades if has_room(installable(f, study.layout))]
     light = {facade.id: _better_kwh_m2(simulator, facade) for facade in offered}
-    groups, warnings = _selection(study, site.scene.facades, light)
+    groups, warnings = choose_facades(study, site.scene.facades, light)
     surfaces = [facade for group in groups.values() for facade in group]
     walls = prepare_walls(site.scene, surfaces, study.layout, simulator.module_diagonal_m)
-    by_id = {wall.surface.id: wall for wall in walls}
-    order = sorted(groups, key=lambda name: -round(max(light[f.id] for f in groups[name])))
-    sides = {name: tuple(by_id[facade.id] for facade in groups[name]) for name in order}
+    order = sorted(groups, key=lambda name: -round(max(light[f.id].max() for f in groups[name])))
+    ids = {name: {facade.id for facade in groups[name]} for name in order}
+    sides = {name: tuple(w for w in walls if w.surface.id in ids[name]) for name in order}
+    sides = {name: own for name, own in sides.items() if own}
     progress("Preparing the sky and the walls", 1, 1)
     return Cladding(simulator, sides, tuple(warnings))
 
 
-def _better_kwh_m2(simulator: Simulator, facade: Surface) -> float:
-    """Return the year's light on a façade's better part, without panels or reflections."""
+def _better_kwh_m2(simulator: Simulator, facade: Surface) -> Floats:
+    """Return the year's light on a façade's better part, without panels or reflections.
+
+    A curved one has a value for each of its upright strips.
+    """
     shape = installable(facade, simulator.site.study.layout)
     left, bottom, right, top = shape.bounds
-    u, v = np.meshgrid(np.linspace(left, right, 12)[1:-1], np.linspace(bottom, top, 12)[1:-1])
-    points = np.column_stack([u.ravel(), v.ravel()])[shapely.contains_xy(shape, u, v).ravel()]
-    points = points if len(points) else triangulate(shape).mean(axis=1)
-    points = points[:: max(len(points) // _PROBES, 1)]
-    sensors = Sensors.at(facade.to_scene(points) + _OFF_WALL_M * facade.normal, facade.normal)
-    return float(
-        np.quantile(direct_light(simulator.surroundings, sensors, simulator.sky.year), 0.75)
-    )
-
-
-def named_facades(study: Study, facades: Sequence[Surface]) -> list[str]:
-    """Return the sides and ids in ``building.facades``, in lower case."""
-    names = [name.strip().lower() for name in study.building.facades or ()]
-    known = [*SIDES, *(facade.id for facade in facades)]
-    for name in names:
-        if name not in known:
-            raise InputError(f"building.facades names '{name}'. {suggestion(name, known)}")
-    return names
-
-
-def _selection(
-    study: Study, facades: Sequence[Surface], light: Mapping[str, float]
-) -> tuple[dict[str, list[Surface]], list[str]]:
-    """Group the façades that the study asks for, by side or by the id that it names."""
-    offered, warnings = [facade for facade in facades if facade.id in light], []
-    names = named_facades(study, facades)
-    for name in names:
-        if not any(name in {facade.id, facade.side} for facade in offered):
-            warnings.append(f"'{name}' has no free wall with room for a panel.")
-    groups: dict[str, list[Surface]] = {}
-    dim = []
-    for facade in offered:
-        if names and not {facade.id, facade.side} & set(names):
-            continue
-        if not names and light[facade.id] < _WORTH_CLADDING * max(light.values()):
-            dim.append(facade.id)
-            continue
-        groups.setdefault(facade.id if facade.id in names else facade.side, []).append(facade)
-    if dim:
-        warnings.append(
-            f"Left bare, with under {_WORTH_CLADDING:.0%} of the sunniest façade's light: "
-            f"{', '.join(dim)}. Name them in building.facades to include them."
-        )
-    return groups, warnings
+    heights = np.linspace(bottom, top, 12)[1:-1]
+    if facade.side == CURVED:
+        points = np.stack(np.meshgrid(strip_middles(facade), heights), axis=-1)
+    else:
+        u, v = np.meshgrid(np.linspace(left, right, 12)[1:-1], heights)
+        points = np.column_stack([u.ravel(), v.ravel()])[shapely.contains_xy(shape, u, v).ravel()]
+        points = points if len(points) else triangulate(shape).mean(axis=1)
+        points = points[:: max(len(points) // _PROBES, 1), None]
+    starts, axes = probes(facade, points.reshape(-1, 2), _OFF_WALL_M)
+    light = direct_light(simulator.surroundings, Sensors.at(starts, axes[:, 2]), simulator.sky.year)
+    return np.asarray(np.quantile(light.reshape(points.shape[:2]), 0.75, axis=0))
 
 
 def no_room(study: Study) -> str:

@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from sunclad.demand.simulated import Loads, as_electricity
 from sunclad.geometry.sun import sun_directions
-from sunclad.jobs.facades.cladding import named_facades
+from sunclad.jobs.facades.choice import named_facades
 from sunclad.jobs.shades.findings import shades_result
 from sunclad.jobs.shades.sweep import Sweep, Variant, prepare_sweep
 from sunclad.layout.sunshades import place_sunshades
@@ -78,7 +78,7 @@ def _glazed_facades(site: Site) -> tuple[list[Sunshades], list[str]]:
     """Return the shades of each selected façade that has windows, and warnings."""
     study, facades = site.study, site.scene.facades
     names = named_facades(study, facades)
-    glazed = [each for f in facades if len(each := place_sunshades(f, study.shades))]
+    glazed = [each for f in facades if not f.bend and len(each := place_sunshades(f, study.shades))]
     if not glazed:
         raise InputError(
             f"{_name(study)}: the building has no windows, so there is nothing to shade. Model "

@@ -1,0 +1,224 @@
+"""Makes sheets of the walls that are not one plane: round, twisted, folded or ribbed."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+from shapely import Polygon
+
+from sunclad.geometry.flat_sheets import Sheet, holes_in, is_wider
+from sunclad.geometry.groups import distinct_rows, equal_pairs, welded
+from sunclad.geometry.patches import Patch, Spots, find_patches, outer_spots
+from sunclad.geometry.planes import Plane, merge
+from sunclad.geometry.raster import traced
+from sunclad.geometry.rays import Obstacles
+from sunclad.geometry.triangles import normals_and_areas, plane_axes
+from sunclad.geometry.unrolling import BEYOND_M, Seam, seam_of, unrolled
+from sunclad.model.arrays import Flags, Floats, Integers, unit
+from sunclad.model.scene import Scene, Surface
+
+WINDOW_DEPTH_M = (-0.6, 0.3)
+"""Glass this far behind a wall, or before it, is that wall's window."""
+_CELLS_M = (0.5, 1.25)
+"""The second finds folds that are too deep for the first."""
+_MOST_CELLS = 80_000
+_STEEP = 0.75
+"""A facet's normal rises by no more. The smooth wall must stand steeper still."""
+_GENTLE = np.cos(np.radians(23.5))
+"""A crease of a polygon with 16 sides or more is taken for a curve."""
+_PANEL_M = 1.3
+"""A plane that is nowhere as wide takes no panel by itself."""
+_BAND_M = 0.9
+_WALL_M, _VAST_M = 3.0, 12.0
+_RIB_M = 0.3
+_FLAT_M = 0.03
+_WALL, _GLASS = 1, 2
+
+
+@dataclass(frozen=True, eq=False)
+class _Draft:
+    """A patch with its smooth wall, before its edges are known."""
+
+    patch: Patch
+    wall: Surface
+    cells_uv: Floats
+    seam: Seam | None
+    depths_m: tuple[float, float]
+    """Of the model's own faces: the least and the greatest."""
+
+
+def bent_sheets(
+    scene: Scene, labels: Integers, planes: Mapping[int, Plane], own: Obstacles
+) -> tuple[list[Sheet], Integers]:
+    """Return the sheets, and the labels of the planes that went into them.
+
+    ``labels`` are the planes of the building's triangles, and ``planes`` those that can be seen.
+    """
+    is_facet, sheets, used = _facets(scene.building, labels, planes), [], np.zeros(0, int)
+    areas_m2 = normals_and_areas(scene.building)[1]
+    for finest_m in _CELLS_M:
+        rows = np.flatnonzero(is_facet)
+        if areas_m2[rows].sum() < 4 * finest_m**2:
+            break
+        cell_m = max(finest_m, float(np.sqrt(areas_m2[rows].sum() / _MOST_CELLS)))
+        spots = outer_spots(scene.building, rows, own, cell_m)
+        drafts = [
+            _draft(patch, scene.evidence.is_southern)
+            for patch in find_patches(spots, cell_m)
+            if _is_better_than_planes(patch, labels, planes)
+        ]
+        if not drafts:
+            continue
+        tracer = _Tracer(drafts, is_facet, own, Obstacles(scene.windows))
+        sides = {draft: side for draft in drafts if (side := tracer.side(draft))}
+        sheets += _paired(sides)
+        taken = _taken(spots, sides, labels)
+        used = np.union1d(used, labels[taken & (labels >= 0)])
+        is_facet &= ~taken
+    return sheets, used
+
+
+def _facets(triangles: Floats, labels: Integers, planes: Mapping[int, Plane]) -> Flags:
+    """Say which triangles may be facets of a larger wall, and are not walls by themselves."""
+    normals, areas = normals_and_areas(triangles)
+    rows = np.flatnonzero((abs(normals[:, 2]) < _STEEP) & np.isin(labels, [-1, *planes]))
+    corners, owners = welded(triangles[rows], 0.005), rows.repeat(3)
+    first = distinct_rows(np.column_stack([corners, labels[owners]]))[0]
+    one, other = owners[first][equal_pairs(corners[first], 5)].T
+    gentle = abs(np.vecdot(normals[one], normals[other])) > _GENTLE
+    pairs = labels[np.column_stack([one, other])[gentle]]
+    # The last place stands for the triangles that have no plane.
+    plane_m2 = np.append(np.bincount(labels + 1, areas)[1:], 1e-9)
+    neighbour_m2, is_facet = np.zeros(len(plane_m2)), np.ones(len(plane_m2), bool)
+    np.maximum.at(neighbour_m2, pairs.ravel(), plane_m2[pairs[:, ::-1].ravel()])
+    for label, plane in planes.items():
+        stands_out = plane_m2[label] > 2.5 * neighbour_m2[label]
+        least_m = _PANEL_M if not neighbour_m2[label] else _WALL_M if stands_out else _VAST_M
+        # A long band is a wall, if a low one.
+        is_band = not neighbour_m2[label] and _width_m(plane) > _WALL_M
+        is_facet[label] = not is_wider(plane.shape, _BAND_M if is_band else least_m)
+    return np.isin(np.arange(len(triangles)), rows[is_facet[labels[rows]]])
+
+
+def _width_m(plane: Plane) -> float:
+    pieces = shapely.bounds(shapely.get_parts(plane.shape))
+    return float((pieces[:, 2] - pieces[:, 0]).max(initial=0))
+
+
+def _is_better_than_planes(patch: Patch, labels: Integers, planes: Mapping[int, Plane]) -> bool:
+    """A few broad walls that meet at shallow angles are those walls, and no curve."""
+    found, counts = np.unique(labels[patch.spots.owners], return_counts=True)
+    main = [planes[label] for label in found[(found >= 0) & (counts > counts.max() / 10)]]
+    if len(main) >= 8 or not main:
+        return True
+    if len(main) < 3:
+        return not any(is_wider(plane.shape, _BAND_M) for plane in main)
+    return sum(is_wider(plane.shape, 2 * _WALL_M) for plane in main) < len(main) / 2
+
+
+def _draft(patch: Patch, is_southern: bool) -> _Draft:
+    points, spots = patch.points, patch.spots.points
+    seam = seam_of(patch, is_southern=is_southern)
+    bend, u = unrolled(patch, seam)
+    cells_uv = np.column_stack([u, points[:, 2]])
+    smooth = bend.to_scene(cells_uv)
+    normal = np.linalg.svd(smooth - smooth.mean(axis=0), full_matrices=False)[2][2]
+    normal = unit(np.round(normal * np.sign(normal @ patch.normals.mean(axis=0) or 1), 3))
+    if np.ptp(smooth @ normal) < 2 * _FLAT_M and (patch.normals @ normal).min() > 0.8:
+        # Ribs or boards on a flat wall: the panels lie on their crests.
+        origin = normal * np.quantile(spots @ normal, 0.995)
+        wall = Surface("", origin, plane_axes(normal), Polygon(), Polygon(), Polygon())
+        least_m = float(np.quantile(wall.to_plane(spots)[:, 2], 0.02))
+        return _Draft(patch, wall, wall.to_plane(points)[:, :2], None, (least_m, 0.0))
+    near = KDTree(cells_uv).query(bend.nodes_uv, distance_upper_bound=patch.cell_m)[0]
+    bend = replace(bend, on_wall=np.isfinite(near))
+    least_m, most_m = np.quantile(bend.to_flat(spots)[:, 2], [0.01, 0.999]).tolist()
+    bend = replace(bend, relief_m=max(most_m, 0.0))
+    wall = Surface("", np.zeros(3), np.eye(3), Polygon(), Polygon(), Polygon(), bend=bend)
+    return _Draft(patch, wall, cells_uv, seam, (least_m, most_m))
+
+
+class _Tracer:
+    """Finds the edges and windows of smooth walls, with rays from just in front of them."""
+
+    def __init__(
+        self, drafts: Sequence[_Draft], is_facet: Flags, own: Obstacles, glass: Obstacles
+    ) -> None:
+        self._drafts, self._own, self._glass = list(drafts), own, glass
+        # The building's triangles come first among its own, and a miss is -1.
+        self._is_facet = np.pad(is_facet, (0, len(own.triangles) - len(is_facet) + 1))
+        self._owners = np.repeat(np.arange(len(drafts)), [len(d.cells_uv) for d in drafts])
+        # With their normals, so that the two walls of a corner never take each other's edge.
+        self._cells = KDTree(
+            np.vstack([np.hstack([d.patch.points, 2 * d.patch.normals]) for d in drafts])
+        )
+
+    def side(self, draft: _Draft) -> Surface | None:
+        low, high = draft.cells_uv.min(axis=0), draft.cells_uv.max(axis=0)
+        cells = KDTree(draft.cells_uv)
+        margin_m = BEYOND_M - 0.5 if len(self._glass.triangles) else 3 * draft.patch.cell_m
+        solid, glass = traced(
+            lambda uv: self._kinds(draft, cells, uv), [*(low - margin_m), *(high + margin_m)]
+        )
+        solid = merge(solid, _RIB_M)
+        if not is_wider(solid.difference(glass), _BAND_M):
+            return None
+        outline = merge([solid, glass], _RIB_M)
+        return replace(draft.wall, outline=outline.simplify(0.03), openings=glass)
+
+    def _kinds(self, draft: _Draft, cells: KDTree, uv: Floats) -> Integers:
+        wall, (least_m, most_m) = draft.wall, draft.depths_m
+        on_wall = wall.to_scene(uv)
+        outwards = wall.to_scene(np.insert(uv, 2, 1.0, axis=1)) - on_wall
+        # Past its smooth part, a wall is only guessed at.
+        slack_m = 0.1 + (most_m - least_m) / 2
+        start_m = most_m + slack_m
+        distance_m, hit = self._own.first_hit(on_wall + start_m * outwards, -outwards)
+        kinds = _WALL * (self._is_facet[hit] & (start_m - distance_m > least_m - slack_m))
+        behind_m, before_m = WINDOW_DEPTH_M
+        distance_m = self._glass.first_hit(on_wall + before_m * outwards, -outwards)[0]
+        kinds[distance_m < before_m - behind_m] = _GLASS
+
+        rows = np.flatnonzero(kinds)
+        apart_m, nearest = cells.query(uv[rows])
+        is_mine = (kinds[rows] == _GLASS) | (apart_m < 5 * draft.patch.cell_m)
+        if draft.seam:
+            is_mine &= ~draft.seam.parts(on_wall[rows], draft.patch.points[nearest])
+        edge = np.flatnonzero(is_mine & (apart_m > draft.patch.cell_m / 2))
+        places = np.hstack([on_wall[rows[edge]], 2 * outwards[rows[edge]]])
+        is_mine[edge] = self._owners[self._cells.query(places)[1]] == self._drafts.index(draft)
+        kinds[rows[~is_mine]] = 0
+        return np.asarray(kinds)
+
+
+def _paired(sides: Mapping[_Draft, Surface]) -> list[Sheet]:
+    """Two patches on the same points are the sides of one sheet. The larger comes first."""
+    sheets, left = [], sorted(sides, key=lambda draft: -sides[draft].outline.area)
+    while left:
+        first = left.pop(0)
+        numbers = first.patch.spots.numbers
+        backs = [d for d in left if np.isin(d.patch.spots.numbers, numbers).mean() > 0.5]
+        left = [draft for draft in left if draft not in backs]
+        own = [sides[draft] for draft in (first, *backs[:1])]
+        filled = [replace(s, outline=s.outline | holes_in(s.outline)) for s in own]
+        sheets.append(Sheet(tuple(filled), holes_in(own[0].outline)))
+    return sheets
+
+
+def _taken(spots: Spots, sides: Mapping[_Draft, Surface], labels: Integers) -> Flags:
+    """Say which triangles lie in some walls. A plane goes as most of its points go."""
+    is_in = np.zeros(len(spots.points), bool)
+    for draft, side in sides.items():
+        reach_m = 5 * draft.patch.cell_m
+        near = KDTree(draft.patch.points).query(spots.points, distance_upper_bound=reach_m)[0]
+        rows = np.flatnonzero(np.isfinite(near) & ~is_in)
+        u, v, depth_m = side.to_plane(spots.points[rows]).T
+        shapely.prepare(side.outline)
+        close = abs(depth_m - np.mean(draft.depths_m)) < np.ptp(draft.depths_m) + 0.1
+        is_in[rows] = close & shapely.contains_xy(side.outline, u, v)
+    # A triangle with no plane is a group by itself.
+    groups = np.where(labels < 0, labels.max() + 1 + np.arange(len(labels)), labels)
+    votes = np.bincount(groups[spots.owners], 2.0 * is_in - 1, groups.max() + 1)
+    return np.asarray(votes[groups] > 0)

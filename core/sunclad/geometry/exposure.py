@@ -1,0 +1,102 @@
+"""Asks with rays whether a point of a building is outdoors, hidden or backed by a room."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sunclad.geometry.groups import sums
+from sunclad.geometry.rays import Obstacles, cosine_directions
+from sunclad.geometry.sun import compass_directions
+from sunclad.geometry.triangles import plane_axes
+from sunclad.model.arrays import Flags, Floats
+
+SKIN_M = 0.02
+"""Rays start this far off a face."""
+_BEHIND_M = 0.7
+"""Past the back of all but the thickest walls."""
+_UP = np.array([0.0, 0.0, 1.0])
+
+
+def _fan(turns: Floats, elevations: Floats) -> Floats:
+    """Return directions in a wall's own axes, from degrees off its normal and above the level."""
+    return compass_directions(turns, elevations)[:, [0, 2, 1]]
+
+
+_LEVEL = _fan(np.linspace(-70, 70, 8), np.full(8, 1.0))
+_GLIMPSE = _fan(np.array([3.0, -5, 7, -55, 55]), np.array([82.0, 40, 1, 12, 12]))
+_VIEW = cosine_directions(96)
+_FIRST_LOOK, _SECOND_LOOK = _VIEW[::5], np.delete(_VIEW, np.s_[::5], axis=0)
+_DOME = cosine_directions(16)
+_PLAINLY_OPEN = 3
+"""Of the first look's rays. A point that lets out as many needs no second look."""
+_LEAST_UNDER_A_ROOF = 0.08
+"""The share of its rays that leave a porch. Fewer have found a room's open door."""
+
+
+@dataclass(frozen=True, eq=False)
+class Backing:
+    """What lies behind some points of a wall, and before them."""
+
+    is_roofed: Flags
+    sky_share: Floats
+    level_share: Floats
+    """Of the level rays from behind the wall, those that get away."""
+    level_share_in_front: Floats
+
+
+def glimpse(obstacles: Obstacles, points: Floats, normals: Floats) -> Flags:
+    """Say with a few rays which points of faces may be outdoors."""
+    return _escapes(obstacles, points + SKIN_M * normals, plane_axes(normals), _GLIMPSE)[0] > 0
+
+
+def outdoors(obstacles: Obstacles, points: Floats, axes: Floats) -> tuple[Flags, Floats]:
+    """Say which points are outdoors, and what share of their rays gets away.
+
+    ``axes`` are (n, 3, 3), those of the face that each point is just in front of.
+    """
+    out, sent = _escapes(obstacles, points, axes, _FIRST_LOOK)
+    share, found = out / np.maximum(sent, 1), out >= _PLAINLY_OPEN
+    rows = np.flatnonzero(~found)
+    more, also_sent = _escapes(obstacles, points[rows], axes[rows], _SECOND_LOOK)
+    share[rows] = (out[rows] + more) / np.maximum(sent[rows] + also_sent, 1)
+    # Just under a soffit no sky shows, but the horizon does.
+    level = _escapes(obstacles, points[rows], axes[rows], _LEVEL)[0] / len(_LEVEL)
+    roofed = obstacles.blocked(points[rows], np.tile(_UP, (len(rows), 1)))
+    found[rows] = (share[rows] > np.where(roofed, _LEAST_UNDER_A_ROOF, 0)) | (level > 0.3)
+    return found, share
+
+
+def backing(own: Obstacles, points: Floats, axes: Floats) -> Backing:
+    behind, backwards = points - _BEHIND_M * axes[:, 2], plane_axes(-axes[:, 2])
+    upright = np.broadcast_to(np.eye(3), axes.shape)
+    return Backing(
+        own.blocked(behind, np.tile(_UP, (len(behind), 1))),
+        _escapes(own, behind, upright, _DOME)[0] / len(_DOME),
+        _level_share(own, behind, backwards),
+        _level_share(own, points, axes),
+    )
+
+
+def sunniness(obstacles: Obstacles, points: Floats, axes: Floats, *, is_southern: bool) -> float:
+    """Return a measure of the year's sun on some points, for comparing the sides of a sheet."""
+    turns, elevations = np.meshgrid(np.linspace(-75, 75, 7), [20.0, 45.0])
+    suns = compass_directions(turns.ravel() + (0 if is_southern else 180), elevations.ravel())
+    blocked = obstacles.blocked(points.repeat(len(suns), axis=0), np.tile(suns, (len(points), 1)))
+    return float(np.mean(np.maximum(axes[:, 2] @ suns.T, 0).ravel() * ~blocked))
+
+
+def _level_share(obstacles: Obstacles, points: Floats, axes: Floats) -> Floats:
+    normals = axes[:, 2] * [1, 1, 0]
+    upright = plane_axes(normals / np.linalg.norm(normals, axis=1, keepdims=True))
+    return _escapes(obstacles, points, upright, _LEVEL)[0] / len(_LEVEL)
+
+
+def _escapes(
+    obstacles: Obstacles, points: Floats, axes: Floats, directions: Floats
+) -> tuple[Floats, Floats]:
+    """Count each point's rays that get away, and all that rise. Directions are in its own axes."""
+    turned = directions.astype(np.float32) @ axes.astype(np.float32)
+    rows, columns = np.nonzero(turned[..., 2] > 0.01)
+    blocked = obstacles.blocked(points.astype(np.float32)[rows], turned[rows, columns])
+    out, sent = sums(rows, np.column_stack([~blocked, np.ones(len(rows))]), len(points)).T
+    return out, sent

@@ -1,0 +1,148 @@
+"""Joins the outdoor parts of a wall and its windows into façades."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+from shapely import Geometry, Polygon
+
+from sunclad.geometry.bays import Side, Viewer, behind, probes
+from sunclad.geometry.bent_sheets import WINDOW_DEPTH_M
+from sunclad.geometry.exposure import SKIN_M, outdoors
+from sunclad.geometry.flat_sheets import is_wider
+from sunclad.geometry.ground import above_ground
+from sunclad.geometry.planes import GRID_M, Plane, covered_by, merge
+from sunclad.geometry.rays import Obstacles
+from sunclad.geometry.triangles import normals_and_areas, polygons_of
+from sunclad.model.arrays import Floats
+from sunclad.model.scene import Surface
+
+MIN_AREA_M2 = 0.2
+_SLIVER_M = 0.1
+"""A strip no wider is a joint, or the edge of a board."""
+_MULLION_M = 0.3
+"""Parts that are no farther apart are one façade."""
+_FENCE_M = 2.6
+"""Anything lower that has the sky behind it is a fence or a balustrade, and not a roofless room."""
+
+
+@dataclass(frozen=True, eq=False)
+class Panes:
+    """A building's windows and doors."""
+
+    triangles: Floats
+    centres: Floats
+    normals: Floats
+
+    @classmethod
+    def of(cls, triangles: Floats) -> "Panes":
+        return cls(triangles, triangles.mean(axis=1), normals_and_areas(triangles)[0])
+
+
+def with_openings(side: Side, windows: Panes) -> tuple[Surface, Geometry]:
+    """Return a side's surface with its windows, and the part of it that is outdoors."""
+    surface = side.surface
+    openings = surface.openings if surface.bend else _glazing(surface, windows)
+    if not openings.area:
+        return surface, side.exposed
+    # A window that stands proud of its wall covers it, yet is still part of the façade.
+    panes = np.array(polygons_of(openings), dtype=object)
+    proud = shapely.MultiPolygon(list(panes[shapely.dwithin(side.exposed, panes, SKIN_M)]))
+    whole = merge([side.exposed, proud.intersection(surface.outline)])
+    return replace(surface, openings=openings), whole
+
+
+def wall_bays(side: Side, windows: Panes, viewer: Viewer) -> tuple[Surface, list[Polygon]]:
+    """Return a side with the bays that close a room; and the bays that stand free."""
+    if not is_wider(side.exposed, _SLIVER_M):
+        return side.surface, []
+    surface, whole = with_openings(side, windows)
+    bays, screens = list[Polygon](), list[Polygon]()
+    for bay in polygons_of(whole):
+        if bay.area < MIN_AREA_M2 or not is_wider(bay, _SLIVER_M):
+            continue
+        found = behind(side, bay, viewer)
+        is_open = found.sky_share > 0.1
+        if np.mean((found.level_share_in_front > 0.2) | (found.is_roofed & ~is_open)) < 0.25:
+            continue  # in a room that has no roof, or on the inside of a parapet
+        is_low = bay.bounds[3] - bay.bounds[1] <= _FENCE_M
+        stands_free = np.mean(is_open & (is_low | (found.level_share > 0.3))) > 0.8
+        (screens if stands_free else bays).append(bay)
+    return replace(surface, bays=tuple(bays)), screens
+
+
+def joined_bays(wall: Surface, earlier: Sequence[Surface], viewer: Viewer) -> Iterator[Surface]:
+    """Yield a wall's façades. Glass that one of the earlier has taken is not counted again."""
+    solid = shapely.MultiPolygon(wall.bays)
+    glass = _outdoor_glass(wall, wall.openings.difference(solid), earlier, viewer)
+    wall = replace(wall, free=wall.free | glass)
+    for outline in polygons_of(merge([solid, glass], _MULLION_M) | solid | glass):
+        bays = [bay for bay in wall.bays if outline.contains(bay.point_on_surface())]
+        is_curtain_wall = outline.area > 2 * sum(bay.area for bay in bays) and is_wider(outline, 2)
+        # Many strips side by side are the gaps between ribs; one alone is a step in the plan.
+        if len(bays) == 1 or any(is_curtain_wall or is_wider(bay, _MULLION_M) for bay in bays):
+            yield at_its_corner(wall, outline, bays)
+
+
+def at_its_corner(whole: Surface, outline: Geometry, bays: Sequence[Geometry] = ()) -> Surface:
+    """Return a part of a surface, with its origin at its own lower left."""
+    corner = np.array(outline.bounds[:2])
+
+    def moved(shape: Geometry) -> Geometry:
+        shape = shapely.transform(shape, lambda uv: uv - corner)
+        return shapely.MultiPolygon(polygons_of(shapely.set_precision(shape, GRID_M)))
+
+    within = [outline.intersection(s) for s in (whole.openings, whole.free, whole.unusable)]
+    own, openings, free, unusable = map(moved, [outline, *within])
+    is_one_bay = len(bays) == 1 and np.allclose(bays[0].bounds, outline.bounds, atol=0.005)
+    part = replace(
+        whole,
+        origin=whole.to_scene(corner),
+        outline=own,
+        openings=openings,
+        free=free,
+        unusable=unusable,
+        bays=() if is_one_bay else tuple(map(moved, bays)),
+        ground_line=None if whole.ground_line is None else whole.ground_line - corner,
+    )
+    if whole.bend is None:
+        return part
+    bend = replace(whole.bend, first_uv=whole.bend.first_uv - corner)
+    on_wall = shapely.contains_xy(own.buffer(bend.step_m), *np.moveaxis(bend.nodes_uv, 2, 0))
+    return replace(part, bend=bend.trimmed(on_wall), axes=bend.axes_at(np.array(part.size_m) / 2))
+
+
+def is_among(wall: Surface, bay: Polygon, triangles: Obstacles) -> bool:
+    """Say whether a part of a wall is made of some triangles."""
+    points, axes = probes(wall, shapely.get_coordinates(bay.point_on_surface()))
+    return bool(triangles.first_hit(points, -axes[:, 2])[0][0] < _MULLION_M)
+
+
+def _glazing(wall: Surface, panes: Panes) -> Geometry:
+    """Return the shape of the windows in a surface's plane."""
+    depths_m = panes.centres @ wall.normal - wall.origin @ wall.normal
+    rows = np.flatnonzero((depths_m > WINDOW_DEPTH_M[0]) & (depths_m < WINDOW_DEPTH_M[1]))
+    rows = rows[abs(panes.normals[rows] @ wall.normal) > 0.9]
+    return covered_by(wall.to_plane(panes.triangles[rows])[:, :, :2])
+
+
+def _outdoor_glass(
+    wall: Surface, glass: Geometry, earlier: Sequence[Surface], viewer: Viewer
+) -> Geometry:
+    """Return the glass beside a wall's bays that is outdoors, and no other façade's."""
+    if not glass.area:
+        return glass
+    reach_m = WINDOW_DEPTH_M[1] - WINDOW_DEPTH_M[0]
+    for other in earlier if wall.bend is None else ():
+        is_parallel = other.bend is None and other.normal @ wall.normal > 0.99
+        if is_parallel and abs(wall.to_plane(other.origin)[2]) < reach_m:
+            taken = Plane(other.origin, other.axes, other.outline).seen_on(wall.origin, wall.axes)
+            glass = glass.difference(shapely.make_valid(taken.shape))
+    pieces = polygons_of(glass.intersection(above_ground(wall)))
+    panes = np.array([pane for pane in pieces if is_wider(pane, 2 * SKIN_M)], dtype=object)
+    uv = shapely.get_coordinates(shapely.point_on_surface(panes))
+    points = wall.to_scene(np.insert(uv, 2, WINDOW_DEPTH_M[1], axis=1))
+    return shapely.MultiPolygon(
+        list(panes[outdoors(viewer.everything, points, wall.axes_at(uv))[0]])
+    )

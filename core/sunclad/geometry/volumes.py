@@ -1,0 +1,174 @@
+"""What a model's shapes say without any name: which lie under the rest, and which stand apart."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy import ndimage
+
+from sunclad.geometry.ground import terrain_heights
+from sunclad.geometry.groups import equal_pairs, grouped, linked, welded
+from sunclad.geometry.rays import Obstacles, every_pair
+from sunclad.geometry.triangles import normals_and_areas, overlaps_box, scattered
+from sunclad.model.arrays import Flags, Floats, Integers
+
+LEVEL_NORMAL_Z = 0.7
+"""A face that slopes by under 45° could be walked on."""
+_LEAST_GROUND_M2 = 30.0
+_STOREY_M = 2.4
+"""Anything lower, such as a fence or a car, is no building."""
+_CELL_M = 0.25
+_MOST_CELLS = 4_000_000
+_MOST_POINTS = 3_000_000
+_NARROWEST_M = 1.5
+_ROUND = np.array([[1, 0.1, 0], [-0.1, 1, 0], [-1, -0.1, 0], [0.1, -1, 0]])
+_UP = np.array([[0.0, 0.0, 1.0]])
+
+
+def pieces_of(triangles: Floats, owners: Integers) -> Integers:
+    """Number the connected pieces within each owner's triangles."""
+    corners = welded(triangles, 0.001) * (owners.max(initial=0) + 1) + owners.repeat(3)
+    return linked(len(triangles), equal_pairs(corners, 1) // 3)
+
+
+def level_share(triangles: Floats) -> float:
+    normals, areas = normals_and_areas(triangles)
+    return float(areas @ (abs(normals[:, 2]) > LEVEL_NORMAL_Z) / max(areas.sum(), 1e-12))
+
+
+def lies_under(triangles: Floats, pieces: Integers, unsure: Flags, zero_m: float) -> Flags:
+    """Say which of the unsure triangles are terrain. ``zero_m`` is the file's own zero."""
+    normals, areas = normals_and_areas(triangles)
+    is_level = abs(normals[:, 2]) > LEVEL_NORMAL_Z
+    level_m2 = np.bincount(pieces, areas * is_level * unsure)
+    suspects = (level_m2 > _LEAST_GROUND_M2) & (level_m2 > 0.5 * np.bincount(pieces, areas))
+    found = np.zeros(len(triangles), bool)
+    if not suspects.any():
+        return found
+    everything = Obstacles(triangles)
+    points, owners = scattered(
+        triangles, areas * ~is_level * 20_000 / max(areas[~is_level].sum(), 1)
+    )
+    numbers = np.where(suspects, np.cumsum(suspects) - 1, -1)
+    for rows in grouped(numbers[pieces]):
+        walls = points[pieces[owners] != pieces[rows[0]]]
+        found[rows] = _is_terrain(rows, everything, walls, zero_m)
+    return found
+
+
+def _is_terrain(rows: Integers, everything: Obstacles, walls: Floats, zero_m: float) -> bool:
+    """Terrain is open to the sky, has walls standing on it, and has no room beneath it."""
+    own = everything.triangles[rows]
+    normals, areas = normals_and_areas(own)
+    plan_m2 = areas * abs(normals[:, 2])
+    points, piece = scattered(own, plan_m2 * 200 / plan_m2.sum())[0], Obstacles(own)
+    points[:, 2] = np.fmax(terrain_heights(piece, points), points[:, 2])
+    is_open = ~everything.blocked(*every_pair(points + 0.3 * _UP, _UP))
+    if is_open.mean() < 0.3:
+        return False
+    top_m, is_uneven = float(np.median(points[:, 2])), _is_uneven(points)
+    is_low = top_m < zero_m + 0.5
+    if not (is_low or is_uneven) and top_m - own[..., 2].min() > _STOREY_M:
+        return False  # a podium, or a roof on its posts
+    hull = shapely.multipoints(own.reshape(-1, 3)[:, :2]).convex_hull.buffer(-0.5)
+    walls = walls[shapely.contains_xy(hull, *walls[:, :2].T)]
+    heights_m = walls[:, 2] - np.nan_to_num(terrain_heights(piece, walls), nan=top_m)
+    if (heights_m > 1).sum() <= max((heights_m < -1).sum() / 2, 10):
+        return False
+    hit = everything.first_hit(*every_pair(points[is_open] - _UP, _ROUND))[1].reshape(-1, 4)
+    is_a_roof = ((hit >= 0) & ~np.isin(hit, rows)).all(axis=1).mean() > 0.5
+    is_at_the_foot = np.quantile(heights_m, 0.02) > -1.5
+    return bool(not is_a_roof and (is_at_the_foot or is_low or is_uneven or is_open.mean() > 0.6))
+
+
+def _is_uneven(points: Floats) -> bool:
+    """A roof stands at a few heights or is steep; land has every height, and gentle slopes."""
+    across_m = np.ptp(points[:, :2], axis=0).min()
+    heights = len(np.unique(np.round(points[:, 2], 2)))
+    return bool(heights > len(points) / 3 and across_m > 30)
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """The buildings that some triangles make, as a grid seen from above."""
+
+    corner: Floats
+    cell_m: float
+    nearest: Integers
+    """Each cell's nearest building, numbered from 0."""
+    distance_m: Floats
+    tops: Floats
+    """(n, 3) a point on top of each building, well inside it."""
+    footprints_m2: Floats
+    heights_m: Floats
+
+    def at(self, points: Floats) -> tuple[Integers, Floats]:
+        """Return the building that is nearest to each point, and how far away it is."""
+        places = (points[:, :2] - self.corner) / self.cell_m
+        cells = np.clip(places, 0, np.array(self.nearest.shape) - 1).astype(int)
+        beyond_m = self.cell_m * np.maximum(abs(places - cells) - 1, 0).sum(axis=1)
+        return self.nearest[*cells.T], self.distance_m[*cells.T] + beyond_m
+
+
+def plan_of_buildings(triangles: Floats, terrain: Floats) -> Plan | None:
+    """Find what encloses space: all that is a storey high and wide, and has walls."""
+    normals, areas = normals_and_areas(triangles)
+    if not areas.any():
+        return None
+    low, high = triangles.min(axis=(0, 1)), triangles.max(axis=(0, 1))
+    cell_m = max(
+        _CELL_M,
+        np.sqrt(np.prod((high - low)[:2]) / _MOST_CELLS),
+        np.sqrt(4 * areas.sum() / _MOST_POINTS),
+    )
+    counts = 4 * areas / cell_m**2
+    points, owners = scattered(triangles, counts)
+    ground = Obstacles(terrain[overlaps_box(terrain, low - [0, 0, np.inf], high)])
+    heights_m = points[:, 2] - np.nan_to_num(terrain_heights(ground, points), nan=low[2])
+    corner = low[:2] - 2.37 * cell_m
+    cells = ((points[:, :2] - corner) / cell_m).astype(int)
+    tallest = np.zeros(((high[:2] - corner) / cell_m).astype(int) + 4)
+    np.maximum.at(tallest, tuple(cells.T), heights_m)
+    width = max(round(_NARROWEST_M / cell_m), 1)
+    filled = ndimage.binary_fill_holes(tallest > _STOREY_M)
+    wide = ndimage.maximum_filter(ndimage.minimum_filter(filled, width | 1), width | 1)
+    label, count = ndimage.label(wide)
+
+    # A tree's crown is as large as a house, but is not upright all round and reaches no ground.
+    steepness, beside = abs(normals[owners, 2]), ndimage.maximum_filter(label, 3)[*cells.T]
+    is_wall = (steepness < 0.05) | ((steepness < 0.5) & (heights_m < _STOREY_M))
+    wall_m2 = np.bincount(beside, is_wall, count + 1) * cell_m**2 / 4
+    footprints_m2 = np.bincount(label.ravel(), minlength=count + 1) * cell_m**2
+    numbers = np.flatnonzero(wall_m2[1:] > 4 * np.sqrt(footprints_m2[1:])) + 1
+    if not len(numbers):
+        return None
+    volumes = ndimage.sum_labels(tallest, label, numbers)
+    numbers = numbers[np.argsort(-np.round(volumes / volumes.max(), 2), kind="stable")]
+    order = np.full(count + 1, -1)
+    order[numbers] = np.arange(len(numbers))
+    label = order[label]
+    distance, nearest = ndimage.distance_transform_edt(label < 0, return_indices=True)
+    inmost = ndimage.maximum_position(
+        ndimage.distance_transform_cdt(label >= 0), label, order[numbers]
+    )
+    tops_m = ndimage.maximum(points[:, 2], order[beside], order[numbers])
+    return Plan(
+        corner,
+        cell_m,
+        label[*nearest],
+        distance * cell_m,
+        np.column_stack([corner + (np.array(inmost) + 0.5) * cell_m, tops_m]),
+        footprints_m2[numbers],
+        ndimage.maximum(tallest, label, order[numbers]),
+    )
+
+
+def covers(triangles: Floats, faces: Integers, building: Obstacles) -> Flags:
+    """Say which triangles belong to faces that lie over a building as its roof would."""
+    normals, areas = normals_and_areas(triangles)
+    points, owners = scattered(triangles, np.full(len(triangles), 16))
+    below_m = building.first_hit(*every_pair(points + 0.01 * _UP, -_UP))[0]
+    is_over = (below_m < 4 * _STOREY_M) & (abs(normals[owners, 2]) > 0.35)
+    face = np.unique(faces, return_inverse=True)[1]
+    over_m2 = np.bincount(face[owners], is_over * areas[owners] / 16)
+    return np.asarray(((over_m2 > 0.4 * np.bincount(face, areas)) & (over_m2 > 3))[face])

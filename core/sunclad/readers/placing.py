@@ -1,0 +1,118 @@
+"""Where a model stands: its units, its up axis, its north and the level of its ground."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from sunclad.geometry.ground import terrain_heights
+from sunclad.geometry.rays import Obstacles
+from sunclad.geometry.triangles import normals_and_areas
+from sunclad.model.arrays import Floats
+from sunclad.model.scene import METRES_PER_UNIT, Frame, ModelFile
+from sunclad.study.schema import Building
+
+CREDIBLE_SIZE_M = (2.0, 2000.0)
+_FOOTING_M = 0.05
+"""A building that reaches less far below zero only misses it by rounding."""
+_STOREY_M = 2.0
+
+
+def first_frame(
+    path: Path, model: ModelFile, building: Building, north: float | None, near: Floats
+) -> tuple[Frame, list[str]]:
+    """Return a frame whose origin is only some point of the model, and what was assumed."""
+    units, notes = building.units or model.units, []
+    if units is None:
+        notes.append(f"{path.name} names no units, so metres are assumed. Set building.units.")
+    if north is None and model.north:
+        notes.append(f"{path.name} turns north by {model.north:g}°. Set site.north to override.")
+    up = "z" if model.up == "z" else building.up or model.up or "z"
+    x, y, z = near.tolist()
+    return Frame(
+        units or "m", up, (model.north if north is None else north) or 0.0, (x, y, z)
+    ), notes
+
+
+def up_doubts(path: Path, skin: Floats, windows: Floats) -> list[str]:
+    """Say so if a model that is read with Z up seems to lie on its side."""
+    (_, low_y, low_z), (_, _, high_z) = skin.min(axis=(0, 1)), skin.max(axis=(0, 1))
+    normals, areas = normals_and_areas(windows)
+    _, facing_y, facing_z = areas @ (abs(normals) > 0.9)
+    if facing_z > 3 * facing_y and facing_z > areas.sum() / 4:
+        sign = "has its windows facing up and down"
+    elif abs(low_y) < -low_z / 100 and -low_z > 0.95 * high_z and not facing_y > facing_z:
+        sign = "stands on Y = 0 and reaches far below Z = 0"
+    else:
+        return []
+    return [
+        f"{path.name} {sign}, yet Z is taken as up. If Y is up, as Blender and SketchUp export "
+        "it, set building.up to 'y'."
+    ]
+
+
+def on_the_ground(
+    path: Path, frame: Frame, skin: Floats, terrain: Floats, ground_level: float | None
+) -> tuple[Frame, list[str]]:
+    """Move the origin to the building's middle, on the ground. Triangles are the file's own."""
+    points = frame.to_local(skin).reshape(-1, 3)
+    low, high = points.min(axis=0), points.max(axis=0)
+    level_m, notes = low[2], []
+    zero_m = frame.to_local(np.zeros(3))[2]
+    around = points[:: len(points) // 2000 + 1]
+    heights_m = terrain_heights(
+        Obstacles(frame.to_local(terrain)), np.vstack([around, _ring(low, high)])
+    )
+    if ground_level is None and (heights_m < high[2] - _STOREY_M).any():
+        level_m = max(level_m, float(np.nanmin(heights_m)))
+    elif ground_level is None and _has_a_basement(low[2] - zero_m, high[2] - zero_m):
+        level_m = zero_m
+        notes.append(
+            f"{path.name} reaches {zero_m - low[2]:.1f} m below zero, which is taken for the "
+            "ground: nothing lower gets panels. Set building.ground_level if that is wrong."
+        )
+    origin = frame.to_user(np.append((low + high)[:2] / 2, level_m))
+    if ground_level is not None or level_m == zero_m:
+        origin["xyz".index(frame.up)] = ground_level or 0.0
+    x, y, z = origin.tolist()
+    return replace(frame, origin=(x, y, z)), notes
+
+
+def _ring(low: Floats, high: Floats) -> Floats:
+    """Points just outside a box's corners, where terrain that is cut away begins."""
+    return np.array(
+        [[x, y, 0] for x in (low[0] - 1, high[0] + 1) for y in (low[1] - 1, high[1] + 1)]
+    )
+
+
+def _has_a_basement(foot_m: float, top_m: float) -> bool:
+    """A model that is centred on zero has only been moved there."""
+    is_centred = abs(foot_m + top_m) < 0.01 * (top_m - foot_m)
+    return bool(foot_m < -_FOOTING_M and top_m > _STOREY_M and not is_centred)
+
+
+def size_doubts(
+    path: Path, size_m: Floats, units: str, building: Building, warnings: list[str]
+) -> list[str]:
+    """Return the question that an implausible size raises. The study's own units are trusted."""
+    across_m, (least_m, most_m) = float(size_m.max()), CREDIBLE_SIZE_M
+    if least_m <= across_m <= most_m:
+        if 0 < size_m[2] < least_m:
+            warnings.append(
+                f"{path.name}: read in {units}, the building is only {size_m[2]:.2f} m high. Set "
+                "building.units if that is wrong."
+            )
+        return []
+    likely = [
+        repr(name)
+        for name, scale in METRES_PER_UNIT.items()
+        if 5 <= across_m * scale / METRES_PER_UNIT[units] <= 300
+    ]
+    doubt = (
+        f"{path}: read in {units}, the building is {across_m:,.2f} m across. Set "
+        f"building.units{' to ' + ' or '.join(likely) if likely else ''}"
+    )
+    if building.units is None or not 0.01 < across_m < 10 * most_m:
+        return [f"{doubt}, or name only its own layers in building.layers."]
+    warnings.append(f"{doubt} if that is wrong.")
+    return []
