@@ -2,6 +2,7 @@
 
 import numpy as np
 import shapely
+from shapely import Polygon
 
 from sunclad.geometry.triangles import polygons_of
 from sunclad.model.arrays import Floats
@@ -10,15 +11,20 @@ from sunclad.model.scene import Scene, Surface
 _FRAME_M = 0.02
 """EnergyPlus wants some wall around each window."""
 _MIN_AREA_M2 = 0.05
+_NEAR_M = 0.5
+"""The energy model's plan is simplified, and taken halfway up each storey."""
 
 
-def facades_along(scene: Scene, corners: Floats, normal: Floats) -> list[Surface]:
-    """Return the façades that lie in or near the plane of a wall."""
-    return [
-        facade
-        for facade in scene.facades
-        if facade.normal @ normal > 0.9 and abs(facade.to_plane(corners)[:, 2].mean()) < 0.5
-    ]
+def facades_along(scene: Scene, corners: Floats, normal: Floats) -> dict[Surface, Polygon]:
+    """Return the façades that lie along an upright wall, and that wall's place on each."""
+    found, middle = {}, corners.mean(axis=0)
+    for facade in scene.facades:
+        place = facade.to_plane(middle)
+        axes = facade.axes_at(place[:2])
+        slack_m = facade.bend.relief_m if facade.bend else 0.0
+        if axes[2] @ normal > 0.9 and abs(place[2]) < _NEAR_M + slack_m:
+            found[facade] = Polygon(place[:2] + (corners - middle) @ axes[:2].T)
+    return found
 
 
 def windows_on(scene: Scene, corners: Floats, normal: Floats) -> list[Floats]:
@@ -26,8 +32,8 @@ def windows_on(scene: Scene, corners: Floats, normal: Floats) -> list[Floats]:
     size = np.linalg.norm(corners[[1, 3]] - corners[0], axis=1)
     axes = (corners[[1, 3]] - corners[0]) / size[:, None]
     openings = [
-        shapely.transform(f.openings, lambda uv, f=f: (f.to_scene(uv) - corners[0]) @ axes.T)
-        for f in facades_along(scene, corners, normal)
+        shapely.transform(f.openings & wall, lambda uv, f=f: (f.to_scene(uv) - corners[0]) @ axes.T)
+        for f, wall in facades_along(scene, corners, normal).items()
     ]
     inside = shapely.box(_FRAME_M, _FRAME_M, *(size - _FRAME_M))
     windows = []

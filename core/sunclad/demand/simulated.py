@@ -20,7 +20,7 @@ from sunclad.model.weather import Demand, Weather
 from sunclad.study.demand import DemandSettings
 from sunclad.study.schema import Building
 
-_METHOD = "3"
+_METHOD = "4"
 """Raise this when the energy model changes, so that cached loads are not reused."""
 
 
@@ -72,6 +72,7 @@ def simulate_loads(
         repr(
             (building.program, building.storey_height_m, building.glazing_ratio, windows_in_place)
         ),
+        repr((scene.evidence.floor_levels_m, "storey_height_m" in building.model_fields_set)),
         # Windows from photos are on the façades only.
         *(facade.openings.wkb for facade in scene.facades),
         *(part.tobytes() for part in (scene.building, scene.windows, scene.context, *extra_shades)),

@@ -27,6 +27,7 @@ _HAIR_M = 0.02
 _DETAIL_M = 0.15
 _MIN_ROOM_M2 = 2.0
 _MAX_GLAZING = 0.9
+_LOWEST_STOREY_M = 2.2
 
 
 def storey_model(
@@ -37,11 +38,11 @@ def storey_model(
     Each wall of a storey gets one window of the right area, unless ``windows_in_place``.
     """
     skin = joined([scene.building, scene.windows])
-    top = float(scene.building[:, :, 2].max())
-    levels = np.linspace(0, top, max(round(top / building.storey_height_m), 1) + 1)
+    levels = storey_levels(scene, building)
     obstacles = Obstacles(skin)
     warnings: list[str] = []
     plans = []
+    # Just off the middle, where a modelled edge is likely to lie.
     for height in (levels[:-1] + levels[1:]) / 2 + 0.013:
         plan, enclosed = _floor_plan(skin, obstacles, height)
         plans.append(plan)
@@ -75,6 +76,18 @@ def storey_model(
             "or give measured demand in demand.file."
         )
     return Model("building", rooms, tolerance=0.01), warnings
+
+
+def storey_levels(scene: Scene, building: Building) -> Floats:
+    """Return the heights of the floors and the top: the file's own, unless the study sets one."""
+    top, floors = float(scene.building[:, :, 2].max()), [0.0]
+    is_set = "storey_height_m" in building.model_fields_set
+    for level in () if is_set else scene.evidence.floor_levels_m:
+        # A file's levels include footings, mezzanines and the roof.
+        if min(level - floors[-1], top - level) > _LOWEST_STOREY_M:
+            floors.append(level)
+    rest = max(round((top - floors[-1]) / building.storey_height_m), 1)
+    return np.append(floors[:-1], np.linspace(floors[-1], top, rest + 1))
 
 
 def face3d(outer: Floats, holes: list[Floats] | None = None) -> Any:
@@ -131,8 +144,7 @@ def _walls(
 def _shares(scene: Scene, corners: Floats, normal: Floats) -> tuple[float, float]:
     """Return the glazed and the unhidden share of the façades that lie along a storey's wall."""
     areas = np.zeros(3)
-    for facade in facades_along(scene, corners, normal):
-        wall = Polygon(facade.to_plane(corners)[:, :2])
+    for facade, wall in facades_along(scene, corners, normal).items():
         shapes = [facade.outline, facade.openings, facade.free]
         areas += shapely.area(shapely.intersection(shapes, wall))
     return (areas[1] / areas[0], areas[2] / areas[0]) if areas[0] > 0 else (0.0, 1.0)

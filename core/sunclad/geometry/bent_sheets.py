@@ -202,8 +202,12 @@ def _paired(sides: Mapping[_Draft, Surface]) -> list[Sheet]:
         backs = [d for d in left if np.isin(d.patch.spots.numbers, numbers).mean() > 0.5]
         left = [draft for draft in left if draft not in backs]
         own = [sides[draft] for draft in (first, *backs[:1])]
-        filled = [replace(s, outline=s.outline | holes_in(s.outline)) for s in own]
-        sheets.append(Sheet(tuple(filled), holes_in(own[0].outline)))
+        holes = [holes_in(side.outline) for side in own]
+        filled = (
+            replace(side, outline=side.outline | each, openings=side.openings | each)
+            for side, each in zip(own, holes, strict=True)
+        )
+        sheets.append(Sheet(tuple(filled), holes[0]))
     return sheets
 
 

@@ -42,6 +42,8 @@ class Backing:
     level_share: Floats
     """Of the level rays from behind the wall, those that get away."""
     level_share_in_front: Floats
+    is_covered: Flags
+    """Whether the building has another skin just in front, as over a cavity."""
 
 
 def glimpse(obstacles: Obstacles, points: Floats, normals: Floats) -> Flags:
@@ -62,7 +64,7 @@ def outdoors(obstacles: Obstacles, points: Floats, axes: Floats) -> tuple[Flags,
     # Just under a soffit no sky shows, but the horizon does.
     level = _escapes(obstacles, points[rows], axes[rows], _LEVEL)[0] / len(_LEVEL)
     roofed = obstacles.blocked(points[rows], np.tile(_UP, (len(rows), 1)))
-    found[rows] = (share[rows] > np.where(roofed, _LEAST_UNDER_A_ROOF, 0)) | (level > 0.3)
+    found[rows] = (share[rows] > np.where(roofed, _LEAST_UNDER_A_ROOF, 0)) | (level > 0.2)
     return found, share
 
 
@@ -74,6 +76,7 @@ def backing(own: Obstacles, points: Floats, axes: Floats) -> Backing:
         _escapes(own, behind, upright, _DOME)[0] / len(_DOME),
         _level_share(own, behind, backwards),
         _level_share(own, points, axes),
+        own.first_hit(points, axes[:, 2])[0] < _BEHIND_M,
     )
 
 

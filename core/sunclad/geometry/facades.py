@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 import shapely
@@ -9,7 +10,7 @@ from shapely import Geometry, Polygon
 
 from sunclad.geometry.bays import Side, Viewer, behind, probes
 from sunclad.geometry.bent_sheets import WINDOW_DEPTH_M
-from sunclad.geometry.exposure import SKIN_M, outdoors
+from sunclad.geometry.exposure import SKIN_M, Backing, outdoors
 from sunclad.geometry.flat_sheets import is_wider
 from sunclad.geometry.ground import above_ground
 from sunclad.geometry.planes import GRID_M, Plane, covered_by, merge
@@ -25,6 +26,12 @@ _MULLION_M = 0.3
 """Parts that are no farther apart are one façade."""
 _FENCE_M = 2.6
 """Anything lower that has the sky behind it is a fence or a balustrade, and not a roofless room."""
+_REVEAL_M, _DOOR_M = 0.45, 2.8
+"""A strip that is no wider and no longer is the side of an opening."""
+
+Kind = Literal["outer", "court", "screen", "inner face", "partition"]
+"""An outer wall looks at the horizon, and that of a court only at the sky; both close a room. A
+screen has the open air behind it. The rest are inside: as of a parapet, or of a roofless room."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,23 +60,28 @@ def with_openings(side: Side, windows: Panes) -> tuple[Surface, Geometry]:
     return replace(surface, openings=openings), whole
 
 
-def wall_bays(side: Side, windows: Panes, viewer: Viewer) -> tuple[Surface, list[Polygon]]:
-    """Return a side with the bays that close a room; and the bays that stand free."""
+def wall_bays(side: Side, windows: Panes, viewer: Viewer) -> tuple[Surface, dict[Polygon, Kind]]:
+    """Return a side with its openings, and its outdoor parts with what each is."""
     if not is_wider(side.exposed, _SLIVER_M):
-        return side.surface, []
+        return side.surface, {}
     surface, whole = with_openings(side, windows)
-    bays, screens = list[Polygon](), list[Polygon]()
-    for bay in polygons_of(whole):
-        if bay.area < MIN_AREA_M2 or not is_wider(bay, _SLIVER_M):
-            continue
-        found = behind(side, bay, viewer)
-        is_open = found.sky_share > 0.1
-        if np.mean((found.level_share_in_front > 0.2) | (found.is_roofed & ~is_open)) < 0.25:
-            continue  # in a room that has no roof, or on the inside of a parapet
-        is_low = bay.bounds[3] - bay.bounds[1] <= _FENCE_M
-        stands_free = np.mean(is_open & (is_low | (found.level_share > 0.3))) > 0.8
-        (screens if stands_free else bays).append(bay)
-    return replace(surface, bays=tuple(bays)), screens
+    bays = [
+        bay for bay in polygons_of(whole) if bay.area >= MIN_AREA_M2 and is_wider(bay, _SLIVER_M)
+    ]
+    return surface, {bay: _kind(bay, behind(side, bay, viewer)) for bay in bays}
+
+
+def _kind(bay: Polygon, found: Backing) -> Kind:
+    is_open, looks_out = found.sky_share > 0.1, found.level_share_in_front > 0.2
+    backs_out = found.level_share > 0.3
+    if np.mean(found.is_covered) > 0.9:
+        return "inner face"
+    if np.mean(looks_out) < 0.25:
+        if np.mean(found.is_roofed & ~is_open) >= 0.25:
+            return "court"
+        return "inner face" if np.mean(backs_out) > 0.5 else "partition"
+    is_low = bay.bounds[3] - bay.bounds[1] <= _FENCE_M
+    return "screen" if np.mean(is_open & (is_low | backs_out)) > 0.8 else "outer"
 
 
 def joined_bays(wall: Surface, earlier: Sequence[Surface], viewer: Viewer) -> Iterator[Surface]:
@@ -79,10 +91,18 @@ def joined_bays(wall: Surface, earlier: Sequence[Surface], viewer: Viewer) -> It
     wall = replace(wall, free=wall.free | glass)
     for outline in polygons_of(merge([solid, glass], _MULLION_M) | solid | glass):
         bays = [bay for bay in wall.bays if outline.contains(bay.point_on_surface())]
-        is_curtain_wall = outline.area > 2 * sum(bay.area for bay in bays) and is_wider(outline, 2)
-        # Many strips side by side are the gaps between ribs; one alone is a step in the plan.
-        if len(bays) == 1 or any(is_curtain_wall or is_wider(bay, _MULLION_M) for bay in bays):
+        if bays and _is_a_wall(outline, bays):
             yield at_its_corner(wall, outline, bays)
+
+
+def _is_a_wall(outline: Polygon, bays: Sequence[Geometry]) -> bool:
+    """A reveal is none, nor are the gaps between ribs. A step in the plan is, however narrow."""
+    if len(bays) == 1:
+        return is_wider(outline, _REVEAL_M) or outline.length > 2 * (_REVEAL_M + _DOOR_M)
+    is_mostly_glass = outline.area > 2 * sum(bay.area for bay in bays) and is_wider(
+        outline, _DOOR_M / 2
+    )
+    return is_mostly_glass or any(is_wider(bay, _MULLION_M) for bay in bays)
 
 
 def at_its_corner(whole: Surface, outline: Geometry, bays: Sequence[Geometry] = ()) -> Surface:
@@ -124,7 +144,13 @@ def _glazing(wall: Surface, panes: Panes) -> Geometry:
     depths_m = panes.centres @ wall.normal - wall.origin @ wall.normal
     rows = np.flatnonzero((depths_m > WINDOW_DEPTH_M[0]) & (depths_m < WINDOW_DEPTH_M[1]))
     rows = rows[abs(panes.normals[rows] @ wall.normal) > 0.9]
-    return covered_by(wall.to_plane(panes.triangles[rows])[:, :, :2])
+    flat = wall.to_plane(panes.triangles[rows])[:, :, :2]
+    if wall.openings.is_empty:
+        return covered_by(flat)
+    # Where openings are cut, what lies behind the uncut wall is indoors: a cupboard's door, say.
+    is_deep = depths_m[rows] < -_SLIVER_M / 2
+    uncut = wall.outline.difference(wall.openings)
+    return merge([covered_by(flat[~is_deep]), covered_by(flat[is_deep]).difference(uncut)])
 
 
 def _outdoor_glass(

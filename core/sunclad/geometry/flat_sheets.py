@@ -61,7 +61,7 @@ def flat_sheets(planes: Sequence[Plane], seen: Flags) -> Iterator[Sheet]:
         left[index] = False
         if not is_wall(plane.axes[2]):
             # A hole in a roof may be a courtyard.
-            yield Sheet((_side(plane, 0.0),), Polygon())
+            yield Sheet((_side(plane, 0.0, Polygon()),), Polygon())
             continue
         depths_m = (origins - plane.origin) @ plane.axes[2]
         near = left & (normals @ plane.axes[2] > 1 - 1e-7) & (abs(depths_m) <= _LAYER_M)
@@ -73,14 +73,13 @@ def flat_sheets(planes: Sequence[Plane], seen: Flags) -> Iterator[Sheet]:
         # Glass that is set back by a finger's width is no layer of the wall.
         holes = holes_in(shape) | holes_in(merge(plane.shape, JOINT_M) if shapes else Polygon())
         front = replace(plane, shape=merge([shape, holes]) if holes.area else shape)
-        sides = [
-            _side(front, depths_m[rows].max()),
-            _side(front.turned_over(), -depths_m[rows].min()),
-        ]
-        has_front, has_back = seen[rows, 0].any(), seen[rows, 1].any()
-        if not has_front:
-            holes = replace(plane, shape=holes).turned_over().shape
-        yield Sheet(tuple(sides[not has_front : 1 + has_back]), holes)
+        back, holes_behind = front.turned_over(), replace(plane, shape=holes).turned_over().shape
+        both = (
+            _side(front, depths_m[rows].max(), holes),
+            _side(back, -depths_m[rows].min(), holes_behind),
+        )
+        sides = tuple(side for index, side in enumerate(both) if seen[rows, index].any())
+        yield Sheet(sides, sides[0].openings)
 
 
 def _is_layer(shape: Geometry, wall: Geometry) -> bool:
@@ -89,6 +88,6 @@ def _is_layer(shape: Geometry, wall: Geometry) -> bool:
     return bool(is_spread and shape.dwithin(wall, JOINT_M))
 
 
-def _side(plane: Plane, depth_m: float) -> Surface:
+def _side(plane: Plane, depth_m: float, holes: Geometry) -> Surface:
     origin = plane.origin + depth_m * plane.axes[2]
-    return Surface("", origin, plane.axes, plane.shape, Polygon(), Polygon())
+    return Surface("", origin, plane.axes, plane.shape, holes, Polygon())

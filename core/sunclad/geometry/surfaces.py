@@ -4,7 +4,7 @@ Normals are never trusted, and solids may overlap or float. The faces are gather
 flat or bent, and rays tell which parts of each are outdoors, and on which side.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -16,6 +16,7 @@ from sunclad.geometry.bent_sheets import bent_sheets
 from sunclad.geometry.exposure import SKIN_M, glimpse
 from sunclad.geometry.facades import (
     MIN_AREA_M2,
+    Kind,
     Panes,
     at_its_corner,
     is_among,
@@ -60,20 +61,19 @@ def with_surfaces(scene: Scene) -> Scene:
     sides = [side for sheet in sheets for side in outer_sides(sheet, viewer)]
     windows = Panes.of(scene.windows)
     walls = [side for side in sides if side.surface.bend or is_wall(side.surface.normal)]
-    facades, screens = _facades(walls, windows, viewer)
-    has_walls = bool(facades)
+    facades, screens, is_roofless = _facades(walls, windows, viewer)
     roofs = [
         roof
         for side in sides
-        if side not in walls
+        if side not in walls and not is_roofless
         for roof in _roofs(side, windows)
-        if not has_walls or _height_m(roof, viewer) > _LOWEST_ROOF_M
+        if not facades or _height_m(roof, viewer) > _LOWEST_ROOF_M
     ]
     return replace(
         scene,
         facades=_named(facades, [facade.side for facade in facades]),
         roofs=_named(roofs, ["roof"] * len(roofs)),
-        evidence=replace(scene.evidence, screens=tuple(screens)),
+        evidence=replace(scene.evidence, screens=tuple(screens), is_roofless=is_roofless),
     )
 
 
@@ -123,21 +123,27 @@ def _viewer(scene: Scene, own: Obstacles) -> Viewer:
 
 def _facades(
     sides: Sequence[Side], windows: Panes, viewer: Viewer
-) -> tuple[list[Surface], list[Surface]]:
-    """Return the façades, and the walls that stand free and so are left bare."""
+) -> tuple[list[Surface], list[Surface], bool]:
+    """Return the façades, the screens that are left bare, and whether the roof is missing."""
     found = [wall_bays(side, windows, viewer) for side in sides]
-    closing_m2 = sum(bay.area for wall, _ in found for bay in wall.bays)
-    # Where next to nothing closes a room, the free walls are all that the model is.
-    are_all = closing_m2 < 0.1 * sum(bay.area for _, free in found for bay in free)
+    areas_m2: defaultdict[Kind, float] = defaultdict(float)
+    for bay, kind in (item for _, bays in found for item in bays.items()):
+        areas_m2[kind] += bay.area
+    # Without a roof, what looks like a courtyard is a room.
+    is_roofless = areas_m2["partition"] > 0.15 * (areas_m2["outer"] + areas_m2["court"])
+    clad: set[Kind] = {"outer"} if is_roofless else {"outer", "court"}
+    if areas_m2["outer"] + areas_m2["court"] < 0.1 * areas_m2["screen"]:
+        clad.add("screen")  # they are all that the model is
     asked_for, walls, screens = Obstacles(viewer.evidence.asked_for), [], []
-    for wall, free in found:
-        wanted = [bay for bay in free if are_all or is_among(wall, bay, asked_for)]
-        walls.append(replace(wall, bays=(*wall.bays, *wanted)))
-        screens += [at_its_corner(wall, b) for b in free if b not in wanted and is_wider(b, 0.5)]
+    for wall, bays in found:
+        free = [bay for bay, kind in bays.items() if kind == "screen" and kind not in clad]
+        wanted = [bay for bay in free if is_among(wall, bay, asked_for)]
+        walls.append(replace(wall, bays=(*(b for b in bays if bays[b] in clad), *wanted)))
+        screens += [at_its_corner(wall, bay) for bay in free if bay not in wanted]
     facades: list[Surface] = []
     for wall in sorted(walls, key=lambda wall: -round(sum(bay.area for bay in wall.bays), 2)):
         facades += list(joined_bays(wall, facades, viewer)) if wall.bays else []
-    return facades, screens
+    return facades, screens, is_roofless
 
 
 def _roofs(side: Side, windows: Panes) -> Iterator[Surface]:

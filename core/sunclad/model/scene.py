@@ -226,6 +226,8 @@ class Evidence:
     floor_levels_m: tuple[float, ...] = ()
     screens: tuple[Surface, ...] = ()
     """Walls that are no façades because they stand free, such as fences and balustrades."""
+    is_roofless: bool = False
+    """Whether rooms stand open to the sky, as when the roof was left out of an export."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -79,11 +79,9 @@ def build_scene(
     skin = skin[normals_and_areas(skin)[1] > 0]
     if not len(skin):
         raise InputError(f"{path}: the building's faces have no area. Check building.units.")
-    sideways = (
-        [] if building.up or model.up else up_doubts(path, skin, triangles_with(verdicts, "window"))
-    )
-    terrain = triangles_with(verdicts, "ground")
-    frame, notes = on_the_ground(path, frame, skin, terrain, building.ground_level)
+    windows, terrain = triangles_with(verdicts, "window"), triangles_with(verdicts, "ground")
+    sideways = [] if building.up or model.up else up_doubts(path, skin, windows)
+    frame, notes = on_the_ground(path, frame, (skin, windows), terrain, building.ground_level)
     warnings += sideways or notes
     size_m = np.ptp(frame.to_local(skin), axis=(0, 1))
     doubts = size_doubts(path, size_m, frame.units, building, warnings)
@@ -134,7 +132,7 @@ def open_ground(path: Path, model: ModelFile, around: Floats, study: Study) -> S
     # Panels that float a few storeys above the file's zero are taken to stand on that.
     level = 0.0 if 0 < foot * METRES_PER_UNIT[frame.units] < _TALLEST_CANOPY_M else foot
     level = level if building.ground_level is None else building.ground_level
-    frame = on_the_ground(path, frame, around, no_triangles(), level)[0]
+    frame = on_the_ground(path, frame, (around, no_triangles()), no_triangles(), level)[0]
     parts = [
         _as_context(replace(p, triangles=frame.to_local(p.triangles)), context) for p in model.parts
     ]

@@ -52,10 +52,17 @@ def up_doubts(path: Path, skin: Floats, windows: Floats) -> list[str]:
 
 
 def on_the_ground(
-    path: Path, frame: Frame, skin: Floats, terrain: Floats, ground_level: float | None
+    path: Path,
+    frame: Frame,
+    own: tuple[Floats, Floats],
+    terrain: Floats,
+    ground_level: float | None,
 ) -> tuple[Frame, list[str]]:
-    """Move the origin to the building's middle, on the ground. Triangles are the file's own."""
-    points = frame.to_local(skin).reshape(-1, 3)
+    """Move the origin to the building's middle, on the ground.
+
+    ``own`` is its walls and its windows. All triangles are in the file's coordinates.
+    """
+    points, windows = frame.to_local(own[0]).reshape(-1, 3), frame.to_local(own[1])
     low, high = points.min(axis=0), points.max(axis=0)
     level_m, notes = low[2], []
     zero_m = frame.to_local(np.zeros(3))[2]
@@ -65,7 +72,9 @@ def on_the_ground(
     )
     if ground_level is None and (heights_m < high[2] - _STOREY_M).any():
         level_m = max(level_m, float(np.nanmin(heights_m)))
-    elif ground_level is None and _has_a_basement(low[2] - zero_m, high[2] - zero_m):
+    elif ground_level is None and _has_a_basement(
+        low[2] - zero_m, high[2] - zero_m, windows - [0, 0, zero_m]
+    ):
         level_m = zero_m
         notes.append(
             f"{path.name} reaches {zero_m - low[2]:.1f} m below zero, which is taken for the "
@@ -85,10 +94,13 @@ def _ring(low: Floats, high: Floats) -> Floats:
     )
 
 
-def _has_a_basement(foot_m: float, top_m: float) -> bool:
-    """A model that is centred on zero has only been moved there."""
+def _has_a_basement(foot_m: float, top_m: float, windows: Floats) -> bool:
+    """Zero is not the ground of a model that is centred on it, or has its living rooms below it."""
     is_centred = abs(foot_m + top_m) < 0.01 * (top_m - foot_m)
-    return bool(foot_m < -_FOOTING_M and top_m > _STOREY_M and not is_centred)
+    areas, sills_m = normals_and_areas(windows)[1], windows[..., 2].min(axis=1)
+    below = areas @ (sills_m < -0.25) / max(areas.sum(), 1e-9)
+    is_lived_in = below > (0.3 if foot_m < -_STOREY_M else 0.05)
+    return bool(foot_m < -_FOOTING_M and top_m > _STOREY_M and not (is_centred or is_lived_in))
 
 
 def size_doubts(

@@ -22,6 +22,12 @@ _WORTH_A_NOTE_M = 0.9
 def with_screens_explained(scene: Scene, file_name: str) -> Scene:
     """Mark as fixtures the pieces that have screens and no façade. They shade all the same."""
     evidence = scene.evidence
+    if evidence.is_roofless:
+        note = (
+            f"{file_name}: its rooms are open to the sky, so only the outer walls are offered. "
+            "Export it with its roof to clad that, or a courtyard."
+        )
+        return replace(scene, warnings=(*scene.warnings, note))
     screens = [screen for screen in evidence.screens if is_wider(screen.outline, _WORTH_A_NOTE_M)]
     if not screens:
         return scene

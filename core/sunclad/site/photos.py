@@ -20,7 +20,7 @@ from sunclad.capture.photo.wall_shapes import wall_shapes
 from sunclad.geometry.triangles import joined, polygons_of, triangulate
 from sunclad.model.arrays import Floats
 from sunclad.model.errors import InputError, suggestion
-from sunclad.model.scene import Scene, Surface
+from sunclad.model.scene import CURVED, Scene, Surface
 from sunclad.readers.photo import Pixels, read_photo
 from sunclad.study.capture import Photo
 
@@ -145,6 +145,11 @@ def _read(
 def _walls_named(name: str, facades: Sequence[Surface], path: Path) -> list[Surface]:
     """Return the wall with an id, or a side's largest wall and those in its plane."""
     word = name.strip().lower()
+    if any(facade.bend and word in {facade.id, CURVED} for facade in facades):
+        raise InputError(
+            f"{path}: '{name}' is not flat, so no photo can be placed on it. Model its windows."
+        )
+    facades = [facade for facade in facades if facade.bend is None]
     if by_id := [facade for facade in facades if facade.id == word]:
         return by_id
     side = [facade for facade in facades if facade.side == word]

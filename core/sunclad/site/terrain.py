@@ -8,7 +8,7 @@ import shapely
 from shapely import Geometry
 
 from sunclad.capture.survey.landscape import Landscape
-from sunclad.capture.survey.mesh import mesh_around
+from sunclad.capture.survey.mesh import ground_around, mesh_around
 from sunclad.capture.survey.tiles import Survey, open_survey, read_landscape
 from sunclad.geometry.planes import covered_by
 from sunclad.geometry.plans import on_map
@@ -50,11 +50,15 @@ def with_terrain(scene: Scene, study: Study) -> Scene:
         plan = _plan(scene)
     clearing = on_map(frame, plan.buffer(_CLEARING_M)).buffer(1.5 * landscape.grid.cell)
     context, trees = mesh_around(landscape, frame, clearing.bounds, settings.reach_m, clearing)
+    ground = ground_around(landscape, frame, plan.bounds)
+    if scene.evidence.question:
+        return replace(scene, context=joined([scene.context, context]))
     scene = replace(
         scene,
         context=joined([scene.context, context]),
         trees=joined([scene.trees, trees]),
         warnings=(*scene.warnings, *landscape.warnings, *notes),
+        evidence=replace(scene.evidence, terrain=joined([scene.evidence.terrain, ground])),
     )
     # Again, since the terrain may hide walls.
     return replace(with_surfaces(scene), windows=scene.windows)
@@ -100,7 +104,14 @@ def _on_the_ground(
 
 
 def _turned(scene: Scene, north: float) -> Scene:
-    turn = Frame(north=north).to_local
+    turn, evidence = Frame(north=north).to_local, scene.evidence
+    evidence = replace(
+        evidence,
+        parts=tuple(replace(part, triangles=turn(part.triangles)) for part in evidence.parts),
+        candidates=tuple(replace(each, top=turn(each.top)) for each in evidence.candidates),
+        terrain=turn(evidence.terrain),
+        asked_for=turn(evidence.asked_for),
+    )
     return replace(
         scene,
         building=turn(scene.building),
@@ -109,4 +120,5 @@ def _turned(scene: Scene, north: float) -> Scene:
         context=turn(scene.context),
         trees=turn(scene.trees),
         frame=replace(scene.frame, north=north),
+        evidence=evidence,
     )

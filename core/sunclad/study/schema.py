@@ -91,7 +91,7 @@ class Building(Section):
     program: str = "office"
     """Its use, where the model names none: a short name such as gym, or a Honeybee programme."""
     storey_height_m: Annotated[Number, Field(ge=2, le=30)] = 3.5
-    """For the energy model, where the model has no rooms."""
+    """For the energy model, where the model has no rooms. Unless set, a file's storeys count."""
     glazing_ratio: Annotated[Number, Field(ge=0, le=0.9)] = 0.3
     """For the energy model, where the geometry has no windows."""
     thermal_effect: bool = False

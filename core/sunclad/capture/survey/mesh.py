@@ -16,6 +16,8 @@ _GROWTH = 0.05
 """Beyond the fine box, a cell is this share of its distance wide: about 3° as seen from there."""
 _MAX_NODES = 4_000_000
 
+_GROUND_STEP_M = 1.5
+
 
 def mesh_around(
     landscape: Landscape,
@@ -69,3 +71,15 @@ def _means(values: Floats, limits: Integers) -> Floats:
     """Average the bands along the first axis."""
     sums = np.add.reduceat(values[: limits[-1]], limits[:-1], axis=0, dtype=float)
     return np.asarray((sums.T / np.diff(limits)).T)
+
+
+def ground_around(landscape: Landscape, frame: Frame, bounds: Sequence[float]) -> Floats:
+    """Return the bare ground over a box (west, south, east, north) of the scene, and around it."""
+    low, high = np.reshape(bounds, (2, 2)) + _GROUND_STEP_M * np.array([[-2], [3]])
+    x, y = np.meshgrid(*map(np.arange, low, high, (_GROUND_STEP_M,) * 2))
+    on_map = frame.to_user(np.stack([x, y, np.zeros_like(x)], axis=-1))
+    on_map[..., 2] = landscape.ground_at(on_map[..., 0], on_map[..., 1])
+    nodes = frame.to_local(on_map)
+    quads = np.stack([nodes[:-1, :-1], nodes[:-1, 1:], nodes[1:, 1:], nodes[1:, :-1]], axis=2)
+    triangles = from_quads(quads.reshape(-1, 4, 3))
+    return np.asarray(triangles[np.isfinite(triangles).all(axis=(1, 2))])

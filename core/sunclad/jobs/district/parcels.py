@@ -10,13 +10,14 @@ import shapely
 from shapely import Geometry
 
 from sunclad.capture.survey.landscape import Landscape
-from sunclad.capture.survey.mesh import mesh_around
+from sunclad.capture.survey.mesh import ground_around, mesh_around
+from sunclad.geometry.plans import in_scene
 from sunclad.geometry.triangles import joined, normals_and_areas
 from sunclad.jobs.district.building import Parcel
 from sunclad.jobs.district.city import Map, find_attribute, is_map, outline, read_map
 from sunclad.model.arrays import Floats
 from sunclad.model.errors import InputError, suggestion
-from sunclad.model.scene import Frame, Scene
+from sunclad.model.scene import Evidence, Frame, Scene
 from sunclad.readers.cityjson import CityObject
 from sunclad.readers.crs import extent_text, map_units, place_on_map
 from sunclad.readers.models import read_context
@@ -206,9 +207,9 @@ class Neighbourhood:
         clearing = lot.outline.buffer(_CLEARING_M / landscape.unit_m + 1.5 * landscape.grid.cell)
         frame, reach_m = replace(scene.frame, origin=(x, y, foot)), self._study.terrain.reach_m
         solid, trees = mesh_around(landscape, frame, clearing.bounds, reach_m, clearing)
-        return replace(
-            scene, context=joined([scene.context, solid]), trees=joined([scene.trees, trees])
-        )
+        bare = ground_around(landscape, frame, in_scene(frame, lot.outline).bounds)
+        context, trees = joined([scene.context, solid]), joined([scene.trees, trees])
+        return replace(scene, context=context, trees=trees, evidence=Evidence(terrain=bare))
 
 
 def _apart(what: object, bounds: Sequence[float], city: Map, extent: Sequence[float]) -> InputError:

@@ -33,14 +33,16 @@ def strip_middles(facade: Surface) -> Floats:
 
 
 def choose_facades(
-    study: Study, facades: Sequence[Surface], light: Mapping[str, Floats]
+    study: Study, facades: Sequence[Surface], light: Mapping[str, Floats], on_screens: float
 ) -> tuple[dict[str, list[Surface]], list[str]]:
     """Group the façades to clad, by side or by the id that the study names.
 
-    ``light`` is that of each façade with room: one value, or one for each strip.
+    ``light`` is that of each façade with room: one value, or one for each strip. The
+    sunniest screen's counts as a yardstick too, though it is not clad.
     """
     names, met = named_facades(study, facades), set[str]()
-    least = _WORTH_CLADDING * max((each.max() for each in light.values()), default=0)
+    best = max((each.max() for each in light.values()), default=0.0)
+    least = min(_WORTH_CLADDING * max(best, on_screens), best)
     groups: dict[str, list[Surface]] = {}
     dim = []
     for facade in (facade for facade in facades if facade.id in light):

@@ -83,7 +83,9 @@ def prepare_cladding(site: Site, progress: Progress = silent) -> Cladding:
     simulator = Simulator(site)
     offered = [f for f in site.scene.facades if has_room(installable(f, study.layout))]
     light = {facade.id: _better_kwh_m2(simulator, facade) for facade in offered}
-    groups, warnings = choose_facades(study, site.scene.facades, light)
+    screens = [s for s in site.scene.evidence.screens if has_room(installable(s, study.layout))]
+    sunniest = max((_better_kwh_m2(simulator, screen).max() for screen in screens), default=0.0)
+    groups, warnings = choose_facades(study, site.scene.facades, light, sunniest)
     surfaces = [facade for group in groups.values() for facade in group]
     walls = prepare_walls(site.scene, surfaces, study.layout, simulator.module_diagonal_m)
     order = sorted(groups, key=lambda name: -round(max(light[f.id].max() for f in groups[name])))

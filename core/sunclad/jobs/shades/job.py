@@ -20,6 +20,7 @@ from sunclad.model.errors import InputError, SuncladError
 from sunclad.model.progress import Progress, core_count, silent
 from sunclad.model.sunshades import Sunshades
 from sunclad.model.weather import HOURS_PER_YEAR, Demand
+from sunclad.readers.names import listed
 from sunclad.result import Result
 from sunclad.simulation.simulator import Simulator
 from sunclad.simulation.thermal import blended, compared, shaded_loads
@@ -91,7 +92,10 @@ def _glazed_facades(site: Site) -> tuple[list[Sunshades], list[str]]:
             f"{_name(study)}: those in building.facades have no windows. Choose from: {sides}."
         )
     found = {name for each in selected for name in (each.surface.id, each.surface.side)}
-    return selected, [f"'{name}' has no windows to shade." for name in names if name not in found]
+    warnings = [f"'{name}' has no windows to shade." for name in names if name not in found]
+    if bent := [facade.id for facade in facades if facade.bend and facade.openings.area]:
+        warnings.append(f"Only flat façades get shades, which leaves out {listed(bent)}.")
+    return selected, warnings
 
 
 def _demand(
