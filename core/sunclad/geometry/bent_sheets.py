@@ -219,9 +219,9 @@ def _taken(spots: Spots, sides: Mapping[_Draft, Surface], labels: Integers) -> F
         near = KDTree(draft.patch.points).query(spots.points, distance_upper_bound=reach_m)[0]
         rows = np.flatnonzero(np.isfinite(near) & ~is_in)
         u, v, depth_m = side.to_plane(spots.points[rows]).T
-        shapely.prepare(side.outline)
+        outline = side.outline.buffer(_RIB_M / 2, join_style="mitre")
         close = abs(depth_m - np.mean(draft.depths_m)) < np.ptp(draft.depths_m) + 0.1
-        is_in[rows] = close & shapely.contains_xy(side.outline, u, v)
+        is_in[rows] = close & shapely.contains_xy(outline, u, v)
     # A triangle with no plane is a group by itself.
     groups = np.where(labels < 0, labels.max() + 1 + np.arange(len(labels)), labels)
     votes = np.bincount(groups[spots.owners], 2.0 * is_in - 1, groups.max() + 1)
