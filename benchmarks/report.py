@@ -3,15 +3,17 @@
 The browser's figures are CPU time on its main thread, without the rasterising.
 """
 
+import contextlib
 import os
 import shutil
 import tempfile
 import time
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import Page, sync_playwright
 
 from benchmarks import scenes
 from sunclad.geometry.surfaces import with_surfaces
@@ -43,11 +45,12 @@ def clad_slab() -> Result:
     return replace(small, scene=slab, panels=panels, totals=totals)
 
 
-def main() -> None:
-    result = clad_slab()
+@contextlib.contextmanager
+def measured(write: Callable[[Path], None]) -> Iterator[tuple[Page, Callable[[], float]]]:
+    """Write a page and open it. Also yields a function for the browser's CPU time so far, in ms."""
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        path, started = Path(folder) / "report.html", time.process_time()
-        write_report(path, result)
+        path, started = Path(folder) / "page.html", time.process_time()
+        write(path)
         print(f"Writing: {time.process_time() - started:.2f} s, {path.stat().st_size / 1e6:.1f} MB")
         page = playwright.chromium.launch(
             executable_path=shutil.which("chromium"),
@@ -66,6 +69,12 @@ def main() -> None:
         page.goto(path.as_uri())
         page.wait_for_selector("body[data-ready]")
         print(f"Opening: {busy_ms():.0f} ms")
+        yield page, busy_ms
+
+
+def main() -> None:
+    result = clad_slab()
+    with measured(lambda path: write_report(path, result)) as (page, busy_ms):
         for name in ("Hovering", "Turning"):
             before = busy_ms()
             for step in range(_STEPS):

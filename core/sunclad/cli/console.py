@@ -1,16 +1,26 @@
 """What the command line prints. Progress and warnings go to standard error."""
 
 import contextlib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from sunclad.cli.screen import COLUMNS, LINES, aligned, first_lines, fitted_notes, height, shortened
 from sunclad.model.progress import Progress
 
 if TYPE_CHECKING:
     from sunclad.result import Result
+
+_STAGE_LINES = 6
+"""Kept for a job's stages, which a log gets a line each for."""
+_MOST_DESIGN_LINES = 5
+"""The four sides and a curved one."""
+_MOST_FIGURE_LINES = 18
+_NOTE_LINES = 16
+"""What long tables leave for the notes, at least."""
+_QUESTION_LINES = 12
 
 
 @contextlib.contextmanager
@@ -36,57 +46,100 @@ def progress_bars() -> Iterator[Progress]:
         yield report
 
 
-def warn(warnings: Iterable[str]) -> None:
-    for warning in warnings:
-        click.echo(f"{click.style('Note:', fg='yellow')} {warning}", err=True)
+def warn(
+    warnings: Iterable[str],
+    rest: str = "returned by the Python call",
+    beside: Sequence[str] = (),
+    question: str | None = None,
+) -> None:
+    """Print the notes in the room that the lines ``beside`` leave. ``rest`` says where all are."""
+    for line in _notes(warnings, rest, LINES - height(beside), question):
+        label, colon, text = line.partition(":")
+        is_labelled = label in {"Note", "Question"}
+        click.echo(
+            click.style(label + colon, fg="yellow") + text if is_labelled else line, err=True
+        )
 
 
 def print_rows(rows: Iterable[tuple[str, str]]) -> None:
-    rows = list(rows)
-    width = max(len(label) for label, _ in rows)
-    for label, text in rows:
-        click.echo(f"  {label:<{width}}  {text}")
+    click.echo("\n".join(_labelled(list(rows))))
 
 
 def print_result(result: "Result", folder: Path) -> None:
     from sunclad.writers.summary import describe_design, headline_figures
 
-    warn(result.warnings)
+    lines = []
     if result.front:
         search = result.search
         chosen = f" Chosen: number {search['chosen_id']}." if search.get("chosen_id") else ""
-        click.echo(
+        lines.append(
             f"\n{search['evaluations']:,} designs tried in {search['seconds']:.0f} s; "
             f"{len(result.front)} on the front.{chosen}"
         )
-    click.echo()
-    print_rows([*describe_design(result), *headline_figures(result)])
-    click.echo(f"\nOpen {folder / 'report.html'}")
+    design = describe_design(result)
+    rows = _labelled([*design, *headline_figures(result)])
+    lines += [
+        "",
+        *first_lines(rows[: len(design)], _MOST_DESIGN_LINES, "in result.json"),
+        *first_lines(rows[len(design) :], _MOST_FIGURE_LINES, "in the report"),
+        f"\nOpen {folder / 'report.html'}",
+    ]
+    warn(result.warnings, "in the report", beside=[*lines, *[""] * _STAGE_LINES])
+    click.echo("\n".join(lines))
 
 
-def print_facts(facts: Mapping[str, Any]) -> None:
+def print_facts(
+    facts: Mapping[str, Any], rest: str = "returned by the Python call", page: Path | None = None
+) -> None:
     """Print what ``inspect`` found: single values, then a table for each list of records."""
+    from sunclad.writers.model_page import short_question
 
-    def text(value: Any) -> str:
-        if isinstance(value, list):
-            return ", ".join(map(text, value))
-        if isinstance(value, dict):
-            return ", ".join(f"{key}: {text(item)}" for key, item in value.items())
-        if value is None:
-            return "none"
-        if not isinstance(value, float):
-            return str(value)
-        small = 1e-6 < abs(value) < 0.1  # such as a scan's scale
-        return f"{value:.3g}" if small else f"{value:z,.2f}".rstrip("0").rstrip(".")
-
-    warn(facts["warnings"])
     tables = {
         k: v for k, v in facts.items() if v and isinstance(v, list) and isinstance(v[0], dict)
     }
-    print_rows((k, text(v) or "none") for k, v in facts.items() if k not in {"warnings", *tables})
-    for records in tables.values():
-        rows = [list(records[0]), *([text(value) for value in row.values()] for row in records)]
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        click.echo()
-        for row in rows:
-            click.echo("  " + "  ".join(map(str.ljust, row, widths)).rstrip())
+    apart, question = {"warnings", "question", *tables}, short_question(facts)
+    warnings = [note for note in facts["warnings"] if note != facts.get("question")]
+    lines = _labelled([(k, _text(v) or "none") for k, v in facts.items() if k not in apart])
+    closing = [f"\nOpen {page}"] if page else []
+    notes = _notes(warnings, rest, _NOTE_LINES, question)
+    room = LINES - height([*lines, *closing, *notes])
+    # The shorter table first, so that the longer gets what it leaves.
+    for index, records in enumerate(sorted(tables.values(), key=len)):
+        table = ["", *_table(records, room // (len(tables) - index) - 1, rest)]
+        lines, room = lines + table, room - height(table)
+    warn(warnings, rest, [*lines, *closing], question)
+    click.echo("\n".join([*lines, *closing]))
+
+
+def _notes(warnings: Iterable[str], rest: str, room: int, question: str | None) -> list[str]:
+    asked = [f"Question: {question}"] if question else []
+    if height(asked) > _QUESTION_LINES:
+        asked = [shortened(asked[0], _QUESTION_LINES * COLUMNS)]
+    notes = [f"Note: {warning}" for warning in warnings if warning != question]
+    return asked + fitted_notes(notes, max(room - height(asked), 3), rest)
+
+
+def _labelled(rows: Sequence[tuple[str, str]]) -> list[str]:
+    width = max((len(label) for label, _ in rows), default=0)
+    return [f"  {label:<{width}}  {shortened(text, 2 * COLUMNS)}" for label, text in rows]
+
+
+def _table(records: Sequence[Mapping[str, Any]], room: int, rest: str) -> list[str]:
+    if len(records) >= room:
+        # Of façades, those with the most room are worth showing. Other lists keep their order.
+        records = sorted(records, key=lambda each: -each.get("installable_area_m2", 0))
+    rows = [list(records[0]), *([_text(value) for value in each.values()] for each in records)]
+    return first_lines(aligned(rows), room, rest)
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, list):
+        return ", ".join(map(_text, value))
+    if isinstance(value, dict):
+        return ", ".join(f"{key}: {_text(item)}" for key, item in value.items())
+    if value is None:
+        return "none"
+    if not isinstance(value, float):
+        return str(value)
+    small = 1e-6 < abs(value) < 0.1  # such as a scan's scale
+    return f"{value:.3g}" if small else f"{value:z,.2f}".rstrip("0").rstrip(".")

@@ -21,6 +21,22 @@ _UNITS = click.option("--units", help="The model's units: m, cm, mm, ft or in.")
 _UP = click.option("--up", help="A mesh's up axis: y or z.")
 
 
+def _selection(text: str) -> int | str | tuple[float, float]:
+    """Read ``--select`` as a study would: a number, a point such as 12.5,40, or else a name."""
+    number = r"\s*([-+]?(?:\d+\.?\d*|\.\d+))\s*"
+    if point := re.fullmatch(rf"\[?{number},{number}\]?", text.strip()):
+        return float(point[1]), float(point[2])
+    return int(text) if text.strip().isdecimal() else text
+
+
+_SELECT = click.option(
+    "--select",
+    type=_selection,
+    metavar="BUILDING",
+    help="Which of several buildings: its number, its name, a point X,Y or all.",
+)
+
+
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="sunclad")
 @click.option("--debug", is_flag=True, expose_value=False, help="Show tracebacks.")
@@ -43,20 +59,31 @@ def demo(output: Path) -> None:
 @click.option("-o", "--output", type=PATH, default="study.toml", show_default=True)
 @_UNITS
 @_UP
-def init(**options: Any) -> None:
-    """Write a short, commented study file for your own model."""
-    from sunclad.jobs.init import init as write_study
+@_SELECT
+def init(model: Path, weather: Path, output: Path, **building: Any) -> None:
+    """Write a short, commented study file for your own model, and a page that shows the model."""
+    from sunclad.jobs.init import page_beside, write_first_study
 
-    path, warnings = write_study(**options)
-    warn(warnings)
-    click.echo(f'Wrote {path}. Read it, then run: sunclad optimize "{path}" -o results')
+    path, facts = write_first_study(model, weather, output, building)
+    page, question = page_beside(path), facts.get("question")
+    first = "Settle the question in it" if question else "Read it"
+    closing = [
+        f"Open {page} to check how the model was understood.",
+        f'Wrote {path}. {first}, then run: sunclad optimize "{path}" -o results',
+    ]
+    warn(facts["warnings"], f"in {page}", beside=closing, question=question)
+    click.echo("\n".join(closing))
 
 
 @commands.command()
 @click.argument("file", type=PATH)
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+@click.option(
+    "-o", "--output", type=PATH, metavar="PAGE.html", help="Also show a model or a study in 3D."
+)
 @_UNITS
 @_UP
+@_SELECT
 @click.option("--sheet", help="A demand workbook's sheet.")
 @click.option("--column", help="A demand file's column: its heading, or its number.")
 @click.option("--unit", help="The unit of its readings: kW, kWh, W, Wh, MW, MWh or J.")
@@ -79,7 +106,8 @@ def inspect(file: Path, as_json: bool, **options: Any) -> None:
     if as_json:
         click.echo(json.dumps(facts, indent=2, allow_nan=False))
     else:
-        print_facts(facts)
+        page = options["output"]
+        print_facts(facts, f"in {page}" if page else "given by --json", page)
 
 
 def _flags_for(message: str, options: Iterable[str]) -> str:

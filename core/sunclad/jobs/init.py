@@ -2,18 +2,31 @@
 
 import json
 import os
+import re
+import textwrap
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
-from sunclad.layout.wall import has_room, installable
+from sunclad.jobs.model_facts import inspect_model
 from sunclad.model.errors import InputError
 from sunclad.readers.epw import read_weather
-from sunclad.readers.formats import read_model
-from sunclad.readers.models import build_scene
 from sunclad.study.load import checked
-from sunclad.study.schema import Building, Context, Placing
+from sunclad.study.schema import Building
+from sunclad.writers.model_page import write_model_page
+from sunclad.writers.study_lines import toml_text
+
+_BLANKS = {
+    "select": '1                # a number or a name from the page, [x, y] or "all"',
+    "layers": """["..."]          # the building's own; the page names each part""",
+    "units": '"m"               # or mm, cm, ft, in',
+}
+"""For each key of the building that a question may name, a value to start from."""
+_COMMENT_WIDTH = 96
 
 _TEMPLATE = """\
 # Paths are relative to this file. A line that starts with # is not used.
+# Open {page} to see how the model was understood.
 version = 1
 
 [site]
@@ -22,7 +35,7 @@ weather = {weather}
 
 [building]
 model = {model}
-{settings}# facades = {sides}   # or ids from `sunclad inspect`; default: all worth cladding
+{settings}# facades = {sides}   # or ids from the page; default: all worth cladding
 # program = "office"        # or residential, school, gym, hotel, retail, hospital, warehouse
 
 [context]
@@ -53,26 +66,62 @@ def init(
     *,
     units: str | None = None,
     up: str | None = None,
+    select: int | str | Sequence[float] | None = None,
 ) -> tuple[Path, list[str]]:
-    """Check both files and write a commented study. Returns its path, and what was assumed."""
-    path = Path(output)
-    path = path if path.suffix.lower() == ".toml" else path / "study.toml"
+    """Check both files, and write a commented study and beside it a page that shows the model.
+
+    Returns the study's path, and what was assumed. Anything to settle first comes first.
+    """
+    path, facts = write_first_study(
+        Path(model), Path(weather), Path(output), {"units": units, "up": up, "select": select}
+    )
+    return path, facts["warnings"]
+
+
+def write_first_study(
+    model: Path, weather: Path, output: Path, given: Mapping[str, Any]
+) -> tuple[Path, dict[str, Any]]:
+    """Do as ``init``, given keys of the building. Returns the path and the model's facts."""
+    path = output if output.suffix.lower() == ".toml" else output / "study.toml"
     if path.exists():
         raise InputError(f"{path}: it exists already. Move it away, or name another with -o.")
-    given = {"units": units, "up": up}
     building = checked(Building, given, "building")
-    scene = build_scene(Path(model), read_model(Path(model)), building, Context(), None)
-    climate = read_weather(Path(weather))
-    sides = [f.side for f in scene.facades if has_room(installable(f, Placing()))]
+    climate = read_weather(weather)
+    seen, facts = inspect_model(model, building)
+    facts["warnings"] += climate.warnings
+    values = {key: getattr(building, key) for key, value in given.items() if value}
+    lines = [f"{key} = {_value(value)}" for key, value in values.items()]
+    lines += _to_settle(facts["question"]) if "question" in facts else []
     text = _TEMPLATE.format(
-        weather=_quoted(Path(weather), path.parent),
-        model=_quoted(Path(model), path.parent),
-        settings="".join(f'{key} = "{value}"\n' for key, value in given.items() if value),
-        sides=json.dumps(list(dict.fromkeys(sides))),
+        page=page_beside(path).name,
+        weather=_quoted(weather, path.parent),
+        model=_quoted(model, path.parent),
+        settings="".join(f"{line}\n" for line in lines),
+        sides=json.dumps(
+            list(dict.fromkeys(each["side"] for each in facts["facades"])) or ["south"]
+        ),
     )
-    path.parent.mkdir(parents=True, exist_ok=True)
+    # The page first: if it cannot be written, no study stands in the way of another try.
+    write_model_page(page_beside(path), seen, facts)
     path.write_text(text, encoding="utf-8")
-    return path, [*scene.warnings, *climate.warnings]
+    return path, facts
+
+
+def page_beside(study: Path) -> Path:
+    return study.with_name(f"{study.stem}-model.html")
+
+
+def _value(value: Any) -> str:
+    return toml_text(value) if isinstance(value, str) else json.dumps(value)
+
+
+def _to_settle(question: str) -> list[str]:
+    """Return the question as comments, and a line to fill in for each key that it names."""
+    rows = ("".join(filter(str.isprintable, row)) for row in f"TO SETTLE: {question}".split("\n"))
+    words = [line for row in rows for line in textwrap.wrap(row, _COMMENT_WIDTH)]
+    keys = dict.fromkeys(re.findall(r"\bbuilding\.(\w+)", question))
+    blanks = [f"{key} = {_BLANKS[key]}" for key in keys if key in _BLANKS]
+    return [f"# {line}" for line in (*words, *blanks)]
 
 
 def _quoted(file: Path, folder: Path) -> str:

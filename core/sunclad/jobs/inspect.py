@@ -2,26 +2,24 @@
 
 import os
 from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
+from sunclad.jobs.model_facts import describe_model, inspect_model
 from sunclad.jobs.survey_facts import SURVEY_SUFFIXES, describe_survey
-from sunclad.layout.wall import has_room, installable
 from sunclad.model.errors import InputError
 from sunclad.model.extras import require_extra
-from sunclad.model.scene import METRES_PER_UNIT, Scene
 from sunclad.model.text import decode, require_file
 from sunclad.readers.cityjson import CITY_SUFFIXES, read_city
 from sunclad.readers.epw import read_weather
-from sunclad.readers.formats import MODEL_SUFFIXES, read_model
-from sunclad.readers.models import build_scene
+from sunclad.readers.formats import MODEL_SUFFIXES
 from sunclad.readers.series import TABLE_SUFFIXES, read_meter
 from sunclad.site.load import load_site
 from sunclad.study.demand import DemandSettings
 from sunclad.study.load import checked, load_study
-from sunclad.study.schema import Building, Context, Placing
+from sunclad.study.schema import Building
+from sunclad.writers.model_page import Inspection, write_model_page
 
 _SUFFIXES = {
     "weather": (".epw", ".zip"),
@@ -37,6 +35,8 @@ _SUFFIXES = {
 def inspect(
     path: str | os.PathLike[str],
     *,
+    output: str | os.PathLike[str] | None = None,
+    select: int | str | Sequence[float] | None = None,
     units: str | None = None,
     up: str | None = None,
     sheet: str | None = None,
@@ -51,10 +51,15 @@ def inspect(
 ) -> dict[str, Any]:
     """Describe any input file.
 
-    ``units`` and ``up`` are those of a study's building, and the rest are those of its demand.
+    For a model or a study, ``output`` names an HTML page to write, which shows it in 3D.
+    ``select``, ``units`` and ``up`` are those of a study's building, and the rest are those of its
+    demand.
     """
     path = require_file(Path(path))
-    match _kind(path):
+    kind = _kind(path)
+    page = None if output is None else _page(Path(output), path, kind)
+    building = {"units": units, "up": up, "select": select}
+    match kind:
         case "weather":
             return _weather(path)
         case "demand":
@@ -62,16 +67,27 @@ def inspect(
             values = {"unit": unit or units, "decimal": decimal}
             times = {"date_order": date_order, "stamps": stamps, "time_zone": time_zone}
             return _demand(path, checked(DemandSettings, place | values | times, "demand"))
-        case "model":
-            return _model(path, checked(Building, {"units": units, "up": up}, "building"))
-        case "city":
-            return _city(path)
         case "survey":
             return describe_survey(path)
         case "image":
             return _image(path)
+        case "city" if page is None and select is None:
+            return _city(path)
+        case "study":
+            seen, facts = _study(path, checked(Building, {"select": select}, "building"))
         case _:
-            return _study(path)
+            seen, facts = inspect_model(path, checked(Building, building, "building"))
+    if page is not None:
+        write_model_page(page, seen, facts)
+    return facts
+
+
+def _page(page: Path, path: Path, kind: str) -> Path:
+    if kind not in {"model", "city", "study"}:
+        raise InputError(f"{path}: only a model or a study can be shown on a page. Leave out -o.")
+    if page.suffix.lower() not in {".html", ".htm"} or page.is_dir():
+        raise InputError(f"{page}: the page is one HTML file. Give it a name such as page.html.")
+    return page
 
 
 def _kind(path: Path) -> str:
@@ -127,12 +143,6 @@ def _demand(path: Path, settings: DemandSettings) -> dict[str, Any]:
     }
 
 
-def _model(path: Path, building: Building) -> dict[str, Any]:
-    model = read_model(path)
-    scene = build_scene(path, model, building, Context(), None, purpose="inspection")
-    return describe_model(scene, model.honeybee, Placing())
-
-
 def _city(path: Path) -> dict[str, Any]:
     city = read_city(path)
     kinds = Counter(item.kind for item in city.objects)
@@ -158,58 +168,18 @@ def _image(path: Path) -> dict[str, Any]:
     return {"kind": "image", "width_px": width, "height_px": height, "mode": mode, "warnings": []}
 
 
-def _study(path: Path) -> dict[str, Any]:
-    site = load_site(load_study(path))
+def _study(path: Path, flags: Building) -> tuple[Inspection, dict[str, Any]]:
+    study = load_study(path)
+    if flags.select is not None:
+        building = study.building.model_copy(update={"select": flags.select})
+        study = study.model_copy(update={"building": building})
+    site = load_site(study, purpose="inspection")
     facts = describe_model(site.scene, site.honeybee, site.study.layout)
     warnings = [*site.warnings, *facts.pop("warnings")]
     if (file := site.study.demand.file) is not None:
         demand = read_meter(file, site.study.demand, site.weather.time_zone).demand
         facts["demand_kwh"] = float(demand.hourly_kwh.sum())
         warnings += demand.warnings
-    return facts | {"kind": "study", "warnings": list(dict.fromkeys(warnings))}
-
-
-def describe_model(scene: Scene, honeybee: Any, placing: Placing) -> dict[str, Any]:
-    frame = scene.frame
-    scale = METRES_PER_UNIT[frame.units]
-    areas = {
-        "wall_area_m2": sum(facade.outline.area for facade in scene.facades),
-        "window_area_m2": sum(facade.openings.area for facade in scene.facades),
-        "roof_area_m2": sum(roof.outline.area for roof in scene.roofs),
-    }
-    warnings = list(scene.warnings)
-    if honeybee is not None and honeybee.rooms:
-        # The model's own figures, which its author knows from Honeybee.
-        found = areas["wall_area_m2"]
-        declared = ("exterior_wall_area", "exterior_wall_aperture_area", "exterior_roof_area")
-        areas = {
-            k: getattr(honeybee, name) * scale**2 for k, name in zip(areas, declared, strict=True)
-        }
-        if (unseen := areas["wall_area_m2"] - found) > 1:
-            warnings.append(
-                f"{unseen:,.0f} m² of wall is marked outdoors but sees no sky: not offered."
-            )
-    shapes = {facade: installable(facade, placing) for facade in scene.facades}
-    size = np.ptp(frame.to_user(scene.building.reshape(-1, 3)), axis=0) * scale
-    return {
-        "kind": "model",
-        "units": frame.units,
-        "north": frame.north,
-        "size_m": size[[0, 2, 1] if frame.up == "y" else [0, 1, 2]].round(3).tolist(),
-        **areas,
-        "triangles": len(scene.everything),
-        "facades": [
-            {
-                "id": facade.id,
-                "side": facade.side,
-                "azimuth": round(facade.azimuth, 1),
-                "tilt": round(facade.tilt, 1),
-                "area_m2": round(facade.outline.area, 2),
-                "window_area_m2": round(facade.openings.area, 2),
-                "installable_area_m2": round(shape.area, 2),
-            }
-            for facade, shape in shapes.items()
-            if has_room(shape)
-        ],
-        "warnings": warnings,
-    }
+    model = study.building.model or study.scan.mesh or path
+    seen = Inspection(model, site.scene, study.building, study.context, study.layout)
+    return seen, facts | {"kind": "study", "warnings": list(dict.fromkeys(warnings))}

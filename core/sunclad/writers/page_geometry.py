@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from shapely import Polygon
 
-from sunclad.geometry.triangles import draped, joined, plane_axes, triangulate
-from sunclad.model.arrays import Floats
+from sunclad.geometry.triangles import draped, joined, normals_and_areas, plane_axes, triangulate
+from sunclad.model.arrays import Floats, Integers
 from sunclad.model.charts import Plan
 from sunclad.model.panels import CORNERS
 from sunclad.model.report_data import PanelGroup
@@ -33,7 +33,7 @@ def scene_data(scene: Scene) -> dict[str, Any]:
         "context": scene.context,
         "trees": scene.trees,
     }
-    return {name: _mesh(triangles) for name, triangles in parts.items() if len(triangles)}
+    return {name: packed_mesh(triangles)[0] for name, triangles in parts.items() if len(triangles)}
 
 
 def clearance_m(surface: Surface) -> float:
@@ -103,6 +103,28 @@ def plan_data(plan: Plan) -> dict[str, Any]:
     }
 
 
+def packed_mesh(triangles: Floats) -> tuple[dict[str, Any], Integers]:
+    """Weld corners on a grid, made coarser until a scan or a terrain is light enough to turn.
+
+    Also returns which of the triangles are left, in their order.
+    """
+    cell_cm = 1
+    while True:
+        cells = np.round(triangles * (100 / cell_cm)).astype(np.int64)
+        # One number for each cell sorts far faster than rows do. It may wrap, harmlessly.
+        keys = cells @ np.array([4_398_046_511_119, 2_097_169, 1])
+        kept = np.flatnonzero((keys != np.roll(keys, 1, axis=1)).all(axis=1))
+        if len(kept) <= _MOST_TRIANGLES:
+            break
+        cell_cm = max(round(1.5 * cell_cm), 10)
+    # In each cell the corner of the largest triangle stays, so that details do not bend a wall.
+    order = np.argsort(-normals_and_areas(triangles[kept])[1], kind="stable")
+    _, first, inverse = np.unique(keys[kept[order]].ravel(), return_index=True, return_inverse=True)
+    corners = triangles[kept[order]].reshape(-1, 3)[first]
+    faces = inverse.reshape(-1, 3)[np.argsort(order)]
+    return {"corners_cm": whole(100 * corners.ravel()), "faces": faces.ravel().tolist()}, kept
+
+
 def whole(values: Floats | Sequence[float]) -> Any:
     return np.round(values).astype(int).tolist()
 
@@ -130,21 +152,3 @@ def _faces(outline: Floats) -> list[int]:
         return [0, 1, 2, 0, 2, 3]
     corners = triangulate(Polygon(outline)).reshape(-1, 1, 2)
     return list(np.linalg.norm(corners - outline, axis=2).argmin(axis=1).tolist())
-
-
-def _mesh(triangles: Floats) -> dict[str, Any]:
-    """Weld corners on a group, made coarser until a scan or a terrain is light enough to turn."""
-    cell_cm = 1
-    while True:
-        cells = np.round(triangles.reshape(-1, 3) * 100 / cell_cm).astype(np.int64)
-        # One number for each cell sorts far faster than rows do. It may wrap, harmlessly.
-        keys = cells @ np.array([4_398_046_511_119, 2_097_169, 1])
-        _, first, inverse = np.unique(keys, return_index=True, return_inverse=True)
-        faces = inverse.reshape(-1, 3)
-        faces = faces[(faces != np.roll(faces, 1, axis=1)).all(axis=1)]
-        if len(faces) <= _MOST_TRIANGLES:
-            break
-        cell_cm = max(round(1.5 * cell_cm), 10)
-    used, faces = np.unique(faces, return_inverse=True)
-    corners = triangles.reshape(-1, 3)[first[used]]
-    return {"corners_cm": whole(100 * corners.ravel()), "faces": faces.ravel().tolist()}

@@ -103,6 +103,11 @@ function fillTable(table, headings, rows, firstFigure) {
   return body;
 }
 
+function copyText(element) {
+  getSelection().selectAllChildren(element);
+  document.execCommand("copy"); // the Clipboard API is missing where a server has no HTTPS
+}
+
 /** Show what `describe` says of the place under the pointer, if it says anything. */
 function withTooltip(element, describe) {
   const tip = $("tooltip");

@@ -23,7 +23,8 @@ function sheet(element, surfaces, draw, caption) {
     });
     draw(picture, surface);
     const ground = { class: "ground", fill: "none", stroke: EARTH, "stroke-width": 2.5 };
-    if (surface.ground.length) picture.append(svg("path", { d: pathOf(surface.ground, ""), ...ground }));
+    if (surface.ground.length)
+      picture.append(svg("path", { d: pathOf(surface.ground, ""), ...ground }));
     const size = `${number(widths[i], 1)} × ${number(heights[i], 1)} m`;
     const words = [
       html("b", {}, capitalised(surface.id)),
@@ -57,7 +58,9 @@ function drawElevations(element, { panels, scale }) {
       const corners = panel.unrolled ?? panel.corners.map(onWall);
       const fill = rgb(colour(panel.energy, scale));
       // A panel that is seen edge on shows as a stroke of its colour.
-      const crosses = corners.map(([u, v], i) => u * corners.at(i - 1)[1] - v * corners.at(i - 1)[0]);
+      const crosses = corners.map(
+        ([u, v], i) => u * corners.at(i - 1)[1] - v * corners.at(i - 1)[0],
+      );
       const edgeOn = Math.abs(sum(crosses)) / 2 < 0.15;
       const line = edgeOn
         ? { stroke: fill, "stroke-width": 3.5 }

@@ -209,10 +209,7 @@ function exploreFront(select) {
     ...listed.map((each) => html("option", { value: data.designs.indexOf(each) }, nameOf(each))),
   );
   $("pick").onchange = () => select(data.designs[$("pick").value]);
-  $("copy").onclick = () => {
-    getSelection().selectAllChildren($("command"));
-    document.execCommand("copy"); // the Clipboard API is missing where a server has no HTTPS
-  };
+  $("copy").onclick = () => copyText($("command"));
 
   let [shown, markLine] = [saved, null];
   const redraw = () => {

@@ -1,40 +1,12 @@
-// The 3D view. It draws only when something changes, and all panels are one mesh.
+// The report's 3D view, in which all panels are one mesh.
 
-const FINISHES = { building: 0xffffff, windows: 0x8fa6b8, context: 0xdddbd6, trees: 0xaebfa0 };
-const MOST_OUTLINED_TRIANGLES = 20000;
-const FIELD_OF_VIEW = 28;
-
-function meshGeometry(positions, faces) {
-  const geometry = new THREE.BufferGeometry();
-  geometry.setAttribute("position", new THREE.BufferAttribute(Float32Array.from(positions), 3));
-  return geometry.setIndex(faces);
-}
-
-function sceneMesh(name, { corners_cm, faces }) {
-  const geometry = meshGeometry(
-    corners_cm.map((cm) => cm / 100),
-    faces,
-  );
-  // Walls give way to the windows and lines that lie in them.
-  const offset = name === "windows" ? -1 : 1;
-  const material = new THREE.MeshLambertMaterial({
-    color: FINISHES[name],
-    flatShading: true,
-    side: THREE.DoubleSide,
-    polygonOffset: true,
-    polygonOffsetFactor: offset,
-    polygonOffsetUnits: offset,
-  });
-  const mesh = new THREE.Mesh(geometry.toNonIndexed(), material);
-  mesh.geometry.computeVertexNormals();
-  Object.assign(mesh, { name, castShadow: name !== "windows", receiveShadow: true });
-  if (name !== "trees" && faces.length < 3 * MOST_OUTLINED_TRIANGLES) {
-    const color = name === "context" ? 0xb9b6af : 0x7b8087;
-    const edges = new THREE.EdgesGeometry(geometry, 28);
-    mesh.add(new THREE.LineSegments(edges, new THREE.LineBasicMaterial({ color })));
-  }
-  return mesh;
-}
+// Walls give way to the windows and lines that lie in them.
+const FINISHES = {
+  building: { color: 0xffffff, edges: 0x7b8087 },
+  windows: { color: 0x8fa6b8, edges: 0x7b8087, behind: -1 },
+  context: { color: 0xdddbd6, edges: 0xb9b6af },
+  trees: { color: 0xaebfa0 },
+};
 
 /** Unlit, so that colours match the legend, with the shadows laid over them. */
 function panelMeshes(panels, scale) {
@@ -83,90 +55,27 @@ function sunlightMesh({ corners_mm, kwh_m2 }, scale) {
     for (let corner = 0; corner < 4; corner++) colours.set(linear, 12 * i + 3 * corner);
   });
   geometry.setAttribute("color", new THREE.BufferAttribute(colours, 3));
-  const nearer = { polygonOffset: true, polygonOffsetFactor: -2, polygonOffsetUnits: -2 };
-  const mesh = new THREE.Mesh(geometry, new THREE.MeshBasicMaterial({ vertexColors: true, ...nearer }));
+  const mesh = new THREE.Mesh(
+    geometry,
+    new THREE.MeshBasicMaterial({ vertexColors: true, ...layered(-2) }),
+  );
   mesh.userData.describe = (triangle) => `${number(kwh_m2[triangle >> 1])} kWh/m²`;
   return mesh;
 }
 
-class Viewer {
-  /** Returns null where there is no WebGL. */
-  static create(element, shadowSize) {
-    const canvas = html("canvas", { role: "img", "aria-label": "The building in 3D", tabindex: 0 });
-    // The picture is kept, or it would be blank in print.
-    const context = canvas.getContext("webgl2", { antialias: true, preserveDrawingBuffer: true });
-    return context && new Viewer(element, canvas, context, shadowSize);
-  }
-
-  constructor(element, canvas, context, shadowSize) {
-    Object.assign(this, { element, canvas, panels: [], drawn: [], north: northArrow() });
-    this.renderer = new THREE.WebGLRenderer({ canvas, context, alpha: true });
-    this.renderer.setPixelRatio(Math.min(devicePixelRatio, 2));
-    Object.assign(this.renderer.shadowMap, { enabled: true, autoUpdate: false });
-    this.solids = Object.entries(data.scene).map(([name, mesh]) => sceneMesh(name, mesh));
-    this.scene = new THREE.Scene();
-    for (const mesh of this.solids) this.scene.add(mesh);
+class Viewer extends Stage {
+  constructor(element, context, shadowSize) {
+    const solids = Object.entries(data.scene).map(([name, mesh]) =>
+      solidMesh(name, mesh, FINISHES[name]),
+    );
     const corners = panelsOf(saved).panels.flatMap((panel) => panel.corners);
-    this.box = new THREE.Box3().setFromPoints(corners.map((each) => new THREE.Vector3(...each)));
-    const own = this.solids.find((mesh) => mesh.name === "building");
-    if (own || this.box.isEmpty()) this.box.expandByObject(own ?? this.scene);
-    this.focus = this.box.getBoundingSphere(new THREE.Sphere());
-    this.addLight(shadowSize);
-    this.addCamera();
-    this.legend = html("div");
+    const box = new THREE.Box3().setFromPoints(corners.map((each) => new THREE.Vector3(...each)));
+    const own = solids.find((mesh) => mesh.name === "building");
+    super(element, context, solids, own ? box.expandByObject(own) : box, shadowSize);
+    Object.assign(this, { panels: [], drawn: [], legend: html("div") });
     const hint = html("span", { class: "hint" }, "Drag to turn. Click, then scroll to zoom.");
-    element.append(canvas, this.north, this.legend, hint);
-    withTooltip(canvas, (event) => this.describe(event));
-    new ResizeObserver(() => this.resize()).observe(element);
-    canvas.addEventListener("webglcontextrestored", () => this.redraw(true));
-  }
-
-  addLight(shadowSize) {
-    const whole = new THREE.Box3().setFromObject(this.scene).union(this.box);
-    const size = whole.getBoundingSphere(new THREE.Sphere()).radius;
-    const reach = Math.min(1.5 * size + 10, 3 * this.focus.radius + 10);
-    this.far = 2 * size + reach;
-    const sky = new THREE.HemisphereLight(0xffffff, 0xc9c6c0, 2.15);
-    sky.position.set(0.15, -0.25, 1);
-    this.sun = new THREE.DirectionalLight(0xfff6e8, 1.45);
-    this.sun.castShadow = true;
-    this.sun.target.position.copy(this.focus.center);
-    const shadow = Object.assign(this.sun.shadow, { normalBias: (3 * reach) / shadowSize });
-    shadow.bias = -reach / shadowSize / this.far;
-    shadow.mapSize.set(shadowSize, shadowSize);
-    const sides = { left: -reach, right: reach, top: reach, bottom: -reach };
-    Object.assign(shadow.camera, sides, { far: 2 * this.far }).up.set(0, 0, 1);
-    const paint = new THREE.ShadowMaterial({ color: 0x27303d, opacity: 0.17, depthWrite: false });
-    this.ground = new THREE.Mesh(new THREE.CircleGeometry(this.far, 32), paint);
-    this.ground.position
-      .copy(this.focus.center)
-      .setZ(Math.max(whole.min.z, Math.min(0, this.box.min.z)) - 0.02);
-    this.ground.receiveShadow = true;
-    this.scene.add(sky, this.sun, this.sun.target, this.ground);
-    this.setSun([0.35, -0.65, 0.67]);
-  }
-
-  addCamera() {
-    const { radius, center } = this.focus;
-    this.camera = new THREE.PerspectiveCamera(
-      FIELD_OF_VIEW,
-      1,
-      radius / 20,
-      30 * radius + this.far,
-    );
-    this.camera.up.set(0, 0, 1);
-    this.controls = new THREE.OrbitControls(this.camera, this.canvas);
-    Object.assign(this.controls, { maxPolarAngle: Math.PI / 2, maxDistance: 20 * radius });
-    this.controls.target.copy(center);
-    this.controls.listenToKeyEvents(this.canvas);
-    this.controls.addEventListener("change", () => this.redraw());
-    // The wheel scrolls the page until the view is clicked.
-    this.controls.enableZoom = false;
-    this.canvas.addEventListener(
-      "pointerdown",
-      () => (this.moved = this.controls.enableZoom = true),
-    );
-    this.canvas.addEventListener("mouseleave", () => (this.controls.enableZoom = false));
+    element.append(this.legend, hint);
+    withTooltip(this.canvas, (event) => this.describe(event));
   }
 
   /** The direction from which the most panels are seen, past the neighbours if possible. */
@@ -184,12 +93,7 @@ class Viewer {
     let best = { score: -1 };
     for (const height of [21, 34]) {
       for (const turn of [32, -32, 15, -15, 55, -55, 120, -120, 150, -150]) {
-        const [azimuth, up] = [(equator + turn) * RADIANS, height * RADIANS];
-        const direction = new THREE.Vector3(
-          Math.sin(azimuth),
-          Math.cos(azimuth),
-          Math.tan(up),
-        ).normalize();
+        const direction = outlookFrom(equator + turn, height);
         const seen = samples.filter(({ point, normal }) => {
           ray.set(point, direction);
           return normal.dot(direction) > 0.1 && !ray.intersectObjects(simple, false).length;
@@ -202,21 +106,6 @@ class Viewer {
       }
     }
     return best.direction;
-  }
-
-  resize() {
-    const { clientWidth: width, clientHeight: height } = this.element;
-    if (!width || !height || !this.outlook) return;
-    this.renderer.setSize(width, height, false);
-    this.camera.aspect = width / height;
-    this.camera.updateProjectionMatrix();
-    if (!this.moved) {
-      const half = Math.tan((FIELD_OF_VIEW / 2) * RADIANS) * Math.min(this.camera.aspect, 1.25);
-      const distance = ((this.camera.aspect > 1.6 ? 1.05 : 1.36) * this.focus.radius) / half;
-      this.camera.position.copy(this.focus.center).addScaledVector(this.outlook, distance);
-      this.controls.update();
-    }
-    this.redraw();
   }
 
   show({ panels, scale }) {
@@ -244,28 +133,9 @@ class Viewer {
     this.redraw(true);
   }
 
-  setSun(direction) {
-    const towards = new THREE.Vector3(...direction);
-    this.sun.position.copy(this.focus.center).addScaledVector(towards, this.far);
-    this.sun.visible = towards.z > 0;
-    this.redraw(true);
-  }
-
-  redraw(shadows = false) {
-    this.renderer.shadowMap.needsUpdate ||= shadows;
-    this.pending ||= requestAnimationFrame(() => {
-      this.pending = 0;
-      this.renderer.render(this.scene, this.camera);
-      const turn = this.controls.getAzimuthalAngle() / RADIANS;
-      this.north.lastChild.setAttribute("transform", `rotate(${turn})`);
-    });
-  }
-
   describe(event) {
     if (!this.drawn.length) return null;
-    const [x, y] = pointerShares(event, this.canvas);
-    const ray = new THREE.Raycaster();
-    ray.setFromCamera(new THREE.Vector2(2 * x - 1, 1 - 2 * y), this.camera);
+    const ray = this.rayAt(event);
     const [hit] = ray.intersectObject(this.drawn[0], false);
     if (!hit) return null;
     ray.far = hit.distance - 0.02; // a map lies in the building's own faces
