@@ -16,7 +16,7 @@ from sunclad.geometry.raster import shape_of_cells
 from sunclad.geometry.rays import Obstacles, Shelves
 from sunclad.geometry.triangles import polygons_of, section
 from sunclad.model.arrays import Flags, Floats
-from sunclad.model.scene import Evidence, Surface
+from sunclad.model.scene import Evidence, Surface, side_of, tilt_and_azimuth
 
 WALL_CLEARANCE_M = 1.0
 """Wall with something closer in front of it is hidden: nobody could stand there to fix a panel."""
@@ -82,8 +82,9 @@ def _is_first_outside(one: Side, other: Side, viewer: Viewer) -> bool:
     """Take the far more open side; or the one that the study names; or else the sunnier."""
     both, evidence = (one, other), viewer.evidence
     least_m2, most_m2 = sorted(side.openness_m2 for side in both)
+    facing = [side.surface.axes_at(side.probes_uv)[:, 2].mean(axis=0) for side in both]
     is_named = [
-        side.surface.bend is None and side.surface.side in evidence.named_sides for side in both
+        side_of(float(tilt_and_azimuth(each)[1])) in evidence.named_sides for each in facing
     ]
     if is_named[0] != is_named[1] and most_m2 < 2 * least_m2:
         return is_named[0]
@@ -98,7 +99,7 @@ def _is_first_outside(one: Side, other: Side, viewer: Viewer) -> bool:
         for side in both
     )
     if abs(first - second) < 0.02 * (first + second):
-        return bool(one.surface.normal[0] < other.surface.normal[0])
+        return bool(facing[0][0] < facing[1][0])
     return first > second
 
 

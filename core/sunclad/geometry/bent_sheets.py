@@ -33,7 +33,12 @@ _PANEL_M = 1.3
 _BAND_M = 0.9
 _WALL_M, _VAST_M = 3.0, 12.0
 _RIB_M = 0.3
-_FLAT_M = 0.03
+_FLAT_M = 0.04
+"""A wall is flat if a plane fits its faces no worse than this beside the smooth wall."""
+_SQUARE = 0.003
+"""Radians. A fitted plane that is so nearly upright, or square to the compass, is exactly so."""
+_EXTREMES = (0.01, 0.998)
+"""The quantiles of depth that count as a wall's troughs and crests."""
 _WALL, _GLASS = 1, 2
 
 
@@ -123,18 +128,18 @@ def _draft(patch: Patch, is_southern: bool) -> _Draft:
     seam = seam_of(patch, is_southern=is_southern)
     bend, u = unrolled(patch, seam)
     cells_uv = np.column_stack([u, points[:, 2]])
-    smooth = bend.to_scene(cells_uv)
-    normal = np.linalg.svd(smooth - smooth.mean(axis=0), full_matrices=False)[2][2]
-    normal = unit(np.round(normal * np.sign(normal @ patch.normals.mean(axis=0) or 1), 3))
-    if np.ptp(smooth @ normal) < 2 * _FLAT_M and (patch.normals @ normal).min() > 0.8:
-        # Ribs or boards on a flat wall: the panels lie on their crests.
-        origin = normal * np.quantile(spots @ normal, 0.995)
-        wall = Surface("", origin, plane_axes(normal), Polygon(), Polygon(), Polygon())
-        least_m = float(np.quantile(wall.to_plane(spots)[:, 2], 0.02))
-        return _Draft(patch, wall, wall.to_plane(points)[:, :2], None, (least_m, 0.0))
     near = KDTree(cells_uv).query(bend.nodes_uv, distance_upper_bound=patch.cell_m)[0]
     bend = replace(bend, on_wall=np.isfinite(near))
-    least_m, most_m = np.quantile(bend.to_flat(spots)[:, 2], [0.01, 0.999]).tolist()
+    least_m, most_m = np.quantile(bend.to_flat(spots)[:, 2], _EXTREMES).tolist()
+
+    normal = np.linalg.eigh(np.cov(spots.T))[1][:, 0]
+    normal = unit(np.where(abs(normal) < _SQUARE, 0, normal))
+    normal *= np.sign(normal @ patch.normals.mean(axis=0)) or 1
+    back_m, front_m = np.quantile(spots @ normal, _EXTREMES).tolist()
+    if front_m - back_m < most_m - least_m + _FLAT_M and (patch.normals @ normal).min() > 0.5:
+        # Ribs or folds on a flat wall: the panels lie on their crests.
+        wall = Surface("", front_m * normal, plane_axes(normal), Polygon(), Polygon(), Polygon())
+        return _Draft(patch, wall, wall.to_plane(points)[:, :2], None, (back_m - front_m, 0.0))
     bend = replace(bend, relief_m=max(most_m, 0.0))
     wall = Surface("", np.zeros(3), np.eye(3), Polygon(), Polygon(), Polygon(), bend=bend)
     return _Draft(patch, wall, cells_uv, seam, (least_m, most_m))
@@ -176,14 +181,20 @@ class _Tracer:
         slack_m = 0.1 + (most_m - least_m) / 2
         start_m = most_m + slack_m
         distance_m, hit = self._own.first_hit(on_wall + start_m * outwards, -outwards)
-        kinds = _WALL * (self._is_facet[hit] & (start_m - distance_m > least_m - slack_m))
+        depth_m = start_m - distance_m
+        is_facet = self._is_facet[hit] & (depth_m > least_m - slack_m)
+        # The wall between ribs may be a plane of its own.
+        is_between = (depth_m < most_m - 2 * _FLAT_M) & (depth_m > least_m - _RIB_M)
+        kinds = _WALL * (is_facet | is_between)
         behind_m, before_m = WINDOW_DEPTH_M
         distance_m = self._glass.first_hit(on_wall + before_m * outwards, -outwards)[0]
         kinds[distance_m < before_m - behind_m] = _GLASS
 
         rows = np.flatnonzero(kinds)
         apart_m, nearest = cells.query(uv[rows])
-        is_mine = (kinds[rows] == _GLASS) | (apart_m < 5 * draft.patch.cell_m)
+        is_mine = (kinds[rows] == _GLASS) | (
+            apart_m < np.where(is_facet[rows], 5, 1) * draft.patch.cell_m
+        )
         if draft.seam:
             is_mine &= ~draft.seam.parts(on_wall[rows], draft.patch.points[nearest])
         edge = np.flatnonzero(is_mine & (apart_m > draft.patch.cell_m / 2))

@@ -38,7 +38,7 @@ class Backing:
     """What lies behind some points of a wall, and before them."""
 
     is_roofed: Flags
-    sky_share: Floats
+    is_outdoors: Flags
     level_share: Floats
     """Of the level rays from behind the wall, those that get away."""
     level_share_in_front: Floats
@@ -70,14 +70,19 @@ def outdoors(obstacles: Obstacles, points: Floats, axes: Floats) -> tuple[Flags,
 
 def backing(own: Obstacles, points: Floats, axes: Floats) -> Backing:
     behind, backwards = points - _BEHIND_M * axes[:, 2], plane_axes(-axes[:, 2])
-    upright = np.broadcast_to(np.eye(3), axes.shape)
     return Backing(
         own.blocked(behind, np.tile(_UP, (len(behind), 1))),
-        _escapes(own, behind, upright, _DOME)[0] / len(_DOME),
+        is_outdoors_behind(own, points, axes),
         _level_share(own, behind, backwards),
         _level_share(own, points, axes),
         own.first_hit(points, axes[:, 2])[0] < _BEHIND_M,
     )
+
+
+def is_outdoors_behind(own: Obstacles, points: Floats, axes: Floats) -> Flags:
+    """Say which points of a wall have more sky behind them than a gap in a model would show."""
+    upright = np.broadcast_to(np.eye(3), axes.shape)
+    return _escapes(own, points - _BEHIND_M * axes[:, 2], upright, _DOME)[0] > 0.1 * len(_DOME)
 
 
 def sunniness(obstacles: Obstacles, points: Floats, axes: Floats, *, is_southern: bool) -> float:

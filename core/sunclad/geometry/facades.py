@@ -10,10 +10,11 @@ from shapely import Geometry, Polygon
 
 from sunclad.geometry.bays import Side, Viewer, behind, probes
 from sunclad.geometry.bent_sheets import WINDOW_DEPTH_M
-from sunclad.geometry.exposure import SKIN_M, Backing, outdoors
+from sunclad.geometry.exposure import SKIN_M, Backing, is_outdoors_behind, outdoors
 from sunclad.geometry.flat_sheets import is_wider
 from sunclad.geometry.ground import above_ground
 from sunclad.geometry.planes import GRID_M, Plane, covered_by, merge
+from sunclad.geometry.raster import shape_of_cells
 from sunclad.geometry.rays import Obstacles
 from sunclad.geometry.triangles import normals_and_areas, polygons_of
 from sunclad.model.arrays import Floats
@@ -26,6 +27,9 @@ _MULLION_M = 0.3
 """Parts that are no farther apart are one façade."""
 _FENCE_M = 2.6
 """Anything lower that has the sky behind it is a fence or a balustrade, and not a roofless room."""
+_STRIP_M = 0.5
+_WING_M = 1.5
+"""A wall that runs on by less may only end in a sharp corner, or a fin."""
 _REVEAL_M, _DOOR_M = 0.45, 2.8
 """A strip that is no wider and no longer is the side of an opening."""
 
@@ -68,11 +72,41 @@ def wall_bays(side: Side, windows: Panes, viewer: Viewer) -> tuple[Surface, dict
     bays = [
         bay for bay in polygons_of(whole) if bay.area >= MIN_AREA_M2 and is_wider(bay, _SLIVER_M)
     ]
-    return surface, {bay: _kind(bay, behind(side, bay, viewer)) for bay in bays}
+    kinds = {bay: _kind(bay, behind(side, bay, viewer)) for bay in bays}
+    for bay in bays:
+        if kinds[bay] == "outer" and (wings := bay & _wings(side, bay, viewer)).area:
+            del kinds[bay]
+            kinds |= dict.fromkeys(polygons_of(bay - wings), "outer")
+            kinds |= dict.fromkeys(polygons_of(wings), "screen")
+    return surface, kinds
+
+
+def _wings(side: Side, bay: Polygon, viewer: Viewer) -> Geometry:
+    """Return the upright strips in which a wall runs on past its building, as a garden wall does."""
+    left, bottom, right, top = bay.bounds
+    count = int((right - left) / _STRIP_M)
+    if count * _STRIP_M < 2 * _WING_M:
+        return Polygon()
+    step = np.array([(right - left) / count, top - bottom])
+    u, v = np.meshgrid(
+        left + step[0] * (np.arange(count) + 0.5), np.linspace(bottom, top, 12)[1:-1]
+    )
+    inside = shapely.contains_xy(bay, u, v)
+    is_roomy = np.zeros(u.shape, bool)
+    is_roomy[inside] = ~is_outdoors_behind(
+        viewer.own, *probes(side.surface, np.column_stack([u[inside], v[inside]]))
+    )
+    strips = shape_of_cells(
+        (inside.any(axis=0) & ~is_roomy.any(axis=0))[:, None], np.array([left, bottom]), step
+    )
+    wings = [strip for strip in polygons_of(strips) if strip.bounds[2] - strip.bounds[0] > _WING_M]
+    return shapely.MultiPolygon(
+        [w for w in wings if _kind(bay & w, behind(side, bay & w, viewer)) == "screen"]
+    )
 
 
 def _kind(bay: Polygon, found: Backing) -> Kind:
-    is_open, looks_out = found.sky_share > 0.1, found.level_share_in_front > 0.2
+    is_open, looks_out = found.is_outdoors, found.level_share_in_front > 0.2
     backs_out = found.level_share > 0.3
     if np.mean(found.is_covered) > 0.9:
         return "inner face"

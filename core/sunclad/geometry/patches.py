@@ -58,6 +58,8 @@ class Patch:
     spots: Spots
     cell_of_spot: Integers
     cell_m: float
+    roughness_m: float
+    """How far the cells of a usual neighbourhood lie from its plane: RMS."""
 
 
 def outer_spots(triangles: Floats, rows: Integers, own: Obstacles, cell_m: float) -> Spots:
@@ -79,7 +81,9 @@ def find_patches(spots: Spots, cell_m: float) -> Iterator[Patch]:
     counts = np.bincount(cell)
     points, facing = sums(cell, spots.points) / counts[:, None], sums(cell, spots.normals)
     pairs = KDTree(points).query_pairs(_REACH * cell_m, output_type="ndarray")
-    normals, is_smooth = _smoothed(points, facing, counts * spots.area_m2, pairs, cell_m)
+    normals, roughness_m, is_smooth = _smoothed(
+        points, facing, counts * spots.area_m2, pairs, cell_m
+    )
     one, other = pairs.T
     pairs = pairs[is_smooth[pairs].all(axis=1) & (np.vecdot(normals[one], normals[other]) > 0.85)]
     label = linked(len(points), pairs)
@@ -95,13 +99,14 @@ def find_patches(spots: Spots, cell_m: float) -> Iterator[Patch]:
                 spots.subset(own),
                 np.searchsorted(rows, cell[own]),
                 cell_m,
+                float(np.median(roughness_m[rows])),
             )
 
 
 def _smoothed(
     points: Floats, facing: Floats, areas_m2: Floats, pairs: Integers, cell_m: float
-) -> tuple[Floats, Flags]:
-    """Return the normal of each cell's neighbourhood, and whether that is a smooth wall."""
+) -> tuple[Floats, Floats, Flags]:
+    """Return each neighbourhood's normal and roughness, and whether it is a smooth wall."""
     count, own = len(points), unit(facing)
     one, other = np.vstack([pairs, pairs[:, ::-1], np.tile(np.arange(count), (2, 1)).T]).T
     normals = own
@@ -115,6 +120,7 @@ def _smoothed(
     terms = np.column_stack([np.ones(len(one)), depths_m, depths_m**2, alike])
     totals = sums(one, terms * areas_m2[other, None], count)
     mean_m, square_m2, alike = (totals[:, 1:] / np.maximum(totals[:, :1], 1e-12)).T
-    is_smooth = (square_m2 - mean_m**2 < (_ROUGHNESS * cell_m) ** 2) & (alike > _SHARPEST)
+    roughness_m = np.sqrt(abs(square_m2 - mean_m**2))
+    is_smooth = (roughness_m < _ROUGHNESS * cell_m) & (alike > _SHARPEST)
     is_smooth &= totals[:, 0] > _LEAST_COVER * np.pi * (_REACH * cell_m) ** 2
-    return normals, is_smooth & is_wall(normals) & (np.vecdot(normals, own) > 0.35)
+    return normals, roughness_m, is_smooth & is_wall(normals) & (np.vecdot(normals, own) > 0.35)

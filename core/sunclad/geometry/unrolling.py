@@ -16,6 +16,8 @@ BEYOND_M = 4.0
 """A wall's curves are carried on this far past its smooth part, to its edges and over its glass."""
 _STIFFNESS = 0.5
 """Against the pull of a cell's point: enough to even out facets, and not to flatten a curve."""
+_STIFFER_PER_M = 80.0
+"""Of a wall's roughness, so that the smooth wall does not follow its folds."""
 _SECTORS = 16
 
 
@@ -56,11 +58,10 @@ def unrolled(patch: Patch, seam: Seam | None) -> tuple[Bend, Floats]:
         for values in (z, rough_u)
     ]
     levels, stations = (np.arange(each[0], each[-1], step_m) for each in knots)
+    stiffness = _STIFFNESS + _STIFFER_PER_M * patch.roughness_m
+    fitted = _fitted(knots, np.column_stack([z, rough_u]), patch.points[:, :2], stiffness)
     plan = np.stack(
-        [
-            RectBivariateSpline(*knots, coarse, kx=1)(levels, stations)
-            for coarse in _fitted(knots, np.column_stack([z, rough_u]), patch.points[:, :2])
-        ],
+        [RectBivariateSpline(*knots, coarse, kx=1)(levels, stations) for coarse in fitted],
         axis=-1,
     )
     lengths = np.linalg.norm(np.diff(plan, axis=1, prepend=plan[:, :1]), axis=2).cumsum(axis=1)
@@ -86,7 +87,7 @@ def _lengths_along(patch: Patch, seam: Seam | None) -> Floats:
     return _least_squares(differences, steps_m)
 
 
-def _fitted(knots: list[Floats], places: Floats, values: Floats) -> Floats:
+def _fitted(knots: list[Floats], places: Floats, values: Floats, stiffness: float) -> Floats:
     """Return (k, rows, columns) smooth values on a grid, from (n, k) at scattered places.
 
     This is Eilers and Marx's penalised spline. Along a wall it keeps the curvature, and up it the
@@ -110,7 +111,7 @@ def _fitted(knots: list[Floats], places: Floats, values: Floats) -> Floats:
 
     # The last two settle what a single row or a short stretch of cells leaves open.
     penalty = sparse.vstack([change(0, 3), change(2, 0), change(1, 0) / 30, change(0, 2) / 30])
-    system = sparse.vstack([data, _STIFFNESS * penalty])
+    system = sparse.vstack([data, stiffness * penalty])
     middle = values.mean(axis=0)
     wanted = np.vstack([values - middle, np.zeros((penalty.shape[0], values.shape[1]))])
     return np.asarray((middle + _least_squares(system, wanted)).T.reshape(-1, *shape))

@@ -36,6 +36,12 @@ def level_share(triangles: Floats) -> float:
     return float(areas @ (abs(normals[:, 2]) > LEVEL_NORMAL_Z) / max(areas.sum(), 1e-12))
 
 
+def could_be_terrain(triangles: Floats, zero_m: float) -> bool:
+    """Say whether a part is level enough, and is no storey. ``zero_m`` is the file's own zero."""
+    share = level_share(triangles)
+    return share > 0.9 or (share > 0.5 and not _is_a_podium(triangles, _tops(triangles), zero_m))
+
+
 def lies_under(triangles: Floats, pieces: Integers, unsure: Flags, zero_m: float) -> Flags:
     """Say which of the unsure triangles are terrain. ``zero_m`` is the file's own zero."""
     normals, areas = normals_and_areas(triangles)
@@ -59,17 +65,11 @@ def lies_under(triangles: Floats, pieces: Integers, unsure: Flags, zero_m: float
 def _is_terrain(rows: Integers, everything: Obstacles, walls: Floats, zero_m: float) -> bool:
     """Terrain is open to the sky, has walls standing on it, and has no room beneath it."""
     own = everything.triangles[rows]
-    normals, areas = normals_and_areas(own)
-    plan_m2 = areas * abs(normals[:, 2])
-    points, piece = scattered(own, plan_m2 * 200 / plan_m2.sum())[0], Obstacles(own)
-    points[:, 2] = np.fmax(terrain_heights(piece, points), points[:, 2])
+    points, piece = _tops(own), Obstacles(own)
     is_open = ~everything.blocked(*every_pair(points + 0.3 * _UP, _UP))
-    if is_open.mean() < 0.3:
+    if is_open.mean() < 0.3 or _is_a_podium(own, points, zero_m):
         return False
-    top_m, is_uneven = float(np.median(points[:, 2])), _is_uneven(points)
-    is_low = top_m < zero_m + 0.5
-    if not (is_low or is_uneven) and top_m - own[..., 2].min() > _STOREY_M:
-        return False  # a podium, or a roof on its posts
+    top_m = float(np.median(points[:, 2]))
     hull = shapely.multipoints(own.reshape(-1, 3)[:, :2]).convex_hull.buffer(-0.5)
     walls = walls[shapely.contains_xy(hull, *walls[:, :2].T)]
     heights_m = walls[:, 2] - np.nan_to_num(terrain_heights(piece, walls), nan=top_m)
@@ -78,7 +78,25 @@ def _is_terrain(rows: Integers, everything: Obstacles, walls: Floats, zero_m: fl
     hit = everything.first_hit(*every_pair(points[is_open] - _UP, _ROUND))[1].reshape(-1, 4)
     is_a_roof = ((hit >= 0) & ~np.isin(hit, rows)).all(axis=1).mean() > 0.5
     is_at_the_foot = np.quantile(heights_m, 0.02) > -1.5
-    return bool(not is_a_roof and (is_at_the_foot or is_low or is_uneven or is_open.mean() > 0.6))
+    # What is none of these is a canopy or a gallery.
+    is_land = is_at_the_foot or top_m < zero_m + 0.5 or _is_uneven(points) or is_open.mean() > 0.6
+    return bool(is_land and not is_a_roof)
+
+
+def _tops(triangles: Floats) -> Floats:
+    """Return points that are spread evenly over a piece, as seen from above."""
+    normals, areas = normals_and_areas(triangles)
+    plan_m2 = areas * abs(normals[:, 2])
+    points = scattered(triangles, plan_m2 * 200 / plan_m2.sum())[0]
+    points[:, 2] = np.fmax(terrain_heights(Obstacles(triangles), points), points[:, 2])
+    return points
+
+
+def _is_a_podium(triangles: Floats, tops: Floats, zero_m: float) -> bool:
+    """Say whether a piece rises a storey to an even top, as a site drawn as a block does not."""
+    top_m = np.median(tops[:, 2])
+    is_high = top_m > zero_m + 0.5 and top_m - triangles[..., 2].min() > _STOREY_M
+    return bool(is_high and not _is_uneven(tops))
 
 
 def _is_uneven(points: Floats) -> bool:

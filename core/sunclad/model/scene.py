@@ -105,6 +105,11 @@ class Frame:
         turn = np.array([[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]])
         return turn @ np.array([[1, 0, 0], [0, 0, -1], [0, 1, 0]]) if self.up == "y" else turn
 
+    @property
+    def zero_m(self) -> float:
+        """The z of the user's own zero."""
+        return float(self.to_local(np.zeros(3))[2])
+
     def to_local(self, points: Floats) -> Floats:
         return np.asarray(
             (points - np.array(self.origin)) @ self._rotation().T * METRES_PER_UNIT[self.units]

@@ -65,7 +65,7 @@ def on_the_ground(
     points, windows = frame.to_local(own[0]).reshape(-1, 3), frame.to_local(own[1])
     low, high = points.min(axis=0), points.max(axis=0)
     level_m, notes = low[2], []
-    zero_m = frame.to_local(np.zeros(3))[2]
+    zero_m = frame.zero_m
     around = points[:: len(points) // 2000 + 1]
     heights_m = terrain_heights(
         Obstacles(frame.to_local(terrain)), np.vstack([around, _ring(low, high)])

@@ -9,7 +9,14 @@ import numpy as np
 from sunclad.geometry.faults import is_raw_scan
 from sunclad.geometry.rays import Obstacles
 from sunclad.geometry.triangles import joined, normals_and_areas
-from sunclad.geometry.volumes import covers, level_share, lies_under, pieces_of, plan_of_buildings
+from sunclad.geometry.volumes import (
+    could_be_terrain,
+    covers,
+    level_share,
+    lies_under,
+    pieces_of,
+    plan_of_buildings,
+)
 from sunclad.model.arrays import Floats
 from sunclad.model.scene import Candidate, Frame, Part, Role
 from sunclad.readers.buildings import OWN_ROLES, choose_building
@@ -81,7 +88,7 @@ def _with_ground(verdicts: Sequence[Verdict], frame: Frame, named: Named) -> lis
     triangles = frame.to_local(joined(verdict.part.triangles for verdict in solid))
     pieces = pieces_of(triangles, np.arange(len(solid)).repeat(sizes))
     unsure = np.repeat([*map(is_unsure, solid)], sizes)
-    under = lies_under(triangles, pieces, unsure, frame.to_local(np.zeros(3))[2])
+    under = lies_under(triangles, pieces, unsure, frame.zero_m)
     found = dict(zip(solid, np.split(under, np.cumsum(sizes)[:-1]), strict=True))
     why = "It is wide and level, and lies under the rest"
     return [
@@ -95,8 +102,8 @@ def _with_ground(verdicts: Sequence[Verdict], frame: Frame, named: Named) -> lis
 
 
 def _is_named_ground(part: Part, frame: Frame) -> bool:
-    own_name = part.name.rpartition("::")[2]
-    return hint_of(own_name) == "ground" and level_share(frame.to_local(part.triangles)) > 0.5
+    is_named = hint_of(part.name.rpartition("::")[2]) == "ground"
+    return is_named and could_be_terrain(frame.to_local(part.triangles), frame.zero_m)
 
 
 def _with_own_parts(verdicts: Sequence[Verdict], frame: Frame) -> list[Verdict]:
