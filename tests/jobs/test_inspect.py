@@ -105,3 +105,9 @@ def test_init_writes_the_page_and_the_key_that_settles_a_question(blocks, tmp_pa
 def test_a_page_is_only_of_a_model_and_never_replaces_one(study_file, tmp_path, name, page, cure):
     with pytest.raises(sunclad.InputError, match=cure):
         sunclad.inspect(tmp_path / name, output=tmp_path / page)
+
+
+def test_a_model_that_cannot_be_read_is_told_what_to_export(tmp_path):
+    (tmp_path / "a.rvt").write_bytes(b"Revit")
+    with pytest.raises(sunclad.InputError, match=r"In Revit, export it as \.ifc"):
+        sunclad.inspect(tmp_path / "a.rvt")

@@ -2,6 +2,7 @@
 
 import io
 import tomllib
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,7 +11,10 @@ from scipy.ndimage import distance_transform_edt
 
 import sunclad
 from benchmarks import scenes
+from sunclad.jobs.model_facts import inspect_model
 from sunclad.study.load import read_settings
+from sunclad.study.schema import Building
+from sunclad.writers.model_geometry import parts_data
 from sunclad.writers.study_lines import toml_text
 from tests.helpers import write_obj
 
@@ -137,3 +141,11 @@ def test_any_name_comes_back_from_a_study(tmp_path, name):
     path = tmp_path / "a.toml"
     path.write_text(f"layers = [{toml_text(name)}, {toml_text(name)}]", encoding="utf-8")
     assert read_settings(path) == {"layers": [name, name]}
+
+
+def test_a_surveys_terrain_is_shown_though_it_is_no_part(house_model):
+    scene = inspect_model(house_model, Building())[0].scene
+    survey = scenes.box(-50, -50, 50, 50, 0, base=-1)
+    data = parts_data(replace(scene, context=np.concatenate([scene.context, survey])))
+    assert [part["name"] for part in data["parts"] if "survey" in part["reason"]] == [""]
+    assert len(data["meshes"]["ground"]["faces"]) == 3 * len(survey)

@@ -13,7 +13,7 @@ from sunclad.model.extras import require_extra
 from sunclad.model.text import decode, require_file
 from sunclad.readers.cityjson import CITY_SUFFIXES, read_city
 from sunclad.readers.epw import read_weather
-from sunclad.readers.formats import MODEL_SUFFIXES
+from sunclad.readers.formats import MODEL_SUFFIXES, OTHER_SUFFIXES
 from sunclad.readers.series import TABLE_SUFFIXES, read_meter
 from sunclad.site.load import load_site
 from sunclad.study.demand import DemandSettings
@@ -102,6 +102,8 @@ def _kind(path: Path) -> str:
     for kind, suffixes in _SUFFIXES.items():
         if suffix in suffixes:
             return kind
+    if suffix in OTHER_SUFFIXES:
+        return "model"  # whose reader says what to export instead
     if suffix in {".dbf", ".prj", ".shx", ".cpg"}:
         raise InputError(f"{path}: this is one part of a shapefile. Name its .shp file.")
     known = dict.fromkeys(suffix for suffixes in _SUFFIXES.values() for suffix in suffixes)

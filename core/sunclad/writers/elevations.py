@@ -145,11 +145,14 @@ def _notes(groups: Sequence[PanelGroup], facade: Surface) -> tuple[str, ...]:
     notes = [*kinds, f"They stand {depth} off the wall. Dimensions are in mm, to panel centres."]
     if facade.bend is not None:
         left, bottom, right, top = facade.outline.bounds
-        places = np.column_stack([np.linspace(left, right, 3), np.full(3, (bottom + top) / 2)])
+        level = shapely.LineString([(left, (bottom + top) / 2), (right, (bottom + top) / 2)])
+        ends = level.intersection(facade.outline.convex_hull).bounds
+        places = np.linspace(ends[:2], ends[2:], 3)
         first, middle, last = tilt_and_azimuth(facade.axes_at(places)[:, 2])[1].round() % 360
         notes += [
             "The wall is unrolled: lengths are along its curve, and heights are plumb.",
-            f"It faces {first:.0f}° at the left, {middle:.0f}° midway, {last:.0f}° at the right.",
+            f"Halfway up it faces {first:.0f}° at the left, {middle:.0f}° in the middle and "
+            f"{last:.0f}° at the right.",
         ]
     return tuple(notes)
 

@@ -19,7 +19,7 @@ from sunclad.geometry.triangles import (
 from sunclad.geometry.volumes import plan_of_buildings
 from sunclad.layout.wall import has_room, installable
 from sunclad.model.arrays import Floats, Integers
-from sunclad.model.scene import Evidence, Part, Scene, Surface
+from sunclad.model.scene import Evidence, Part, Role, Scene, Surface
 from sunclad.study.schema import Placing
 from sunclad.writers.page_geometry import clearance_m, packed_mesh
 from sunclad.writers.study_lines import ROLE_KEYS, toml_text
@@ -40,7 +40,7 @@ _ON_PLAN_M = 2.0
 
 def parts_data(scene: Scene) -> dict[str, Any]:
     """Return the parts, and for each role a mesh that says whose its triangles are."""
-    parts = [part for part in scene.evidence.parts if len(part.triangles)]
+    parts = [part for part in (*scene.evidence.parts, *_additions(scene)) if len(part.triangles)]
     buildings, meshes = _building_numbers(parts, scene.evidence), {}
     for role in ROLE_KEYS:
         if rows := [row for row, part in enumerate(parts) if part.role == role]:
@@ -70,6 +70,21 @@ def facades_data(scene: Scene, placing: Placing) -> dict[str, Any]:
         mesh, kept = packed_mesh(triangles)
         meshes[name] = mesh | {"facades": _runs(owners[kept])}
     return {"list": list(map(_facade, facades, shapes)), **meshes}
+
+
+def _additions(scene: Scene) -> list[Part]:
+    """Return what is in no model file, and so follows the parts' triangles in the scene."""
+
+    def beyond(triangles: Floats, *roles: Role) -> Floats:
+        return triangles[sum(len(p.triangles) for p in scene.evidence.parts if p.role in roles) :]
+
+    opening = "It is a hole in a wall, or a window in a photo."
+    survey = "It is from the survey in terrain.surface."
+    return [
+        Part("", beyond(scene.windows, "window"), "window", reason=opening),
+        Part("", beyond(scene.context, "context", "ground"), "ground", reason=survey),
+        Part("", beyond(scene.trees, "tree"), "tree", reason=survey),
+    ]
 
 
 def _drawn_on(facade: Surface, shape: Geometry) -> Floats:

@@ -13,7 +13,7 @@ MOST_SHEETS = 12
 """About as many as anyone opens."""
 _OWN_SHEETS = 6
 """Where there are more façades than sheets, these many still get one each."""
-_FEWEST_ON_A_SHEET = 6
+_FEWEST_ON_A_SHEET = 3
 """Sheets are filled this far before another is begun."""
 _SHEET_SHAPE = math.sqrt(2)
 """Width over height, as of ISO paper."""
@@ -63,7 +63,7 @@ def own_sheet(elevation: Elevation) -> Sheet:
 
 def _shared_sheet(number: int, elevations: Sequence[Elevation]) -> Sheet:
     """Fill rows from the top left, in the order of the ids."""
-    text_m = float(np.median([each.text_m for each in elevations]))
+    text_m = float(np.quantile([each.text_m for each in elevations], 0.75))
     ordered = sorted(elevations, key=lambda e: (e.surface.side, len(e.surface.id), e.surface.id))
     ordered = [replace(each, text_m=text_m) for each in ordered]
     boxes = np.array([each.extent for each in ordered])

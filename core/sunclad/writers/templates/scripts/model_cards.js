@@ -82,7 +82,7 @@ function partCard(part) {
     ]),
     ...(part.name
       ? roleChooser(part)
-      : [html("p", {}, "To change its role, give it a layer or a name in the model.")]),
+      : [html("p", {}, "It has no name by which a study could change its role.")]),
   );
 }
 
