@@ -125,8 +125,8 @@ def test_a_balustrade_is_clad_on_its_outside_when_it_is_asked_for(name, keys):
 @pytest.mark.parametrize("in_a_file", [False, True])
 def test_what_lies_under_the_rest_is_the_ground(tmp_path, is_solid, in_a_file):
     land = box(-30, -30, 40, 40, 0, base=-9) if is_solid else buildings.land(lambda x, y: 0 * x)
-    house = box(0, 0, 10, 8, 6, base=-7) + [0, 0, 0 if is_solid else 300]
-    land = land + [0, 0, 0 if is_solid else 300]
+    lift = np.array([0, 0, 0 if is_solid else 300])
+    house, land = box(0, 0, 10, 8, 6, base=-7) + lift, land + lift
     if in_a_file:
         scene = scene_of(
             groups={"a": house}, context={"models": write_obj(tmp_path / "b.obj", b=land)}
@@ -163,9 +163,9 @@ def test_like_buildings_are_a_question_with_a_list():
         scene_of(groups=STREET)
     scene = scene_of(groups=STREET, purpose="inspection")
     assert (scene.facades, scene.warnings[0]) == ((), scene.evidence.question)
-    found = [(c.name, c.footprint_m2, c.height_m) for c in scene.evidence.candidates]
+    found = [(c.name, c.footprint.area, c.height_m) for c in scene.evidence.candidates]
     assert found == [
-        (name, pytest.approx(area, rel=0.07), height)
+        (name, pytest.approx(area, rel=0.04), height)
         for name, area, height in (("b", 96, 9), ("c", 100, 6), ("a", 80, 6))
     ]
 

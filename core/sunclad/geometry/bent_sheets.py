@@ -59,7 +59,7 @@ def bent_sheets(
 ) -> tuple[list[Sheet], Integers]:
     """Return the sheets, and the labels of the planes that went into them.
 
-    ``labels`` are the planes of the building's triangles, and ``planes`` those that can be seen.
+    ``labels`` are the planes of the building's triangles, and ``planes`` the main ones that are seen.
     """
     is_facet, sheets, used = _facets(scene.building, labels, planes), [], np.zeros(0, int)
     areas_m2 = normals_and_areas(scene.building)[1]

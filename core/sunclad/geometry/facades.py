@@ -82,7 +82,7 @@ def wall_bays(side: Side, windows: Panes, viewer: Viewer) -> tuple[Surface, dict
 
 
 def _wings(side: Side, bay: Polygon, viewer: Viewer) -> Geometry:
-    """Return the upright strips in which a wall runs on past its building, as a garden wall does."""
+    """Return the upright strips in which a wall runs on past its building, as in a garden."""
     left, bottom, right, top = bay.bounds
     count = int((right - left) / _STRIP_M)
     if count * _STRIP_M < 2 * _WING_M:

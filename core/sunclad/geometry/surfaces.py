@@ -24,7 +24,7 @@ from sunclad.geometry.facades import (
     wall_bays,
     with_openings,
 )
-from sunclad.geometry.flat_sheets import Sheet, flat_sheets, is_wall, is_wider
+from sunclad.geometry.flat_sheets import Sheet, flat_sheet, is_wall, is_wider, layered
 from sunclad.geometry.ground import terrain_heights
 from sunclad.geometry.groups import grouped
 from sunclad.geometry.planes import label_planes, plane_of
@@ -85,9 +85,14 @@ def _sheets(scene: Scene, own: Obstacles) -> list[Sheet]:
         for label, rows in enumerate(grouped(labels))
         if seen[label].any() and (plane := plane_of(scene.building[rows])).shape.area
     }
-    bent, used = bent_sheets(scene, labels, planes, own)
-    flat = np.setdiff1d(np.array([*planes], int), used)
-    return [*flat_sheets([planes[label] for label in flat], seen[flat]), *bent]
+    layers = layered(planes)
+    bent, used = bent_sheets(scene, labels, {label: planes[label] for label in layers}, own)
+    flat = (
+        flat_sheet(planes[label], [planes[n] for n in rest], np.any(seen[[label, *rest]], axis=0))
+        for label, rest in layers.items()
+        if label not in used
+    )
+    return [*flat, *bent]
 
 
 def _seen(triangles: Floats, labels: Integers, own: Obstacles) -> Flags:

@@ -1,13 +1,16 @@
 """What a model's shapes say without any name: which lie under the rest, and which stand apart."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import shapely
 from scipy import ndimage
+from shapely import Geometry
 
 from sunclad.geometry.ground import terrain_heights
 from sunclad.geometry.groups import equal_pairs, grouped, linked, welded
+from sunclad.geometry.raster import shape_of_cells
 from sunclad.geometry.rays import Obstacles, every_pair
 from sunclad.geometry.triangles import normals_and_areas, overlaps_box, scattered
 from sunclad.model.arrays import Flags, Floats, Integers
@@ -20,6 +23,8 @@ _STOREY_M = 2.4
 _CELL_M = 0.25
 _MOST_CELLS = 4_000_000
 _MOST_POINTS = 3_000_000
+_IN_A_CELL = 4
+"""Points for each cell's area of a face: enough that a roof leaves no cell empty."""
 _NARROWEST_M = 1.5
 _ROUND = np.array([[1, 0.1, 0], [-0.1, 1, 0], [-1, -0.1, 0], [0.1, -1, 0]])
 _UP = np.array([[0.0, 0.0, 1.0]])
@@ -117,7 +122,7 @@ class Plan:
     distance_m: Floats
     tops: Floats
     """(n, 3) a point on top of each building, well inside it."""
-    footprints_m2: Floats
+    footprints: Sequence[Geometry]
     heights_m: Floats
 
     def at(self, points: Floats) -> tuple[Integers, Floats]:
@@ -134,50 +139,50 @@ def plan_of_buildings(triangles: Floats, terrain: Floats) -> Plan | None:
     if not areas.any():
         return None
     low, high = triangles.min(axis=(0, 1)), triangles.max(axis=(0, 1))
-    cell_m = max(
-        _CELL_M,
-        np.sqrt(np.prod((high - low)[:2]) / _MOST_CELLS),
-        np.sqrt(4 * areas.sum() / _MOST_POINTS),
-    )
-    counts = 4 * areas / cell_m**2
-    points, owners = scattered(triangles, counts)
+    least_m2 = np.prod((high - low)[:2]) / _MOST_CELLS, areas.sum() * _IN_A_CELL / _MOST_POINTS
+    cell_m = max(_CELL_M, float(np.sqrt(max(least_m2))))
+    points, owners = scattered(triangles, areas * _IN_A_CELL / cell_m**2)
     ground = Obstacles(terrain[overlaps_box(terrain, low - [0, 0, np.inf], high)])
     heights_m = points[:, 2] - np.nan_to_num(terrain_heights(ground, points), nan=low[2])
+    # Offset, so that no wall at a round distance lies between two cells.
     corner = low[:2] - 2.37 * cell_m
-    cells = ((points[:, :2] - corner) / cell_m).astype(int)
+    cells = tuple(((points[:, :2] - corner) / cell_m).astype(int).T)
     tallest = np.zeros(((high[:2] - corner) / cell_m).astype(int) + 4)
-    np.maximum.at(tallest, tuple(cells.T), heights_m)
-    width = max(round(_NARROWEST_M / cell_m), 1)
+    np.maximum.at(tallest, cells, heights_m)
+    width = round(_NARROWEST_M / cell_m) | 1
     filled = ndimage.binary_fill_holes(tallest > _STOREY_M)
-    wide = ndimage.maximum_filter(ndimage.minimum_filter(filled, width | 1), width | 1)
-    label, count = ndimage.label(wide)
+    label = ndimage.label(ndimage.grey_opening(filled, width))[0]
 
     # A tree's crown is as large as a house, but is not upright all round and reaches no ground.
-    steepness, beside = abs(normals[owners, 2]), ndimage.maximum_filter(label, 3)[*cells.T]
-    is_wall = (steepness < 0.05) | ((steepness < 0.5) & (heights_m < _STOREY_M))
-    wall_m2 = np.bincount(beside, is_wall, count + 1) * cell_m**2 / 4
-    footprints_m2 = np.bincount(label.ravel(), minlength=count + 1) * cell_m**2
-    numbers = np.flatnonzero(wall_m2[1:] > 4 * np.sqrt(footprints_m2[1:])) + 1
+    rise, beside = abs(normals[owners, 2]), ndimage.maximum_filter(label, 3)[cells]
+    is_wall = (rise < 0.05) | ((rise < 0.5) & (heights_m < _STOREY_M))
+    plan_m2 = np.bincount(label.ravel()) * cell_m**2
+    wall_m2 = np.bincount(beside, is_wall, len(plan_m2)) * cell_m**2 / _IN_A_CELL
+    numbers = np.flatnonzero(wall_m2[1:] > 4 * np.sqrt(plan_m2[1:])) + 1
     if not len(numbers):
         return None
     volumes = ndimage.sum_labels(tallest, label, numbers)
     numbers = numbers[np.argsort(-np.round(volumes / volumes.max(), 2), kind="stable")]
-    order = np.full(count + 1, -1)
+    order = np.full(len(plan_m2), -1)
     order[numbers] = np.arange(len(numbers))
-    label = order[label]
-    distance, nearest = ndimage.distance_transform_edt(label < 0, return_indices=True)
-    inmost = ndimage.maximum_position(
-        ndimage.distance_transform_cdt(label >= 0), label, order[numbers]
+    return _plan(
+        order[label], corner, cell_m, ndimage.maximum(points[:, 2], beside, numbers), tallest
     )
-    tops_m = ndimage.maximum(points[:, 2], order[beside], order[numbers])
+
+
+def _plan(label: Integers, corner: Floats, cell_m: float, tops_m: Floats, tallest: Floats) -> Plan:
+    distance, nearest = ndimage.distance_transform_edt(label < 0, return_indices=True)
+    footprints, heights_m = [], []
+    for number, window in enumerate(ndimage.find_objects(label + 1)):
+        first, own = np.array([each.start for each in window]), label[window] == number
+        shape = shape_of_cells(own, corner + cell_m * first, np.full(2, cell_m))
+        # The walls run through the middles of the outermost cells, on average.
+        footprints.append(shape.buffer(-0.45 * cell_m, join_style="mitre"))
+        heights_m.append(tallest[window][own].max())
+    inmost = shapely.get_coordinates(shapely.point_on_surface(footprints))
+    tops = np.column_stack([inmost, tops_m])
     return Plan(
-        corner,
-        cell_m,
-        label[*nearest],
-        distance * cell_m,
-        np.column_stack([corner + (np.array(inmost) + 0.5) * cell_m, tops_m]),
-        footprints_m2[numbers],
-        ndimage.maximum(tallest, label, order[numbers]),
+        corner, cell_m, label[*nearest], distance * cell_m, tops, footprints, np.array(heights_m)
     )
 
 

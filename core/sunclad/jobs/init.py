@@ -19,7 +19,6 @@ from sunclad.writers.study_lines import toml_text
 _BLANKS = {
     "select": '1                # a number or a name from the page, [x, y] or "all"',
     "layers": """["..."]          # the building's own; the page names each part""",
-    "units": '"m"               # or mm, cm, ft, in',
 }
 """For each key of the building that a question may name, a value to start from."""
 _COMMENT_WIDTH = 96
@@ -87,7 +86,7 @@ def write_first_study(
         raise InputError(f"{path}: it exists already. Move it away, or name another with -o.")
     building = checked(Building, given, "building")
     climate = read_weather(weather)
-    seen, facts = inspect_model(model, building)
+    seen, facts = inspect_model(model, building, "first study")
     facts["warnings"] += climate.warnings
     values = {key: getattr(building, key) for key, value in given.items() if value}
     lines = [f"{key} = {_value(value)}" for key, value in values.items()]

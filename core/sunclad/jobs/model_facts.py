@@ -8,15 +8,17 @@ import numpy as np
 from sunclad.layout.wall import has_room, installable
 from sunclad.model.scene import METRES_PER_UNIT, Candidate, Frame, Scene
 from sunclad.readers.formats import read_model
-from sunclad.readers.models import build_scene
+from sunclad.readers.models import Purpose, build_scene
 from sunclad.study.schema import Building, Context, Placing
 from sunclad.writers.model_page import Inspection
 
 
-def inspect_model(path: Path, building: Building) -> tuple[Inspection, dict[str, Any]]:
+def inspect_model(
+    path: Path, building: Building, purpose: Purpose = "inspection"
+) -> tuple[Inspection, dict[str, Any]]:
     """Read a model by itself, with no study. Returns its scene, and the facts about it."""
     model = read_model(path)
-    scene = build_scene(path, model, building, Context(), None, purpose="inspection")
+    scene = build_scene(path, model, building, Context(), None, purpose=purpose)
     seen = Inspection(path, scene, building, Context(), Placing())
     return seen, describe_model(scene, model.honeybee, seen.placing)
 
@@ -76,7 +78,7 @@ def _building(candidate: Candidate, frame: Frame) -> dict[str, Any]:
         "number": candidate.number,
         "name": candidate.name,
         "point": (point.round(3) + 0.0).tolist(),
-        "footprint_m2": round(candidate.footprint_m2, 1),
+        "footprint_m2": round(candidate.footprint.area, 1),
         "height_m": round(candidate.height_m, 1),
         "chosen": bool(candidate.chosen),
     }

@@ -2,11 +2,12 @@
 
 import functools
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
+import shapely
 from shapely import Geometry, Polygon
 
 from sunclad.model.arrays import Floats, Integers
@@ -204,10 +205,15 @@ class Candidate:
     number: int
     name: str
     top: Floats
-    """(3,) a point on top of it, in the coordinates that the parts have."""
-    footprint_m2: float
+    """(3,) a point on top of it."""
+    footprint: Geometry
     height_m: float
-    chosen: bool
+    chosen: bool = False
+
+    def moved(self, move: Callable[[Floats], Floats]) -> "Candidate":
+        """Return it in another frame with Z up, given the way there for (..., 3) points."""
+        plan = shapely.transform(self.footprint, lambda xy: move(np.insert(xy, 2, 0, 1))[:, :2])
+        return replace(self, top=move(self.top), footprint=plan)
 
 
 @dataclass(frozen=True, eq=False)

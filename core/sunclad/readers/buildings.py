@@ -1,5 +1,6 @@
 """Which of a model's buildings is meant. The others only shade it."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -30,7 +31,6 @@ _LISTED = 6
 class Choice:
     verdicts: Sequence[Verdict]
     candidates: Sequence[Candidate] = ()
-    """In the file's coordinates."""
     question: str = ""
     notes: Sequence[str] = ()
 
@@ -58,14 +58,11 @@ def choose_building(
     site = _survey(verdicts, frame)
     if site is None:
         return Choice(verdicts)
-    candidates = [replace(each, top=frame.to_user(each.top)) for each in site.candidates]
+    candidates = site.candidates
     if building.select is not None:
-        chosen, why = (
-            _selected(path, site, frame, building.select, _in_words(candidates, frame)),
-            "",
-        )
+        chosen, why = _selected(path, site, frame, building.select), ""
     else:
-        chosen, why = _likeliest(site, building)
+        chosen, why = _likeliest(path, site, building)
     if not chosen.any():
         return Choice(verdicts, candidates, _question(path, candidates, frame))
 
@@ -124,8 +121,9 @@ def _survey(verdicts: Sequence[Verdict], frame: Frame) -> _Site | None:
     for index, top in enumerate(plan.tops):
         rows = building_of == index
         name = own[np.bincount(verdict_of[rows], areas[rows], len(own)).argmax()].part.name
-        size = float(plan.footprints_m2[index]), float(plan.heights_m[index])
-        candidates.append(Candidate(index + 1, name, top, *size, chosen=False))
+        candidates.append(
+            Candidate(index + 1, name, top, plan.footprints[index], float(plan.heights_m[index]))
+        )
     return _Site(own, triangles, verdict_of, building_of, candidates)
 
 
@@ -138,24 +136,26 @@ def _as_the_file_says(site: _Site, names: Sequence[str]) -> _Site:
         points = site.triangles[rows].reshape(-1, 3)
         plan = shapely.multipoints(points[:, :2]).convex_hull
         top = np.append(plan.centroid.coords[0], points[:, 2].max())
-        found.append(Candidate(0, name, top, plan.area, float(np.ptp(points[:, 2])), False))
-    order = np.argsort([-round(c.footprint_m2 * c.height_m) for c in found], kind="stable")
+        found.append(Candidate(0, name, top, plan, float(np.ptp(points[:, 2]))))
+    order = np.argsort([-round(c.footprint.area * c.height_m) for c in found], kind="stable")
     candidates = [replace(found[old], number=new) for new, old in enumerate(order, start=1)]
     building_of = np.append(np.argsort(order), -1)[building_of]
     return replace(site, building_of=building_of, candidates=candidates)
 
 
-def _likeliest(site: _Site, building: Building) -> tuple[Flags, str]:
+def _likeliest(path: Path, site: _Site, building: Building) -> tuple[Flags, str]:
     """Return the buildings that the evidence points to, if any, and that evidence."""
     own, count = site.own, len(site.candidates)
     if count == 1 or building.layers:
         return np.ones(count, bool), "building.layers names their layers"
+    if path.name == "massing.obj" and all(re.fullmatch(r"building-\d+", v.part.name) for v in own):
+        return np.ones(count, bool), "'sunclad massing' made them as one project"
     if len({v.part.building for v in own if v.role == "building"} - {""}) > 1:
         return np.zeros(count, bool), ""
     declared = site.having([v.role == "building" and v.source == "file" for v in own])
     if declared.any():
         return declared, "the file has them as one building"
-    is_shed = [c.height_m < _SHED_M and c.footprint_m2 < _SHED_M2 for c in site.candidates]
+    is_shed = [c.height_m < _SHED_M and c.footprint.area < _SHED_M2 for c in site.candidates]
     signs = {
         "only it has windows": site.having([v.role == "window" for v in own]),
         "only its layers are named like a building's": site.having(
@@ -171,17 +171,14 @@ def _likeliest(site: _Site, building: Building) -> tuple[Flags, str]:
 
 
 def _selected(
-    path: Path, site: _Site, frame: Frame, select: int | str | tuple[float, float], choices: str
+    path: Path, site: _Site, frame: Frame, select: int | str | tuple[float, float]
 ) -> Flags:
     numbers = np.arange(1, len(site.candidates) + 1)
     if isinstance(select, tuple):
         point = np.insert(select, "xyz".index(frame.up), frame.origin["xyz".index(frame.up)])
-        rows = np.flatnonzero(site.building_of >= 0)
-        plans = shapely.polygons(site.triangles[rows, :, :2])
+        plans = [candidate.footprint for candidate in site.candidates]
         apart_m = shapely.distance(plans, shapely.points(frame.to_local(point)[:2]))
-        found = (numbers == site.building_of[rows[apart_m.argmin()]] + 1) & (
-            apart_m.min() < 5 * _APART_M
-        )
+        found = (numbers == apart_m.argmin() + 1) & (apart_m < 5 * _APART_M)
     elif folded(str(select)) == "all":
         return numbers > 0
     else:
@@ -192,6 +189,7 @@ def _selected(
             found = site.having([on_layer(verdict.part, select) for verdict in site.own])
     if found.sum() != 1:
         fault = f"fits {found.sum()} buildings" if found.any() else "fits no building"
+        choices = _in_words(site.candidates, frame)
         shown = list(select) if isinstance(select, tuple) else repr(select)
         raise InputError(
             f"{path}: building.select = {shown} {fault}. Give one of these:\n{choices}"
@@ -214,10 +212,10 @@ def _question(path: Path, candidates: Sequence[Candidate], frame: Frame) -> str:
 def _in_words(candidates: Sequence[Candidate], frame: Frame) -> str:
     lines = []
     for each in candidates[:_LISTED]:
-        x, y = np.delete(each.top, "xyz".index(frame.up))
+        x, y = np.delete(frame.to_user(each.top), "xyz".index(frame.up))
         lines.append(
             f"  {each.number}  {listed([each.name])} at [{x:z.0f}, {y:z.0f}]: "
-            f"{each.footprint_m2:,.0f} m², {each.height_m:.0f} m high"
+            f"{each.footprint.area:,.0f} m², {each.height_m:.0f} m high"
         )
     if len(candidates) > _LISTED:
         lines.append("  The rest are shown by: sunclad inspect MODEL -o page.html")

@@ -31,7 +31,7 @@ def read_ifc(path: Path) -> ModelFile:
     require_extra("ifc")
     content = _checked(path, read_text(path))
     # Meshing takes seconds for a house and minutes for a hospital, and every job needs it.
-    code = [file.read_bytes() for file in sorted(Path(__file__).parent.glob("ifc*.py"))]
+    code = [file.read_bytes() for file in sorted(Path(__file__).parent.glob("*.py"))]
     key = digest(content, version("ifcopenshell"), version("sunclad"), *code)
     arrays = cached("ifc", key, lambda: _in_own_process(path, content))
     facts = json.loads(arrays["facts"].tobytes())

@@ -1,6 +1,5 @@
 """What an IFC file says that each of its elements is. IsExternal is not used: many omit it."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -9,7 +8,8 @@ from ifcopenshell.util import element as relations
 from sunclad.geometry.triangles import joined, normals_and_areas
 from sunclad.model.arrays import Floats
 from sunclad.model.scene import Part, Role
-from sunclad.readers.materials import SurfaceMaterial
+from sunclad.readers.materials import SurfaceMaterial, is_see_through
+from sunclad.readers.names import hint_of
 
 Body = list[tuple[SurfaceMaterial, Floats]]
 """An element's triangles, by their style."""
@@ -65,10 +65,6 @@ _LEFT_OUT = {
     "IfcElementComponent": "fixing(s) or reinforcing bar(s)",
     "IfcVirtualElement": "other object(s)",
 }
-_CLEAREST_OPAQUE = 0.9
-"""Exporters give glass an opacity of 0.1 to 0.8, and solid materials 1."""
-_GLASS = re.compile(r"gla[sz]|verre|vitr|vetr|vidr|cristal", re.IGNORECASE)
-_OPAQUE_GLASS = re.compile(r"spandrel|opa[qkc]|brüstung|allège|fib(er|re)", re.IGNORECASE)
 _DEEPEST = 32
 """Far more levels than any real file nests. A damaged one may go round in a circle."""
 
@@ -170,25 +166,20 @@ def _wholes(product: Any) -> list[Any]:
     return wholes
 
 
-def _is_clear(style: SurfaceMaterial) -> bool:
-    return style.opacity is not None and style.opacity < _CLEAREST_OPAQUE
-
-
 def _is_glass(element: Any, style: SurfaceMaterial, body: Body) -> bool:
     """Go by transparency, and by names where the element shows none: some exporters drop it."""
-    if any(_is_clear(other) for other, _ in body):
-        return _is_clear(style)
+    if any(is_see_through(other.opacity) for other, _ in body):
+        return is_see_through(style.opacity)
     names = [style.name]
-    if not any(_GLASS.search(other.name) for other, _ in body):
+    if not any(hint_of(other.name) == "window" for other, _ in body):
         kind = relations.get_type(element)
         names += [_material_name(element), element.Name, element.ObjectType, kind and kind.Name]
-    words = " ".join(map(_text, names))
-    return bool(_GLASS.search(words)) and not _OPAQUE_GLASS.search(words)
+    return hint_of("::".join(map(_text, names))) == "window"
 
 
 def _main_style(body: Body, role: Role | None) -> SurfaceMaterial:
     """Return the style that covers the most; for a window, of those that are transparent."""
-    clear = [piece for piece in body if role == "window" and _is_clear(piece[0])]
+    clear = [piece for piece in body if role == "window" and is_see_through(piece[0].opacity)]
     return max(clear or body, key=lambda piece: normals_and_areas(piece[1])[1].sum())[0]
 
 

@@ -27,6 +27,11 @@ class SurfaceMaterial:
     opacity: float | None = None
 
 
+def is_see_through(opacity: float | None) -> bool:
+    """Exporters give glass an opacity of 0.1 to 0.8, and solid materials 1."""
+    return opacity is not None and opacity < 0.9
+
+
 def share(value: Any) -> float | None:
     """Return a number from 0 to 1, or None for anything else."""
     with contextlib.suppress(ValueError, TypeError, OverflowError):

@@ -1,6 +1,6 @@
 """From the study's model files to one scene in Sunclad's frame."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Literal
@@ -8,8 +8,9 @@ from typing import Literal
 import numpy as np
 
 from sunclad.geometry.faults import is_degenerate, is_duplicate, is_raw_scan
+from sunclad.geometry.groups import grouped
 from sunclad.geometry.surfaces import with_surfaces
-from sunclad.geometry.triangles import joined, normals_and_areas
+from sunclad.geometry.triangles import joined, normals_and_areas, numbered
 from sunclad.model.arrays import Floats
 from sunclad.model.errors import InputError
 from sunclad.model.limits import TRIANGLES, refuse_above
@@ -41,11 +42,12 @@ from sunclad.study.schema import Building, Context, Study
 # Beyond this, single precision cannot tell one side of a wall from the other.
 _MAX_TRACED_SIZE_M = 100_000.0
 _TALLEST_CANOPY_M = 30.0
-_ROLES: tuple[Role, ...] = ("building", "window", "fixture", "context", "tree")
 
-Purpose = Literal["layout", "own panels", "sunlight", "inspection"]
+Purpose = Literal["layout", "own panels", "sunlight", "first study", "inspection"]
 """What a scene is for. A raw scan is refused for a layout, and sunlight needs no façades. An
 inspection only questions what would otherwise be refused."""
+_MAY_ASK: tuple[Purpose, ...] = ("first study", "inspection")
+"""These leave it open which building is meant."""
 
 
 def build_scene(
@@ -59,35 +61,9 @@ def build_scene(
     latitude: float | None = None,
 ) -> Scene:
     """Bring a model and its context files into one frame, and find the outside surfaces."""
-    parts = [part for part in model.parts if len(part.triangles)]
-    if not parts:
-        raise InputError(f"{path}: nothing in it is left for the building. Check panels.layers.")
-    frame, assumed = first_frame(path, model, building, north, parts[0].triangles[0, 0])
-    warnings, named = [*model.warnings], named_layers(building, context)
-    plain = Frame(frame.units, frame.up)
-    others = [
-        replace(part, triangles=plain.to_user(part.triangles))
-        for part in _from_context_files(plain, context, warnings)
-    ]
-    require_layers(path, parts, others, named)
-    found = understand(path, parts, others, frame, building, named)
-    warnings += [*found.notes, *assumed]
-    verdicts = found.verdicts
-
-    skin = triangles_with(verdicts, "building")
-    skin = skin if len(skin) else joined(part.triangles for part in parts)
-    skin = skin[normals_and_areas(skin)[1] > 0]
-    if not len(skin):
-        raise InputError(f"{path}: the building's faces have no area. Check building.units.")
-    windows, terrain = triangles_with(verdicts, "window"), triangles_with(verdicts, "ground")
-    sideways = [] if building.up or model.up else up_doubts(path, skin, windows)
-    frame, notes = on_the_ground(path, frame, (skin, windows), terrain, building.ground_level)
-    warnings += sideways or notes
-    size_m = np.ptp(frame.to_local(skin), axis=(0, 1))
-    doubts = size_doubts(path, size_m, frame.units, building, warnings)
-
-    local = [replace(v.part, triangles=frame.to_local(v.part.triangles)) for v in verdicts]
-    scene = _scene(path, local, frame, warnings)
+    scene, size_m = _understood(path, model, building, context, north)
+    warnings = list(scene.warnings)
+    doubts = size_doubts(path, size_m, scene.frame.units, building, warnings)
     is_scan = purpose != "sunlight" and is_raw_scan(scene.building)
     if is_scan and purpose != "own panels":
         doubts.append(
@@ -95,32 +71,66 @@ def build_scene(
             "Make a simple building of it with 'sunclad simplify', or use it in context.models."
         )
     # A wrong scale, or a scan's lumps, would make any list of buildings wrong too.
-    question = "" if doubts and len(scene.building) else found.question
-    doubts = [question, *doubts] if question else doubts
-    if doubts and purpose != "inspection":
-        raise InputError("\n".join(doubts))
+    question = "" if doubts and len(scene.building) else scene.evidence.question
+    if (doubts and purpose != "inspection") or (question and purpose not in _MAY_ASK):
+        raise InputError("\n".join(filter(None, [question, *doubts])))
     if not len(scene.building) and not question:
         raise InputError(f"{path}: the building's faces have no area. Check building.units.")
-    if not len(scene.building):  # so that an inspection has something to show
-        scene = Scene(scene.everything, frame=frame, warnings=scene.warnings)
 
-    up = "xyz".index(frame.up)
-    floors = [frame.to_local(np.eye(3)[up] * level)[2] for level in model.floor_levels]
-    latitude = latitude or (model.location[0] if model.location else 0.0)
-    evidence = Evidence(
-        tuple(local),
-        tuple(replace(each, top=frame.to_local(each.top)) for each in found.candidates),
-        question,
-        np.round(frame.to_local(terrain), 5),
-        joined(p.triangles for p, v in zip(local, verdicts, strict=True) if v.is_asked_for),
-        tuple(side for side in SIDES for name in building.facades or () if side in folded(name)),
-        latitude < 0,
-        tuple(map(float, floors)),
+    evidence = replace(
+        scene.evidence,
+        question=question,
+        named_sides=tuple(s for s in SIDES for name in building.facades or () if s in folded(name)),
+        is_southern=(latitude or (model.location or (0, 0))[0]) < 0,
     )
-    scene = replace(scene, warnings=(*doubts, *scene.warnings), evidence=evidence)
+    notes = tuple(filter(None, [question, *doubts, *warnings]))
+    scene = replace(scene, warnings=notes, evidence=evidence)
+    if not len(scene.building):  # so that an inspection has something to show
+        return Scene(scene.everything, frame=scene.frame, warnings=notes, evidence=evidence)
     if is_scan or question or purpose == "sunlight" or size_m.max() > _MAX_TRACED_SIZE_M:
         return scene
     return with_screens_explained(with_surfaces(scene), path.name)
+
+
+def _understood(
+    path: Path, model: ModelFile, building: Building, context: Context, north: float | None
+) -> tuple[Scene, Floats]:
+    """Return the scene, with each part in its role and no surfaces yet; and the building's size."""
+    parts = [part for part in model.parts if len(part.triangles)]
+    if not parts:
+        raise InputError(f"{path}: nothing in it is left for the building. Check panels.layers.")
+    first, assumed = first_frame(path, model, building, north, parts[0].triangles[0, 0])
+    warnings, named = [*model.warnings], named_layers(building, context)
+    plain = Frame(first.units, first.up)
+    others = [_moved(p, plain.to_user) for p in _from_context_files(plain, context, warnings)]
+    require_layers(path, parts, others, named)
+    found = understand(path, parts, others, first, building, named)
+
+    skin, windows, terrain = (
+        triangles_with(found.verdicts, role) for role in ("building", "window", "ground")
+    )
+    skin = skin if len(skin) else joined(part.triangles for part in parts)
+    skin = skin[normals_and_areas(skin)[1] > 0]
+    if not len(skin):
+        raise InputError(f"{path}: the building's faces have no area. Check building.units.")
+    sideways = [] if building.up or model.up else up_doubts(path, skin, windows)
+    frame, sunk = on_the_ground(path, first, (skin, windows), terrain, building.ground_level)
+    warnings += [*found.notes, *assumed, *(sideways or sunk)]
+
+    scene = _scene(path, [_moved(v.part, frame.to_local) for v in found.verdicts], frame, warnings)
+    up = np.eye(3)["xyz".index(frame.up)]
+    evidence = replace(
+        scene.evidence,
+        candidates=tuple(
+            c.moved(lambda p: frame.to_local(first.to_user(p))) for c in found.candidates
+        ),
+        question=found.question,
+        asked_for=frame.to_local(
+            joined(v.part.triangles for v in found.verdicts if v.is_asked_for)
+        ),
+        floor_levels_m=tuple(float(frame.to_local(up * level)[2]) for level in model.floor_levels),
+    )
+    return replace(scene, evidence=evidence), np.ptp(frame.to_local(skin), axis=(0, 1))
 
 
 def open_ground(path: Path, model: ModelFile, around: Floats, study: Study) -> Scene:
@@ -133,50 +143,65 @@ def open_ground(path: Path, model: ModelFile, around: Floats, study: Study) -> S
     level = 0.0 if 0 < foot * METRES_PER_UNIT[frame.units] < _TALLEST_CANOPY_M else foot
     level = level if building.ground_level is None else building.ground_level
     frame = on_the_ground(path, frame, (around, no_triangles()), no_triangles(), level)[0]
-    parts = [
-        _as_context(replace(p, triangles=frame.to_local(p.triangles)), context) for p in model.parts
-    ]
+    parts = [_as_context(_moved(part, frame.to_local), context) for part in model.parts]
     parts += _from_context_files(frame, context, warnings)
     require_layers(path, [], parts, {"context.tree_layers": context.tree_layers})
     return _scene(path, parts, frame, warnings)
 
 
+def _moved(part: Part, move: Callable[[Floats], Floats]) -> Part:
+    return replace(part, triangles=move(part.triangles))
+
+
 def _scene(path: Path, parts: Sequence[Part], frame: Frame, warnings: list[str]) -> Scene:
-    skin, windows, fixtures, neighbours, trees = _by_role(path, parts, warnings)
-    around = joined([neighbours, trees])
+    refuse_above(TRIANGLES, sum(len(part.triangles) for part in parts), f"{path} with its context")
+    parts = _without_faults(parts, warnings)
+
+    def having(*roles: Role) -> Floats:
+        return joined(part.triangles for part in parts if part.role in roles)
+
+    around = having("context", "ground", "tree")
     if len(around) and np.linalg.norm(around, axis=2).min() > CREDIBLE_SIZE_M[1]:
         warnings.append(
             "All context lies over 2 km from the building. Check that the files share one origin "
             "and the same units."
         )
-    return Scene(skin, windows, fixtures, neighbours, trees, frame=frame, warnings=tuple(warnings))
+    return Scene(
+        having("building"),
+        windows=having("window"),
+        fixtures=having("fixture"),
+        context=having("context", "ground"),
+        trees=having("tree"),
+        frame=frame,
+        warnings=tuple(warnings),
+        evidence=Evidence(tuple(parts), terrain=having("ground")),
+    )
 
 
-def _by_role(path: Path, parts: Sequence[Part], warnings: list[str]) -> list[Floats]:
-    """Return each role's triangles, without those that have no area or repeat another."""
-    refuse_above(TRIANGLES, sum(len(part.triangles) for part in parts), f"{path} with its context")
-    groups = []
+def _without_faults(parts: Sequence[Part], warnings: list[str]) -> list[Part]:
+    """Drop the triangles that have no area, or that repeat another of the same role."""
     faults: dict[str, list[str]] = {"have no area": [], "repeat another": []}
-    for role in _ROLES:
-        own = [
-            part
-            for part in parts
-            if part.role == role or (part.role, role) == ("ground", "context")
-        ]
+    kept = []
+    for role in dict.fromkeys(part.role for part in parts):
+        own = [part for part in parts if part.role == role]
+        triangles, owner = numbered([part.triangles for part in own])
         # Rounded, so that the same building gives the same bits in any units and at any origin.
-        triangles = np.round(joined(part.triangles for part in own), 5) + 0.0
-        owner = np.repeat(np.arange(len(own)), np.array([len(p.triangles) for p in own], int))
+        triangles = np.round(triangles, 5) + 0.0
         flat = is_degenerate(triangles)
         repeated = is_duplicate(triangles) & ~flat
         for names, faulty in zip(faults.values(), (flat, repeated), strict=True):
             names += [own[index].name for index in owner[faulty]]
-        groups.append(triangles[~(flat | repeated)])
+        sound = grouped(np.where(flat | repeated, -1, owner))
+        kept += [
+            replace(p, triangles=triangles[rows], faces=None)
+            for p, rows in zip(own, sound, strict=False)
+        ]
     warnings += [
         f"Skipped {len(names):,} triangle(s) that {fault}, in {listed(names, 3)}."
         for fault, names in faults.items()
         if names
     ]
-    return groups
+    return [part for part in kept if len(part.triangles)]
 
 
 def _from_context_files(frame: Frame, context: Context, warnings: list[str]) -> list[Part]:
@@ -191,9 +216,7 @@ def read_context(path: Path, frame: Frame, context: Context, warnings: list[str]
     own = Frame(model.units or frame.units, model.up or frame.up)
     buildings, parts = Frame(frame.units, frame.up), []
     for part in model.parts:
-        moved = replace(
-            part, triangles=frame.to_local(buildings.to_user(own.to_local(part.triangles)))
-        )
+        moved = _moved(part, lambda points: frame.to_local(buildings.to_user(own.to_local(points))))
         parts.append(_as_context(moved, context, is_tree=path in context.trees))
     return parts
 

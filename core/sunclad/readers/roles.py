@@ -1,5 +1,6 @@
 """Each part's role, as far as the study, the file, its material and its name tell it."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Literal
 from sunclad.model.arrays import Flags
 from sunclad.model.errors import InputError, suggestion
 from sunclad.model.scene import Part, Role
+from sunclad.readers.materials import is_see_through
 from sunclad.readers.names import folded, hint_of, listed, on_layer
 from sunclad.study.schema import Building, Context
 
@@ -18,8 +20,6 @@ Named = Mapping[str, Sequence[str] | None]
 
 PIECE = "#"
 """Starts the name of a sublayer that Sunclad made, of the pieces that have another role."""
-_SEE_THROUGH = 0.9
-"""The opacity below which a material is taken for glass."""
 _IN_WORDS: Mapping[Role, str] = {
     "building": "part of the building",
     "window": "a window or a door",
@@ -37,6 +37,10 @@ _KEYS: Mapping[Role, str] = {
     "tree": "context.tree_layers",
 }
 _MAIN_KEY = "building.layers"
+_CURES: Mapping[Role, str] = {
+    "ground": "set context.ground_layers to [].",
+    "tree": "name it in context.layers.",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +57,7 @@ class Verdict:
         return self.part.role or "building"
 
     def revised(self, role: Role, why: str, source: Source = "shape") -> "Verdict":
-        reason = f"{why}, so it is taken for {_IN_WORDS[role]}."
+        reason = f"It is taken for {_IN_WORDS[role]}. {why}."
         return Verdict(replace(self.part, role=role, reason=reason), source)
 
     def split(self, rows: Flags, role: Role, why: str) -> list["Verdict"]:
@@ -71,6 +75,11 @@ class Verdict:
         return [with_only(~rows, part.name), piece.revised(role, why)]
 
 
+def whole_layer(name: str) -> str:
+    """Return a name without the sublayers that Sunclad made."""
+    return re.sub(rf"(::{PIECE}({'|'.join(_KEYS)}))+$", "", name)
+
+
 def named_layers(building: Building, context: Context) -> Named:
     sections = {"building": building, "context": context}
     paths = (key.split(".") for key in (_MAIN_KEY, *_KEYS.values()))
@@ -82,8 +91,7 @@ def require_layers(path: Path, own: Sequence[Part], others: Sequence[Part], name
     for key, layers in named.items():
         parts = [*own, *others] if key.startswith("context") else own
         for layer in layers or ():
-            whole = layer.partition(f"::{PIECE}")[0]
-            if not any(_depth(part, whole) for part in parts):
+            if not any(_depth(part, whole_layer(layer)) for part in parts):
                 raise InputError(
                     f"{path}: {key} names '{layer}', but no visible geometry is on such a layer. "
                     f"{suggestion(layer, (part.name for part in parts))}"
@@ -105,7 +113,7 @@ def first_verdicts(parts: Sequence[Part], named: Named) -> list[Verdict]:
         verdict = as_named(guess, named, has_walls)
         could_be_walls = guess.role == "building" or guess.source == "weak name"
         if named[_MAIN_KEY] and verdict is guess and could_be_walls:
-            verdict = guess.revised("context", f"{_MAIN_KEY} does not name it", "study")
+            verdict = guess.revised("context", f"It is not in {_MAIN_KEY}", "study")
         verdicts.append(verdict)
     return verdicts
 
@@ -134,7 +142,7 @@ def as_named(guess: Verdict, named: Named, has_walls: Mapping[str, bool]) -> Ver
         and folded(layer) != folded(part.material)
     ):
         return guess
-    verdict = guess.revised(role, f"{key} names '{layer}'", "study")
+    verdict = guess.revised(role, f"The study names '{layer}' in {key}", "study")
     is_asked_for = role == "building" and (key != _MAIN_KEY or guess.role in {"fixture", "window"})
     return replace(verdict, is_asked_for=is_asked_for)
 
@@ -149,25 +157,25 @@ def _depth(part: Part, layer: str) -> int:
 
 def _guess(part: Part, absent: set[Role]) -> Verdict:
     hint, unsure = hint_of(part.name), Verdict(part, "nothing")
-    is_clear = part.opacity is not None and part.opacity < _SEE_THROUGH
+    is_clear = is_see_through(part.opacity)
     is_glass = (is_clear or hint_of(part.material) == "window") and "window" not in absent
     if part.role and not (part.role == "building" and is_glass):
         return (
             Verdict(part, "file")
             if part.reason
-            else unsure.revised(part.role, "The file says what it is", "file")
+            else unsure.revised(part.role, "The file says so", "file")
         )
     for role in ("tree", "context", "fixture", "window"):
         if hint == role and role not in absent and not part.role:
-            return unsure.revised(role, "Its name says so", "name")
+            return unsure.revised(role, "Its name suggests that", "name")
     if is_glass and hint != "spandrel" and not (hint == "ground" and is_clear):
         how = f"is {1 - (part.opacity or 0):.0%} transparent" if is_clear else "is named like glass"
         return unsure.revised("window", f"Its material '{part.material}' {how}", "material")
     if hint in {"ground", "setting"} and "context" not in absent:
         return unsure.revised("context", "Its name suggests the surroundings", "weak name")
     if hint:
-        return unsure.revised("building", "Its name says so", "name")
-    return unsure.revised("building", "Nothing says that it is anything else", "nothing")
+        return unsure.revised("building", "Its name suggests that", "name")
+    return unsure.revised("building", "Nothing suggests anything else", "nothing")
 
 
 def guesses_in_words(path: Path, verdicts: Sequence[Verdict]) -> list[str]:
@@ -180,7 +188,7 @@ def guesses_in_words(path: Path, verdicts: Sequence[Verdict]) -> list[str]:
             name = part.material if source == "material" and part.material else part.name
             found.setdefault((verdict.role, source), []).append(name)
     return [
-        f"{path.name}: took {listed(names, 3)} as {role}, by {source}. If that is wrong, name it "
-        f"in {_KEYS['building']}."
+        f"{path.name}: took {listed(names, 3)} as {role}, by {source}. If that is wrong, "
+        + _CURES.get(role, f"name it in {_KEYS['building']}.")
         for (role, source), names in found.items()
     ]

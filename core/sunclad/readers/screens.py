@@ -20,7 +20,7 @@ _WORTH_A_NOTE_M = 0.9
 
 
 def with_screens_explained(scene: Scene, file_name: str) -> Scene:
-    """Mark as fixtures the pieces that have screens and no façade. They shade all the same."""
+    """Mark as fixtures the pieces that have screens and no façade. They still shade."""
     evidence = scene.evidence
     if evidence.is_roofless:
         note = (
@@ -29,16 +29,15 @@ def with_screens_explained(scene: Scene, file_name: str) -> Scene:
         )
         return replace(scene, warnings=(*scene.warnings, note))
     screens = [screen for screen in evidence.screens if is_wider(screen.outline, _WORTH_A_NOTE_M)]
-    if not screens:
+    if not screens or not scene.facades:
         return scene
     own = [part for part in evidence.parts if part.role == "building"]
     sizes = [len(part.triangles) for part in own]
     faces, owners = Obstacles(joined(p.triangles for p in own)), np.arange(len(own)).repeat(sizes)
     pieces, bare = pieces_of(faces.triangles, owners), _triangles_of(screens, faces)
-    is_free = np.isin(
-        pieces, np.setdiff1d(pieces[bare], pieces[_triangles_of(scene.facades, faces)])
-    )
-    is_free[bare] = True
+    clad = _triangles_of(scene.facades, faces)
+    is_free = np.isin(pieces, np.setdiff1d(pieces[bare], pieces[clad]))
+    is_free[np.setdiff1d(bare, clad)] = True
     parts = [part for part in evidence.parts if part.role != "building"]
     for part, rows in zip(own, np.split(is_free, np.cumsum(sizes)[:-1]), strict=True):
         found = Verdict(part, "nothing").split(
@@ -50,8 +49,13 @@ def with_screens_explained(scene: Scene, file_name: str) -> Scene:
         f"{listed((own[index].name for index in owners[bare]), 3)} stands free, like a fence or a "
         "balustrade, and is left bare. To clad it, name it in building.pv_layers."
     )
-    evidence = replace(evidence, parts=tuple(parts))
-    return replace(scene, warnings=(*scene.warnings, note), evidence=evidence)
+    return replace(
+        scene,
+        building=faces.triangles[~is_free],
+        fixtures=joined([scene.fixtures, faces.triangles[is_free]]),
+        warnings=(*scene.warnings, note),
+        evidence=replace(evidence, parts=tuple(parts)),
+    )
 
 
 def _triangles_of(surfaces: Sequence[Surface], faces: Obstacles) -> Integers:

@@ -1,6 +1,6 @@
 """Weighs what a model's shapes say against its names, and settles which building is meant."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -21,9 +21,18 @@ from sunclad.model.arrays import Floats
 from sunclad.model.scene import Candidate, Frame, Part, Role
 from sunclad.readers.buildings import OWN_ROLES, choose_building
 from sunclad.readers.names import hint_of, listed
-from sunclad.readers.roles import PIECE, Named, Verdict, as_named, first_verdicts, guesses_in_words
+from sunclad.readers.roles import (
+    PIECE,
+    Named,
+    Verdict,
+    as_named,
+    first_verdicts,
+    guesses_in_words,
+    whole_layer,
+)
 from sunclad.study.schema import Building
 
+_ALL_THERE_IS = "Nothing else could be the building"
 _PART_OF_M = 0.75
 """A part that lies all within this of a building's plan is part of that building."""
 
@@ -54,13 +63,13 @@ def understand(
         return Understanding(verdicts, (), "", guesses_in_words(path, verdicts))
     verdicts = _with_ground(verdicts, frame, named)
     verdicts = _with_roofs(_with_own_parts(verdicts, frame), frame)
-    verdicts, question, notes = _with_a_building(path, _as_named(verdicts, named))
+    verdicts, notes = _with_a_building(path, _as_named(verdicts, named))
     choice = choose_building(path, verdicts, frame, building)
     verdicts = _as_named(choice.verdicts, named)
     return Understanding(
         verdicts,
         choice.candidates,
-        question or choice.question,
+        choice.question if len(triangles_with(verdicts, "building")) else _question(path, verdicts),
         [*notes, *guesses_in_words(path, verdicts), *choice.notes],
     )
 
@@ -74,7 +83,7 @@ def _with_ground(verdicts: Sequence[Verdict], frame: Frame, named: Named) -> lis
     if named["context.ground_layers"] is not None and not named["context.ground_layers"]:
         return list(verdicts)
     verdicts = [
-        v.revised("ground", "Its name says so, and it is level enough", "name")
+        v.revised("ground", "Its name suggests that, and it is level enough", "name")
         if v.role == "context" and v.source != "file" and _is_named_ground(v.part, frame)
         else v
         for v in verdicts
@@ -122,7 +131,7 @@ def _with_own_parts(verdicts: Sequence[Verdict], frame: Frame) -> list[Verdict]:
         ) > 0.95:
             return verdict
         if not walls_m2 or (plan is None and not is_named):
-            return verdict.revised("building", "Nothing else could be the building", "nothing")
+            return verdict.revised("building", _ALL_THERE_IS, "nothing")
         if plan and plan.at(corners.reshape(-1, 3))[1].max() < _PART_OF_M:
             return verdict.revised("building", "It stands on the building's plan, despite its name")
         return verdict
@@ -147,7 +156,10 @@ def _with_roofs(verdicts: Sequence[Verdict], frame: Frame) -> list[Verdict]:
 
 def _as_named(verdicts: Sequence[Verdict], named: Named) -> list[Verdict]:
     """Let the study overrule a piece that was split off by its shape."""
-    pieces = {key: [name for name in names or () if PIECE in name] for key, names in named.items()}
+    pieces = {
+        key: [name for name in names or () if whole_layer(name) != name]
+        for key, names in named.items()
+    }
     # Those that stand free are found last of all, so the whole of their layer is asked for.
     screens = [name.removesuffix(f"::{PIECE}fixture") for name in pieces["building.pv_layers"]]
     return [
@@ -158,37 +170,30 @@ def _as_named(verdicts: Sequence[Verdict], named: Named) -> list[Verdict]:
     ]
 
 
-def _with_a_building(
-    path: Path, verdicts: Sequence[Verdict]
-) -> tuple[list[Verdict], str, list[str]]:
-    """Where the evidence leaves no building, doubt the weakest of it; or else ask."""
-
-    def revised(is_doubted: Callable[[Verdict], bool]) -> list[Verdict]:
-        why = "Nothing else could be the building"
-        return [v.revised("building", why, "nothing") if is_doubted(v) else v for v in verdicts]
-
-    def is_ghosted(verdict: Verdict) -> bool:
-        return verdict.source == "material" and hint_of(verdict.part.material) != "window"
-
+def _with_a_building(path: Path, verdicts: Sequence[Verdict]) -> tuple[list[Verdict], list[str]]:
+    """Where the evidence leaves no building, doubt the weakest of it."""
     if len(triangles_with(verdicts, "building")):
-        return list(verdicts), "", []
-    if ghosted := [verdict.part.material for verdict in verdicts if is_ghosted(verdict)]:
-        note = (
-            f"{path.name}: the whole building is transparent, so {listed(ghosted, 3)} is not taken "
-            "for glass. If some is, name it in building.window_layers."
-        )
-        return revised(is_ghosted), "", [note]
-    if (
-        len(verdicts) == 1
-        and verdicts[0].role in {"fixture", "ground"}
-        and verdicts[0].source == "name"
-    ):
-        return revised(lambda _: True), "", []
-    names = listed(f"{verdict.part.name}" for verdict in verdicts)
-    roles = " or ".join(dict.fromkeys(verdict.role for verdict in verdicts))
-    question = (
-        f"{path}: nothing in it was taken for the building, only for {roles}. Which is the "
-        f"building? If it is hidden, show it and save again; or name it in building.layers, from "
-        f"{names}."
+        return list(verdicts), []
+    ghosted = [
+        v for v in verdicts if v.source == "material" and hint_of(v.part.material) != "window"
+    ]
+    misnamed = [v for v in verdicts if v.source == "name" and v.role in {"fixture", "ground"}]
+    doubted = ghosted or (misnamed if len(verdicts) == 1 else [])
+    note = (
+        f"{path.name}: the whole building is transparent, so "
+        f"{listed((v.part.material for v in ghosted), 3)} is not taken for glass. If some is, "
+        "name it in building.window_layers."
     )
-    return list(verdicts), question, []
+    revised = [
+        v.revised("building", _ALL_THERE_IS, "nothing") if v in doubted else v for v in verdicts
+    ]
+    return revised, [note] if ghosted else []
+
+
+def _question(path: Path, verdicts: Sequence[Verdict]) -> str:
+    roles = " or ".join(dict.fromkeys(verdict.role for verdict in verdicts))
+    return (
+        f"{path}: nothing in it was taken for the building, only for {roles}. Which is the "
+        "building? If it is hidden, show it and save again; or name it in building.layers, from "
+        f"{listed(whole_layer(verdict.part.name) for verdict in verdicts)}."
+    )

@@ -108,7 +108,7 @@ def _turned(scene: Scene, north: float) -> Scene:
     evidence = replace(
         evidence,
         parts=tuple(replace(part, triangles=turn(part.triangles)) for part in evidence.parts),
-        candidates=tuple(replace(each, top=turn(each.top)) for each in evidence.candidates),
+        candidates=tuple(each.moved(turn) for each in evidence.candidates),
         terrain=turn(evidence.terrain),
         asked_for=turn(evidence.asked_for),
     )

@@ -10,13 +10,10 @@ from shapely.affinity import translate
 
 from sunclad.geometry.triangles import (
     draped,
-    joined,
     normals_and_areas,
     numbered,
-    overlaps_box,
     polygons_of,
 )
-from sunclad.geometry.volumes import plan_of_buildings
 from sunclad.layout.wall import has_room, installable
 from sunclad.model.arrays import Floats, Integers
 from sunclad.model.scene import Evidence, Part, Role, Scene, Surface
@@ -104,20 +101,12 @@ def _building_numbers(parts: Sequence[Part], evidence: Evidence) -> list[Integer
     numbers = [np.full(len(p.triangles), named.get(p.building, 0)) for p in parts]
     if not candidates or any(each.any() for each in numbers):
         return numbers
-    # Distant context would only make the plan coarse.
-    tops = np.array([each.top for each in candidates])
-    reach = np.array([3, 3, np.inf]) * max(each.footprint_m2 for each in candidates) ** 0.5
-    solid = joined(p.triangles for p in parts if p.role in {"building", "window", "context"})
-    solid = solid[overlaps_box(solid, tops.min(axis=0) - reach, tops.max(axis=0) + reach)]
-    if (plan := plan_of_buildings(solid, evidence.terrain)) is None:
-        return numbers
-    # A piece of the plan that holds two tops is given to neither.
-    places, on_plan = plan.at(tops)[0], np.zeros(len(plan.tops), int)
-    on_plan[places] = [each.number for each in candidates] * (np.bincount(places)[places] == 1)
+    plans = shapely.STRtree([each.footprint for each in candidates])
     for row, part in enumerate(parts):
         if part.role not in {"ground", "tree"}:
-            nearest, apart_m = plan.at(part.triangles.mean(axis=1))
-            numbers[row] = on_plan[nearest] * (apart_m < _ON_PLAN_M)
+            middles = shapely.points(part.triangles.mean(axis=1)[:, :2])
+            near, found = plans.query_nearest(middles, _ON_PLAN_M, all_matches=False)
+            numbers[row][near] = found + 1
     return numbers
 
 

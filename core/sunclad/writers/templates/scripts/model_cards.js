@@ -52,6 +52,10 @@ function roleChooser(part) {
     }
     const words = remarks.map((remark) => html("p", {}, remark));
     line.replaceChildren(listLine("To do so", data.keys[role], quoted), ...words);
+    if (part.role === "ground" && role === "context") {
+      // Context that lies under the rest is still the ground, unless the study says there is none.
+      line.append(studyLine("So that nothing counts as terrain", "context", "ground_layers = []"));
+    }
   };
   for (const button of buttons) {
     button.onclick = () => {
