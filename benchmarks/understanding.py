@@ -24,7 +24,7 @@ def office(storeys, length_m):
     groups = {
         "a": [box(0, 0, length_m, 16, 3.5 * n, base=3.5 * n - 0.3) for n in range(storeys + 1)]
     }
-    groups |= {"b": [], "c\0": [], "d": []}
+    groups |= {"b": [], "c": [], "d": []}
     chair = ball(0, 0, 0.5, 0.3)[:160]
     for z in 3.5 * np.arange(storeys):
         groups["a"] += [box(x, 0, x + 0.3, 16, z + 3.2, base=z) for x in (0, length_m - 0.3)]
@@ -39,13 +39,13 @@ def office(storeys, length_m):
             groups["b"] += [
                 box(a, y + 0.1, a + 0.05, y + 0.2, z + 2.6, base=z + 0.9) for a in posts
             ]
-            groups["c\0"].append(box(x + 1.5, y + 0.14, x + 3, y + 0.16, z + 2.6, base=z + 0.9))
+            groups["c"].append(box(x + 1.5, y + 0.14, x + 3, y + 0.16, z + 2.6, base=z + 0.9))
             groups["d"] += [chair + np.array([x + 1.5, abs(y - n), z]) for n in (2, 3, 4)]
     groups["e"] = [buildings.land(lambda x, y: 0.01 * x, length_m + 60, 40)]
     groups["f"] = [prism(shapely.box(-50, -60, -20, -30), -2, 15)]
-    return as_obj({name: joined(parts) for name, parts in groups.items()}).replace(
-        b"\0", b"\nusemtl Glass"
-    )
+    groups["glass"] = groups.pop("c")
+    text = as_obj({name: joined(parts) for name, parts in groups.items()})
+    return text.replace(b"g glass", b"g c\nusemtl Glass")
 
 
 def tower(around, up):

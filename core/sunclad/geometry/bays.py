@@ -8,7 +8,7 @@ from scipy.ndimage import median_filter
 from scipy.spatial import KDTree
 from shapely import Geometry, Polygon
 
-from sunclad.geometry.exposure import SKIN_M, Backing, backing, outdoors, sunniness
+from sunclad.geometry.exposure import SKIN_M, Backing, backing, glimpse, outdoors, sunniness
 from sunclad.geometry.flat_sheets import Sheet, is_wall
 from sunclad.geometry.ground import above_ground, ground_line
 from sunclad.geometry.planes import GRID_M, Plane, merge
@@ -110,10 +110,17 @@ def _examined(surface: Surface, viewer: Viewer) -> Side:
         surface = replace(surface, ground_line=ground_line(surface, viewer.terrain))
         outline = surface.outline.intersection(above_ground(surface))
         surface = replace(surface, outline=shapely.MultiPolygon(polygons_of(outline)))
-    if not surface.outline.area:
+    cell_m = max(_CELL_M, float(np.sqrt(surface.outline.area / _MOST_CELLS)))
+    pieces = np.array(polygons_of(surface.outline), dtype=object)
+    if len(pieces) > 1:
+        # Most pieces of a plane that crosses a whole building are indoors, and cutting is slow.
+        uv, piece = _cells(pieces, cell_m / 2)
+        points, axes = probes(surface, uv)
+        pieces = pieces[np.unique(piece[glimpse(viewer.own, points, axes[:, 2])])]
+    if surface.bend is None:
+        pieces = _cut(surface, pieces, viewer.nearby, clearance_m)
+    if not len(pieces):
         return Side(surface, Polygon(), 0.0, np.zeros((0, 2)))
-    pieces = _cut(surface, viewer.nearby, clearance_m)
-    cell_m = max(_CELL_M, float(np.sqrt(shapely.area(pieces).sum() / _MOST_CELLS)))
     uv, piece = _cells(pieces, cell_m)
     points, axes = probes(surface, uv)
     exposed, openness = outdoors(viewer.own, points, axes)
@@ -163,13 +170,10 @@ def _where(
     return merge(shapely.union_all(shapes, grid_size=GRID_M))
 
 
-def _cut(surface: Surface, nearby: Shelves, clearance_m: float) -> Pieces:
-    """Split a flat outline along everything that crosses the air just in front of it."""
-    shape = surface.outline
-    if surface.bend is not None:
-        return np.array(polygons_of(shape), dtype=object)
+def _cut(surface: Surface, polygons: Pieces, nearby: Shelves, clearance_m: float) -> Pieces:
+    """Split parts of a flat outline along everything that crosses the air just in front of it."""
     found = []
-    for polygon in polygons_of(shape):
+    for polygon in polygons:
         corners = shapely.get_coordinates(polygon.envelope)
         box = surface.to_scene(np.vstack([np.insert(corners, 2, d, 1) for d in (0, clearance_m)]))
         near = surface.to_plane(nearby.within(box.min(axis=0) - SKIN_M, box.max(axis=0) + SKIN_M))

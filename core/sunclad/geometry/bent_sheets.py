@@ -8,10 +8,10 @@ import shapely
 from scipy.spatial import KDTree
 from shapely import Polygon
 
+from sunclad.geometry.facets import BAND_M, Planes
 from sunclad.geometry.flat_sheets import Sheet, holes_in, is_wider
-from sunclad.geometry.groups import distinct_rows, equal_pairs, welded
 from sunclad.geometry.patches import Patch, Spots, find_patches, outer_spots
-from sunclad.geometry.planes import Plane, merge
+from sunclad.geometry.planes import merge
 from sunclad.geometry.raster import traced
 from sunclad.geometry.rays import Obstacles
 from sunclad.geometry.triangles import normals_and_areas, plane_axes
@@ -24,14 +24,6 @@ WINDOW_DEPTH_M = (-0.6, 0.3)
 _CELLS_M = (0.5, 1.25)
 """The second finds folds that are too deep for the first."""
 _MOST_CELLS = 80_000
-_STEEP = 0.75
-"""A facet's normal rises by no more. The smooth wall must stand steeper still."""
-_GENTLE = np.cos(np.radians(23.5))
-"""A crease of a polygon with 16 sides or more is taken for a curve."""
-_PANEL_M = 1.3
-"""A plane that is nowhere as wide takes no panel by itself."""
-_BAND_M = 0.9
-_WALL_M, _VAST_M = 3.0, 12.0
 _RIB_M = 0.3
 _FLAT_M = 0.04
 """A wall is flat if a plane fits its faces no worse than this beside the smooth wall."""
@@ -55,13 +47,14 @@ class _Draft:
 
 
 def bent_sheets(
-    scene: Scene, labels: Integers, planes: Mapping[int, Plane], own: Obstacles
+    scene: Scene, planes: Planes, facets: Sequence[int], own: Obstacles
 ) -> tuple[list[Sheet], Integers]:
-    """Return the sheets, and the labels of the planes that went into them.
+    """Return the sheets, and the planes that went into them.
 
-    ``labels`` are the planes of the building's triangles, and ``planes`` the main ones that are seen.
+    They are sought among the planes that may be ``facets``, and the triangles that have none.
     """
-    is_facet, sheets, used = _facets(scene.building, labels, planes), [], np.zeros(0, int)
+    labels, sheets, used = planes.labels, [], np.zeros(0, int)
+    is_facet = planes.is_steep & np.isin(labels, [-1, *facets])
     areas_m2 = normals_and_areas(scene.building)[1]
     for finest_m in _CELLS_M:
         rows = np.flatnonzero(is_facet)
@@ -72,7 +65,7 @@ def bent_sheets(
         drafts = [
             _draft(patch, scene.evidence.is_southern)
             for patch in find_patches(spots, cell_m)
-            if _is_better_than_planes(patch, labels, planes)
+            if planes.make_one_wall(patch.spots.owners)
         ]
         if not drafts:
             continue
@@ -83,44 +76,6 @@ def bent_sheets(
         used = np.union1d(used, labels[taken & (labels >= 0)])
         is_facet &= ~taken
     return sheets, used
-
-
-def _facets(triangles: Floats, labels: Integers, planes: Mapping[int, Plane]) -> Flags:
-    """Say which triangles may be facets of a larger wall, and are not walls by themselves."""
-    normals, areas = normals_and_areas(triangles)
-    rows = np.flatnonzero((abs(normals[:, 2]) < _STEEP) & np.isin(labels, [-1, *planes]))
-    corners, owners = welded(triangles[rows], 0.005), rows.repeat(3)
-    first = distinct_rows(np.column_stack([corners, labels[owners]]))[0]
-    one, other = owners[first][equal_pairs(corners[first], 5)].T
-    gentle = abs(np.vecdot(normals[one], normals[other])) > _GENTLE
-    pairs = labels[np.column_stack([one, other])[gentle]]
-    # The last place stands for the triangles that have no plane.
-    plane_m2 = np.append(np.bincount(labels + 1, areas)[1:], 1e-9)
-    neighbour_m2, is_facet = np.zeros(len(plane_m2)), np.ones(len(plane_m2), bool)
-    np.maximum.at(neighbour_m2, pairs.ravel(), plane_m2[pairs[:, ::-1].ravel()])
-    for label, plane in planes.items():
-        stands_out = plane_m2[label] > 2.5 * neighbour_m2[label]
-        least_m = _PANEL_M if not neighbour_m2[label] else _WALL_M if stands_out else _VAST_M
-        # A long band is a wall, if a low one.
-        is_band = not neighbour_m2[label] and _width_m(plane) > _WALL_M
-        is_facet[label] = not is_wider(plane.shape, _BAND_M if is_band else least_m)
-    return np.isin(np.arange(len(triangles)), rows[is_facet[labels[rows]]])
-
-
-def _width_m(plane: Plane) -> float:
-    pieces = shapely.bounds(shapely.get_parts(plane.shape))
-    return float((pieces[:, 2] - pieces[:, 0]).max(initial=0))
-
-
-def _is_better_than_planes(patch: Patch, labels: Integers, planes: Mapping[int, Plane]) -> bool:
-    """A few broad walls that meet at shallow angles are those walls, and no curve."""
-    found, counts = np.unique(labels[patch.spots.owners], return_counts=True)
-    main = [planes[label] for label in found[(found >= 0) & (counts > counts.max() / 10)]]
-    if len(main) >= 8 or not main:
-        return True
-    if len(main) < 3:
-        return not any(is_wider(plane.shape, _BAND_M) for plane in main)
-    return sum(is_wider(plane.shape, 2 * _WALL_M) for plane in main) < len(main) / 2
 
 
 def _draft(patch: Patch, is_southern: bool) -> _Draft:
@@ -168,7 +123,7 @@ class _Tracer:
             lambda uv: self._kinds(draft, cells, uv), [*(low - margin_m), *(high + margin_m)]
         )
         solid = merge(solid, _RIB_M)
-        if not is_wider(solid.difference(glass), _BAND_M):
+        if not is_wider(solid.difference(glass), BAND_M):
             return None
         outline = merge([solid, glass], _RIB_M)
         return replace(draft.wall, outline=outline.simplify(0.03), openings=glass)

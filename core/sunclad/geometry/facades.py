@@ -11,6 +11,7 @@ from shapely import Geometry, Polygon
 from sunclad.geometry.bays import Side, Viewer, behind, probes
 from sunclad.geometry.bent_sheets import WINDOW_DEPTH_M
 from sunclad.geometry.exposure import SKIN_M, Backing, is_outdoors_behind, outdoors
+from sunclad.geometry.facets import MIN_AREA_M2
 from sunclad.geometry.flat_sheets import is_wider
 from sunclad.geometry.ground import above_ground
 from sunclad.geometry.planes import GRID_M, Plane, covered_by, merge
@@ -20,7 +21,6 @@ from sunclad.geometry.triangles import normals_and_areas, polygons_of
 from sunclad.model.arrays import Floats
 from sunclad.model.scene import Surface
 
-MIN_AREA_M2 = 0.2
 _SLIVER_M = 0.1
 """A strip no wider is a joint, or the edge of a board."""
 _MULLION_M = 0.3

@@ -15,7 +15,6 @@ from sunclad.geometry.bays import WALL_CLEARANCE_M, Side, Viewer, outer_sides
 from sunclad.geometry.bent_sheets import bent_sheets
 from sunclad.geometry.exposure import SKIN_M, glimpse
 from sunclad.geometry.facades import (
-    MIN_AREA_M2,
     Kind,
     Panes,
     at_its_corner,
@@ -24,10 +23,9 @@ from sunclad.geometry.facades import (
     wall_bays,
     with_openings,
 )
+from sunclad.geometry.facets import MIN_AREA_M2, Planes
 from sunclad.geometry.flat_sheets import Sheet, flat_sheet, is_wall, is_wider, layered
 from sunclad.geometry.ground import terrain_heights
-from sunclad.geometry.groups import grouped
-from sunclad.geometry.planes import label_planes, plane_of
 from sunclad.geometry.rays import Obstacles, Shelves
 from sunclad.geometry.triangles import (
     draped,
@@ -38,10 +36,9 @@ from sunclad.geometry.triangles import (
     scattered,
     upward,
 )
-from sunclad.model.arrays import Flags, Floats, Integers
+from sunclad.model.arrays import Flags
 from sunclad.model.scene import Scene, Surface
 
-_MAX_PLANES = 3000
 _HIDING_M = 10.0
 """Under an open sky, what stands farther away than this shades a wall but does not hide it."""
 _GLIMPSES_PER_M2 = 2.0
@@ -78,26 +75,25 @@ def with_surfaces(scene: Scene) -> Scene:
 
 
 def _sheets(scene: Scene, own: Obstacles) -> list[Sheet]:
-    labels = label_planes(scene.building, MIN_AREA_M2, _MAX_PLANES)
-    seen = _seen(scene.building, labels, own)
-    planes = {
-        label: plane
-        for label, rows in enumerate(grouped(labels))
-        if seen[label].any() and (plane := plane_of(scene.building[rows])).shape.area
-    }
-    layers = layered(planes)
-    bent, used = bent_sheets(scene, labels, {label: planes[label] for label in layers}, own)
+    planes = Planes(scene.building)
+    seen = _seen(planes, own)
+    labels = np.flatnonzero(seen.any(axis=1)).tolist()
+    curved = [label for label in labels if planes.is_on_a_curve(label)]
+    layers = layered({label: planes[label] for label in set(labels).difference(curved)})
+    narrow = [n for n in layers if planes.is_steep[planes.rows[n][0]] and planes.is_narrow(n)]
+    bent, used = bent_sheets(scene, planes, [*curved, *narrow], own)
     flat = (
         flat_sheet(planes[label], [planes[n] for n in rest], np.any(seen[[label, *rest]], axis=0))
-        for label, rest in layers.items()
-        if label not in used
+        for label, rest in sorted((layers | {label: [] for label in curved}).items())
+        if label not in used and planes[label].shape.area
     )
     return [*flat, *bent]
 
 
-def _seen(triangles: Floats, labels: Integers, own: Obstacles) -> Flags:
+def _seen(planes: Planes, own: Obstacles) -> Flags:
     """Say (n, 2) whether each plane's front and back may be outside. Most planes are indoors."""
-    rows = np.concatenate([np.zeros(0, int), *grouped(labels)])
+    triangles, labels = planes.triangles, planes.labels
+    rows = np.concatenate([np.zeros(0, int), *planes.rows])
     normals, areas = normals_and_areas(triangles[rows])
     plane_m2 = np.bincount(labels[rows], areas)
     density = np.clip(_GLIMPSES_PER_M2 * plane_m2, *_GLIMPSES) / plane_m2

@@ -40,7 +40,8 @@ def scattered(triangles: Floats, counts: Floats) -> tuple[Floats, Integers]:
     owners = np.searchsorted(ends, numbers + 0.5).clip(max=len(triangles) - 1)
     a, b = (numbers[:, None] * [1 / PLASTIC, 1 / PLASTIC**2] + 0.4).T % 1
     a, b = np.where(a + b > 1, [1 - a, 1 - b], [a, b])
-    return np.einsum("in,nij->nj", [1 - a - b, a, b], triangles[owners]), owners
+    shares = enumerate((1 - a - b, a, b))
+    return np.asarray(sum(share[:, None] * triangles[owners, n] for n, share in shares)), owners
 
 
 def from_quads(quads: Floats) -> Floats:

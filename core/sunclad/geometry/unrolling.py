@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 from scipy.interpolate import RectBivariateSpline
-from scipy.sparse.linalg import spsolve
+from scipy.sparse.linalg import splu
 
 from sunclad.geometry.groups import linked
 from sunclad.geometry.patches import Patch
@@ -120,4 +120,6 @@ def _fitted(knots: list[Floats], places: Floats, values: Floats, stiffness: floa
 def _least_squares(system: sparse.sparray, wanted: Floats) -> Floats:
     """Of equally good answers, return the one nearest to zero."""
     normal = system.T @ system + 1e-9 * sparse.eye_array(system.shape[1])
-    return np.asarray(spsolve(normal.tocsc(), system.T @ wanted, permc_spec="MMD_AT_PLUS_A"))
+    # The matrix is positive definite. Pivoting would only spoil the order that keeps it sparse.
+    factors = splu(normal.tocsc(), "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
+    return np.asarray(factors.solve(system.T @ wanted))

@@ -22,7 +22,7 @@ _STOREY_M = 2.4
 """Anything lower, such as a fence or a car, is no building."""
 _CELL_M = 0.25
 _MOST_CELLS = 4_000_000
-_MOST_POINTS = 3_000_000
+_MOST_POINTS = 2_000_000
 _IN_A_CELL = 4
 """Points for each cell's area of a face: enough that a roof leaves no cell empty."""
 _NARROWEST_M = 1.5

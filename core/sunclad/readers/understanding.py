@@ -90,7 +90,7 @@ def _with_ground(verdicts: Sequence[Verdict], frame: Frame, named: Named) -> lis
     ]
 
     def is_unsure(verdict: Verdict) -> bool:
-        return verdict.role == "context" or verdict.source == "nothing"
+        return verdict.role == "context" or verdict.source in {"nothing", "material"}
 
     solid = [verdict for verdict in verdicts if verdict.role != "tree"]
     sizes = [len(verdict.part.triangles) for verdict in solid]
