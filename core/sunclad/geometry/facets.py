@@ -6,9 +6,9 @@ import numpy as np
 import shapely
 
 from sunclad.geometry.flat_sheets import is_wider
-from sunclad.geometry.groups import distinct_rows, equal_pairs, grouped, welded
+from sunclad.geometry.groups import distinct_rows, equal_pairs, grouped, sums, welded
 from sunclad.geometry.planes import Plane, label_planes, plane_of
-from sunclad.geometry.triangles import normals_and_areas
+from sunclad.geometry.triangles import normals_and_areas, upward
 from sunclad.model.arrays import Floats, Integers
 
 MIN_AREA_M2 = 0.2
@@ -19,6 +19,8 @@ _STEEP = 0.75
 """A facet's normal rises by no more. The smooth wall must stand steeper still."""
 _GENTLE = np.cos(np.radians(23.5))
 """A crease of a polygon with 16 sides or more is taken for a curve."""
+_FLAT = np.cos(np.radians(0.1))
+"""A plane whose triangles differ by more, on average, is a piece of a finely meshed curve."""
 _PANEL_M = 1.3
 """A plane that is nowhere as wide takes no panel by itself."""
 _WALL_M, _VAST_M = 3.0, 12.0
@@ -38,6 +40,8 @@ class Planes:
         self.is_steep = abs(normals[:, 2]) < _STEEP
         # The last place stands for the triangles that have no plane.
         self._areas_m2 = np.append(np.bincount(self.labels + 1, areas)[1:], 1e-9)
+        facing = sums(self.labels + 1, upward(normals) * areas[:, None])[1:]
+        self._is_warped = np.linalg.norm(facing, axis=1) < _FLAT * self._areas_m2[:-1]
         self._beside_m2 = np.zeros(len(self._areas_m2))
         pairs = self._gentle_creases(normals)
         np.maximum.at(self._beside_m2, pairs.ravel(), self._areas_m2[pairs[:, ::-1].ravel()])
@@ -52,8 +56,8 @@ class Planes:
         """Say whether a plane runs gently into others, and is not much broader than they are."""
         area_m2, beside_m2 = self._areas_m2[label], self._beside_m2[label]
         least_m = _WALL_M if area_m2 > _STANDS_OUT * beside_m2 else _VAST_M
-        is_small = area_m2 < least_m**2 / 2
-        return bool(beside_m2 and (is_small or not is_wider(self[label].shape, least_m)))
+        is_facet = self._is_warped[label] or area_m2 < least_m**2 / 2
+        return bool(beside_m2 and (is_facet or not is_wider(self[label].shape, least_m)))
 
     def is_narrow(self, label: int) -> bool:
         """Say whether a plane could only be a rib, a board or a fold. A long band is a low wall."""

@@ -37,7 +37,8 @@ class Plane:
 
 def merge(shapes: object, gap_m: float = 2 * _CRACK_M) -> Geometry:
     """Unite flat shapes, and close their gaps: by default the cracks that meshing leaves."""
-    whole = shapely.union_all(shapely.buffer(shapes, gap_m / 2, join_style="mitre", mitre_limit=2))
+    grown = np.atleast_1d(shapely.buffer(shapes, gap_m / 2, join_style="mitre", mitre_limit=2))
+    whole = grown[0] if len(grown) == 1 else shapely.union_all(grown)
     whole = whole.buffer(-gap_m / 2, join_style="mitre").simplify(_CRACK_M)
     return shapely.MultiPolygon(polygons_of(whole))
 
@@ -48,8 +49,9 @@ def covered_by(triangles: Floats) -> Geometry:
     twice_m2 = ax * by - ay * bx
     turned = np.where(twice_m2[:, None, None] < 0, triangles[:, ::-1], triangles)
     turned = turned[abs(twice_m2) > 2e-9]
-    pieces = shapely.polygons(turned) if len(turned) <= _FEW_TRIANGLES else _filled(turned)
-    return merge(shapely.union_all(pieces, grid_size=GRID_M))
+    if len(turned) <= _FEW_TRIANGLES:
+        return merge(shapely.union_all(shapely.polygons(turned), grid_size=GRID_M))
+    return merge(shapely.coverage_union_all(_filled(turned)).simplify(0, preserve_topology=False))
 
 
 def _filled(triangles: Floats) -> np.typing.NDArray[np.object_]:

@@ -84,7 +84,7 @@ def _sheets(scene: Scene, own: Obstacles) -> list[Sheet]:
     bent, used = bent_sheets(scene, planes, [*curved, *narrow], own)
     flat = (
         flat_sheet(planes[label], [planes[n] for n in rest], np.any(seen[[label, *rest]], axis=0))
-        for label, rest in sorted((layers | {label: [] for label in curved}).items())
+        for label, rest in sorted((layers | {label: list[int]() for label in curved}).items())
         if label not in used and planes[label].shape.area
     )
     return [*flat, *bent]
