@@ -202,3 +202,11 @@ def test_published_models(name, net_wall_m2, openings_m2):
                 window_m2 += size[1 - axis] * size[2] * is_near
     assert wall_m2 == pytest.approx(net_wall_m2, rel=0.05)
     assert window_m2 == pytest.approx(openings_m2, rel=0.05)
+
+
+def test_a_star_for_an_unset_value_loses_no_element(tmp_path):
+    path = house("IFC4", "m").write(tmp_path / "a.ifc")
+    names, text = set(by_name(path)), path.read_text(encoding="utf-8")
+    starred, count = re.subn(r"(IFCSLAB\('[^']+',[^,]+,)'Roof',\$,\$", r"\1*,*,*", text)
+    path.write_text(starred, encoding="utf-8")
+    assert (count, len(by_name(path))) == (1, len(names))

@@ -56,6 +56,7 @@ def test_an_obj_material_carries_over_groups(tmp_path, has_library):
         ("./maps/a.mtl", 0.3),
         ("maps\\a.mtl", 0.3),
         ("none.mtl maps/a.mtl", 0.3),
+        ("lost\\beside.mtl", 0.3),
         ("../outside.mtl", None),
         ("{outside}", None),
         ("file://{outside}", None),
@@ -65,8 +66,8 @@ def test_an_obj_material_carries_over_groups(tmp_path, has_library):
 )
 def test_only_a_library_at_or_below_the_folder_is_read(tmp_path, library, opacity):
     (tmp_path / "model" / "maps").mkdir(parents=True)
-    for path in (tmp_path / "outside.mtl", tmp_path / "model" / "maps" / "a.mtl"):
-        path.write_text(MTL, encoding="utf-8")
+    for name in ("outside.mtl", "model/maps/a.mtl", "model/beside.mtl"):
+        (tmp_path / name).write_text(MTL, encoding="utf-8")
     path = glass_obj(tmp_path / "model", library.format(outside=tmp_path / "outside.mtl"))
     assert found(path) == [("default", "Clear glass", opacity)]
 

@@ -9,12 +9,13 @@ import shapely
 import sunclad
 from benchmarks import buildings
 from benchmarks.scenes import ball, box, south_windows
+from sunclad.demand.storeys import storey_levels
 from sunclad.geometry.triangles import joined, prism
 from sunclad.model.scene import ModelFile, Part
 from sunclad.readers.models import build_scene
 from sunclad.readers.names import hint_of
 from sunclad.study.schema import Building, Context
-from tests.helpers import real, write_obj
+from tests.helpers import real, turned, write_obj
 
 HOUSE = box(0, 0, 10, 8, 6)
 WALLS_M2 = 2 * (10 + 8) * 6
@@ -237,3 +238,40 @@ def test_published_models_have_their_own_areas(name, wall, window):
 )
 def test_published_models_that_leave_a_question(name, question):
     assert question in sunclad.inspect(real("models", name))["warnings"][0]
+
+
+def test_a_cornice_is_not_the_ground():
+    ring = shapely.box(-3, -3, 13, 11) - shapely.box(0.5, 0.5, 9.5, 7.5)
+    for band in (ring, shapely.box(-9, -3, 19, 1)):
+        scene = scene_of(groups={"a": box(0, 0, 10, 8, 30), "b": prism(band, 8, 8.1)})
+        assert "ground" not in roles(scene).values()
+
+
+def test_a_turned_building_that_lies_on_its_side_is_stood_up():
+    lying = turned(HOUSE, 30)[:, :, [0, 2, 1]] * [1, 1, -1] + 50
+    scene = scene_of(groups={"a": lying})
+    assert (scene.frame.up, wall_m2(scene)) == ("y", WALLS_M2)
+    assert "Set building.up" in scene.warnings[0]
+    assert scene_of(groups={"a": lying}, up="z").frame.up == "z"
+
+
+def test_a_house_with_a_pitched_roof_is_left_standing():
+    gable = prism(shapely.Polygon([(0, 0), (8, 0), (8, 3), (4, 8), (0, 3)]), 0, 12)
+    scene = scene_of(groups={"a": gable[:, :, [0, 2, 1]]})
+    assert (scene.frame.up, scene.warnings) == ("z", ())
+
+
+def test_many_materials_and_no_glass_get_a_note():
+    parts = (Part("a", faces, material=f"M{n}") for n, faces in enumerate(np.split(HOUSE, 3)))
+    [note] = scene_of(*parts).warnings
+    assert "none of its 3 materials" in note
+    assert "building.window_layers" in note
+
+
+def test_storeys_of_the_energy_model_follow_the_file_unless_the_study_sets_them():
+    model = ModelFile(
+        (Part("a", box(0, 0, 10, 8, 12, base=-3)),), "m", floor_levels=(-3, 0, 1, 5, 8, 11.5)
+    )
+    scene = build_scene(Path("a.ifc"), model, Building(), Context(), None)
+    assert storey_levels(scene, Building()).tolist() == [0, 5, 8, 12]
+    assert storey_levels(scene, Building(storey_height_m=3)).tolist() == [0, 3, 6, 9, 12]

@@ -130,8 +130,9 @@ def _examined(surface: Surface, viewer: Viewer) -> Side:
     if viewer.everything is not viewer.own:
         free[free] = outdoors(viewer.everything, points[free], axes[free])[0]
     weights_m2 = (shapely.area(pieces) / np.bincount(piece, minlength=len(pieces)))[piece]
-    shapes = [_where(flags, pieces, uv, piece, cell_m) for flags in (exposed, free)]
-    return Side(replace(surface, free=shapes[1]), shapes[0], weights_m2 @ openness, uv[exposed])
+    outside = _where(exposed, pieces, uv, piece, cell_m)
+    unhidden = outside if (free == exposed).all() else _where(free, pieces, uv, piece, cell_m)
+    return Side(replace(surface, free=unhidden), outside, weights_m2 @ openness, uv[exposed])
 
 
 def _cells(pieces: Pieces, cell_m: float) -> tuple[Floats, np.typing.NDArray[np.intp]]:
@@ -167,7 +168,8 @@ def _where(
         # Of three by three cells the majority decides, since single rays find chance gaps.
         filled = median_filter(filled, 3, mode="nearest")
         shapes += polygons_of(shape_of_cells(filled, low, step).intersection(pieces[index]))
-    return merge(shapely.union_all(shapes, grid_size=GRID_M))
+    # Without the corners that the cuts leave along straight edges, which make merging slow.
+    return merge(shapely.union_all(shapes, grid_size=GRID_M).simplify(2 * GRID_M))
 
 
 def _cut(surface: Surface, polygons: Pieces, nearby: Shelves, clearance_m: float) -> Pieces:

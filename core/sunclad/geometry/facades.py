@@ -34,7 +34,7 @@ _REVEAL_M, _DOOR_M = 0.45, 2.8
 """A strip that is no wider and no longer is the side of an opening."""
 
 Kind = Literal["outer", "court", "screen", "inner face", "partition"]
-"""An outer wall looks at the horizon, and that of a court only at the sky; both close a room. A
+"""An outer wall looks at the horizon, and that of a court at other walls; both close a room. A
 screen has the open air behind it. The rest are inside: as of a parapet, or of a roofless room."""
 
 
@@ -74,9 +74,11 @@ def wall_bays(side: Side, windows: Panes, viewer: Viewer) -> tuple[Surface, dict
     ]
     kinds = {bay: _kind(bay, behind(side, bay, viewer)) for bay in bays}
     for bay in bays:
-        if kinds[bay] == "outer" and (wings := bay & _wings(side, bay, viewer)).area:
+        if (kind := kinds[bay]) in {"outer", "court"} and (
+            wings := bay & _wings(side, bay, viewer)
+        ).area:
             del kinds[bay]
-            kinds |= dict.fromkeys(polygons_of(bay - wings), "outer")
+            kinds |= dict.fromkeys(polygons_of(bay - wings), kind)
             kinds |= dict.fromkeys(polygons_of(wings), "screen")
     return surface, kinds
 
@@ -115,7 +117,9 @@ def _kind(bay: Polygon, found: Backing) -> Kind:
             return "court"
         return "inner face" if np.mean(backs_out) > 0.5 else "partition"
     is_low = bay.bounds[3] - bay.bounds[1] <= _FENCE_M
-    return "screen" if np.mean(is_open & (is_low | backs_out)) > 0.8 else "outer"
+    if np.mean(is_open & (is_low | backs_out)) > 0.8:
+        return "screen"
+    return "outer" if np.mean(looks_out) > 0.75 else "court"
 
 
 def joined_bays(wall: Surface, earlier: Sequence[Surface], viewer: Viewer) -> Iterator[Surface]:

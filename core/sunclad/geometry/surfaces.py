@@ -36,7 +36,7 @@ from sunclad.geometry.triangles import (
     scattered,
     upward,
 )
-from sunclad.model.arrays import Flags
+from sunclad.model.arrays import Flags, Floats
 from sunclad.model.scene import Scene, Surface
 
 _HIDING_M = 10.0
@@ -52,7 +52,7 @@ def with_surfaces(scene: Scene) -> Scene:
     """Return the scene with its façades and roofs, and with the holes in its walls glazed."""
     own = Obstacles(scene.own)
     sheets = _sheets(scene, own)
-    panes = joined(draped(sheet.sides[0], sheet.holes) for sheet in sheets if sheet.holes.area)
+    panes = _panes(sheets)
     scene = replace(scene, windows=joined([scene.windows, panes]))
     viewer = _viewer(scene, Obstacles(scene.own) if len(panes) else own)
     sides = [side for sheet in sheets for side in outer_sides(sheet, viewer)]
@@ -81,13 +81,23 @@ def _sheets(scene: Scene, own: Obstacles) -> list[Sheet]:
     curved = [label for label in labels if planes.is_on_a_curve(label)]
     layers = layered({label: planes[label] for label in set(labels).difference(curved)})
     narrow = [n for n in layers if planes.is_steep[planes.rows[n][0]] and planes.is_narrow(n)]
-    bent, used = bent_sheets(scene, planes, [*curved, *narrow], own)
-    flat = (
-        flat_sheet(planes[label], [planes[n] for n in rest], np.any(seen[[label, *rest]], axis=0))
-        for label, rest in sorted((layers | {label: list[int]() for label in curved}).items())
-        if label not in used and planes[label].shape.area
-    )
-    return [*flat, *bent]
+
+    def flat(label: int) -> Sheet:
+        rest = layers.get(label, [])
+        return flat_sheet(
+            planes[label], [planes[n] for n in rest], np.any(seen[[label, *rest]], axis=0)
+        )
+
+    sheets = [flat(label) for label in sorted({*layers} - {*narrow}) if planes[label].shape.area]
+    # Glazing bars in a wall's hole must not be taken for a ribbed wall.
+    glazed = replace(scene, windows=joined([scene.windows, _panes(sheets)]))
+    bent, used = bent_sheets(glazed, planes, [*curved, *narrow], own)
+    rest = np.setdiff1d(np.array([*curved, *narrow], int), used).tolist()
+    return [*sheets, *(flat(label) for label in rest if planes[label].shape.area), *bent]
+
+
+def _panes(sheets: Sequence[Sheet]) -> Floats:
+    return joined(draped(sheet.sides[0], sheet.holes) for sheet in sheets if sheet.holes.area)
 
 
 def _seen(planes: Planes, own: Obstacles) -> Flags:

@@ -12,12 +12,13 @@ from sunclad.geometry.ground import terrain_heights
 from sunclad.geometry.groups import equal_pairs, grouped, linked, welded
 from sunclad.geometry.raster import shape_of_cells
 from sunclad.geometry.rays import Obstacles, every_pair
-from sunclad.geometry.triangles import normals_and_areas, overlaps_box, scattered
+from sunclad.geometry.triangles import normals_and_areas, overlaps_box, scattered, triangulate
 from sunclad.model.arrays import Flags, Floats, Integers
 
 LEVEL_NORMAL_Z = 0.7
 """A face that slopes by under 45° could be walked on."""
 _LEAST_GROUND_M2 = 30.0
+_LEAST_PLOT_M = 30.0
 _STOREY_M = 2.4
 """Anything lower, such as a fence or a car, is no building."""
 _CELL_M = 0.25
@@ -75,17 +76,22 @@ def _is_terrain(rows: Integers, everything: Obstacles, walls: Floats, zero_m: fl
     if is_open.mean() < 0.3 or _is_a_podium(own, points, zero_m):
         return False
     top_m = float(np.median(points[:, 2]))
-    hull = shapely.multipoints(own.reshape(-1, 3)[:, :2]).convex_hull.buffer(-0.5)
-    walls = walls[shapely.contains_xy(hull, *walls[:, :2].T)]
+    hull = shapely.multipoints(own.reshape(-1, 3)[:, :2]).convex_hull
+    walls = walls[shapely.contains_xy(hull.buffer(1.0), *walls[:, :2].T)]
     heights_m = walls[:, 2] - np.nan_to_num(terrain_heights(piece, walls), nan=top_m)
-    if (heights_m > 1).sum() <= max((heights_m < -1).sum() / 2, 10):
+    standing = shapely.contains_xy(hull.buffer(-0.5), *walls[heights_m > 1, :2].T)
+    if standing.sum() <= max((heights_m < -1).sum() / 2, 10):
         return False
     hit = everything.first_hit(*every_pair(points[is_open] - _UP, _ROUND))[1].reshape(-1, 4)
     is_a_roof = ((hit >= 0) & ~np.isin(hit, rows)).all(axis=1).mean() > 0.5
     is_at_the_foot = np.quantile(heights_m, 0.02) > -1.5
-    # What is none of these is a canopy or a gallery.
-    is_land = is_at_the_foot or top_m < zero_m + 0.5 or _is_uneven(points) or is_open.mean() > 0.6
-    return bool(is_land and not is_a_roof)
+    # Higher up, a ring is a cornice or a gallery, and an even plate that is half covered a canopy.
+    spots = _tops(np.insert(triangulate(hull), 2, 0, axis=2))
+    is_filled = np.isfinite(terrain_heights(piece, spots)).mean() > 0.4
+    is_land = (
+        top_m < zero_m + 0.5 or _is_uneven(points) or (is_open.mean() > 0.6 and _is_wide(points))
+    )
+    return bool((is_at_the_foot or (is_filled and is_land)) and not is_a_roof)
 
 
 def _tops(triangles: Floats) -> Floats:
@@ -106,9 +112,12 @@ def _is_a_podium(triangles: Floats, tops: Floats, zero_m: float) -> bool:
 
 def _is_uneven(points: Floats) -> bool:
     """A roof stands at a few heights or is steep; land has every height, and gentle slopes."""
-    across_m = np.ptp(points[:, :2], axis=0).min()
     heights = len(np.unique(np.round(points[:, 2], 2)))
-    return bool(heights > len(points) / 3 and across_m > 30)
+    return bool(heights > len(points) / 3 and _is_wide(points))
+
+
+def _is_wide(points: Floats) -> bool:
+    return bool(np.ptp(points[:, :2], axis=0).min() > _LEAST_PLOT_M)
 
 
 @dataclass(frozen=True, eq=False)

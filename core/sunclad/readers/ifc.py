@@ -24,6 +24,8 @@ from sunclad.model.text import read_text
 CURE = "Export it again, as IFC2x3 or IFC4."
 SOURCE_FILE, FOUND_FILE, PLACE_FILE = "model.ifc", "found.npz", "place.txt"
 """What the two processes exchange: the model, what is in it, and the element last worked on."""
+_ELEMENT = re.compile(r"\('[\w$]{22}',[^\n]*")
+"""The values of anything that has a GUID."""
 
 
 def read_ifc(path: Path) -> ModelFile:
@@ -67,7 +69,9 @@ def _checked(path: Path, text: str) -> bytes:
     # ifcopenshell would read half a building without a word.
     if "END-ISO-10303-21" not in text:
         raise InputError(f"{path}: this is not a whole IFC file; it may be cut short. {CURE}")
-    return escaped(text[start:]).encode("ascii")
+    # Renga writes * for an element's unset values, where only $ may stand.
+    text = _ELEMENT.sub(lambda line: re.sub(r"(?<=,)\*(?=[,)])", "$", line[0]), text[start:])
+    return escaped(text).encode("ascii")
 
 
 def _in_own_process(path: Path, content: bytes) -> Arrays:

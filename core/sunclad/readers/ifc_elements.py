@@ -29,7 +29,7 @@ _KINDS: Mapping[str, _Kind] = {
     "IfcSlab BASESLAB": ("fixture", "a foundation"),
     "IfcSlab ROOF": ("building", "a roof"),
     "IfcSlab": ("building", "a slab"),
-    "IfcCovering CEILING": ("fixture", "a ceiling"),
+    "IfcCovering CEILING": ("building", "a ceiling"),  # as which roofing is exported too
     "IfcCovering FLOORING": ("fixture", "flooring"),
     "IfcCovering": ("building", "a covering"),
     "IfcColumn": ("fixture", "a column"),

@@ -52,6 +52,8 @@ def mtl_opacities(obj_path: Path, libraries: Iterable[str]) -> dict[str, float]:
     """
     # The format parts several names by spaces, yet exporters write names that hold spaces.
     names = dict.fromkeys(name for line in libraries for name in (line, *line.split()))
+    # A library has often been moved out of its folder, to lie beside the model.
+    names |= dict.fromkeys([PureWindowsPath(name).name for name in names])
     files = (_beside(obj_path, name) for name in list(names)[:_MOST_LIBRARIES])
     opacities: dict[str, float] = {}
     for file in dict.fromkeys(filter(None, files)):

@@ -99,7 +99,8 @@ def _understood(
     parts = [part for part in model.parts if len(part.triangles)]
     if not parts:
         raise InputError(f"{path}: nothing in it is left for the building. Check panels.layers.")
-    first, assumed = first_frame(path, model, building, north, parts[0].triangles[0, 0])
+    whole = joined(part.triangles for part in parts)
+    first, assumed = first_frame(path, model, building, north, whole)
     warnings, named = [*model.warnings], named_layers(building, context)
     plain = Frame(first.units, first.up)
     others = [_moved(p, plain.to_user) for p in _from_context_files(plain, context, warnings)]
@@ -109,11 +110,12 @@ def _understood(
     skin, windows, terrain = (
         triangles_with(found.verdicts, role) for role in ("building", "window", "ground")
     )
-    skin = skin if len(skin) else joined(part.triangles for part in parts)
+    skin = skin if len(skin) else whole
     skin = skin[normals_and_areas(skin)[1] > 0]
     if not len(skin):
         raise InputError(f"{path}: the building's faces have no area. Check building.units.")
-    sideways = [] if building.up or model.up else up_doubts(path, skin, windows)
+    is_settled = building.up or model.up or first.up == "y"
+    sideways = [] if is_settled else up_doubts(path, whole, windows, first.units)
     frame, sunk = on_the_ground(path, first, (skin, windows), terrain, building.ground_level)
     warnings += [*found.notes, *assumed, *(sideways or sunk)]
 
@@ -136,7 +138,7 @@ def _understood(
 def open_ground(path: Path, model: ModelFile, around: Floats, study: Study) -> Scene:
     """Return a scene with no building, centred on some triangles. All parts are context."""
     building, context = study.building, study.context
-    frame, assumed = first_frame(path, model, building, study.site.north, around[0, 0])
+    frame, assumed = first_frame(path, model, building, study.site.north, around[:1])
     warnings = [*model.warnings, *assumed]
     foot = float(around[..., "xyz".index(frame.up)].min())
     # Panels that float a few storeys above the file's zero are taken to stand on that.

@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import shapely
 
 from sunclad.geometry.ground import terrain_heights
 from sunclad.geometry.rays import Obstacles
@@ -16,10 +17,11 @@ CREDIBLE_SIZE_M = (2.0, 2000.0)
 _FOOTING_M = 0.05
 """A building that reaches less far below zero only misses it by rounding."""
 _STOREY_M = 2.0
+_DEEPEST_BASEMENT_M = 15.0
 
 
 def first_frame(
-    path: Path, model: ModelFile, building: Building, north: float | None, near: Floats
+    path: Path, model: ModelFile, building: Building, north: float | None, triangles: Floats
 ) -> tuple[Frame, list[str]]:
     """Return a frame whose origin is only some point of the model, and what was assumed."""
     units, notes = building.units or model.units, []
@@ -28,21 +30,52 @@ def first_frame(
     if north is None and model.north:
         notes.append(f"{path.name} turns north by {model.north:g}°. Set site.north to override.")
     up = "z" if model.up == "z" else building.up or model.up or "z"
-    x, y, z = near.tolist()
+    if not (building.up or model.up) and _stands_on_y(triangles):
+        up = "y"
+        notes.append(
+            f"{path.name} has its walls along Y and stands on its lowest Y, so Y is taken as up. "
+            "Set building.up if that is wrong."
+        )
+    x, y, z = triangles[0, 0].tolist()
     return Frame(
         units or "m", up, (model.north if north is None else north) or 0.0, (x, y, z)
     ), notes
 
 
-def up_doubts(path: Path, skin: Floats, windows: Floats) -> list[str]:
+def _stands_on_y(triangles: Floats) -> bool:
+    """Say whether a model is plainly more upright, and better footed, with Y up than with Z."""
+    normals, areas = normals_and_areas(triangles)
+    shares, squareness = areas / max(areas.sum(), 1e-300), abs(normals[:, 1:])
+    along_y, along_z = shares @ ((squareness < 0.02) | (squareness > 0.999))
+    is_land = shares @ (squareness[:, 1] > 0.7) > 0.5
+    if is_land or along_y < along_z + 0.1:
+        return False
+    return _footing(triangles, 1) > _footing(triangles, 2) + 0.25
+
+
+def _footing(triangles: Floats, axis: int) -> float:
+    """Return the share of a model's plan that its lowest seventh spans, with some axis as up."""
+    points = triangles[:: len(triangles) // 20_000 + 1].reshape(-1, 3)
+    heights, plan = points[:, axis], np.delete(points, axis, axis=1)
+    lowest = plan[heights <= heights.min() + np.ptp(heights) / 7]
+    foot, whole = (shapely.multipoints(each).convex_hull.area for each in (lowest, plan))
+    return float(foot / whole) if whole and np.ptp(heights) else 0.0
+
+
+def up_doubts(path: Path, skin: Floats, windows: Floats, units: str) -> list[str]:
     """Say so if a model that is read with Z up seems to lie on its side."""
-    (_, low_y, low_z), (_, _, high_z) = skin.min(axis=(0, 1)), skin.max(axis=(0, 1))
+    (_, low_y, low_z), (_, high_y, high_z) = skin.min(axis=(0, 1)), skin.max(axis=(0, 1))
+    # Less will do where the file's zero is under the model only if Y is up.
+    lead = 0.1 if abs(low_y) < (high_y - low_y) / 50 < abs(low_z) else 0.4
+    is_deep = -low_z > min(0.95 * high_z, _DEEPEST_BASEMENT_M / METRES_PER_UNIT[units])
     normals, areas = normals_and_areas(windows)
     _, facing_y, facing_z = areas @ (abs(normals) > 0.9)
     if facing_z > 3 * facing_y and facing_z > areas.sum() / 4:
         sign = "has its windows facing up and down"
-    elif abs(low_y) < -low_z / 100 and -low_z > 0.95 * high_z and not facing_y > facing_z:
+    elif abs(low_y) < -low_z / 100 and is_deep and facing_y <= facing_z:
         sign = "stands on Y = 0 and reaches far below Z = 0"
+    elif facing_y <= facing_z and _footing(skin, 1) > _footing(skin, 2) + lead:
+        sign = "has a broad foot at its lowest Y and none at its lowest Z"
     else:
         return []
     return [

@@ -36,6 +36,8 @@ _KEYS: Mapping[Role, str] = {
     "ground": "context.ground_layers",
     "tree": "context.tree_layers",
 }
+_MANY_MATERIALS = 3
+"""A model with fewer is taken for a massing, which has no glass."""
 _MAIN_KEY = "building.layers"
 _CURES: Mapping[Role, str] = {
     "ground": "set context.ground_layers to [].",
@@ -187,8 +189,15 @@ def guesses_in_words(path: Path, verdicts: Sequence[Verdict]) -> list[str]:
             part = verdict.part
             name = part.material if source == "material" and part.material else part.name
             found.setdefault((verdict.role, source), []).append(name)
-    return [
+    notes = [
         f"{path.name}: took {listed(names, 3)} as {role}, by {source}. If that is wrong, "
         + _CURES.get(role, f"name it in {_KEYS['building']}.")
         for (role, source), names in found.items()
     ]
+    materials = [v.part.material for v in verdicts if v.role == "building" and v.source != "file"]
+    if len(set(materials)) >= _MANY_MATERIALS and all(v.role != "window" for v in verdicts):
+        notes.append(
+            f"{path.name}: none of its {len(set(materials))} materials is transparent or named "
+            "like glass, so panels may cover windows. Name the glass in building.window_layers."
+        )
+    return notes

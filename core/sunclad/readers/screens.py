@@ -22,6 +22,9 @@ _WORTH_A_NOTE_M = 0.9
 def with_screens_explained(scene: Scene, file_name: str) -> Scene:
     """Mark as fixtures the pieces that have screens and no façade. They still shade."""
     evidence = scene.evidence
+    if not scene.facades and not scene.roofs:
+        note = f"{file_name}: no wall or roof was found. Name their layers in building.pv_layers."
+        return replace(scene, warnings=(*scene.warnings, note))
     if evidence.is_roofless:
         note = (
             f"{file_name}: its rooms are open to the sky, so only the outer walls are offered. "
