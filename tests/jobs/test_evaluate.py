@@ -1,9 +1,13 @@
 import numpy as np
 import pytest
+import trimesh
 
 import sunclad
 from benchmarks import scenes
+from sunclad.geometry.triangles import joined
 from sunclad.model.panels import Layout
+from sunclad.readers.formats import read_model
+from tests.helpers import real
 
 
 def evaluate(study_file, sections=None, **layout):
@@ -93,3 +97,21 @@ def test_a_design_that_never_pays_back(study_file):
 def test_bad_parameters(study_file, layout, message):
     with pytest.raises(sunclad.InputError, match=message):
         evaluate(study_file, **layout)
+
+
+def test_no_panel_covers_the_glass_of_a_published_house(study_file):
+    model = real("models", "engel_house.obj")
+    study = sunclad.load_study(study_file(building={"model": model, "facades": None}))
+    corners = np.array([p.corners for p in sunclad.evaluate(study, mounting="flush").panels])
+    sides, shares = corners[:, [1, 3]] - corners[:, :1], np.linspace(0.02, 0.98, 5)
+    points = corners[:, :1] + np.array([(a, b) for a in shares for b in shares]) @ sides
+    backwards = -np.cross(sides[:, 0], sides[:, 1]).repeat(25, axis=0)
+    parts = read_model(model).parts
+    is_glass = np.concatenate([["Glass" in p.material] * len(p.triangles) for p in parts])
+    solid = trimesh.Trimesh(
+        **trimesh.triangles.to_kwargs(joined(p.triangles for p in parts)), process=False
+    )
+    hit = solid.ray.intersects_first(points.reshape(-1, 3), backwards)
+    assert len(corners) > 150
+    assert hit.min() >= 0
+    assert not is_glass[hit].any()

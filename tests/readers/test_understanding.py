@@ -171,7 +171,7 @@ def test_like_buildings_are_a_question_with_a_list():
     ]
 
 
-@pytest.mark.parametrize("select", [3, "3", "A", (5, 4), (-1, -1)])
+@pytest.mark.parametrize("select", [3, [3.0], "3", "A", (5, 4), (-1, -1)])
 def test_one_building_is_picked_and_the_others_shade_it(select):
     scene = scene_of(groups=STREET, select=select)
     assert (wall_m2(scene), len(scene.context)) == (WALLS_M2, 24)
@@ -275,3 +275,44 @@ def test_storeys_of_the_energy_model_follow_the_file_unless_the_study_sets_them(
     scene = build_scene(Path("a.ifc"), model, Building(), Context(), None)
     assert storey_levels(scene, Building()).tolist() == [0, 5, 8, 12]
     assert storey_levels(scene, Building(storey_height_m=3)).tolist() == [0, 3, 6, 9, 12]
+
+
+@pytest.mark.parametrize("place", [(85_000, 445_000, -2), (80, 60, -4)])
+def test_a_house_below_the_sea_stands_on_its_foot(place):
+    scene = scene_of(groups={"a": HOUSE + np.array(place)})
+    assert wall_m2(scene) == WALLS_M2
+    assert "yet its foot is taken for the ground" in scene.warnings[0]
+
+
+def test_a_wall_keeps_its_id_though_a_larger_fence_is_left_bare():
+    groups = {"a": HOUSE, "b": box(1, -1.5, 41, -1.4, 2)}
+    places = [
+        {f.id: round(f.outline.area) for f in scene_of(groups=groups, **keys).facades}
+        for keys in ({}, {"pv_layers": "b"})
+    ]
+    assert (places[0]["south-2"], places[1]["south-2"], places[1]["south-1"]) == (60, 60, 80)
+
+
+def test_a_high_garden_wall_all_round_is_not_clad():
+    ring = prism(shapely.box(-8, -8, 18, 16) - shapely.box(-7.7, -7.7, 17.7, 15.7), 0, 3.2)
+    scene = scene_of(groups={"a": joined([HOUSE, ring])})
+    assert (wall_m2(scene), round(scene.roofs[0].outline.area)) == (WALLS_M2, 80)
+
+
+def test_galleries_in_a_courtyard_do_not_make_it_a_roofless_room():
+    def ring(half_m, thick_m):
+        return shapely.box(
+            -half_m - thick_m, -half_m - thick_m, half_m + thick_m, half_m + thick_m
+        ) - shapely.box(-half_m, -half_m, half_m, half_m)
+
+    decks = [prism(ring(6, 2), z - 0.2, z) for z in (3, 6, 9)]
+    rails = [prism(ring(6, 0.05), z, z + 1.1) for z in (3, 6, 9)]
+    scene = scene_of(groups={"a": joined([prism(ring(8, 8), 0, 12), *decks, *rails])})
+    assert round(scene.roofs[0].outline.area) == 32**2 - 16**2
+    assert wall_m2(scene) > 4 * 32 * 12 + 4 * 16 * 3
+    assert "stands free" in scene.warnings[-1]
+
+
+def test_light_is_mapped_on_all_buildings_without_a_question():
+    scene = scene_of(groups=STREET, purpose="sunlight")
+    assert (len(scene.building), "taken as one" in scene.warnings[-1]) == (36, True)

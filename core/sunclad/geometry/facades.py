@@ -15,7 +15,6 @@ from sunclad.geometry.facets import MIN_AREA_M2
 from sunclad.geometry.flat_sheets import is_wider
 from sunclad.geometry.ground import above_ground
 from sunclad.geometry.planes import GRID_M, Plane, covered_by, merge
-from sunclad.geometry.raster import shape_of_cells
 from sunclad.geometry.rays import Obstacles
 from sunclad.geometry.triangles import normals_and_areas, polygons_of
 from sunclad.model.arrays import Floats
@@ -33,9 +32,11 @@ _WING_M = 1.5
 _REVEAL_M, _DOOR_M = 0.45, 2.8
 """A strip that is no wider and no longer is the side of an opening."""
 
-Kind = Literal["outer", "court", "screen", "inner face", "partition"]
-"""An outer wall looks at the horizon, and that of a court at other walls; both close a room. A
-screen has the open air behind it. The rest are inside: as of a parapet, or of a roofless room."""
+Kind = Literal["outer", "court", "screen", "enclosure", "inner face", "partition"]
+"""An outer wall looks at the horizon, and that of a court at other walls; both close a room. The
+rest have the sky behind them. An enclosure goes round a yard or a roofless room, and a partition
+stands within one. An inner face is the back of a parapet, or lies in a cavity."""
+_STANDING_FREE: set[Kind] = {"screen", "enclosure"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,47 +80,38 @@ def wall_bays(side: Side, windows: Panes, viewer: Viewer) -> tuple[Surface, dict
         ).area:
             del kinds[bay]
             kinds |= dict.fromkeys(polygons_of(bay - wings), kind)
-            kinds |= dict.fromkeys(polygons_of(wings), "screen")
+            kinds |= {w: _kind(w, behind(side, w, viewer)) for w in polygons_of(wings)}
     return surface, kinds
 
 
 def _wings(side: Side, bay: Polygon, viewer: Viewer) -> Geometry:
-    """Return the upright strips in which a wall runs on past its building, as in a garden."""
+    """Return the ends of a wall that run on past its building, as in a garden."""
     left, bottom, right, top = bay.bounds
-    count = int((right - left) / _STRIP_M)
-    if count * _STRIP_M < 2 * _WING_M:
+    if right - left < 2 * _WING_M:
         return Polygon()
-    step = np.array([(right - left) / count, top - bottom])
-    u, v = np.meshgrid(
-        left + step[0] * (np.arange(count) + 0.5), np.linspace(bottom, top, 12)[1:-1]
-    )
-    inside = shapely.contains_xy(bay, u, v)
-    is_roomy = np.zeros(u.shape, bool)
-    is_roomy[inside] = ~is_outdoors_behind(
-        viewer.own, *probes(side.surface, np.column_stack([u[inside], v[inside]]))
-    )
-    strips = shape_of_cells(
-        (inside.any(axis=0) & ~is_roomy.any(axis=0))[:, None], np.array([left, bottom]), step
-    )
-    wings = [strip for strip in polygons_of(strips) if strip.bounds[2] - strip.bounds[0] > _WING_M]
+    edges = np.linspace(left, right, int((right - left) / _STRIP_M) + 1)
+    u, v = np.meshgrid((edges[1:] + edges[:-1]) / 2, np.linspace(bottom, top, 12)[1:-1])
+    inside, has_room = shapely.contains_xy(bay, u, v), np.zeros(u.shape, bool)
+    points, axes = probes(side.surface, np.column_stack([u[inside], v[inside]]))
+    has_room[inside] = ~is_outdoors_behind(viewer.own, points, axes)
+    backed = np.flatnonzero(has_room.any(axis=0))
+    ends = [(left, edges[backed[0]]), (edges[backed[-1] + 1], right)] if len(backed) else []
+    wings = [shapely.box(a, bottom, b, top) for a, b in ends if b - a > _WING_M]
     return shapely.MultiPolygon(
-        [w for w in wings if _kind(bay & w, behind(side, bay & w, viewer)) == "screen"]
+        [w for w in wings if _kind(bay & w, behind(side, bay & w, viewer)) in _STANDING_FREE]
     )
 
 
 def _kind(bay: Polygon, found: Backing) -> Kind:
-    is_open, looks_out = found.is_outdoors, found.level_share_in_front > 0.2
-    backs_out = found.level_share > 0.3
+    looks_out, backs_out = found.level_share_in_front > 0.2, found.level_share > 0.3
     if np.mean(found.is_covered) > 0.9:
         return "inner face"
-    if np.mean(looks_out) < 0.25:
-        if np.mean(found.is_roofed & ~is_open) >= 0.25:
-            return "court"
+    if np.mean(found.is_outdoors) <= 0.8:
+        return "outer" if np.mean(looks_out) > 0.75 else "court"
+    if np.mean(looks_out) < 0.25 and np.mean(found.is_roofed) < 0.5:
         return "inner face" if np.mean(backs_out) > 0.5 else "partition"
     is_low = bay.bounds[3] - bay.bounds[1] <= _FENCE_M
-    if np.mean(is_open & (is_low | backs_out)) > 0.8:
-        return "screen"
-    return "outer" if np.mean(looks_out) > 0.75 else "court"
+    return "screen" if is_low or np.mean(backs_out) > 0.5 else "enclosure"
 
 
 def joined_bays(wall: Surface, earlier: Sequence[Surface], viewer: Viewer) -> Iterator[Surface]:

@@ -4,12 +4,13 @@ Normals are never trusted, and solids may overlap or float. The faces are gather
 flat or bent, and rays tell which parts of each are outdoors, and on which side.
 """
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 import shapely
+from shapely import Polygon
 
 from sunclad.geometry.bays import WALL_CLEARANCE_M, Side, Viewer, outer_sides
 from sunclad.geometry.bent_sheets import bent_sheets
@@ -26,6 +27,7 @@ from sunclad.geometry.facades import (
 from sunclad.geometry.facets import MIN_AREA_M2, Planes
 from sunclad.geometry.flat_sheets import Sheet, flat_sheet, is_wall, is_wider, layered
 from sunclad.geometry.ground import terrain_heights
+from sunclad.geometry.ids import facade_ids, roof_ids
 from sunclad.geometry.rays import Obstacles, Shelves
 from sunclad.geometry.triangles import (
     draped,
@@ -44,6 +46,10 @@ _HIDING_M = 10.0
 _GLIMPSES_PER_M2 = 2.0
 _GLIMPSES = (12, 4000)
 """The fewest and the most on one plane."""
+_NEXT_TO_NOTHING = 0.1
+"""Where the walls of rooms are less than this share of the free walls, those are the model."""
+_PARTITIONED = 0.2
+"""A roofed building has far less wall that stands within other walls under the open sky."""
 _LOWEST_ROOF_M = 1.2
 """Above the ground. Anything lower is a slab or a terrace."""
 
@@ -68,8 +74,8 @@ def with_surfaces(scene: Scene) -> Scene:
     ]
     return replace(
         scene,
-        facades=_named(facades, [facade.side for facade in facades]),
-        roofs=_named(roofs, ["roof"] * len(roofs)),
+        facades=facades,
+        roofs=roof_ids(roofs),
         evidence=replace(scene.evidence, screens=tuple(screens), is_roofless=is_roofless),
     )
 
@@ -134,27 +140,36 @@ def _viewer(scene: Scene, own: Obstacles) -> Viewer:
 
 def _facades(
     sides: Sequence[Side], windows: Panes, viewer: Viewer
-) -> tuple[list[Surface], list[Surface], bool]:
-    """Return the façades, the screens that are left bare, and whether the roof is missing."""
+) -> tuple[tuple[Surface, ...], list[Surface], bool]:
+    """Return the named façades, the screens left bare, and whether the roof is missing."""
     found = [wall_bays(side, windows, viewer) for side in sides]
-    areas_m2: defaultdict[Kind, float] = defaultdict(float)
-    for bay, kind in (item for _, bays in found for item in bays.items()):
-        areas_m2[kind] += bay.area
-    # Without a roof, what looks like a courtyard is a room.
-    is_roofless = areas_m2["partition"] > 0.15 * (areas_m2["outer"] + areas_m2["court"])
-    clad: set[Kind] = {"outer"} if is_roofless else {"outer", "court"}
-    if areas_m2["outer"] + areas_m2["court"] < 0.1 * areas_m2["screen"]:
-        clad.add("screen")  # they are all that the model is
+    clad, is_roofless = _kinds_to_clad([bays for _, bays in found])
     asked_for, walls, screens = Obstacles(viewer.evidence.asked_for), [], []
     for wall, bays in found:
-        free = [bay for bay, kind in bays.items() if kind == "screen" and kind not in clad]
+        free = [bay for bay, kind in bays.items() if kind not in {*clad, "inner face", "court"}]
         wanted = [bay for bay in free if is_among(wall, bay, asked_for)]
         walls.append(replace(wall, bays=(*(b for b in bays if bays[b] in clad), *wanted)))
         screens += [at_its_corner(wall, bay) for bay in free if bay not in wanted]
     facades: list[Surface] = []
     for wall in sorted(walls, key=lambda wall: -round(sum(bay.area for bay in wall.bays), 2)):
         facades += list(joined_bays(wall, facades, viewer)) if wall.bays else []
-    return facades, screens, is_roofless
+    pieces = [(wall, bay) for wall, bays in found for bay in bays if wall.bend is None]
+    return facade_ids(facades, pieces), screens, is_roofless
+
+
+def _kinds_to_clad(walls: Sequence[Mapping[Polygon, Kind]]) -> tuple[set[Kind], bool]:
+    """Also say whether the roof is missing, so that what looks like a courtyard is a room."""
+    areas_m2: defaultdict[Kind, float] = defaultdict(float)
+    for bay, kind in (item for bays in walls for item in bays.items()):
+        areas_m2[kind] += bay.area
+    closing_m2 = areas_m2["outer"] + areas_m2["court"]
+    if closing_m2 < _NEXT_TO_NOTHING * areas_m2["enclosure"]:
+        return {"outer", "enclosure"}, True
+    if closing_m2 < _NEXT_TO_NOTHING * areas_m2["screen"]:
+        return {"outer", "court", "screen", "enclosure"}, False
+    if areas_m2["partition"] > _PARTITIONED * (closing_m2 + areas_m2["enclosure"]):
+        return {"outer", "enclosure"}, True
+    return {"outer", "court"}, False
 
 
 def _roofs(side: Side, windows: Panes) -> Iterator[Surface]:
@@ -169,22 +184,3 @@ def _roofs(side: Side, windows: Panes) -> Iterator[Surface]:
 def _height_m(roof: Surface, viewer: Viewer) -> float:
     points = roof.to_scene(shapely.get_coordinates(roof.outline))
     return float(np.max(points[:, 2] - np.nan_to_num(terrain_heights(viewer.terrain, points))))
-
-
-def _named(surfaces: Sequence[Surface], kinds: Sequence[str]) -> tuple[Surface, ...]:
-    """Number surfaces within each kind, largest first, then from west, south and below."""
-
-    def rank(surface: Surface) -> tuple[float, list[float]]:
-        shape = shapely.GeometryCollection(surface.bays or [surface.outline])
-        centre = surface.to_scene(shapely.get_coordinates(shape.centroid)[0])
-        # Offset, so that an area in round numbers is far from where the rounding turns.
-        return -round(shape.area + 0.013, 1), np.round(centre, 1).tolist()
-
-    counts: Counter[str] = Counter()
-    named = []
-    for kind, surface in sorted(
-        zip(kinds, surfaces, strict=True), key=lambda p: (p[0], rank(p[1]))
-    ):
-        counts[kind] += 1
-        named.append(replace(surface, id=f"{kind}-{counts[kind]}"))
-    return tuple(named)

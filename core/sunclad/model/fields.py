@@ -27,6 +27,11 @@ def _no_truth_value(value: Any) -> Any:
     return value
 
 
+def _alone(value: Any) -> Any:
+    """A component gives one value as a list, where its input may also take two."""
+    return _no_truth_value(value[0] if isinstance(value, list) and len(value) == 1 else value)
+
+
 def _rising(pair: tuple[float, float]) -> tuple[float, float]:
     if pair[0] > pair[1]:
         raise ValueError("put the lower end of the range first")
@@ -51,6 +56,8 @@ Rotation = Annotated[Number, Field(ge=-360, le=360)]
 Population = Annotated[int, Field(ge=4, le=1000)]
 Generations = Annotated[int, Field(ge=1, le=10_000)]
 Seed = Annotated[int, Field(ge=0)]
+Pick = Annotated[Annotated[int, Field(ge=1)] | tuple[Number, Number] | str, BeforeValidator(_alone)]
+"""A number, a point or a name."""
 Units = Annotated[Literal["m", "mm", "cm", "km", "in", "ft"], AnyCase]
 UpAxis = Annotated[Literal["y", "z"], AnyCase]
 

@@ -72,6 +72,12 @@ def build_scene(
         )
     # A wrong scale, or a scan's lumps, would make any list of buildings wrong too.
     question = "" if doubts and len(scene.building) else scene.evidence.question
+    if question and scene.evidence.candidates and purpose in {"own panels", "sunlight"}:
+        # Nothing is laid out, so no panel can stray to a neighbour.
+        count, question = len(scene.evidence.candidates), ""
+        warnings.append(
+            f"{path.name}: its {count} buildings are taken as one. building.select picks one."
+        )
     if (doubts and purpose != "inspection") or (question and purpose not in _MAY_ASK):
         raise InputError("\n".join(filter(None, [question, *doubts])))
     if not len(scene.building) and not question:
@@ -116,7 +122,14 @@ def _understood(
         raise InputError(f"{path}: the building's faces have no area. Check building.units.")
     is_settled = building.up or model.up or first.up == "y"
     sideways = [] if is_settled else up_doubts(path, whole, windows, first.units)
-    frame, sunk = on_the_ground(path, first, (skin, windows), terrain, building.ground_level)
+    frame, sunk = on_the_ground(
+        path,
+        first,
+        (skin, windows),
+        terrain,
+        building.ground_level,
+        has_storeys=bool(model.floor_levels),
+    )
     warnings += [*found.notes, *assumed, *(sideways or sunk)]
 
     scene = _scene(path, [_moved(v.part, frame.to_local) for v in found.verdicts], frame, warnings)

@@ -21,9 +21,8 @@ _WORDS: Mapping[str, str] = {
     "buren omgivning* omgivelser otoczenie окружение",
     "fixture": "shades? shading louv(er|re)s? canop(y|ies) awnings? *railings? handrails? "
     "guardrails? balustrad* balaustr* fenc(e|es|ing) pergola* mullions? transoms? stairs? "
-    "interior partitions? innenw* cloisons? tabiques? tramezz[oi] binnenwand* cabinets? "
-    "furniture furnishings? *gelander *zaun *zaune handlauf \\w+brustung sonnenschutz vordach "
-    "*treppen? mobel garde.corps clotures? brise.soleil escaliers? mobilier ringhier[ae] "
+    "cabinets? furniture furnishings? *gelander *zaun *zaune handlauf \\w+brustung sonnenschutz "
+    "vordach *treppen? mobel garde.corps clotures? brise.soleil escaliers? mobilier ringhier[ae] "
     "recinzion[ei] barandillas? vallas? escaleras? guarda.corpos? corrim(ano|ao) hekwerk *leuning "
     "*racke rekkverk ogrodzenie ограждени*",
     "spandrel": "spandrels? shadow.box brustung(s\\w+|en)? alleges? borstwering",

@@ -18,6 +18,8 @@ _FOOTING_M = 0.05
 """A building that reaches less far below zero only misses it by rounding."""
 _STOREY_M = 2.0
 _DEEPEST_BASEMENT_M = 15.0
+_PLOT_M, _MAP_M = 25.0, 10_000.0
+"""A model's zero is on its own plot within the first, and is a map's beyond the second."""
 
 
 def first_frame(
@@ -90,32 +92,33 @@ def on_the_ground(
     own: tuple[Floats, Floats],
     terrain: Floats,
     ground_level: float | None,
+    *,
+    has_storeys: bool = False,
 ) -> tuple[Frame, list[str]]:
     """Move the origin to the building's middle, on the ground.
 
-    ``own`` is its walls and its windows. All triangles are in the file's coordinates.
+    ``own`` is its walls and its windows. All triangles are in the file's coordinates. A file
+    that ``has_storeys`` counts its heights from a floor, even on a map.
     """
     points, windows = frame.to_local(own[0]).reshape(-1, 3), frame.to_local(own[1])
     low, high = points.min(axis=0), points.max(axis=0)
-    level_m, notes = low[2], []
-    zero_m = frame.zero_m
-    around = points[:: len(points) // 2000 + 1]
-    heights_m = terrain_heights(
-        Obstacles(frame.to_local(terrain)), np.vstack([around, _ring(low, high)])
-    )
+    around = np.vstack([points[:: len(points) // 2000 + 1], _ring(low, high)])
+    heights_m = terrain_heights(Obstacles(frame.to_local(terrain)), around)
+    zero, level_m, notes = frame.to_local(np.zeros(3)), low[2], []
     if ground_level is None and (heights_m < high[2] - _STOREY_M).any():
         level_m = max(level_m, float(np.nanmin(heights_m)))
-    elif ground_level is None and _has_a_basement(
-        low[2] - zero_m, high[2] - zero_m, windows - [0, 0, zero_m]
-    ):
-        level_m = zero_m
+    elif ground_level is None and low[2] + _FOOTING_M < zero[2] < high[2]:
+        is_sunk = _has_a_basement(low - zero, high - zero, windows - zero, has_storeys)
+        ground_level = 0.0 if is_sunk else None
+        taken = "which is taken for the ground: nothing lower gets panels"
         notes.append(
-            f"{path.name} reaches {zero_m - low[2]:.1f} m below zero, which is taken for the "
-            "ground: nothing lower gets panels. Set building.ground_level if that is wrong."
+            f"{path.name} reaches {zero[2] - low[2]:.1f} m below zero, "
+            f"{taken if is_sunk else 'yet its foot is taken for the ground'}. Set "
+            "building.ground_level if that is wrong."
         )
     origin = frame.to_user(np.append((low + high)[:2] / 2, level_m))
-    if ground_level is not None or level_m == zero_m:
-        origin["xyz".index(frame.up)] = ground_level or 0.0
+    if ground_level is not None:
+        origin["xyz".index(frame.up)] = ground_level
     x, y, z = origin.tolist()
     return replace(frame, origin=(x, y, z)), notes
 
@@ -127,13 +130,20 @@ def _ring(low: Floats, high: Floats) -> Floats:
     )
 
 
-def _has_a_basement(foot_m: float, top_m: float, windows: Floats) -> bool:
-    """Zero is not the ground of a model that is centred on it, or has its living rooms below it."""
-    is_centred = abs(foot_m + top_m) < 0.01 * (top_m - foot_m)
+def _has_a_basement(low: Floats, high: Floats, windows: Floats, has_storeys: bool) -> bool:
+    """Say whether zero is the ground of a building that reaches below it, given its bounds.
+
+    It is not if the model is centred on it, has its living rooms below it, or is drawn on a map,
+    whose zero is the sea.
+    """
+    depth_m, top_m = -low[2], high[2]
+    away_m = np.maximum(low, -high)[:2].max()
+    is_centred = abs(top_m - depth_m) < 0.01 * (top_m + depth_m)
+    is_on_a_map = (away_m > _MAP_M and not has_storeys) or (away_m > _PLOT_M and depth_m > top_m)
     areas, sills_m = normals_and_areas(windows)[1], windows[..., 2].min(axis=1)
     below = areas @ (sills_m < -0.25) / max(areas.sum(), 1e-9)
-    is_lived_in = below > (0.3 if foot_m < -_STOREY_M else 0.05)
-    return bool(foot_m < -_FOOTING_M and top_m > _STOREY_M and not (is_centred or is_lived_in))
+    is_lived_in = below > (0.3 if depth_m > _STOREY_M else 0.05)
+    return bool(top_m > _STOREY_M and not (is_centred or is_on_a_map or is_lived_in))
 
 
 def size_doubts(

@@ -13,6 +13,7 @@ from sunclad.model.fields import (
     NotNegative,
     Number,
     Pan,
+    Pick,
     Population,
     Positive,
     Rotation,
@@ -96,7 +97,7 @@ class Building(Section):
     """For the energy model, where the geometry has no windows."""
     thermal_effect: bool = False
     """Run EnergyPlus with and without the façade panels, and report the change in its loads."""
-    select: Annotated[int, Field(ge=1)] | tuple[Number, Number] | str | None = None
+    select: Pick | None = None
     """Which of several buildings: its number or name from `sunclad inspect`, [x, y] or "all"."""
     pv_layers: Names | None = None
     """Further layers to clad, such as balustrades, spandrels or a roof drawn as shades."""
