@@ -12,10 +12,10 @@ import numpy as np
 import shapely
 from shapely import Polygon
 
-from sunclad.geometry.bays import WALL_CLEARANCE_M, Side, Viewer, outer_sides
-from sunclad.geometry.bent_sheets import bent_sheets
-from sunclad.geometry.exposure import SKIN_M, glimpse
-from sunclad.geometry.facades import (
+from sunclad.geometry.envelope.bays import WALL_CLEARANCE_M, Side, Viewer, outer_sides
+from sunclad.geometry.envelope.bent_sheets import bent_sheets
+from sunclad.geometry.envelope.exposure import SKIN_M, glimpse
+from sunclad.geometry.envelope.facades import (
     Kind,
     Panes,
     at_its_corner,
@@ -24,10 +24,10 @@ from sunclad.geometry.facades import (
     wall_bays,
     with_openings,
 )
-from sunclad.geometry.facets import MIN_AREA_M2, Planes
-from sunclad.geometry.flat_sheets import Sheet, flat_sheet, is_wall, is_wider, layered
+from sunclad.geometry.envelope.facets import MIN_AREA_M2, Planes
+from sunclad.geometry.envelope.flat_sheets import Sheet, flat_sheet, is_wall, is_wider, layered
+from sunclad.geometry.envelope.ids import facade_ids, roof_ids
 from sunclad.geometry.ground import terrain_heights
-from sunclad.geometry.ids import facade_ids, roof_ids
 from sunclad.geometry.rays import Obstacles, Shelves
 from sunclad.geometry.triangles import (
     draped,

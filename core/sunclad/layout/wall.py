@@ -10,7 +10,7 @@ import shapely
 from scipy.spatial import ConvexHull, QhullError
 from shapely import Geometry
 
-from sunclad.geometry.facades import at_its_corner
+from sunclad.geometry.envelope.facades import at_its_corner
 from sunclad.geometry.ground import above_ground
 from sunclad.geometry.plans import edges_of
 from sunclad.geometry.rays import Obstacles, Shelves

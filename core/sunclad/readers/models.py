@@ -26,17 +26,17 @@ from sunclad.model.scene import (
     no_triangles,
 )
 from sunclad.readers.formats import read_model
-from sunclad.readers.names import folded, hint_of, listed, on_layer
-from sunclad.readers.placing import (
+from sunclad.readers.meaning.placing import (
     CREDIBLE_SIZE_M,
     first_frame,
     on_the_ground,
     size_doubts,
     up_doubts,
 )
-from sunclad.readers.roles import named_layers, require_layers
-from sunclad.readers.screens import with_screens_explained
-from sunclad.readers.understanding import triangles_with, understand
+from sunclad.readers.meaning.roles import named_layers, require_layers
+from sunclad.readers.meaning.screens import with_screens_explained
+from sunclad.readers.meaning.understanding import triangles_with, understand
+from sunclad.readers.names import folded, hint_of, listed, on_layer
 from sunclad.study.schema import Building, Context, Study
 
 # Beyond this, single precision cannot tell one side of a wall from the other.

@@ -83,6 +83,7 @@ def folded(name: str) -> str:
 def listed(names: Iterable[str], most: int = 8) -> str:
     """Quote the first few names, each once."""
     distinct = list(dict.fromkeys(names))
-    short = (n if len(n) <= _LONGEST_NAME else f"{n[: _LONGEST_NAME - 3]}..." for n in distinct)
+    half = _LONGEST_NAME // 2
+    short = (n if len(n) <= _LONGEST_NAME else f"{n[: half - 3]}...{n[-half:]}" for n in distinct)
     quoted = [f"'{name}'" for name in short][:most]
     return ", ".join(quoted) + (" and others" if len(distinct) > most else "")

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from threadpoolctl import threadpool_limits
 
-from sunclad.geometry.bays import probes
+from sunclad.geometry.envelope.bays import probes
 from sunclad.model.arrays import Floats
 from sunclad.model.report_data import ReportData
 from sunclad.model.scene import Surface

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from sunclad.geometry.bays import probes
+from sunclad.geometry.envelope.bays import probes
 from sunclad.geometry.triangles import triangulate
 from sunclad.jobs.facades.choice import choose_facades, strip_middles
 from sunclad.layout.grid import place_grid

@@ -40,6 +40,7 @@ _MANY_MATERIALS = 3
 """A model with fewer is taken for a massing, which has no glass."""
 _MAIN_KEY = "building.layers"
 _CURES: Mapping[Role, str] = {
+    "building": "name it in building.window_layers or building.fixture_layers.",
     "ground": "set context.ground_layers to [].",
     "tree": "name it in context.layers.",
 }
@@ -137,12 +138,8 @@ def as_named(guess: Verdict, named: Named, has_walls: Mapping[str, bool]) -> Ver
     # A layer of walls keeps its glass, and the railings on its sublayers.
     is_kept = guess.role == "window" and (guess.source != "name" or not is_exact)
     is_kept |= guess.role == "fixture" and not is_exact
-    if (
-        role == "building"
-        and is_kept
-        and has_walls.get(layer)
-        and folded(layer) != folded(part.material)
-    ):
+    is_a_layer = folded(layer) != folded(part.material)
+    if role == "building" and is_kept and is_a_layer and has_walls.get(layer):
         return guess
     verdict = guess.revised(role, f"The study names '{layer}' in {key}", "study")
     is_asked_for = role == "building" and (key != _MAIN_KEY or guess.role in {"fixture", "window"})
@@ -181,12 +178,15 @@ def _guess(part: Part, absent: set[Role]) -> Verdict:
 
 
 def guesses_in_words(path: Path, verdicts: Sequence[Verdict]) -> list[str]:
-    """Return a line for each kind of guess that takes something from the walls."""
+    """Return a line for each kind of guess that could change where panels go."""
     found: dict[tuple[Role, str], list[str]] = {}
     for verdict in verdicts:
         source = verdict.source.removeprefix("weak ")
-        if source in {"material", "name", "shape"} and verdict.role != "building":
-            part = verdict.part
+        part = verdict.part
+        is_doubtful = (
+            verdict.role != "building" or source == "shape" or hint_of(part.name) == "spandrel"
+        )
+        if source in {"material", "name", "shape"} and is_doubtful:
             name = part.material if source == "material" and part.material else part.name
             found.setdefault((verdict.role, source), []).append(name)
     notes = [

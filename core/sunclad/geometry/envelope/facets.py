@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from sunclad.geometry.flat_sheets import is_wider
+from sunclad.geometry.envelope.flat_sheets import is_wider
 from sunclad.geometry.groups import distinct_rows, equal_pairs, grouped, sums, welded
 from sunclad.geometry.planes import Plane, label_planes, plane_of
 from sunclad.geometry.triangles import normals_and_areas, upward

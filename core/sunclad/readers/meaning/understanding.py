@@ -19,9 +19,8 @@ from sunclad.geometry.volumes import (
 )
 from sunclad.model.arrays import Floats
 from sunclad.model.scene import Candidate, Frame, Part, Role
-from sunclad.readers.buildings import OWN_ROLES, choose_building
-from sunclad.readers.names import hint_of, listed
-from sunclad.readers.roles import (
+from sunclad.readers.meaning.buildings import OWN_ROLES, choose_building
+from sunclad.readers.meaning.roles import (
     PIECE,
     Named,
     Verdict,
@@ -30,6 +29,7 @@ from sunclad.readers.roles import (
     guesses_in_words,
     whole_layer,
 )
+from sunclad.readers.names import hint_of, listed
 from sunclad.study.schema import Building
 
 _ALL_THERE_IS = "Nothing else could be the building"

@@ -8,11 +8,11 @@ import numpy as np
 import shapely
 from shapely import Geometry, Polygon
 
-from sunclad.geometry.bays import Side, Viewer, behind, probes
-from sunclad.geometry.bent_sheets import WINDOW_DEPTH_M
-from sunclad.geometry.exposure import SKIN_M, Backing, is_outdoors_behind, outdoors
-from sunclad.geometry.facets import MIN_AREA_M2
-from sunclad.geometry.flat_sheets import is_wider
+from sunclad.geometry.envelope.bays import Side, Viewer, behind, probes
+from sunclad.geometry.envelope.bent_sheets import WINDOW_DEPTH_M
+from sunclad.geometry.envelope.exposure import SKIN_M, is_outdoors_behind, outdoors
+from sunclad.geometry.envelope.facets import MIN_AREA_M2
+from sunclad.geometry.envelope.flat_sheets import is_wider
 from sunclad.geometry.ground import above_ground
 from sunclad.geometry.planes import GRID_M, Plane, covered_by, merge
 from sunclad.geometry.rays import Obstacles
@@ -36,7 +36,6 @@ Kind = Literal["outer", "court", "screen", "enclosure", "inner face", "partition
 """An outer wall looks at the horizon, and that of a court at other walls; both close a room. The
 rest have the sky behind them. An enclosure goes round a yard or a roofless room, and a partition
 stands within one. An inner face is the back of a parapet, or lies in a cavity."""
-_STANDING_FREE: set[Kind] = {"screen", "enclosure"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,25 +69,22 @@ def wall_bays(side: Side, windows: Panes, viewer: Viewer) -> tuple[Surface, dict
     if not is_wider(side.exposed, _SLIVER_M):
         return side.surface, {}
     surface, whole = with_openings(side, windows)
-    bays = [
-        bay for bay in polygons_of(whole) if bay.area >= MIN_AREA_M2 and is_wider(bay, _SLIVER_M)
-    ]
-    kinds = {bay: _kind(bay, behind(side, bay, viewer)) for bay in bays}
-    for bay in bays:
-        if (kind := kinds[bay]) in {"outer", "court"} and (
-            wings := bay & _wings(side, bay, viewer)
-        ).area:
-            del kinds[bay]
-            kinds |= dict.fromkeys(polygons_of(bay - wings), kind)
-            kinds |= {w: _kind(w, behind(side, w, viewer)) for w in polygons_of(wings)}
+    kinds: dict[Polygon, Kind] = {}
+    for bay in polygons_of(whole):
+        if bay.area < MIN_AREA_M2 or not is_wider(bay, _SLIVER_M):
+            continue
+        kind = _kind(side, bay, viewer)
+        wings = _wings(side, bay, viewer) if kind in {"outer", "court"} else {}
+        rest = polygons_of(bay - shapely.MultiPolygon([*wings])) if wings else [bay]
+        kinds |= dict.fromkeys(rest, kind) | wings
     return surface, kinds
 
 
-def _wings(side: Side, bay: Polygon, viewer: Viewer) -> Geometry:
+def _wings(side: Side, bay: Polygon, viewer: Viewer) -> dict[Polygon, Kind]:
     """Return the ends of a wall that run on past its building, as in a garden."""
     left, bottom, right, top = bay.bounds
     if right - left < 2 * _WING_M:
-        return Polygon()
+        return {}
     edges = np.linspace(left, right, int((right - left) / _STRIP_M) + 1)
     u, v = np.meshgrid((edges[1:] + edges[:-1]) / 2, np.linspace(bottom, top, 12)[1:-1])
     inside, has_room = shapely.contains_xy(bay, u, v), np.zeros(u.shape, bool)
@@ -96,13 +92,15 @@ def _wings(side: Side, bay: Polygon, viewer: Viewer) -> Geometry:
     has_room[inside] = ~is_outdoors_behind(viewer.own, points, axes)
     backed = np.flatnonzero(has_room.any(axis=0))
     ends = [(left, edges[backed[0]]), (edges[backed[-1] + 1], right)] if len(backed) else []
-    wings = [shapely.box(a, bottom, b, top) for a, b in ends if b - a > _WING_M]
-    return shapely.MultiPolygon(
-        [w for w in wings if _kind(bay & w, behind(side, bay & w, viewer)) in _STANDING_FREE]
-    )
+    boxes = [shapely.box(a, bottom, b, top) for a, b in ends if b - a > _WING_M]
+    kinds = {w: _kind(side, w, viewer) for box in boxes for w in polygons_of(bay & box)}
+    return {wing: kind for wing, kind in kinds.items() if kind in {"screen", "enclosure"}}
 
 
-def _kind(bay: Polygon, found: Backing) -> Kind:
+def _kind(side: Side, bay: Polygon, viewer: Viewer) -> Kind:
+    """Go by what most of a bay's points say, so that a parapet follows the wall below it."""
+    found = behind(side, bay, viewer)
+    # One or two of eight rays may only have found a doorway.
     looks_out, backs_out = found.level_share_in_front > 0.2, found.level_share > 0.3
     if np.mean(found.is_covered) > 0.9:
         return "inner face"
@@ -129,10 +127,9 @@ def _is_a_wall(outline: Polygon, bays: Sequence[Geometry]) -> bool:
     """A reveal is none, nor are the gaps between ribs. A step in the plan is, however narrow."""
     if len(bays) == 1:
         return is_wider(outline, _REVEAL_M) or outline.length > 2 * (_REVEAL_M + _DOOR_M)
-    is_mostly_glass = outline.area > 2 * sum(bay.area for bay in bays) and is_wider(
-        outline, _DOOR_M / 2
-    )
-    return is_mostly_glass or any(is_wider(bay, _MULLION_M) for bay in bays)
+    is_mostly_glass = outline.area > 2 * sum(bay.area for bay in bays)
+    is_curtain_wall = is_mostly_glass and is_wider(outline, _DOOR_M / 2)
+    return is_curtain_wall or any(is_wider(bay, _MULLION_M) for bay in bays)
 
 
 def at_its_corner(whole: Surface, outline: Geometry, bays: Sequence[Geometry] = ()) -> Surface:

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from sunclad.geometry.exposure import glimpse
-from sunclad.geometry.flat_sheets import is_wall
+from sunclad.geometry.envelope.exposure import glimpse
+from sunclad.geometry.envelope.flat_sheets import is_wall
 from sunclad.geometry.groups import distinct_rows, grouped, linked, sums
 from sunclad.geometry.rays import Obstacles
 from sunclad.geometry.triangles import normals_and_areas, scattered

@@ -8,8 +8,15 @@ from scipy.ndimage import median_filter
 from scipy.spatial import KDTree
 from shapely import Geometry, Polygon
 
-from sunclad.geometry.exposure import SKIN_M, Backing, backing, glimpse, outdoors, sunniness
-from sunclad.geometry.flat_sheets import Sheet, is_wall
+from sunclad.geometry.envelope.exposure import (
+    SKIN_M,
+    Backing,
+    backing,
+    glimpse,
+    outdoors,
+    sunniness,
+)
+from sunclad.geometry.envelope.flat_sheets import Sheet, is_wall
 from sunclad.geometry.ground import above_ground, ground_line
 from sunclad.geometry.planes import GRID_M, Plane, merge
 from sunclad.geometry.raster import shape_of_cells

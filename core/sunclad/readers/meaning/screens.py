@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from sunclad.geometry.bays import probes
-from sunclad.geometry.flat_sheets import is_wider
+from sunclad.geometry.envelope.bays import probes
+from sunclad.geometry.envelope.flat_sheets import is_wider
 from sunclad.geometry.rays import Obstacles
 from sunclad.geometry.triangles import joined, triangulate
 from sunclad.geometry.volumes import pieces_of
 from sunclad.model.arrays import Integers
 from sunclad.model.scene import Scene, Surface
+from sunclad.readers.meaning.roles import Verdict
 from sunclad.readers.names import listed
-from sunclad.readers.roles import Verdict
 
 _WORTH_A_NOTE_M = 0.9
 """A narrower screen could carry no panel anyway."""

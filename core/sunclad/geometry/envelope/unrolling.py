@@ -7,8 +7,8 @@ from scipy import sparse
 from scipy.interpolate import RectBivariateSpline
 from scipy.sparse.linalg import splu
 
+from sunclad.geometry.envelope.patches import Patch
 from sunclad.geometry.groups import linked
-from sunclad.geometry.patches import Patch
 from sunclad.model.arrays import Flags, Floats, unit
 from sunclad.model.bend import Bend
 

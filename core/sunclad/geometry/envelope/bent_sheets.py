@@ -8,14 +8,14 @@ import shapely
 from scipy.spatial import KDTree
 from shapely import Polygon
 
-from sunclad.geometry.facets import BAND_M, Planes
-from sunclad.geometry.flat_sheets import Sheet, holes_in, is_wider
-from sunclad.geometry.patches import Patch, Spots, find_patches, outer_spots
+from sunclad.geometry.envelope.facets import BAND_M, Planes
+from sunclad.geometry.envelope.flat_sheets import Sheet, holes_in, is_wider
+from sunclad.geometry.envelope.patches import Patch, Spots, find_patches, outer_spots
+from sunclad.geometry.envelope.unrolling import BEYOND_M, Seam, seam_of, unrolled
 from sunclad.geometry.planes import merge
 from sunclad.geometry.raster import traced
 from sunclad.geometry.rays import Obstacles
 from sunclad.geometry.triangles import normals_and_areas, plane_axes
-from sunclad.geometry.unrolling import BEYOND_M, Seam, seam_of, unrolled
 from sunclad.model.arrays import Flags, Floats, Integers, unit
 from sunclad.model.scene import Scene, Surface
 

@@ -15,8 +15,8 @@ from sunclad.model.arrays import Flags, Floats, Integers
 from sunclad.model.errors import InputError
 from sunclad.model.scene import Candidate, Frame, Role
 from sunclad.readers.cityjson import CITY_SUFFIXES
+from sunclad.readers.meaning.roles import Verdict
 from sunclad.readers.names import folded, hint_of, listed, on_layer
-from sunclad.readers.roles import Verdict
 from sunclad.study.schema import Building
 
 OWN_ROLES: tuple[Role, ...] = ("building", "window", "fixture")
