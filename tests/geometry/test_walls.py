@@ -196,3 +196,8 @@ def test_a_door_behind_an_uncut_wall_is_no_window():
     cupboard = south_windows((-8,), (0,), width=1, height=2, y=-9.5)
     [facade] = south(Scene(joined([walls, roof]), joined([glass, cupboard])))
     assert facade.openings.area == pytest.approx(15)
+
+
+def test_a_very_fine_mesh_is_one_facade():
+    triangles = buildings.tower("twisted oval", 500, 300, radius_m=6, height_m=18)
+    assert [facade.id for facade in with_surfaces(Scene(triangles)).facades] == ["curved-1"]

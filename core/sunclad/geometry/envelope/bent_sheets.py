@@ -12,6 +12,7 @@ from sunclad.geometry.envelope.facets import BAND_M, Planes
 from sunclad.geometry.envelope.flat_sheets import Sheet, holes_in, is_wider
 from sunclad.geometry.envelope.patches import Patch, Spots, find_patches, outer_spots
 from sunclad.geometry.envelope.unrolling import BEYOND_M, Seam, seam_of, unrolled
+from sunclad.geometry.groups import distinct_rows
 from sunclad.geometry.planes import merge
 from sunclad.geometry.raster import traced
 from sunclad.geometry.rays import Obstacles
@@ -72,7 +73,7 @@ def bent_sheets(
         tracer = _Tracer(drafts, is_facet, own, Obstacles(scene.windows))
         sides = {draft: side for draft in drafts if (side := tracer.side(draft))}
         sheets += _paired(sides)
-        taken = _taken(spots, sides, labels)
+        taken = _taken(spots, sides, planes, cell_m)
         used = np.union1d(used, labels[taken & (labels >= 0)])
         is_facet &= ~taken
     return sheets, used
@@ -177,7 +178,7 @@ def _paired(sides: Mapping[_Draft, Surface]) -> list[Sheet]:
     return sheets
 
 
-def _taken(spots: Spots, sides: Mapping[_Draft, Surface], labels: Integers) -> Flags:
+def _taken(spots: Spots, sides: Mapping[_Draft, Surface], planes: Planes, cell_m: float) -> Flags:
     """Say which triangles lie in some walls. A plane goes as most of its points go."""
     is_in = np.zeros(len(spots.points), bool)
     for draft, side in sides.items():
@@ -188,7 +189,10 @@ def _taken(spots: Spots, sides: Mapping[_Draft, Surface], labels: Integers) -> F
         outline = side.outline.buffer(_RIB_M / 2, join_style="mitre")
         close = abs(depth_m - np.mean(draft.depths_m)) < np.ptp(draft.depths_m) + 0.1
         is_in[rows] = close & shapely.contains_xy(outline, u, v)
-    # A triangle with no plane is a group by itself.
-    groups = np.where(labels < 0, labels.max() + 1 + np.arange(len(labels)), labels)
-    votes = np.bincount(groups[spots.owners], 2.0 * is_in - 1, groups.max() + 1)
-    return np.asarray(votes[groups] > 0)
+    # Triangles with no plane may be too small to have a point, and go by their neighbourhood.
+    labels, loose = planes.labels, np.flatnonzero(planes.labels < 0)
+    places = np.vstack([spots.points, planes.triangles[loose].mean(axis=1)])
+    cells, ayes = distinct_rows(np.floor(places / (2 * cell_m)))[1], 2.0 * is_in - 1
+    votes = np.bincount(labels[spots.owners] + 1, ayes, labels.max() + 2)[labels + 1]
+    votes[loose] = np.bincount(cells[: len(ayes)], ayes, len(places))[cells[len(ayes) :]]
+    return np.asarray(votes > 0)
