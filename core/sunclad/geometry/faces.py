@@ -5,10 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 from shapely import Polygon
 
+from sunclad.geometry.groups import linked, welded
 from sunclad.geometry.triangles import normals_and_areas, plane_axes, polygons_of
 from sunclad.model.arrays import Floats, Integers
 
@@ -39,8 +38,7 @@ def flat_faces(triangles: Floats, owners: Integers) -> list[Face]:
     ``owners`` is the number of the file's face that each triangle is part of. A thin solid counts
     once, as the plane through its middle.
     """
-    cells = np.round(triangles.reshape(-1, 3) / _WELD_M + 0.13).astype(np.int64)
-    corners = np.unique(cells, axis=0, return_inverse=True)[1].reshape(-1, 3)
+    corners = welded(triangles, _WELD_M).reshape(-1, 3)
     neighbours = _neighbours(corners)
     owners = _with_triangles_joined(triangles, corners, owners, neighbours)
     order = np.argsort(owners, kind="stable")
@@ -89,8 +87,7 @@ def _with_triangles_joined(
 
 def _fans(triangles: Floats, corners: Integers, joins: Integers) -> list[Integers]:
     """Find the patches of three or more triangles that are one convex polygon, cut up."""
-    links = coo_array((np.ones(len(joins)), joins[:, :2].T), shape=(len(triangles),) * 2)
-    patch, found = connected_components(links, directed=False)[1], list[Integers]()
+    patch, found = linked(len(triangles), joins[:, :2]), list[Integers]()
     for number in np.flatnonzero(np.bincount(patch) > 2):
         rows = np.flatnonzero(patch == number)
         if len(np.unique(corners[rows])) == len(rows) + 2:

@@ -3,27 +3,18 @@
 import json
 import re
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
-from sunclad.model.scene import Role
+from sunclad.readers.meaning.roles import ROLE_KEYS
 from sunclad.study.schema import Building, Context
 
-
-class RoleKey(NamedTuple):
-    """The key of the study that gives a part some role."""
-
-    label: str
-    table: str
-    key: str
-
-
-ROLE_KEYS: Mapping[Role, RoleKey] = {
-    "building": RoleKey("Clad it", "building", "pv_layers"),
-    "window": RoleKey("Window", "building", "window_layers"),
-    "fixture": RoleKey("No panels", "building", "fixture_layers"),
-    "context": RoleKey("Context", "context", "layers"),
-    "ground": RoleKey("Ground", "context", "ground_layers"),
-    "tree": RoleKey("Tree", "context", "tree_layers"),
+_LABELS: Mapping[str, str] = {
+    "building": "Clad it",
+    "window": "Window",
+    "fixture": "No panels",
+    "context": "Context",
+    "ground": "Ground",
+    "tree": "Tree",
 }
 
 
@@ -36,10 +27,9 @@ def toml_text(text: str) -> str:
 
 def keys_data(building: Building, context: Context) -> dict[str, Any]:
     """Return each key with the names that it holds, which a new line must keep."""
-    tables = {"building": building, "context": context}
-    keys = [*ROLE_KEYS.items(), ("facades", RoleKey("", "building", "facades"))]
-    return {
-        role: each._asdict()
-        | {"names": list(map(toml_text, getattr(tables[each.table], each.key) or ()))}
-        for role, each in keys
-    }
+    tables, found = {"building": building, "context": context}, {}
+    for role, path in [*ROLE_KEYS.items(), ("facades", "building.facades")]:
+        table, key = path.split(".")
+        names = list(map(toml_text, getattr(tables[table], key) or ()))
+        found[role] = {"label": _LABELS.get(role, ""), "table": table, "key": key, "names": names}
+    return found

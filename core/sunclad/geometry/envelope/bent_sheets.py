@@ -25,6 +25,8 @@ WINDOW_DEPTH_M = (-0.6, 0.3)
 _CELLS_M = (0.5, 1.25)
 """The second finds folds that are too deep for the first."""
 _MOST_CELLS = 80_000
+_REACH = 5
+"""In cells: how far a wall may run on past its smooth part."""
 _RIB_M = 0.3
 _FLAT_M = 0.04
 """A wall is flat if a plane fits its faces no worse than this beside the smooth wall."""
@@ -137,20 +139,14 @@ class _Tracer:
         slack_m = 0.1 + (most_m - least_m) / 2
         start_m = most_m + slack_m
         distance_m, hit = self._own.first_hit(on_wall + start_m * outwards, -outwards)
-        depth_m = start_m - distance_m
-        is_facet = self._is_facet[hit] & (depth_m > least_m - slack_m)
-        # The wall between ribs may be a plane of its own.
-        is_between = (depth_m < most_m - 2 * _FLAT_M) & (depth_m > least_m - _RIB_M)
-        kinds = _WALL * (is_facet | is_between)
+        kinds = _WALL * (self._is_facet[hit] & (start_m - distance_m > least_m - slack_m))
         behind_m, before_m = WINDOW_DEPTH_M
         distance_m = self._glass.first_hit(on_wall + before_m * outwards, -outwards)[0]
         kinds[distance_m < before_m - behind_m] = _GLASS
 
         rows = np.flatnonzero(kinds)
         apart_m, nearest = cells.query(uv[rows])
-        is_mine = (kinds[rows] == _GLASS) | (
-            apart_m < np.where(is_facet[rows], 5, 1) * draft.patch.cell_m
-        )
+        is_mine = (kinds[rows] == _GLASS) | (apart_m < _REACH * draft.patch.cell_m)
         if draft.seam:
             is_mine &= ~draft.seam.parts(on_wall[rows], draft.patch.points[nearest])
         edge = np.flatnonzero(is_mine & (apart_m > draft.patch.cell_m / 2))
@@ -182,7 +178,7 @@ def _taken(spots: Spots, sides: Mapping[_Draft, Surface], planes: Planes, cell_m
     """Say which triangles lie in some walls. A plane goes as most of its points go."""
     is_in = np.zeros(len(spots.points), bool)
     for draft, side in sides.items():
-        reach_m = 5 * draft.patch.cell_m
+        reach_m = _REACH * draft.patch.cell_m
         near = KDTree(draft.patch.points).query(spots.points, distance_upper_bound=reach_m)[0]
         rows = np.flatnonzero(np.isfinite(near) & ~is_in)
         u, v, depth_m = side.to_plane(spots.points[rows]).T

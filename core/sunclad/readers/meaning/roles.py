@@ -28,7 +28,7 @@ _IN_WORDS: Mapping[Role, str] = {
     "ground": "the ground",
     "tree": "a tree",
 }
-_KEYS: Mapping[Role, str] = {
+ROLE_KEYS: Mapping[Role, str] = {
     "building": "building.pv_layers",
     "window": "building.window_layers",
     "fixture": "building.fixture_layers",
@@ -80,12 +80,12 @@ class Verdict:
 
 def whole_layer(name: str) -> str:
     """Return a name without the sublayers that Sunclad made."""
-    return re.sub(rf"(::{PIECE}({'|'.join(_KEYS)}))+$", "", name)
+    return re.sub(rf"(::{PIECE}({'|'.join(ROLE_KEYS)}))+$", "", name)
 
 
 def named_layers(building: Building, context: Context) -> Named:
     sections = {"building": building, "context": context}
-    paths = (key.split(".") for key in (_MAIN_KEY, *_KEYS.values()))
+    paths = (key.split(".") for key in (_MAIN_KEY, *ROLE_KEYS.values()))
     return {f"{section}.{key}": getattr(sections[section], key) for section, key in paths}
 
 
@@ -104,11 +104,11 @@ def require_layers(path: Path, own: Sequence[Part], others: Sequence[Part], name
 def first_verdicts(parts: Sequence[Part], named: Named) -> list[Verdict]:
     """Give each part the role that the strongest evidence tells, short of its shape."""
     # An empty list says that the model has none of a kind.
-    absent = {role for role, key in _KEYS.items() if named[key] is not None and not named[key]}
+    absent = {role for role, key in ROLE_KEYS.items() if named[key] is not None and not named[key]}
     guesses = [_guess(part, absent) for part in parts]
     has_walls = {
         layer: any(g.role == "building" and _depth(g.part, layer) for g in guesses)
-        for key in (_MAIN_KEY, _KEYS["building"])
+        for key in (_MAIN_KEY, ROLE_KEYS["building"])
         for layer in named[key] or ()
     }
     verdicts = []
@@ -133,7 +133,7 @@ def as_named(guess: Verdict, named: Named, has_walls: Mapping[str, bool]) -> Ver
     if not matches:
         return guess
     depth, _, key, layer = max(matches)
-    role: Role = next((role for role, own in _KEYS.items() if own == key), "building")
+    role: Role = next((role for role, own in ROLE_KEYS.items() if own == key), "building")
     is_exact = depth >= len(folded(part.name))
     # A layer of walls keeps its glass, and the railings on its sublayers.
     is_kept = guess.role == "window" and (guess.source != "name" or not is_exact)
@@ -191,7 +191,7 @@ def guesses_in_words(path: Path, verdicts: Sequence[Verdict]) -> list[str]:
             found.setdefault((verdict.role, source), []).append(name)
     notes = [
         f"{path.name}: took {listed(names, 3)} as {role}, by {source}. If that is wrong, "
-        + _CURES.get(role, f"name it in {_KEYS['building']}.")
+        + _CURES.get(role, f"name it in {ROLE_KEYS['building']}.")
         for (role, source), names in found.items()
     ]
     materials = [v.part.material for v in verdicts if v.role == "building" and v.source != "file"]
