@@ -69,3 +69,20 @@ def test_the_energy_model_has_the_floors_walls_and_windows_of_the_tower(tower, w
     assert model.floor_area == pytest.approx(4 * np.pi * 81, rel=0.03)
     assert model.exterior_wall_area == pytest.approx(2 * np.pi * 9 * 14, rel=0.03)
     assert model.exterior_aperture_area == pytest.approx(18 * 2 * 2 * np.pi * 9 / 48, rel=0.08)
+
+
+def test_shades_say_that_they_need_a_flat_wall(tower):
+    with pytest.raises(sunclad.InputError, match=r"only flat façades.*'curved-1'"):
+        sunclad.shades(tower())
+
+
+def test_racks_on_a_curve_get_the_light_that_radiance_finds(tower):
+    fast, radiance = (
+        [
+            p.poa_kwh_m2
+            for p in sunclad.evaluate(tower(["south"]), engine=e, tilt=40, gap_v=2).panels
+        ]
+        for e in ("fast", "radiance")
+    )
+    assert len(fast) > 10
+    assert fast == pytest.approx(radiance, rel=0.03)

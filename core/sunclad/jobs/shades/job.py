@@ -80,6 +80,12 @@ def _glazed_facades(site: Site) -> tuple[list[Sunshades], list[str]]:
     study, facades = site.study, site.scene.facades
     names = named_facades(study, facades)
     glazed = [each for f in facades if not f.bend and len(each := place_sunshades(f, study.shades))]
+    bent = listed(facade.id for facade in facades if facade.bend and facade.openings.area)
+    if bent and not glazed:
+        raise InputError(
+            f"{_name(study)}: only flat façades get shades, and all its windows are in {bent}. "
+            "Draw the shades yourself, and run 'sunclad simulate'."
+        )
     if not glazed:
         raise InputError(
             f"{_name(study)}: the building has no windows, so there is nothing to shade. Model "
@@ -93,8 +99,8 @@ def _glazed_facades(site: Site) -> tuple[list[Sunshades], list[str]]:
         )
     found = {name for each in selected for name in (each.surface.id, each.surface.side)}
     warnings = [f"'{name}' has no windows to shade." for name in names if name not in found]
-    if bent := [facade.id for facade in facades if facade.bend and facade.openings.area]:
-        warnings.append(f"Only flat façades get shades, which leaves out {listed(bent)}.")
+    if bent:
+        warnings.append(f"Only flat façades get shades, which leaves out {bent}.")
     return selected, warnings
 
 
