@@ -12,7 +12,8 @@ from sunclad.geometry.surfaces import with_surfaces
 from sunclad.geometry.triangles import from_quads
 from sunclad.jobs.model_facts import describe_model
 from sunclad.model.scene import Evidence, Part, Role, Scene
-from sunclad.study.schema import Building, Context, Placing
+from sunclad.study.placing import Placing
+from sunclad.study.schema import Building, Context
 from sunclad.writers.model_page import Inspection, write_model_page
 
 _SCATTERED: tuple[tuple[Role, int, float, list[int], list[int]], ...] = (

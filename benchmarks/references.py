@@ -22,7 +22,7 @@ from sunclad.pv.power import convert
 from sunclad.solar.climate import make_climate
 from sunclad.solar.masks import unshaded
 from sunclad.solar.sky import make_sky
-from sunclad.study.schema import Losses
+from sunclad.study.electrics import Losses
 
 HOLZKIRCHEN = scenes.DATA / "measured" / "holzkirchen_2013_vertical_10min.csv"
 WALLS = {"north": 0, "east": 90, "south": 180, "west": 270}

@@ -18,7 +18,7 @@ from sunclad.metrics.market import Market
 from sunclad.metrics.scenarios import draw_scenarios
 from sunclad.metrics.storage import dispatch
 from sunclad.metrics.totals import totals
-from sunclad.study.schema import Carbon, Prices
+from sunclad.study.prices import Carbon, Prices
 from sunclad.study.size import Battery, Size
 
 YEARS, KWP, COST = 25, 10.0, 15_000.0

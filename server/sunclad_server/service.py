@@ -7,7 +7,7 @@ from typing import Any
 
 import sunclad
 from sunclad.jobs.facades.evaluate import Prepared, checked_layout, prepare, score_design
-from sunclad.jobs.operations import LAYOUT, OPERATIONS
+from sunclad.jobs.operations import LAYOUT, OPERATIONS, PATTERN
 from sunclad.jobs.overrides import overridden
 from sunclad.model.errors import InputError, SuncladError
 from sunclad.model.extras import require_extra
@@ -136,7 +136,7 @@ class Service:
 
 def _layouts(study: Study, task: Task) -> tuple[Layout, dict[str, Layout] | None]:
     """Return the layout for all sides, and those of the task's design if it has one."""
-    layout = {o.name: task.options[o.name] for o in LAYOUT if o.name in task.options}
+    layout = {o.name: task.options[o.name] for o in (*LAYOUT, *PATTERN) if o.name in task.options}
     design = task.options.get("design")
     if design is None:
         return checked_layout(study, layout), None

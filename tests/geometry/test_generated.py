@@ -14,7 +14,8 @@ from sunclad.layout.wall import prepare_walls
 from sunclad.model.panels import Layout
 from sunclad.readers.formats import read_model
 from sunclad.readers.models import build_scene
-from sunclad.study.schema import Building, Context, Placing
+from sunclad.study.placing import Placing
+from sunclad.study.schema import Building, Context
 from tests.helpers import turned, write_obj
 
 SHAPES = [shape for shape in buildings.PLANS if shape != "folded"]

@@ -12,7 +12,7 @@ from sunclad.layout.grid import place_grid
 from sunclad.layout.wall import prepare_walls
 from sunclad.model.panels import Layout
 from sunclad.model.scene import Evidence, Scene
-from sunclad.study.schema import Placing
+from sunclad.study.placing import Placing
 
 HALL = box(0, 0, 20, 12, 12)
 PLAIN = (19.8 + 0.02) // 1.742 * ((11.4 + 0.02) // 1.154)

@@ -10,7 +10,7 @@ from sunclad.metrics.hardware import Hardware
 from sunclad.metrics.market import Market
 from sunclad.metrics.npv_estimate import NpvEstimate
 from sunclad.metrics.scenarios import draw_scenarios
-from sunclad.study.schema import Carbon, Prices
+from sunclad.study.prices import Carbon, Prices
 from sunclad.study.size import Battery, Size
 
 HOURS = np.arange(8760)

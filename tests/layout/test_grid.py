@@ -11,7 +11,7 @@ from sunclad.layout.grid import place_grid
 from sunclad.layout.wall import prepare_walls
 from sunclad.model.panels import Layout
 from sunclad.model.scene import Scene, tilt_and_azimuth
-from sunclad.study.schema import Placing
+from sunclad.study.placing import Placing
 
 SIZE = (2.108, 1.048)
 

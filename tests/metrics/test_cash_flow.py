@@ -17,7 +17,7 @@ from sunclad.metrics.npv_estimate import NpvEstimate
 from sunclad.metrics.scenarios import draw_scenarios
 from sunclad.metrics.totals import totals
 from sunclad.study.load import make_study
-from sunclad.study.schema import Carbon, Prices
+from sunclad.study.prices import Carbon, Prices
 from sunclad.study.size import Battery, Size
 
 LOVATI = make_study({"preset": "lovati2019", "site": {"weather": "unread.epw"}})

@@ -6,7 +6,7 @@ from sunclad.metrics.hardware import Hardware
 from sunclad.metrics.market import Market
 from sunclad.metrics.storage import Cases, annual_flows, dispatch, marginal_worth
 from sunclad.metrics.totals import totals
-from sunclad.study.schema import Carbon, Prices
+from sunclad.study.prices import Carbon, Prices
 from sunclad.study.size import Battery
 
 

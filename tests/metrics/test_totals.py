@@ -9,7 +9,7 @@ from sunclad.model.module import Module
 from sunclad.model.panels import Panels
 from sunclad.model.system import Array
 from sunclad.study.load import make_study
-from sunclad.study.schema import Carbon, Prices
+from sunclad.study.prices import Carbon, Prices
 
 
 def modules(count, module, *how, **more):
@@ -30,7 +30,7 @@ def test_the_figures_of_bakmohammadi_2023(panels, energy_kwh, payback_years, ghg
     study = make_study({"preset": "bakmohammadi2023", "site": {"weather": "unread.epw"}})
     buy, sell = np.full(2, study.prices.buy), np.full(2, study.prices.sell)
     market = Market(np.array([1e4, 1e6]), buy, sell, study.prices, study.carbon)
-    bought = hardware(modules(panels, study.module), study)
+    bought = hardware([modules(panels, study.module)], study)
     found = totals(cash_flow(bought, np.full(2, energy_kwh / 2), market))
     # The thesis gives whole years, and cuts the carbon rate off after two decimals.
     assert found["payback_years"] == pytest.approx(payback_years, abs=0.9)
@@ -81,7 +81,7 @@ def test_no_yield_gives_none_and_never_nan():
 def test_only_cladding_earns_the_credit():
     settings = {"site": {"weather": "unread.epw"}, "prices": {"cladding_credit_per_m2": 100}}
     study, module = make_study(settings), Module(length_m=2, width_m=1)
-    assert hardware(modules(3, module), study).cladding_credit == 0
-    assert hardware(modules(3, module, "flush"), study).cladding_credit == 600
-    on_roof = hardware(modules(3, module, "flush", on_roof=True), study)
+    assert hardware([modules(3, module)], study).cladding_credit == 0
+    assert hardware([modules(3, module, "flush")], study).cladding_credit == 600
+    on_roof = hardware([modules(3, module, "flush", on_roof=True)], study)
     assert (on_roof.cost, on_roof.cladding_credit) == (6 * 250, 0)

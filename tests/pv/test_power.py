@@ -12,8 +12,8 @@ from sunclad.pv.power import convert
 from sunclad.solar.climate import make_climate
 from sunclad.solar.masks import unshaded
 from sunclad.solar.sky import make_sky
+from sunclad.study.electrics import Losses
 from sunclad.study.load import make_study
-from sunclad.study.schema import Losses
 from tests.helpers import real
 
 

@@ -48,7 +48,7 @@ def test_a_line_that_is_not_toml_is_quoted(tmp_path):
         (SITE | {"search": {"modules": [{"power": 1}]}}, "Did you mean 'power_w'"),
         (SITE | {"preset": "bakmohamadi"}, "Did you mean 'bakmohammadi2023'"),
         (SITE | {"demand": {"time_zone": "Europe/Berln"}}, "Did you mean 'Europe/Berlin'"),
-        (SITE | {"version": 2}, "Upgrade Sunclad"),
+        (SITE | {"version": 3}, "Upgrade Sunclad"),
     ],
 )
 def test_faults_name_the_key_and_the_cure(settings, message):

@@ -9,7 +9,8 @@ from sunclad.layout.wall import has_room, installable
 from sunclad.model.scene import METRES_PER_UNIT, Candidate, Frame, Scene
 from sunclad.readers.formats import read_model
 from sunclad.readers.models import Purpose, build_scene
-from sunclad.study.schema import Building, Context, Placing
+from sunclad.study.placing import Placing
+from sunclad.study.schema import Building, Context
 from sunclad.writers.model_page import Inspection
 
 

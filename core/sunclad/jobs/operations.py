@@ -52,6 +52,17 @@ LAYOUT = (
     Option("mounting", str, "Off the wall, or as its cladding.", "rack", ("rack", "flush")),
     Option("module", str, "The name of one of the study's modules. Default: its main one."),
 )
+PATTERN = (
+    Option(
+        "pattern",
+        str,
+        "One grid, rows fitted to the windows, or flush modules made to measure.",
+        "grid",
+        ("grid", "fitted", "tailored"),
+    ),
+    Option("max_panels", int, "Keeps only so many of each side's best panels."),
+)
+"""Part of a layout too. They come last, so that saved components keep the order of their inputs."""
 
 OPERATIONS: Mapping[str, Operation] = {
     operation.name: operation
@@ -64,6 +75,7 @@ OPERATIONS: Mapping[str, Operation] = {
                 Option("design", dict, "A design from an earlier front, in place of a layout."),
                 ENGINE,
                 WORKERS,
+                *PATTERN,
             ),
         ),
         Operation(

@@ -17,7 +17,7 @@ from sunclad.geometry.rays import Obstacles, Shelves
 from sunclad.geometry.triangles import joined, overlaps_box, polygons_of
 from sunclad.model.arrays import Floats
 from sunclad.model.scene import Scene, Surface, no_triangles
-from sunclad.study.schema import Placing
+from sunclad.study.placing import Placing
 
 TOLERANCE_M = 0.001
 """A panel that fits exactly does fit."""

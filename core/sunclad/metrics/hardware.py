@@ -1,8 +1,9 @@
 """What is bought: its size, cost and embodied carbon."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from sunclad.model.scene import Surface
 from sunclad.model.system import Array
 from sunclad.study.schema import Study
 
@@ -19,7 +20,11 @@ class Hardware:
     embodied_kg: float = 0.0
 
 
-def hardware(array: Array, study: Study) -> Hardware:
+def hardware(arrays: Sequence[Array], study: Study, facades: Sequence[Surface] = ()) -> Hardware:
+    return combined(_of_array(array, study) for array in arrays)
+
+
+def _of_array(array: Array, study: Study) -> Hardware:
     prices, carbon = study.prices, study.carbon
     area_m2, kwp = array.area_m2, array.kwp
     if prices.cost_per_w is not None:

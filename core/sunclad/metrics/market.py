@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from sunclad.metrics.scenarios import Scenarios, steady_scenario
 from sunclad.model.arrays import Floats
-from sunclad.study.schema import Carbon, Prices
+from sunclad.study.prices import Carbon, Prices
 from sunclad.study.size import Battery
 
 

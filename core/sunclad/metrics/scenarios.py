@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sunclad.model.arrays import Floats
-from sunclad.study.schema import Prices
+from sunclad.study.prices import Prices
 from sunclad.study.size import Size
 
 _LEAST = 1e-3

@@ -12,13 +12,14 @@ from sunclad.model.samples import LIFT_M, SAMPLES, samples_within
 from sunclad.model.scene import Surface
 
 Mounting = Literal["rack", "flush"]
+Pattern = Literal["grid", "fitted", "tailored"]
 CORNERS = np.array([[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]])
 """Shares of a panel's length and width about its centre, anticlockwise seen from the front."""
 
 
 @dataclass(frozen=True)
 class Layout:
-    """The parameters of one grid of panels. Angles are in degrees, gaps in metres."""
+    """The parameters of the panels on one side. Angles are in degrees, gaps in metres."""
 
     tilt: float = 90.0
     """From horizontal: 0 lies flat, 90 is upright."""
@@ -38,6 +39,10 @@ class Layout:
     """Flush panels lie parallel to the wall as its cladding, whatever the tilt and pan."""
     module: str | None = None
     """The name of one of the study's modules; None for its main one."""
+    pattern: Pattern = "grid"
+    """One grid from the wall's top left; rows fitted to its windows; or modules made to measure."""
+    max_panels: int | None = None
+    """Only so many of the side's best panels stay."""
 
 
 Design = Mapping[str, Layout]
@@ -138,3 +143,18 @@ class Panels:
         outlines = {new: self.outlines[old] for new, old in renumbered if old in self.outlines}
         parts = self.centres[rows], self.axes[rows], self.sizes_m[rows]
         return Panels(self.surface_id, *parts, lattice, outlines)
+
+
+def joined_panels(groups: Sequence[Panels]) -> Panels:
+    """Return several groups on one surface as one."""
+    if len(groups) == 1:
+        return groups[0]
+    firsts = np.cumsum([0, *map(len, groups)]).tolist()
+    outlines = {
+        first + row: outline
+        for first, panels in zip(firsts, groups, strict=False)
+        for row, outline in panels.outlines.items()
+    }
+    parts = zip(*((each.centres, each.axes, each.sizes_m) for each in groups), strict=True)
+    centres, axes, sizes_m = map(np.concatenate, parts)
+    return Panels(groups[0].surface_id, centres, axes, sizes_m, None, outlines)

@@ -1,10 +1,16 @@
 """What every job proposes: arrays of panels, and a battery."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Literal
 
-from sunclad.model.arrays import Flags
+import numpy as np
+
+from sunclad.model.arrays import Flags, Floats
 from sunclad.model.module import Module
-from sunclad.model.panels import Mounting, Panels
+from sunclad.model.panels import Mounting, Panels, joined_panels
+
+Wiring = Literal["optimisers", "strings"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,6 +23,10 @@ class Array:
     on_roof: bool = False
     tracks_to_tilt: float | None = None
     """If the panels turn about their upper edge to follow the sun's height: their steepest tilt."""
+    cell_areas_m2: Floats | None = None
+    """(n,) of modules made to measure: the area of a standard one with as many whole cells."""
+    inactive: Panels | None = None
+    """Panels of the same look among them, which make no electricity."""
 
     def __len__(self) -> int:
         return len(self.panels)
@@ -26,12 +36,41 @@ class Array:
         return float(self.panels.areas_m2.sum())
 
     @property
+    def rated_areas_m2(self) -> Floats:
+        """(n,) the areas to which the panels' power is in proportion."""
+        return self.panels.areas_m2 if self.cell_areas_m2 is None else self.cell_areas_m2
+
+    @property
     def kwp(self) -> float:
-        """Power, cost and carbon are the module's, in proportion to the panels' area."""
-        return round(self.area_m2 / self.module.area_m2, 9) * self.module.power_w / 1000
+        modules = round(float(self.rated_areas_m2.sum()) / self.module.area_m2, 9)
+        return modules * self.module.power_w / 1000
 
     def subset(self, keep: Flags) -> "Array":
-        return replace(self, panels=self.panels.subset(keep))
+        """Return some of the panels. In made-to-measure cladding the rest become inactive."""
+        if self.cell_areas_m2 is None:
+            return replace(self, panels=self.panels.subset(keep))
+        inactive = joined_panels([*filter(None, [self.inactive]), self.panels.subset(~keep)])
+        kept = self.panels.subset(keep)
+        return replace(self, panels=kept, cell_areas_m2=self.cell_areas_m2[keep], inactive=inactive)
+
+
+def split_like(values: Flags, arrays: Sequence[Array]) -> list[Flags]:
+    """Share out one value for each panel among the arrays."""
+    return np.split(values, np.cumsum([len(array) for array in arrays])[:-1])
+
+
+def joined_arrays(pieces: Sequence[Array]) -> Array:
+    """Put like panels on one inverter, such as those in the bays of one façade."""
+    first, inactive = pieces[0], [piece.inactive for piece in pieces if piece.inactive]
+    if len(pieces) == 1:
+        return first
+    cells = None if first.cell_areas_m2 is None else [piece.rated_areas_m2 for piece in pieces]
+    return replace(
+        first,
+        panels=joined_panels([piece.panels for piece in pieces]),
+        cell_areas_m2=None if cells is None else np.concatenate(cells),
+        inactive=joined_panels(inactive) if inactive else None,
+    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,7 +16,7 @@ from sunclad.model.arrays import Floats, Integers, kernel
 from sunclad.model.irradiance import Daylight
 from sunclad.model.samples import FULL_CELL_BLOCKS, HALF_CUT_BLOCKS
 from sunclad.pv.losses import glass_transmission
-from sunclad.study.schema import Losses
+from sunclad.study.electrics import Losses
 
 # Listing each full-cell block twice lets one loop of fixed length serve both kinds.
 _HALF_CUT = tuple(HALF_CUT_BLOCKS), 1 / (1 + 6)

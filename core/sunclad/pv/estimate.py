@@ -16,7 +16,7 @@ from sunclad.model.weather import HOURS_PER_YEAR, Weather
 from sunclad.pv.diodes import Optics, beam_on_cells, optics
 from sunclad.pv.losses import diffuse_glass_transmission
 from sunclad.pv.power import ac_power_kw, add_beam, dc_power_kw, kept_shares, rated_power_kw
-from sunclad.study.schema import Losses
+from sunclad.study.electrics import Losses
 
 _LOADS = np.linspace(0, 2, 2001)
 """Of an inverter, as shares of its array's rated power. Beyond them it clips."""

@@ -7,7 +7,7 @@ import pvlib
 
 from sunclad.model.arrays import Floats
 from sunclad.model.weather import Weather
-from sunclad.study.schema import Losses
+from sunclad.study.electrics import Losses
 
 # Yearly snow loss by tilt, measured at NAIT in Edmonton; from Bakmohammadi (2023), section 3.5.2.
 _SNOW_TILTS = (14, 18, 27, 45, 53, 90)

@@ -7,7 +7,7 @@ from sunclad.model.system import Array
 from sunclad.model.weather import Weather
 from sunclad.pv.losses import diffuse_glass_transmission
 from sunclad.pv.power import STEPS, Output, ac_power_kw, dc_power_kw, kept_shares, rated_power_kw
-from sunclad.study.schema import Losses
+from sunclad.study.electrics import Losses
 
 
 def convert_matrix(array: Array, poa_w_m2: Floats, losses: Losses, weather: Weather) -> Output:

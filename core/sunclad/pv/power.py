@@ -15,7 +15,7 @@ from sunclad.model.system import Array
 from sunclad.model.weather import Weather
 from sunclad.pv.diodes import beam_on_cells, optics
 from sunclad.pv.losses import diffuse_glass_transmission, snow_loss, system_loss
-from sunclad.study.schema import Losses
+from sunclad.study.electrics import Losses
 
 STEPS = ("shade", "incidence_angle", "partial_shade", "temperature", "system", "snow", "inverter")
 _PANELS_AT_ONCE = 16
@@ -79,7 +79,7 @@ def convert(
 def rated_power_kw(array: Array) -> Floats:
     """Return each panel's power under 1,000 W/m² at 25 °C."""
     module = array.module
-    return array.panels.areas_m2 * (module.efficiency or module.power_w / 1000 / module.area_m2)
+    return array.rated_areas_m2 * (module.efficiency or module.power_w / 1000 / module.area_m2)
 
 
 def dc_power_kw(

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from sunclad.model.result import Totals
 from sunclad.search.ranking import NEVER, Score
-from sunclad.study.schema import Search
+from sunclad.study.search import Search
 
 OBJECTIVES: Mapping[str, tuple[str, int]] = {
     "self_sufficiency": ("self_sufficiency", -1),

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sunclad.metrics.cash_flow import CashFlow, cash_flow
-from sunclad.metrics.hardware import combined, hardware
+from sunclad.metrics.hardware import hardware
 from sunclad.metrics.market import Market
 from sunclad.metrics.totals import totals
 from sunclad.model.arrays import Floats
@@ -17,7 +17,7 @@ from sunclad.model.system import Array, System
 from sunclad.model.weather import HOURS_PER_YEAR
 from sunclad.pv.power import STEPS, Output
 from sunclad.simulation.simulator import QUIETLY, Execution, Production, Simulator
-from sunclad.study.schema import Study
+from sunclad.site.load import Site
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,14 +56,14 @@ def simulate_system(
 ) -> Performance:
     """Follow the light to every panel, and the electricity to the meter, in every hour."""
     outputs = simulator.outputs(system.arrays, how)
-    return appraise(simulator.site.study, system, outputs, market, how.workers)
+    return appraise(simulator.site, system, outputs, market, how.workers)
 
 
 def appraise(
-    study: Study, system: System, outputs: Sequence[Output], market: Market, workers: int = 1
+    site: Site, system: System, outputs: Sequence[Output], market: Market, workers: int = 1
 ) -> Performance:
     """Count the money of a system whose electricity is known."""
-    bought = combined(hardware(array, study) for array in system.arrays)
+    bought = hardware(system.arrays, site.study, site.scene.facades)
     pv_kwh = sum((output.hourly_kwh for output in outputs), np.zeros(HOURS_PER_YEAR))
     cash = cash_flow(bought, pv_kwh, market, system.battery_kwh, workers)
     return Performance(system, tuple(outputs), Production(bought, pv_kwh), cash)
@@ -80,7 +80,9 @@ def _panels(frame: Frame, number: int, array: Array, output: Output) -> list[Pan
     }
     figures = np.column_stack([tilts, azimuths, output.panel_kwh_m2, output.panel_kwh]).tolist()
     kind = number, array.module.name, array.mounting, array.on_roof, array.tracks_to_tilt
-    powers_w = (panels.areas_m2 / array.module.area_m2 * array.module.power_w).round(3).tolist()
+    powers_w = (
+        (array.rated_areas_m2 / array.module.area_m2 * array.module.power_w).round(3).tolist()
+    )
     return [
         PanelResult(
             panels.surface_id,

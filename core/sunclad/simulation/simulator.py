@@ -8,13 +8,13 @@ import numpy as np
 
 from sunclad.geometry.groups import distinct_rows
 from sunclad.metrics.hardware import Hardware, combined, hardware
-from sunclad.model.arrays import Floats
+from sunclad.model.arrays import Floats, Integers
 from sunclad.model.errors import InputError, suggestion
-from sunclad.model.irradiance import Irradiance
+from sunclad.model.irradiance import Irradiance, concatenated
 from sunclad.model.panels import Panels
 from sunclad.model.progress import Progress, silent
 from sunclad.model.scene import Surface
-from sunclad.model.system import Array
+from sunclad.model.system import Array, joined_arrays
 from sunclad.model.weather import HOURS_PER_YEAR
 from sunclad.pv import power
 from sunclad.pv.estimate import Response, estimate, response
@@ -60,6 +60,15 @@ class Production:
 
     hardware: Hardware
     hourly_kwh: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """What an array delivers, by the quick path."""
+
+    array: Array
+    hourly_kwh: Floats
+    panel_kwh: Floats
 
 
 def together(parts: Sequence[Production]) -> Production:
@@ -131,24 +140,37 @@ class Simulator:
                 self._fast.field(surface, how.workers)
 
     def estimate(
-        self, array: Array, min_yield: float, how: Execution = QUIETLY
-    ) -> tuple[Array, Production]:
-        """Estimate a grid alone, less its panels that yield under a share of an unshaded twin."""
-        if not len(array):
-            return array, together([])
-        light = self.engine(how.engine).estimate(array.panels, how.workers)
-        hourly_kwh, panel_kwh = self._estimated(array, light)
-        keep = panel_kwh >= min_yield * self._twin_kwh(array) if min_yield else None
-        if keep is None or keep.all():
-            return array, Production(hardware(array, self.site.study), hourly_kwh)
-        return self.estimate(array.subset(keep), 0, how)
+        self, pieces: Sequence[Array], how: Execution = QUIETLY, *, thorough: bool = False
+    ) -> Estimate:
+        """Estimate the pieces of one array, none empty, each as if the others were not there.
 
-    def without_weak(self, array: Array, min_yield: float, how: Execution = QUIETLY) -> Array:
-        """Drop the panels that ``estimate`` would. Those of a bent wall are each traced for it."""
-        if array.panels.lattice is not None:
-            return self.estimate(array, min_yield, how)[0]
-        [light] = self.engine(how.engine).irradiance([array.panels], how.workers)
-        return array.subset(self._estimated(array, light)[1] >= min_yield * self._twin_kwh(array))
+        If ``thorough``, no panel takes another's light for its own.
+        """
+        engine, array = self.engine(how.engine), joined_arrays(pieces)
+        lights = [
+            engine.irradiance([piece.panels], how.workers)[0]
+            if thorough and piece.panels.lattice is None
+            else engine.estimate(piece.panels, how.workers)
+            for piece in pieces
+        ]
+        light = lights[0] if len(lights) == 1 else concatenated(lights)
+        return Estimate(array, *self._estimated(array, light))
+
+    def production(self, estimates: Sequence[Estimate]) -> Production:
+        arrays, site = [each.array for each in estimates], self.site
+        hourly_kwh = sum((e.hourly_kwh for e in estimates), np.zeros(HOURS_PER_YEAR, np.float32))
+        return Production(hardware(arrays, site.study, site.scene.facades), hourly_kwh)
+
+    def unshaded_kwh(self, array: Array) -> Floats:
+        """Return each panel's yield by the estimate, with nothing around it."""
+        normals, areas_m2 = array.panels.normals, array.rated_areas_m2
+        if (normals != normals[0]).any():
+            first, like = distinct_rows(np.round(normals / _ALIKE))
+            return np.asarray(self._twins_kwh_m2(array, first)[like] * areas_m2)
+        key = (normals[0].tobytes(), array.module, array.mounting, array.on_roof)
+        if key not in self._twins:
+            self._twins[key] = self._twins_kwh_m2(array, np.zeros(1, int))
+        return self._twins[key] * areas_m2
 
     def _outputs(
         self, arrays: Sequence[Array], engine: Engine, sky: Sky, how: Execution
@@ -163,24 +185,21 @@ class Simulator:
         return outputs
 
     def _estimated(self, array: Array, light: Irradiance) -> tuple[Floats, Floats]:
-        rise = round(array.panels.normals[0, 2].item(), 9 if array.panels.lattice else 2)
-        key = (light.daylight, array.module, array.mounting, rise)
+        rise = round(array.panels.normals[0, 2].item(), 9)
+        key = (light.daylight, array.module, array.mounting, array.on_roof, rise)
         if key not in self._responses:
             self._responses[key] = response(
                 array, light.daylight, self.site.study.losses, self.site.weather
             )
         return estimate(light, self._responses[key])
 
-    def _twin_kwh(self, array: Array) -> Floats:
-        """Return each panel's yield with nothing around it; or one yield, for a flat grid."""
-        normals = array.panels.normals
-        if array.panels.lattice is None:
-            first, like = distinct_rows(np.round(normals / _ALIKE))
-            return self._estimated(array, unshaded(self.sky, normals[first]))[1][like]
-        key = (normals[0].tobytes(), array.module, array.mounting)
-        if key not in self._twins:
-            self._twins[key] = self._estimated(array, unshaded(self.sky, normals[:1]))[1]
-        return self._twins[key]
+    def _twins_kwh_m2(self, array: Array, rows: Integers) -> Floats:
+        """Return the yield of standard modules that face as some of an array's panels do."""
+        module, panels = array.module, array.panels
+        sizes_m = np.tile([module.length_m, module.width_m], (len(rows), 1))
+        standard = Panels(panels.surface_id, panels.centres[rows], panels.axes[rows], sizes_m)
+        twins = Array(standard, module, array.mounting, array.on_roof)
+        return self._estimated(twins, unshaded(self.sky, standard.normals))[1] / module.area_m2
 
 
 def _posed(array: Array, tilt: float) -> Panels:

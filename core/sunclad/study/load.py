@@ -17,7 +17,8 @@ from sunclad.model.module import Module
 from sunclad.model.text import read_text
 from sunclad.study.catalogue import cec_module
 from sunclad.study.presets import PRESETS
-from sunclad.study.schema import STUDY_VERSION, Study
+from sunclad.study.schema import Study
+from sunclad.study.versions import STUDY_VERSION
 
 _Model = typing.TypeVar("_Model", bound=BaseModel)
 
@@ -68,7 +69,7 @@ def make_study(
     settings: Mapping[str, Any], folder: str | os.PathLike[str] = ".", *, source: str = "study"
 ) -> Study:
     """Check settings shaped like a study file. Paths are relative to ``folder``."""
-    version = settings.get("version", STUDY_VERSION)
+    version = settings.get("version", 1)
     if isinstance(version, int) and version > STUDY_VERSION:
         raise InputError(
             f"{source}: version = {version} is newer than this Sunclad reads ({STUDY_VERSION}). "

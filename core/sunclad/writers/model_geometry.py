@@ -18,7 +18,7 @@ from sunclad.layout.wall import has_room, installable
 from sunclad.model.arrays import Floats, Integers
 from sunclad.model.scene import Evidence, Part, Role, Scene, Surface
 from sunclad.readers.meaning.roles import ROLE_KEYS
-from sunclad.study.schema import Placing
+from sunclad.study.placing import Placing
 from sunclad.writers.page_geometry import clearance_m, packed_mesh
 from sunclad.writers.study_lines import toml_text
 

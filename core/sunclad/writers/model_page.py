@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from sunclad.model.scene import Scene
-from sunclad.study.schema import Building, Context, Placing
+from sunclad.study.placing import Placing
+from sunclad.study.schema import Building, Context
 from sunclad.writers.model_geometry import facades_data, parts_data
 from sunclad.writers.page import Page, render
 from sunclad.writers.study_lines import keys_data

@@ -42,7 +42,8 @@ from sunclad.simulation.performance import Performance, simulate_system
 from sunclad.simulation.score import parameters
 from sunclad.simulation.simulator import QUIETLY, Production, Simulator, together
 from sunclad.site.load import Site, load_demand
-from sunclad.study.schema import Search, Study
+from sunclad.study.schema import Study
+from sunclad.study.search import Search
 
 FORMAT = "3"
 """Raise this when an outcome's form or method changes, so that saved ones are not reused."""

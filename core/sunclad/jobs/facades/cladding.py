@@ -1,6 +1,7 @@
 """A building's façades, chosen and prepared so that any layout on them is quick to simulate."""
 
-from collections.abc import Mapping
+import itertools
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,16 +10,17 @@ import shapely
 from sunclad.geometry.envelope.bays import probes
 from sunclad.geometry.triangles import triangulate
 from sunclad.jobs.facades.choice import choose_facades, strip_middles
-from sunclad.layout.grid import place_grid
 from sunclad.layout.own_panels import without_clashes
+from sunclad.layout.patterns import place
+from sunclad.layout.rules import best_first, buildable
 from sunclad.layout.wall import Wall, has_room, installable, prepare_walls
-from sunclad.model.arrays import Floats
+from sunclad.model.arrays import Flags, Floats
 from sunclad.model.errors import InputError, suggestion
 from sunclad.model.panels import Design, Layout
 from sunclad.model.progress import Progress, silent
 from sunclad.model.scene import CURVED, Surface
-from sunclad.model.system import Array, System
-from sunclad.simulation.simulator import QUIETLY, Execution, Production, Simulator, together
+from sunclad.model.system import Array, System, joined_arrays, split_like
+from sunclad.simulation.simulator import QUIETLY, Estimate, Execution, Production, Simulator
 from sunclad.site.load import Site
 from sunclad.solar.points import Sensors, direct_light
 from sunclad.study.schema import Study
@@ -47,34 +49,74 @@ class Cladding:
         if module is None:
             hint = suggestion(str(layout.module), modules)
             raise InputError(f"The study has no module '{layout.module}'. {hint}")
-        grids = (place_grid(w, layout, module.length_m, module.width_m) for w in self.sides[side])
-        return [Array(panels, module, layout.mounting) for panels in grids if len(panels)]
+        return place(self.sides[side], layout, module)
 
     def production(self, side: str, layout: Layout, how: Execution = QUIETLY) -> Production:
         """Estimate each of a side's walls as if the others were bare."""
-        arrays, estimate = self.placed(side, layout), self.simulator.estimate
-        return together([estimate(array, layout.min_yield, how)[1] for array in arrays])
+        facades, estimate = self._by_facade(side, layout), self.simulator.estimate
+        whole = [estimate(pieces, how) for pieces in facades]
+        estimates = [
+            first if keep.all() else estimate(_some_of(pieces, keep), how)
+            for pieces, first, keep in zip(facades, whole, self._strong(whole, layout), strict=True)
+            if keep.any()
+        ]
+        return self.simulator.production(estimates)
 
     def system(self, design: Design, how: Execution = QUIETLY) -> System:
         """Return the panels that a design keeps. The estimate decides which are too weak."""
-        arrays = []
+        arrays, is_bent = list[Array](), False
         for side, layout in design.items():
             if side not in self.sides:
                 raise InputError(
                     f"The design has a layout for '{side}', which this study does not clad. "
                     f"Add it to building.facades. {suggestion(side, self.sides)}"
                 )
-            for array in self.placed(side, layout):
-                cut_off = layout.min_yield
-                arrays.append(
-                    self.simulator.without_weak(array, cut_off, how) if cut_off else array
-                )
-        arrays = [array for array in arrays if len(array)]
-        if any(array.panels.lattice is None for array in arrays):
+            facades = self._by_facade(side, layout)
+            if layout.min_yield or layout.max_panels:
+                estimates = [self.simulator.estimate(each, how, thorough=True) for each in facades]
+                facades = list(map(_some_of, facades, self._strong(estimates, layout)))
+            arrays += [joined_arrays(pieces) for pieces in facades if pieces]
+            is_bent |= any(wall.surface.bend for wall in self.sides[side])
+        if is_bent and arrays:
             # Only flat walls share out the air between them beforehand.
             kept = without_clashes([array.panels for array in arrays])
-            arrays = [array.subset(keep) for array, keep in zip(arrays, kept, strict=True)]
+            arrays = [a.subset(self._buildable(a, k)) for a, k in zip(arrays, kept, strict=True)]
         return System(tuple(filter(len, arrays)))
+
+    def _by_facade(self, side: str, layout: Layout) -> list[list[Array]]:
+        """Return the pieces of each façade's array, one for each bay, within the rules."""
+        groups = itertools.groupby(self.placed(side, layout), lambda each: each.panels.surface_id)
+        facades = []
+        for pieces in (list(group) for _, group in groups):
+            whole = joined_arrays(pieces)
+            facades.append(_some_of(pieces, self._buildable(whole, np.ones(len(whole), bool))))
+        return list(filter(None, facades))
+
+    def _strong(self, estimates: Sequence[Estimate], layout: Layout) -> list[Flags]:
+        """Say which panels of each façade pass the layout's cut-off and its count."""
+        arrays, least = [each.array for each in estimates], layout.min_yield
+        if not arrays or not (least or layout.max_panels):
+            return [np.ones(len(array), bool) for array in arrays]
+        kwh = np.concatenate([each.panel_kwh for each in estimates])
+        keep = np.ones(len(kwh), bool)
+        if least:
+            keep = kwh >= least * np.concatenate(list(map(self.simulator.unshaded_kwh, arrays)))
+        if layout.max_panels:
+            facade = np.repeat(np.arange(len(arrays)), list(map(len, arrays)))
+            # The lowest of equals need the least scaffold.
+            heights = np.concatenate([array.panels.centres[:, 2] for array in arrays]).round(2)
+            kwh_m2 = keep * kwh / np.concatenate([array.panels.areas_m2 for array in arrays])
+            keep &= best_first(kwh_m2, np.array([facade, heights])) < layout.max_panels
+        return list(map(self._buildable, arrays, split_like(keep, arrays)))
+
+    def _buildable(self, array: Array, keep: Flags) -> Flags:
+        return buildable(array, keep, self.site.study.layout)
+
+
+def _some_of(pieces: Sequence[Array], keep: Flags) -> list[Array]:
+    if keep.all():
+        return list(pieces)
+    return list(filter(len, map(Array.subset, pieces, split_like(keep, pieces))))
 
 
 def prepare_cladding(site: Site, progress: Progress = silent) -> Cladding:

@@ -10,8 +10,8 @@ from pydantic import Field
 from sunclad.jobs.facades.cladding import Cladding, no_room, prepare_cladding
 from sunclad.metrics.market import Market
 from sunclad.model.errors import InputError
-from sunclad.model.fields import NotNegative, Pan, Rotation, Section, Share, Tilt
-from sunclad.model.panels import Design, Layout
+from sunclad.model.fields import AnyCase, NotNegative, Pan, Rotation, Section, Share, Tilt
+from sunclad.model.panels import Design, Layout, Pattern
 from sunclad.model.progress import Progress, core_count, silent
 from sunclad.model.result import Parameters
 from sunclad.result import Result
@@ -36,6 +36,8 @@ class _CheckedLayout(Section):
     min_yield: Share | None = None
     mounting: Literal["rack", "flush"] = "rack"
     module: str | None = None
+    pattern: Annotated[Pattern, AnyCase] = "grid"
+    max_panels: Annotated[int, Field(ge=1)] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +85,7 @@ def evaluate(
 def checked_layout(study: Study, values: Mapping[str, Any]) -> Layout:
     """Check a user's parameters, and fill in those that the study decides."""
     given = checked(_CheckedLayout, values, "layout").model_dump(exclude_none=True)
+    given |= {"mounting": "flush"} if given["pattern"] == "tailored" else {}
     flush = given["mounting"] == "flush"
     if flush and (given["tilt"], given["pan"]) != (90, 0):
         raise InputError("Flush panels lie on the wall. Leave out tilt and pan, or use a rack.")

@@ -30,7 +30,8 @@ from sunclad.search.ranking import best_of, front, shortlist
 from sunclad.simulation.facade_maps import with_maps
 from sunclad.simulation.score import parameters
 from sunclad.simulation.simulator import QUIETLY, Execution
-from sunclad.study.schema import Search, Study
+from sunclad.study.schema import Study
+from sunclad.study.search import Search
 
 ALGORITHMS = ("nsga2", "exhaustive")
 _FINALISTS = (20, 100)

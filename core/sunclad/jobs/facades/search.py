@@ -22,7 +22,7 @@ from sunclad.search.objectives import score
 from sunclad.search.ranking import Score, best_of, front, shortlist
 from sunclad.simulation.performance import Performance, simulate_system
 from sunclad.simulation.simulator import Execution, Production, together
-from sunclad.study.schema import Search
+from sunclad.study.search import Search
 from sunclad.study.size import Battery
 
 Combination = tuple[tuple[str, Layout], ...]

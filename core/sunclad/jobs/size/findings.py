@@ -13,7 +13,8 @@ from sunclad.metrics.totals import totals
 from sunclad.model.result import Assumption
 from sunclad.result import Result
 from sunclad.simulation.assumptions import BATTERY_SOURCES
-from sunclad.study.schema import Prices, Study
+from sunclad.study.prices import Prices
+from sunclad.study.schema import Study
 from sunclad.writers.sections.section import with_section
 from sunclad.writers.sections.size import sizing_section
 

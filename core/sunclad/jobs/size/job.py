@@ -71,7 +71,7 @@ def size_candidates(candidates: Candidates, demand: Demand, how: Execution = QUI
         if (key := chosen.tobytes()) not in simulated:
             simulated[key] = candidates.simulate(chosen)
         arrays, outputs = simulated[key]
-        return appraise(site.study, System(arrays, battery_kwh), outputs, market, how.workers)
+        return appraise(site, System(arrays, battery_kwh), outputs, market, how.workers)
 
     estimate, max_kwp = NpvEstimate(market), site.study.size.max_kwp
     sizer = Sizer(candidates.positions, estimate, lambda *each: simulate(*each).cash, max_kwp)

@@ -187,6 +187,6 @@ def _positions(
         np.concatenate([output.panel_kwh_m2 for output in outputs])[order],
         np.repeat([array.on_roof for array in arrays], list(map(len, arrays)))[order],
         tuple(names),
-        hardware(replace(one, on_roof=True), site.study),
-        hardware(replace(one, on_roof=False, mounting=site.study.size.mounting), site.study),
+        hardware([replace(one, on_roof=True)], site.study),
+        hardware([replace(one, on_roof=False, mounting=site.study.size.mounting)], site.study),
     )

@@ -1,0 +1,33 @@
+"""The study's section on the place."""
+
+from typing import Annotated, Literal
+
+from pydantic import model_validator
+
+from sunclad.model.fields import AnyCase, File, Rotation, Section, Share
+from sunclad.study.clouds import CloudDays
+
+
+class SiteSettings(Section):
+    """The place."""
+
+    weather: File | None = None
+    """The EPW file."""
+    cloud_days: CloudDays | None = None
+    """Where there is no EPW: a table `[site.cloud_days]` of the place and its counts of days."""
+    north: Rotation | None = None
+    """Degrees anticlockwise from +Y to true north. Default: the Rhino file's north, or else 0."""
+    albedo: Share = 0.2
+    """The ground's reflectance."""
+    snow_albedo: bool = False
+    """In hours with snow on the ground, use the weather file's albedo, or 0.6 if it has none."""
+    sky: Annotated[Literal["perez_1990", "all_weather"], AnyCase] = "all_weather"
+    """How diffuse light is spread over the sky: by Perez's model of 1990, or that of 1993."""
+
+    @model_validator(mode="after")
+    def _one_sky(self) -> "SiteSettings":
+        if self.weather is None and self.cloud_days is None:
+            raise ValueError("'site.weather' is missing; add it, or else [site.cloud_days]")
+        if self.weather is not None and self.cloud_days is not None:
+            raise ValueError("weather and cloud_days are both given; remove one")
+        return self
