@@ -1,8 +1,9 @@
 """A building's façades, chosen and prepared so that any layout on them is quick to simulate."""
 
 import itertools
+import threading
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import shapely
@@ -13,9 +14,11 @@ from sunclad.jobs.facades.choice import choose_facades, strip_middles
 from sunclad.layout.own_panels import without_clashes
 from sunclad.layout.patterns import place
 from sunclad.layout.rules import best_first, buildable
+from sunclad.layout.tailored import tailor
 from sunclad.layout.wall import Wall, has_room, installable, prepare_walls
 from sunclad.model.arrays import Flags, Floats
 from sunclad.model.errors import InputError, suggestion
+from sunclad.model.module import Module
 from sunclad.model.panels import Design, Layout
 from sunclad.model.progress import Progress, silent
 from sunclad.model.scene import CURVED, Surface
@@ -37,6 +40,8 @@ class Cladding:
     sides: Mapping[str, tuple[Wall, ...]]
     """The sunniest first."""
     warnings: tuple[str, ...]
+    _tailored: dict[Module, dict[Wall, Array]] = field(default_factory=dict, init=False)
+    _tailoring: threading.Lock = field(default_factory=threading.Lock, init=False)
 
     @property
     def site(self) -> Site:
@@ -49,7 +54,19 @@ class Cladding:
         if module is None:
             hint = suggestion(str(layout.module), modules)
             raise InputError(f"The study has no module '{layout.module}'. {hint}")
+        if layout.pattern == "tailored":
+            made = self._made_to_measure(module)
+            return [made[wall] for wall in self.sides[side] if wall in made]
         return place(self.sides[side], layout, module)
+
+    def _made_to_measure(self, module: Module) -> dict[Wall, Array]:
+        """Tailor all the walls at once, since the limit on sizes holds for the building."""
+        with self._tailoring:
+            if module not in self._tailored:
+                walls = [wall for own in self.sides.values() for wall in own]
+                floors_m = self.site.scene.evidence.floor_levels_m
+                self._tailored[module] = tailor(walls, module, self.site.study.tailored, floors_m)
+            return self._tailored[module]
 
     def production(self, side: str, layout: Layout, how: Execution = QUIETLY) -> Production:
         """Estimate each of a side's walls as if the others were bare."""

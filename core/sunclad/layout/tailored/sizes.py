@@ -4,9 +4,11 @@ This is the p-median problem: each field takes the best of the chosen sizes. It 
 sizes greedily and then swapping them one at a time. Sizes here include one joint each way.
 """
 
-from collections import Counter
+import itertools
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from heapq import nlargest
 
 import numpy as np
 
@@ -104,7 +106,8 @@ def _even_splits(kind: _Kind, maker: Maker) -> Floats:
 
 def _candidates(counts: Counter[_Kind], maker: Maker) -> Floats:
     """Return (n, 2) sizes worth trying, with the longer edge first."""
-    own, widths, heights = Counter[tuple[float, float]](), Counter[float](), Counter[float]()
+    own = defaultdict[tuple[float, float], float](float)
+    widths, heights = defaultdict[float, float](float), defaultdict[float, float](float)
     for kind, count in counts.items():
         splits = _even_splits(kind, maker)
         splits = splits[kind.is_spandrel | _is_handy(splits, maker)]
@@ -113,10 +116,8 @@ def _candidates(counts: Counter[_Kind], maker: Maker) -> Floats:
             own[width, height] += weight
             widths[width] += weight
             heights[height] += weight
-    sizes = [size for size, _ in own.most_common(_CANDIDATES)]
-    sizes += [
-        (w, h) for w, _ in widths.most_common(_CROSSED) for h, _ in heights.most_common(_CROSSED)
-    ]
+    crossed = (nlargest(_CROSSED, each, key=each.__getitem__) for each in (widths, heights))
+    sizes = [*nlargest(_CANDIDATES, own, key=own.__getitem__), *itertools.product(*crossed)]
     pitches_m = np.unique(np.sort(np.reshape(sizes, (-1, 2)))[:, ::-1], axis=0)
     return np.asarray(pitches_m[maker.can_make(pitches_m)])
 

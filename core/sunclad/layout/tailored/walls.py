@@ -39,7 +39,7 @@ def tailor(
     if not walls:
         return {}
     maker = Maker(module, limits, walls[0].placing.joint_m)
-    fields = {wall: _fields(wall, limits, floor_levels_m) for wall in walls}
+    fields = {wall: own for wall in walls if (own := _fields(wall, limits, floor_levels_m))}
     pitches_m = choose_sizes([field for own in fields.values() for field in own], maker)
     shares = np.split(pitches_m, np.cumsum(list(map(len, fields.values()))))
     arrays = {}
@@ -83,7 +83,7 @@ def _clad(
     wall: Wall, fields: Sequence[Field], pitches_m: Floats, maker: Maker
 ) -> tuple[Panels, Panels | None]:
     """Return a flat wall's modules and its inactive panels."""
-    centres, sizes_m, spare = [np.zeros((0, 2))], [np.zeros((0, 2))], list[Polygon]()
+    centres, sizes_m, spare = list[Floats](), list[Floats](), list[Polygon]()
     for field, pitch_m in zip(fields, pitches_m, strict=True):
         places, shapes = fill(field.shape, pitch_m, maker, wall.surface.size_m[0] / 2)
         centres.append(places)
