@@ -89,7 +89,7 @@ def pvwatts_error(epw, tilt, azimuth, equal_heating=True):
     # PVWatts has no setting for cell heating, which it takes from the wind, so ours is set to its.
     poa, rise = np.array(sam.Outputs.poa), np.subtract(sam.Outputs.tcell, sam.Outputs.tamb)
     heating = {"ross_rack": float(rise @ poa / (poa @ poa))} if equal_heating else {}
-    losses = Losses(system=0.114, snow=0, **heating)
+    losses = Losses(system=0.114, snow=0, low_light=False, soiling="system", **heating)
     light = unshaded(make_sky(make_climate(year)), axes[2:])
     return convert(array, light, losses, year).steps_kwh["inverter"] / sam.Outputs.ac_annual - 1
 

@@ -41,7 +41,7 @@ def test_an_array_agrees_with_pvlib_run_panel_by_panel():
     assert abs(output.panel_hourly_kwh - each).max() < 0.002 * each.max()
     assert output.panel_kwh == pytest.approx(each.sum(axis=1), rel=0.002)
     hourly_kwh, panel_kwh = estimate(
-        light, response(array, daylight, cladding.site.study.losses, year)
+        array, light, response(array, daylight, cladding.site.study.losses, year)
     )
     assert hourly_kwh.sum() == pytest.approx(ac.sum(), rel=0.005)
     assert panel_kwh == pytest.approx(each.sum(axis=1), rel=0.025)

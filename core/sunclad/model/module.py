@@ -6,6 +6,12 @@ from pydantic import Field, model_validator
 
 from sunclad.model.fields import Number, Positive, Section
 
+_GENERIC_OPEN_CIRCUIT_V_M2 = 37.3 / (1.722 * 1.134)
+"""The generic module has 54 cells of 182 mm in series, each of 0.69 V."""
+_WORKING_SHARE = 0.84
+"""Of the open-circuit voltage, at maximum power: typical of today's mono-Si."""
+_HuldCoefficient = Annotated[Number, Field(ge=-0.3, le=0.3)]
+
 
 class Module(Section):
     """The PV module."""
@@ -26,10 +32,25 @@ class Module(Section):
     """Whether its cells are halved, and wired as two halves in parallel."""
     cost_factor: Positive = 1.0
     """Multiplies the installed cost, for comparing modules."""
+    low_light_coefficients: tuple[_HuldCoefficient, _HuldCoefficient] = (-0.006756, -0.016444)
+    """Huld's k1 and k2, for efficiency in weak light. Default: PVGIS 6's for silicon."""
+    open_circuit_v: Positive | None = None
+    """At 25 °C, for strings. Default: 37.3 V for the generic size, and in proportion to area."""
+    max_power_v: Positive | None = None
+    """The voltage at rated power. Default: 84% of the open-circuit voltage."""
+    voltage_coefficient: Annotated[Number, Field(ge=-0.01, le=0)] = -0.0027
+    """The change in open-circuit voltage for each kelvin, as a share."""
 
     @property
     def area_m2(self) -> float:
         return self.length_m * self.width_m
+
+    @property
+    def voltages_v(self) -> tuple[float, float]:
+        """At open circuit and at rated power. What is not given follows the generic module."""
+        by_area = _GENERIC_OPEN_CIRCUIT_V_M2 * self.area_m2
+        open_v = self.open_circuit_v or (self.max_power_v or 0) / _WORKING_SHARE or by_area
+        return open_v, self.max_power_v or _WORKING_SHARE * open_v
 
     @model_validator(mode="after")
     def _plausible(self) -> "Module":
@@ -37,4 +58,6 @@ class Module(Section):
             raise ValueError("width_m exceeds length_m; swap them")
         if self.power_w > 500 * self.area_m2:
             raise ValueError("power_w is over 50% of the sunlight on its area; check all three")
+        if self.voltages_v[1] >= self.voltages_v[0]:
+            raise ValueError("max_power_v must be below open_circuit_v; check both")
         return self

@@ -1,4 +1,4 @@
-"""The electricity of a grid of like panels, quickly: for searches.
+"""The electricity of an array, quickly: for searches.
 
 The brighter half and the dimmer half are each simulated as their mean panel. The models are those
 of ``power``, read into tables once, so that a design costs one kernel and threads do not wait for
@@ -14,8 +14,8 @@ from sunclad.model.irradiance import Daylight, Irradiance
 from sunclad.model.system import Array
 from sunclad.model.weather import HOURS_PER_YEAR, Weather
 from sunclad.pv.diodes import Optics, beam_on_cells, optics
-from sunclad.pv.losses import diffuse_glass_transmission
-from sunclad.pv.power import ac_power_kw, add_beam, dc_power_kw, kept_shares, rated_power_kw
+from sunclad.pv.losses import diffuse_glass_transmission, low_light_efficiency
+from sunclad.pv.power import ac_power_kw, add_beam, dc_power_kw, kept_shares, rated_power_kw, weaken
 from sunclad.study.electrics import Losses
 
 _LOADS = np.linspace(0, 2, 2001)
@@ -23,10 +23,11 @@ _LOADS = np.linspace(0, 2, 2001)
 
 
 class Response(NamedTuple):
-    """How one of a grid's panels turns light into electricity, in the h hours that have light."""
+    """How a square metre of an array turns light into electricity, in the h hours of light."""
 
     optics: Optics
     diffuse_glass: float
+    low_light: Floats
     hours: Integers
     dni: Floats
     sun_index: Integers
@@ -40,8 +41,8 @@ class Response(NamedTuple):
 
 
 def response(array: Array, daylight: Daylight, losses: Losses, weather: Weather) -> Response:
-    """Return that of any grid with this module, mounting and tilt."""
-    rated_kw, poa = rated_power_kw(array)[:1], np.array([[0.0], [1000.0]])
+    """Return that of any array with this module, mounting and tilt."""
+    rated_kw, poa = rated_power_kw(array)[:1] / array.rated_areas_m2[0], np.array([[0.0], [1000.0]])
     cool, hot = dc_power_kw(
         array,
         rated_kw,
@@ -50,61 +51,73 @@ def response(array: Array, daylight: Daylight, losses: Losses, weather: Weather)
         weather.temp_air[daylight.hours],
         losses,
     )
-    kept = kept_shares(array.panels.normals[:1], losses, weather)[1]
+    kept = kept_shares(array, losses, weather)[-1, 0]
     return Response(
         optics(daylight, losses, half_cut=array.module.half_cut),
         diffuse_glass_transmission(losses),
+        low_light_efficiency(array.module, losses),
         daylight.hours,
         daylight.dni,
         daylight.sun_index,
         daylight.basis,
         daylight.basis_sums,
         (kept * np.array([cool, (hot - cool) / 1000])).astype(np.float32),
-        array.kwp / len(array),
+        array.module.power_w / 1000 / array.module.area_m2,
         ac_power_kw(_LOADS, 1.0, losses).astype(np.float32),
     )
 
 
-def estimate(light: Irradiance, panel: Response) -> tuple[Floats, Floats]:
-    """Return the grid's (8760,) hourly kWh, and each panel's year."""
-    return _estimate(light.normals, light.beam_share, light.sunlit, light.diffuse, panel)
+def estimate(array: Array, light: Irradiance, panel: Response) -> tuple[Floats, Floats]:
+    """Return the array's (8760,) hourly kWh, and each panel's year."""
+    areas_m2 = array.rated_areas_m2.astype(np.float32)
+    return _estimate(light.normals, light.beam_share, light.sunlit, light.diffuse, areas_m2, panel)
 
 
 @kernel
 def _estimate(
-    normals: Floats, beam_share: Floats, sunlit: Integers, diffuse: Floats, panel: Response
+    normals: Floats,
+    beam_share: Floats,
+    sunlit: Integers,
+    diffuse: Floats,
+    areas_m2: Floats,
+    panel: Response,
 ) -> tuple[Floats, Floats]:
     beam = beam_on_cells(normals, beam_share, sunlit, panel.optics)
     scattered = diffuse @ panel.basis_sums
     light = beam.wh_m2[0] + scattered
     half_of = (light > light.mean()).astype(np.int64)
-    counts = np.bincount(half_of, minlength=2).astype(np.float32)
-    poa = _means(diffuse, half_of, counts) @ panel.basis
-    incident, usable = _means(beam.incident, half_of, counts), _means(beam.usable, half_of, counts)
+    halves_m2 = np.bincount(half_of, areas_m2, 2).astype(np.float32)
+    weights = areas_m2 / halves_m2[half_of]
+    poa = _means(diffuse, half_of, weights) @ panel.basis
+    incident, usable = (
+        _means(beam.incident, half_of, weights),
+        _means(beam.usable, half_of, weights),
+    )
     effective = add_beam(poa, incident, usable, panel.sun_index, panel.dni, panel.diffuse_glass)
+    weaken(effective, panel.low_light)
 
-    hourly_kwh, dc_kwh, kwp = np.zeros(HOURS_PER_YEAR), np.zeros(2), panel.kwp * len(light)
+    hourly_kwh, dc_kwh, kwp = np.zeros(HOURS_PER_YEAR), np.zeros(2), panel.kwp * halves_m2.sum()
     per_kw, curve = (len(_LOADS) - 1) / (_LOADS[-1] * kwp), panel.ac_shares
     for hour in range(len(panel.hours)):
         cool, change, total_kw = panel.dc_kw[0, hour], panel.dc_kw[1, hour], 0.0
         for half in range(2):
-            dc_kw = counts[half] * effective[half, hour] * (cool + change * poa[half, hour])
+            dc_kw = halves_m2[half] * effective[half, hour] * (cool + change * poa[half, hour])
             dc_kwh[half], total_kw = dc_kwh[half] + dc_kw, total_kw + dc_kw
         place = min(max(total_kw * per_kw, 0.0), len(curve) - 1.001)
         low, high = curve[int(place)], curve[int(place) + 1]
         hourly_kwh[panel.hours[hour]] = kwp * (low + (high - low) * (place - int(place)))
 
     # Each half's year is shared among its panels by their usable light.
-    useful = np.maximum(beam.wh_m2[2] + panel.diffuse_glass * scattered, 0)
+    useful = areas_m2 * np.maximum(beam.wh_m2[2] + panel.diffuse_glass * scattered, 0)
     rates = dc_kwh / np.maximum(np.bincount(half_of, useful, 2), 1e-12)
     return hourly_kwh, useful * rates[half_of] * (hourly_kwh.sum() / max(dc_kwh.sum(), 1e-12))
 
 
 @kernel
-def _means(values: Floats, half_of: Integers, counts: Floats) -> Floats:
-    means = np.zeros((len(counts), values.shape[1]), np.float32)
+def _means(values: Floats, half_of: Integers, weights: Floats) -> Floats:
+    means = np.zeros((2, values.shape[1]), np.float32)
     for row, half in enumerate(half_of):
-        total, weight = means[half], np.float32(1) / counts[half]
+        total, weight = means[half], weights[row]
         for column in range(len(total)):
             total[column] += weight * values[row, column]
     return means

@@ -3,21 +3,30 @@
 Each module tracks its own maximum power, as with optimisers or micro-inverters.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pvlib
 
-from sunclad.model.arrays import Floats, Integers, kernel
+from sunclad.model.arrays import Floats, Integers, inlined, kernel
 from sunclad.model.irradiance import Daylight, Irradiance
 from sunclad.model.system import Array
 from sunclad.model.weather import Weather
 from sunclad.pv.diodes import beam_on_cells, optics
-from sunclad.pv.losses import diffuse_glass_transmission, snow_loss, system_loss
+from sunclad.pv.losses import (
+    diffuse_glass_transmission,
+    low_light_efficiency,
+    ross_coefficient,
+    snow_loss,
+    soiling_loss,
+    system_loss,
+)
 from sunclad.study.electrics import Losses
 
-STEPS = ("shade", "incidence_angle", "partial_shade", "temperature", "system", "snow", "inverter")
+_OF_THE_LIGHT = ("shade", "incidence_angle", "partial_shade", "low_light")
+_SHARES = ("colour", "soiling", "system", "snow")
+STEPS = (*_OF_THE_LIGHT, "temperature", *_SHARES, "inverter")
 _PANELS_AT_ONCE = 16
 """Few enough that their hours stay in the processor's cache."""
 
@@ -31,13 +40,29 @@ class Output:
     poa_sum_w_m2: Floats
     """(8760,) summed over the panels."""
     steps_kwh: Mapping[str, float]
-    """The year's energy that is left after each of ``STEPS``."""
+    """The year's energy that is left after each of the study's ``steps``."""
     panel_kwh_m2: Floats
     """(n,) incident irradiation."""
     panel_kwh: Floats
     """(n,)"""
     panel_hourly_kwh: Floats | None = None
     """(n, 8760), if asked for."""
+
+
+def steps(losses: Losses) -> tuple[str, ...]:
+    """Return those of ``STEPS`` that a study reports. The optional ones show only when on."""
+    is_on = {
+        "low_light": losses.low_light,
+        "colour": losses.colour_factor < 1,
+        "soiling": losses.soiling != "system",
+    }
+    return tuple(step for step in STEPS if is_on.get(step, True))
+
+
+def by_step(left_kwh: Sequence[float], losses: Losses) -> dict[str, float]:
+    """Name the energy that is left after each of ``STEPS``, and keep the study's."""
+    named = dict(zip(STEPS, left_kwh, strict=True))
+    return {step: float(named[step]) for step in steps(losses)}
 
 
 def convert(
@@ -49,29 +74,31 @@ def convert(
     beam = beam_on_cells(light.normals, light.beam_share, light.sunlit, module)
     rated_kw, temp_air = rated_power_kw(array), weather.temp_air[daylight.hours]
     dc_kw = np.empty((len(light), len(daylight.hours)), np.float32)
-    poa_sum, wh_m2 = np.zeros(len(daylight.hours)), np.empty((3, len(light)))
+    poa_sum, wh_m2 = np.zeros(len(daylight.hours)), np.empty((4, len(light)))
+    low_light = low_light_efficiency(array.module, losses)
     for first in range(0, len(light), _PANELS_AT_ONCE):
         rows = slice(first, first + _PANELS_AT_ONCE)
         poa, effective = _hourly(
             daylight, beam.incident[rows], beam.usable[rows], light.diffuse[rows], glass
         )
-        dc_kw[rows] = dc_power_kw(array, rated_kw[rows], poa, effective, temp_air, losses)
         wh_m2[0, rows], wh_m2[2, rows] = poa.sum(axis=1), effective.sum(axis=1)
+        wh_m2[3, rows] = weaken(effective, low_light).sum(axis=1)
+        dc_kw[rows] = dc_power_kw(array, rated_kw[rows], poa, effective, temp_air, losses)
         poa_sum += poa.sum(axis=0)
     wh_m2[1] = wh_m2[2] + beam.wh_m2[1] - beam.wh_m2[2]
-    kept = kept_shares(array.panels.normals, losses, weather)
-    total_kw = kept[1].astype(np.float32) @ dc_kw
+    kept = kept_shares(array, losses, weather)
+    total_kw = kept[-1].astype(np.float32) @ dc_kw
     ac_kw = ac_power_kw(total_kw, array.kwp, losses)
     efficiency = ac_kw / np.maximum(total_kw, 1e-12)
     dc_kwh = dc_kw.sum(axis=1).astype(float)
     left = [*wh_m2 @ rated_kw / 1000, dc_kwh.sum(), *kept @ dc_kwh, ac_kw.sum(dtype=float)]
-    each = dc_kw * efficiency * kept[1, :, None].astype(np.float32) if each_hour else None
+    each = dc_kw * efficiency * kept[-1, :, None].astype(np.float32) if each_hour else None
     return Output(
         daylight.whole_year(ac_kw.astype(float)),
         daylight.whole_year(poa_sum),
-        dict(zip(STEPS, map(float, left), strict=True)),
+        by_step(left, losses),
         wh_m2[0] / 1000,
-        kept[1] * (dc_kw @ efficiency),
+        kept[-1] * (dc_kw @ efficiency),
         None if each is None else daylight.whole_year(each),
     )
 
@@ -88,18 +115,21 @@ def dc_power_kw(
     """Return (n, h) power by Ross's cell temperature and PVWatts, from irradiance in W/m²."""
     temp_cell: Floats | float = 25.0
     if losses.temperature:
-        ross = losses.ross_flush if array.mounting == "flush" else losses.ross_rack
+        ross = ross_coefficient(array, losses)
         temp_cell = pvlib.temperature.ross(poa, temp_air.astype(np.float32), k=ross)
     pdc0, gamma = rated_kw.astype(np.float32)[:, None], array.module.temperature_coefficient
     return np.asarray(pvlib.pvsystem.pvwatts_dc(effective, temp_cell, pdc0, gamma))
 
 
-def kept_shares(normals: Floats, losses: Losses, weather: Weather) -> Floats:
-    """Return (2, n): what system losses leave of each panel's power, and then what snow leaves."""
-    tilt = np.degrees(np.arccos(np.minimum(normals[:, 2], 1)))
-    kept = np.full((2, len(normals)), 1 - system_loss(losses))
-    kept[1] *= 1 - snow_loss(losses, weather, tilt)
-    return kept
+def kept_shares(array: Array, losses: Losses, weather: Weather) -> Floats:
+    """Return (4, n): what is left of each panel's power after colour, soiling, system and snow."""
+    tilt = np.degrees(np.arccos(np.clip(array.panels.normals[:, 2], -1, 1)))
+    kept = np.empty((len(_SHARES), len(array)))
+    kept[0] = 1 if array.on_roof else losses.colour_factor
+    kept[1] = 1 - soiling_loss(losses, tilt)
+    kept[2] = 1 - system_loss(losses)
+    kept[3] = 1 - snow_loss(losses, weather, tilt)
+    return kept.cumprod(axis=0)
 
 
 def ac_power_kw(dc_kw: Floats, kwp: float, losses: Losses) -> Floats:
@@ -143,3 +173,18 @@ def add_beam(
             poa[panel, hour] = incident[panel, sun] * dni[hour] + diffuse
             effective[panel, hour] = usable[panel, sun] * dni[hour] + diffuse_glass * diffuse
     return effective
+
+
+@kernel
+def weaken(effective: Floats, low_light: Floats) -> Floats:
+    """Scale (n, h) irradiance, in place, by the cells' efficiency in that light."""
+    for panel in range(len(effective)):
+        for hour in range(effective.shape[1]):
+            effective[panel, hour] *= efficiency_at(effective[panel, hour], low_light)
+    return effective
+
+
+@inlined
+def efficiency_at(w_m2: float, low_light: Floats) -> float:
+    """Read the table of ``low_light_efficiency``."""
+    return low_light[np.uint64(min(max(w_m2 + 0.5, 0), len(low_light) - 1))]  # type: ignore[no-any-return]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from sunclad.model.result import Assumption
 from sunclad.model.system import System
-from sunclad.pv.losses import is_snowy, system_loss
+from sunclad.pv.losses import is_snowy, low_light_efficiency, system_loss
 from sunclad.site.load import Site
 from sunclad.study.presets import PRESETS
 from sunclad.study.schema import Study
@@ -16,12 +16,15 @@ _SOURCES = {
     "context.reflectance": "Honeybee's default for context",
     "module.power_w": "a common half-cut mono-Si format, 1.722 x 1.134 m",
     "module.temperature_coefficient": "typical of mono-Si",
-    "losses.system": "PVWatts' defaults without its shading term, from pvlib",
+    "losses.system": "PVWatts' defaults, from pvlib, without the terms that are modelled",
+    "losses.soiling": "measured to 33° by Cano (2011), Arizona; the upright value is a placeholder",
+    "losses.low_light": "Huld's model in pvlib, with the module's coefficients or else PVGIS 6's",
     "losses.snow": "measured by tilt at NAIT, Edmonton; applied after 60 days of snow a year",
     "losses.inverter_efficiency": "PVWatts' default",
     "losses.dc_ac_ratio": "PVWatts' default",
     "losses.ross_rack": "our reading of the table in pvlib.temperature.ross",
     "losses.ross_flush": "our reading of the table in pvlib.temperature.ross",
+    "losses.ross_wall": "a semi-ventilated façade, in the table of pvlib.temperature.ross",
     "prices.buy": _PLACEHOLDER,
     "prices.sell": _PLACEHOLDER,
     "prices.facade_cost_per_m2": "a judgement from thin evidence (350 to 900 seen): give your own",
@@ -70,6 +73,8 @@ def assumptions(
     sources |= _WHEN_SIMULATED if has_demand and study.demand.file is None else {}
     shown = {
         "losses.system": f"{system_loss(study.losses):.3f}",
+        "losses.soiling": "2% flat, 1% at 30°, 0.5% upright",
+        "losses.low_light": _at_200_w_m2(study),
         "losses.snow": "by tilt" if is_snowy(site.weather) else "none",
     }
     found = [
@@ -121,6 +126,10 @@ def assumption_warnings(
 def costs_of(system: System) -> Sequence[str]:
     """Return the keys of the installed costs that a system pays."""
     return sorted({_BOTH_COSTS[array.on_roof] for array in system.arrays})
+
+
+def _at_200_w_m2(study: Study) -> str:
+    return f"{low_light_efficiency(study.module, study.losses)[200]:.1%} of rated at 200 W/m²"
 
 
 def _is_default(study: Study, section: str, key: str) -> bool:

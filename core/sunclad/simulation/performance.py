@@ -15,7 +15,7 @@ from sunclad.model.result import PanelResult, Totals
 from sunclad.model.scene import Frame, tilt_and_azimuth
 from sunclad.model.system import Array, System
 from sunclad.model.weather import HOURS_PER_YEAR
-from sunclad.pv.power import STEPS, Output
+from sunclad.pv.power import Output, steps
 from sunclad.simulation.simulator import QUIETLY, Execution, Production, Simulator
 from sunclad.site.load import Site
 
@@ -29,6 +29,8 @@ class Performance:
     """One for each array."""
     production: Production
     cash: CashFlow
+    steps: tuple[str, ...]
+    """The losses that the study reports."""
 
     @functools.cached_property
     def totals(self) -> Totals:
@@ -42,9 +44,9 @@ class Performance:
     @property
     def losses(self) -> dict[str, float]:
         """The unshaded yield, then the change that each step makes to it."""
-        steps = ("unshaded", *STEPS)
-        left_kwh = [sum(output.steps_kwh[step] for output in self.outputs) for step in steps]
-        return dict(zip(steps, np.diff(left_kwh, prepend=0.0).tolist(), strict=True))
+        names = ("unshaded", *self.steps)
+        left_kwh = [sum(output.steps_kwh[step] for output in self.outputs) for step in names]
+        return dict(zip(names, np.diff(left_kwh, prepend=0.0).tolist(), strict=True))
 
     def panels(self, frame: Frame) -> tuple[PanelResult, ...]:
         pairs = enumerate(zip(self.system.arrays, self.outputs, strict=True), start=1)
@@ -66,7 +68,9 @@ def appraise(
     bought = hardware(system.arrays, site.study, site.scene.facades)
     pv_kwh = sum((output.hourly_kwh for output in outputs), np.zeros(HOURS_PER_YEAR))
     cash = cash_flow(bought, pv_kwh, market, system.battery_kwh, workers)
-    return Performance(system, tuple(outputs), Production(bought, pv_kwh), cash)
+    return Performance(
+        system, tuple(outputs), Production(bought, pv_kwh), cash, steps(site.study.losses)
+    )
 
 
 def _panels(frame: Frame, number: int, array: Array, output: Output) -> list[PanelResult]:

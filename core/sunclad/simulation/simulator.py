@@ -191,7 +191,7 @@ class Simulator:
             self._responses[key] = response(
                 array, light.daylight, self.site.study.losses, self.site.weather
             )
-        return estimate(light, self._responses[key])
+        return estimate(array, light, self._responses[key])
 
     def _twins_kwh_m2(self, array: Array, rows: Integers) -> Floats:
         """Return the yield of standard modules that face as some of an array's panels do."""

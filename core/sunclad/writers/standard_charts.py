@@ -19,7 +19,9 @@ _STEPS = {
     "incidence_angle": "Glass reflection",
     "partial_shade": "Partly shaded cells",
     "temperature": "Cell temperature",
-    "system": "Soiling and wiring",
+    "low_light": "Weak light",
+    "colour": "Coloured glass",
+    "system": "Other system losses",
 }
 
 
