@@ -1,0 +1,202 @@
+"""Where along a row, at any height, a panel has room: the grid's two tests, solved for u.
+
+A panel meets an edge of the wall, or an obstacle, unless some axis separates the two. Along one
+axis they overlap while the panel's centre lies between two parallel lines on the wall, so the
+centres that one edge or triangle bars are those within all of its pairs of lines.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from sunclad.model.arrays import Floats, Integers, inlined, kernel
+
+_FAR_M = 1e9
+_HAIR_M = 1e-7
+_LINES = 8
+"""Of the 13 axes between a triangle and a box, so many can have a part along the row."""
+_SAMPLE_STEPS = 100
+_STEPS_AT_ONCE = 500
+_LEVEL = 0.05
+"""The steepest slope of an edge at which the room in a row still changes all at once."""
+
+
+class Barriers(NamedTuple):
+    """The places that edges and obstacles bar to the centre of a panel."""
+
+    heights: Floats
+    """(n, 2) the least and the greatest v that each bars."""
+    lines: Floats
+    """(n, 8, 3) a, b and s: each bars the u for which all of a + s v <= u <= b + s v hold."""
+    ends: Floats
+    """(n, 2) the v of an edge's ends, by which inside is told from outside. Else equal."""
+    ledges: Floats
+    """(m,) heights at which a row begins or ceases to meet a level edge."""
+
+
+@kernel
+def barriers_of(
+    edges: Floats, half_sides: Floats, triangles: Floats, air: tuple[float, Floats]
+) -> Barriers:
+    """A panel's projection must cross no edge, and its box of air meet no triangle."""
+    most, (depth_m, half) = len(edges) + len(triangles), air
+    heights, lines, ends = np.empty((most, 2)), np.zeros((most, _LINES, 3)), np.zeros((most, 2))
+    heights[:, 0], heights[:, 1], lines[:, :, 0], lines[:, :, 1] = -_FAR_M, _FAR_M, -_FAR_M, _FAR_M
+    is_level = np.zeros(most, np.bool_)
+    ax, ay, bx, by = half_sides[0, 0], half_sides[0, 1], half_sides[1, 0], half_sides[1, 1]
+    for at in range(len(edges)):
+        x0, y0, x1, y1 = edges[at, 0, 0], edges[at, 0, 1], edges[at, 1, 0], edges[at, 1, 1]
+        axes = ((1.0, 0.0), (y0 - y1, x1 - x0), (-ay, ax), (-by, bx), (0.0, 1.0))
+        for line, (nx, ny) in enumerate(axes):
+            radius = abs(nx * ax + ny * ay) + abs(nx * bx + ny * by)
+            p, q = nx * x0 + ny * y0, nx * x1 + ny * y1
+            _bar(heights[at], lines[at, line], (nx, ny), min(p, q) - radius, max(p, q) + radius)
+        ends[at, 0], ends[at, 1], is_level[at] = y0, y1, abs(y1 - y0) < _LEVEL * abs(x1 - x0)
+    for at in range(len(edges), most):
+        corners = triangles[at - len(edges)]
+        _bar_box(heights[at], lines[at, 0], corners, (0.0, 0.0, 1.0), depth_m, half)
+        if heights[at, 0] > heights[at, 1]:
+            continue
+        _bar_box(heights[at], lines[at, 0], corners, (0.0, 1.0, 0.0), depth_m, half)
+        _bar_box(heights[at], lines[at, 0], corners, (1.0, 0.0, 0.0), depth_m, half)
+        for side in range(3):
+            x, y, z = _side(corners, side)
+            for line, axis in enumerate(((0.0, -z, y), (z, 0.0, -x), (-y, x, 0.0))):
+                place = lines[at, 2 * side + line]
+                _bar_box(heights[at], place, corners, axis, depth_m, half)
+            is_level[at] |= abs(y) < _LEVEL * max(abs(x), abs(z))
+        (x, y, z), (a, b, c) = _side(corners, 0), _side(corners, 1)
+        normal = (y * c - z * b, z * a - x * c, x * b - y * a)
+        _bar_box(heights[at], lines[at, _LINES - 1], corners, normal, depth_m, half)
+    return Barriers(heights, lines, ends, heights[np.flatnonzero(is_level)].ravel())
+
+
+@inlined
+def _side(corners: Floats, side: int) -> tuple[float, float, float]:
+    start, end = corners[side], corners[(side + 1) % 3]
+    return end[0] - start[0], end[1] - start[1], end[2] - start[2]
+
+
+@kernel
+def _bar_box(
+    heights: Floats,
+    line: Floats,
+    corners: Floats,
+    axis: tuple[float, float, float],
+    depth_m: float,
+    half: Floats,
+) -> None:
+    (nx, ny, nz), low, high = axis, np.inf, -np.inf
+    for corner in range(3):
+        along = nx * corners[corner, 0] + ny * corners[corner, 1]
+        along += nz * (corners[corner, 2] - depth_m)
+        low, high = min(low, along), max(high, along)
+    radius = half[0] * abs(nx) + half[1] * abs(ny) + half[2] * abs(nz)
+    _bar(heights, line, (nx, ny), low - radius, high + radius)
+
+
+@inlined
+def _bar(heights: Floats, line: Floats, axis: tuple[float, float], low: float, high: float) -> None:
+    """Narrow a barrier to the centres with low <= nx u + ny v <= high."""
+    nx, ny = axis
+    if abs(nx) > 1e-7 * abs(ny) + 1e-10:
+        a, b = low / nx, high / nx
+        line[0], line[1], line[2] = min(a, b) - _HAIR_M, max(a, b) + _HAIR_M, -ny / nx
+    elif abs(ny) > 1e-10:
+        a, b = low / ny, high / ny
+        heights[0] = max(heights[0], min(a, b) - _HAIR_M)
+        heights[1] = min(heights[1], max(a, b) + _HAIR_M)
+    elif low > 1e-8 or high < -1e-8:
+        heights[0], heights[1] = _FAR_M, -_FAR_M
+
+
+@kernel
+def spans_at(barriers: Barriers, v: float) -> Floats:
+    """Return (n, 2): the stretches of u, from the left, in which a row's centres may lie."""
+    near = _between(barriers, v, v)
+    spans = np.empty((len(near), 3))
+    return spans[: _find_spans(barriers, near, v, spans), :2].copy()
+
+
+@kernel
+def capacities(
+    barriers: Barriers, first_m: float, step_m: float, steps: int, pitch_m: float
+) -> Integers:
+    """Return how many panels a row holds, at each of many heights that are a fine step apart.
+
+    It is counted on both sides of each ledge and every so often. Halving finds the changes between.
+    """
+    counts, marked = np.empty(steps, np.int64), np.zeros(steps, np.bool_)
+    marked[::_SAMPLE_STEPS] = marked[-1] = True
+    for ledge in barriers.ledges:
+        below = math.floor((ledge - first_m) / step_m)
+        if 0 <= below < steps - 1:
+            marked[below] = marked[below + 1] = True
+    spans, done = np.empty((len(barriers.heights), 3)), -1
+    near, near_until = _between(barriers, first_m, first_m), 0
+    for mark in range(steps):
+        if not marked[mark]:
+            continue
+        if mark > near_until:
+            near_until = mark + _STEPS_AT_ONCE
+            near = _between(barriers, first_m + done * step_m, first_m + near_until * step_m)
+        counts[mark] = _holds(barriers, near, first_m + mark * step_m, pitch_m, spans)
+        while done < mark:
+            same, other = done, mark
+            while other - same > 1 and counts[mark] != counts[done]:
+                at = (same + other) // 2
+                counts[at] = _holds(barriers, near, first_m + at * step_m, pitch_m, spans)
+                same, other = (at, other) if counts[at] == counts[done] else (same, at)
+            counts[done + 1 : other] = counts[done]
+            done = other
+    return counts
+
+
+@kernel
+def _between(barriers: Barriers, low: float, high: float) -> Integers:
+    near, count, heights = np.empty(len(barriers.heights), np.int64), 0, barriers.heights
+    for at in range(len(heights)):
+        near[count] = at
+        count += (heights[at, 0] <= high) & (heights[at, 1] >= low)
+    return near[:count]
+
+
+@inlined
+def _find_spans(barriers: Barriers, near: Integers, v: float, spans: Floats) -> int:
+    """Write the free stretches at the start of the (n, 3) ``spans``, and return their number."""
+    heights, lines, ends, _ = barriers
+    barred = 0
+    for at in near:
+        if not heights[at, 0] <= v <= heights[at, 1]:
+            continue
+        left, right = -_FAR_M, _FAR_M
+        for line in range(_LINES):
+            left = max(left, lines[at, line, 0] + lines[at, line, 2] * v)
+            right = min(right, lines[at, line, 1] + lines[at, line, 2] * v)
+        crosses = (ends[at, 0] > v) != (ends[at, 1] > v)
+        if left <= right or crosses:
+            place, barred = barred, barred + 1
+            while place and spans[place - 1, 0] > left:
+                for part in range(3):
+                    spans[place, part] = spans[place - 1, part]
+                place -= 1
+            spans[place, 0], spans[place, 1], spans[place, 2] = left, right, crosses
+    found, inside, reached = 0, False, -_FAR_M
+    for place in range(barred):
+        left, right, crosses = spans[place, 0], spans[place, 1], spans[place, 2] > 0
+        if inside and left > reached:
+            spans[found, 0], spans[found, 1], found = reached, left, found + 1
+        inside, reached = inside != crosses, max(reached, right)
+    return found
+
+
+@inlined
+def _holds(barriers: Barriers, near: Integers, v: float, pitch_m: float, spans: Floats) -> int:
+    count, free = 0, -_FAR_M
+    for span in range(_find_spans(barriers, near, v, spans)):
+        first = max(spans[span, 0], free)
+        if first <= spans[span, 1]:
+            more = int((spans[span, 1] - first) / pitch_m) + 1
+            count, free = count + more, first + more * pitch_m
+    return count
