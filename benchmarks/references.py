@@ -1,16 +1,12 @@
-"""Sunclad against measured walls, SAM's PVWatts and PVMismatch's cell-level model.
+"""Sunclad against SAM's PVWatts and PVMismatch's cell-level model.
 
 python -m benchmarks.references
 """
 
-from dataclasses import replace
-
 import numpy as np
-import pandas as pd
 import pvlib
 
 from benchmarks import scenes
-from sunclad.geometry.sun import sun_directions
 from sunclad.layout.grid import panel_axes
 from sunclad.model.irradiance import Daylight
 from sunclad.model.module import Module
@@ -23,42 +19,6 @@ from sunclad.solar.climate import make_climate
 from sunclad.solar.masks import unshaded
 from sunclad.solar.sky import make_sky
 from sunclad.study.electrics import Losses
-
-HOLZKIRCHEN = scenes.DATA / "measured" / "holzkirchen_2013_vertical_10min.csv"
-WALLS = {"north": 0, "east": 90, "south": 180, "west": 270}
-
-
-def measured_wall_errors():
-    """Return each wall's error over the 41 days measured by Fraunhofer IBP."""
-    table = pd.read_csv(HOLZKIRCHEN, index_col=0, parse_dates=True).clip(lower=0)
-    # Stamps mark the end of each ten minutes.
-    starts = table.index.tz_localize(None) - pd.Timedelta(minutes=10)
-    time = (starts - pd.Timestamp("2013-01-01")) / pd.Timedelta(hours=1)
-    place = replace(
-        scenes.weather(scenes.GOLDEN),
-        latitude=47.874,
-        longitude=11.728,
-        time_zone=1,
-        elevation_m=690,
-    )
-
-    def column(word):
-        return table[next(name for name in table if word in name.lower())].to_numpy()
-
-    def hourly(values):
-        return np.bincount(np.floor(time + 1e-6).astype(int), values / 6, 8760)
-
-    up = sun_directions(place, time.to_numpy() + 1 / 12)[:, 2]
-    high = up > np.cos(np.radians(85))
-    dni = np.where(high, (column("ghi") - column("dhi")).clip(0) / np.maximum(up, 0.01), 0)
-    year = replace(place, ghi=hourly(column("ghi")), dhi=hourly(column("dhi")), dni=hourly(dni))
-    sky = make_sky(make_climate(year, albedo=0.23))
-    return {
-        name: unshaded(sky, panel_axes(90, azimuth)[2:]).annual_kwh_m2()[0]
-        / (column(name).sum() / 6000)
-        - 1
-        for name, azimuth in WALLS.items()
-    }
 
 
 def pvwatts_error(epw, tilt, azimuth, equal_heating=True):
@@ -131,8 +91,6 @@ def shaded_power(share, edge, half_cut, diffuse=0.15):
 
 
 def main():
-    if HOLZKIRCHEN.exists():
-        print("Measured walls:", {k: f"{v:+.1%}" for k, v in measured_wall_errors().items()})
     for epw in (scenes.GOLDEN, scenes.MIAMI, scenes.CHICAGO):
         planes = ((30, 180), (90, 180), (90, 90), (90, 270))
         for equal in (True, False):

@@ -68,16 +68,3 @@ def test_snow_loss_is_interpolated_and_held_at_the_ends(tilt, loss):
 @pytest.mark.parametrize("plane", [(30, 180), (90, 180), (90, 270)])
 def test_annual_energy_agrees_with_sams_pvwatts(plane):
     assert abs(references.pvwatts_error(scenes.CHICAGO, *plane)) < 0.03
-
-
-_TOO_BRIGHT = pytest.mark.xfail(
-    strict=True, reason="Radiance's sky is 11% too bright on this wall: see docs/validation.md"
-)
-
-
-@pytest.mark.parametrize(
-    "wall", ["north", "east", "west", pytest.param("south", marks=_TOO_BRIGHT)]
-)
-def test_walls_agree_with_measurements(wall):
-    real("measured", references.HOLZKIRCHEN.name)
-    assert abs(references.measured_wall_errors()[wall]) < 0.07

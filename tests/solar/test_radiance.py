@@ -41,11 +41,16 @@ CASES = {
 }
 
 
+@pytest.mark.parametrize("sky", accuracy.SKIES)
 @pytest.mark.parametrize("name", CASES)
-def test_the_fast_engine_agrees_with_radiance(name):
+def test_the_fast_engine_agrees_with_radiance(name, sky):
     scene, layout, epw, context = CASES[name]
     prepared = scenes.prepared(
-        with_surfaces(scene), epw, building={"facades": ["south"]}, context=context
+        with_surfaces(scene),
+        epw,
+        site={"sky": sky},
+        building={"facades": ["south"]},
+        context=context,
     )
     found = accuracy.compare(prepared, layout)
     assert abs(found.array_error) < 0.015

@@ -4,17 +4,26 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from sunclad.model.arrays import Floats
+from sunclad.model.arrays import Flags, Floats
 
 HOURS_PER_YEAR = 8760
 # Any year without a leap day would do; this one starts on a Sunday, as EnergyPlus's does.
 NOMINAL_YEAR = 2017
+_THAWED_C = 10.0
+"""Deep snow outlasts a few warm days, but not a week that averages this."""
 
 
 def hour_starts() -> np.typing.NDArray[np.datetime64]:
     """Return the start of each hour of the nominal year."""
     first = np.datetime64(f"{NOMINAL_YEAR}-01-01T00:00")
     return np.asarray(first + np.arange(HOURS_PER_YEAR).astype("timedelta64[h]"))
+
+
+def can_hold_snow(temp_air: Floats) -> Flags:
+    """Return the hours around which the week is cold enough for snow to lie."""
+    week = 7 * 24
+    round_the_year = np.pad(temp_air, (week // 2, week // 2 - 1), mode="wrap")
+    return np.asarray(np.convolve(round_the_year, np.ones(week) / week, "valid") < _THAWED_C)
 
 
 @dataclass(frozen=True, eq=False)

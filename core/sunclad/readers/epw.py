@@ -15,7 +15,7 @@ from sunclad.model.arrays import Floats
 from sunclad.model.errors import InputError
 from sunclad.model.limits import TABLE_ROWS, WEATHER_MEGABYTES, refuse_above
 from sunclad.model.text import decode, read_bytes
-from sunclad.model.weather import HOURS_PER_YEAR, Weather, hour_starts
+from sunclad.model.weather import HOURS_PER_YEAR, Weather, can_hold_snow, hour_starts
 
 _FIELD_COUNT = 35
 # The fields that no result can do without: column, then the least and greatest credible value.
@@ -26,6 +26,8 @@ _NEEDED = {
     "diffuse horizontal irradiance": (15, -20.0, 1600.0),
 }
 _MAX_MISSING_HOURS = 175  # 2% of the year
+_SNOW_GAP_HOURS = 72  # Many stations read the depth once a day, and not at weekends.
+_BRIGHTEST_SNOW = 0.95  # Above it are only codes for a missing value, such as 0.999 and 999.
 _CURE = "Download the file again, for instance from climate.onebuilding.org."
 
 
@@ -52,7 +54,8 @@ def read_weather(path: Path) -> Weather:
 
     # Ladybug gives temperature at each hour's start.
     temp_air = np.array(epw.dry_bulb_temperature.values)
-    snow_depth, albedo = np.array(epw.snow_depth.values), np.array(epw.albedo.values)
+    snow_depth_cm = _snow_depth(np.array(epw.snow_depth.values, dtype=float), temp_air, warnings)
+    albedo = np.array(epw.albedo.values)
     weather = Weather(
         name=epw.location.city,
         latitude=epw.location.latitude,
@@ -63,8 +66,8 @@ def read_weather(path: Path) -> Weather:
         dni=irradiance(epw.direct_normal_radiation.values),
         dhi=irradiance(epw.diffuse_horizontal_radiation.values),
         temp_air=(temp_air + np.roll(temp_air, -1)) / 2,
-        snow_depth_cm=np.where((snow_depth > 0) & (snow_depth < 999), snow_depth, 0.0),
-        albedo=np.where((albedo > 0) & (albedo <= 1), albedo, 0.0),
+        snow_depth_cm=snow_depth_cm,
+        albedo=np.where((albedo > 0) & (albedo <= _BRIGHTEST_SNOW), albedo, 0.0),
         epw_text=text,
     )
     if not weather.dni.any() and not weather.dhi.any():
@@ -185,6 +188,24 @@ def _fill_gaps(
         alike = alike[~missing[alike]]
         rows[hour][column] = f"{np.interp(hour, alike, values[alike]):.1f}"
     return [f"{name} is missing in {missing.sum()} hours, and is filled in from nearby days."]
+
+
+def _snow_depth(given: Floats, temp_air: Floats, warnings: list[str]) -> Floats:
+    """Return the depth of snow in cm, with short gaps filled and without what cannot be snow."""
+    hours = np.arange(HOURS_PER_YEAR)
+    known = (given >= 0) & (given < 999)
+    last = np.maximum.accumulate(np.where(known, hours, 0))
+    depth = np.where(known[last] & (hours - last <= _SNOW_GAP_HOURS), given[last], 0.0)
+    cold = can_hold_snow(temp_air)
+    warm_hours = np.count_nonzero(depth[~cold])
+    # A little can be a late thaw. More is a publisher's own code, or another column's values.
+    if warm_hours >= 24 and (warm_hours > 0.1 * np.count_nonzero(depth) or depth.all()):
+        warnings.append(
+            f"it has snow for {warm_hours} hours of warm weeks, so its snow depth is not used. "
+            "If snow lies at this site, use another file."
+        )
+        return np.zeros(HOURS_PER_YEAR)
+    return np.where(cold, depth, 0.0)
 
 
 def _sun_timing(path: Path, weather: Weather) -> tuple[float, list[str]]:

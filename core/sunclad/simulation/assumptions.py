@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from sunclad.model.result import Assumption
 from sunclad.model.system import System
 from sunclad.pv.losses import is_snowy, low_light_efficiency, system_loss
+from sunclad.simulation.snow_notes import snow_assumptions, snow_warnings
 from sunclad.site.load import Site
 from sunclad.study.presets import PRESETS
 from sunclad.study.schema import Study
@@ -12,6 +13,7 @@ from sunclad.study.schema import Study
 _PLACEHOLDER = "a placeholder: give your own"
 _SOURCES = {
     "site.albedo": "the usual value for grass and paving",
+    "site.sky": "Perez et al. (1990), with pvlib's coefficients",
     "building.reflectance": "Honeybee's default for outside walls",
     "context.reflectance": "Honeybee's default for context",
     "module.power_w": "a common half-cut mono-Si format, 1.722 x 1.134 m",
@@ -52,7 +54,7 @@ _WHEN_SIMULATED = {
     "demand.heating_cop": "a typical heat pump",
     "demand.cooling_cop": "a typical chiller",
 }
-OF_THE_LIGHT = ("site.albedo", "building.reflectance", "context.")
+OF_THE_LIGHT = ("site.", "building.reflectance", "context.")
 _BOTH_COSTS = ("facade_cost_per_m2", "roof_cost_per_m2")
 _REPLACED_BY = {
     "roof_cost_per_m2": "cost_per_w",
@@ -88,7 +90,7 @@ def assumptions(
         if _is_default(study, section, key):
             value = shown.get(item) or _text(getattr(getattr(study, section), key))
             found.append(Assumption(item, value, source))
-    return tuple(found)
+    return (*found, *snow_assumptions(site))
 
 
 def light_assumptions(site: Site) -> tuple[Assumption, ...]:
@@ -100,7 +102,7 @@ def assumption_warnings(
     site: Site, costs: Sequence[str] = _BOTH_COSTS, *, has_demand: bool = True
 ) -> list[str]:
     """Return a sentence for each default that can change the answer by a lot."""
-    study, warnings = site.study, []
+    study, warnings = site.study, snow_warnings(site)
     missing = [key for key in ("buy", "sell", *costs) if _is_default(study, "prices", key)]
     if missing:
         warnings.append(

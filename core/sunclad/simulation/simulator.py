@@ -87,6 +87,7 @@ class Simulator:
         self.climate = make_climate(
             site.weather,
             study.site.albedo,
+            sky=study.site.sky,
             snow_albedo=study.site.snow_albedo,
             tree_transmittance=context.tree_transmittance,
             bare_tree_transmittance=context.bare_tree_transmittance,

@@ -8,9 +8,11 @@ from sunclad.geometry.sun import sun_directions
 from sunclad.model.arrays import Flags, Floats, Integers
 from sunclad.model.weather import HOURS_PER_YEAR, Weather, hour_starts
 from sunclad.solar import dome, programs
+from sunclad.solar.perez import perez_radiance
+from sunclad.solar.snow import ground_albedo
+from sunclad.study.site import SkyModel
 
 _LOWEST_SUN = np.sin(np.radians(0.5))
-_FRESH_SNOW_ALBEDO = 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,11 +28,12 @@ class Climate:
     ground_radiance: Floats
     through_leaves: Floats
     """The share of light that passes through a tree."""
+    sky: SkyModel
 
     def during(self, held: Flags) -> "Climate":
         """Return the climate of some of its hours."""
-        hourly = {name: value[held] for name, value in vars(self).items() if name != "weather"}
-        return replace(self, **hourly)
+        hourly = {name: each for name, each in vars(self).items() if name not in ("weather", "sky")}
+        return replace(self, **{name: each[held] for name, each in hourly.items()})
 
     def wea(self) -> bytes:
         """Return the hours in Radiance's weather format, whose longitudes count westwards."""
@@ -56,10 +59,14 @@ class Climate:
 
     def sky_matrices(self) -> tuple[Floats, Floats]:
         """Return (146, h) radiance: the ground and the diffuse sky, and the sun within patches."""
-        sky, dhi = self.patch_radiance("-s"), self.weather.dhi[self.hours]
-        # The Perez model has no answer for some twilight hours; they get an even sky.
-        sky[:, ~sky.any(axis=0)] = 1.0
-        sky *= dhi / ((dome.PATCH_SOLID_ANGLES * dome.PATCH_CENTRES[:, 2]) @ sky)
+        dhi = self.weather.dhi[self.hours]
+        if self.sky == "perez_1990":
+            sky = perez_radiance(self.suns, self.dni, dhi, self.hours // 24 + 1)
+        else:
+            sky = self.patch_radiance("-s")
+            # The model has no answer for some twilight hours; they get an even sky.
+            sky[:, ~sky.any(axis=0)] = 1.0
+            sky *= dhi / ((dome.PATCH_SOLID_ANGLES * dome.PATCH_CENTRES[:, 2]) @ sky)
         beam = self.patch_radiance("-d")
         return np.vstack([self.ground_radiance, sky]), np.vstack([np.zeros_like(dhi), beam])
 
@@ -68,6 +75,7 @@ def make_climate(
     weather: Weather,
     albedo: float = 0.2,
     *,
+    sky: SkyModel = "all_weather",
     snow_albedo: bool = False,
     tree_transmittance: float = 0.0,
     bare_tree_transmittance: float | None = None,
@@ -85,14 +93,11 @@ def make_climate(
     suns[low] = sun_directions(weather, times[low])
     dni = np.where(suns[:, 2] > 0, weather.dni[hours], 0.0)
 
-    ground = np.full(HOURS_PER_YEAR, albedo)
-    if snow_albedo:
-        snowy = weather.snow_depth_cm > 0
-        ground[snowy] = np.where(weather.albedo > 0, weather.albedo, _FRESH_SNOW_ALBEDO)[snowy]
+    ground = ground_albedo(weather, albedo) if snow_albedo else np.full(HOURS_PER_YEAR, albedo)
     radiance = ground[hours] * (weather.dhi[hours] + dni * suns[:, 2]) / np.pi
     bare = tree_transmittance if bare_tree_transmittance is None else bare_tree_transmittance
     through = np.where(_in_leaf(weather.latitude)[hours], tree_transmittance, bare)
-    return Climate(weather, hours, times, suns, dni, radiance, through)
+    return Climate(weather, hours, times, suns, dni, radiance, through, sky)
 
 
 def _in_leaf(latitude: float) -> Flags:

@@ -28,6 +28,7 @@ _PATCH = np.arange(PATCH_COUNT)
 _GROUND = -np.stack([_IN_PATCH[_PATCH, _PATCH % 4], _IN_PATCH[_PATCH, (_PATCH + 2) % 4]], axis=1)
 
 PATCH_CENTRES = _IN_PATCH.sum(axis=1) / np.linalg.norm(_IN_PATCH.sum(axis=1), axis=1)[:, None]
+LOWEST_BAND = _PATCHES_IN_BAND[0] > _PATCH
 
 DIRECTIONS = np.concatenate([_IN_PATCH.reshape(-1, 3), _GROUND.reshape(-1, 3)])
 """580 in the sky, then 290 towards the ground."""
@@ -43,6 +44,12 @@ COARSE_DIRECTIONS = DIRECTIONS[COARSE]
 COARSE_SPREAD = np.concatenate([_IN_PATCH, -_IN_PATCH])
 """(coarse directions, 4, 3): the directions that each one stands for."""
 COARSE_SOLID_ANGLES = np.tile(PATCH_SOLID_ANGLES, 2)
+
+
+def patch_views(normals: Floats) -> Floats:
+    """Return (n, 145): W/m² on open planes with (n, 3) normals, for 1 W/m²/sr in each patch."""
+    cosines = np.maximum(normals @ _IN_PATCH.reshape(-1, 3).T, 0)
+    return np.asarray(cosines.reshape(-1, PATCH_COUNT, 4).mean(axis=2) * PATCH_SOLID_ANGLES)
 
 
 def away_from(surface: Surface) -> tuple[Integers, Floats, Floats]:

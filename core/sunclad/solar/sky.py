@@ -16,6 +16,8 @@ _SUN_CELL = np.radians(1.3)
 _PATTERNS = 80
 """With fewer, a panel that is lit mainly by reflected sun is over 5% off by the hour."""
 _FEW_PATTERNS = 16
+_VIEW_WIDTH = np.radians(20)
+"""The standard deviation of a view of the sky from a street, or from between racks."""
 _BUNDLE_CELL = 0.14
 _PLANES_AT_ONCE = 512
 
@@ -123,7 +125,7 @@ def make_sky(climate: Climate) -> Sky:
     """Reduce a climate for the fast engine."""
     diffuse, beam = climate.sky_matrices()
     filtered = diffuse * climate.through_leaves
-    basis = _patterns(diffuse, filtered, beam)
+    basis = _patterns(diffuse, filtered, beam, has_halo=climate.sky == "perez_1990")
     sun_index, suns, sun_through_leaves = _sun_positions(climate)
     daylight = Daylight(
         climate.hours, climate.dni.astype(np.float32), sun_index, suns, basis.astype(np.float32)
@@ -138,18 +140,29 @@ def make_sky(climate: Climate) -> Sky:
     )
 
 
-def _patterns(diffuse: Floats, filtered: Floats, beam: Floats) -> Floats:
+def _patterns(diffuse: Floats, filtered: Floats, beam: Floats, *, has_halo: bool) -> Floats:
     """Return orthonormal rows that span the sky's hourly patterns best.
 
     The first is constant, which makes every annual sum exact.
     """
     solid_angles = np.append(0.3, dome.PATCH_SOLID_ANGLES)[:, None]
     # The sun reaches this basis only by reflection, so it counts for less.
-    rows = np.vstack([diffuse * solid_angles, filtered * solid_angles, 0.04 * beam * solid_angles])
+    parts = [diffuse * solid_angles, filtered * solid_angles, 0.04 * beam * solid_angles]
+    rows = np.vstack([_in_wide_views(part) for part in parts] if has_halo else parts)
     rows -= rows.mean(axis=1, keepdims=True)
     strongest = np.linalg.eigh(rows @ rows.T)[1][:, :-_PATTERNS:-1]
     patterns = np.vstack([np.ones(rows.shape[1]), strongest.T @ rows])
     return np.ascontiguousarray(np.linalg.qr(patterns.T)[0].T)
+
+
+def _in_wide_views(light: Floats) -> Floats:
+    """Add to each patch of (146, h) light that of its neighbours, and weigh the ground alike.
+
+    Otherwise the patterns are spent on just where a sharp halo stands, which few panels can tell.
+    """
+    near = np.exp((dome.PATCH_CENTRES @ dome.PATCH_CENTRES.T - 1) / _VIEW_WIDTH**2)
+    near += np.eye(dome.PATCH_COUNT)
+    return np.vstack([light[0] * near.sum(axis=1).mean(), near @ light[1:]])
 
 
 def _sun_positions(climate: Climate) -> tuple[Integers, Floats, Floats]:

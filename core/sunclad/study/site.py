@@ -7,6 +7,8 @@ from pydantic import model_validator
 from sunclad.model.fields import AnyCase, File, Rotation, Section, Share
 from sunclad.study.clouds import CloudDays
 
+SkyModel = Literal["perez_1990", "all_weather"]
+
 
 class SiteSettings(Section):
     """The place."""
@@ -18,10 +20,10 @@ class SiteSettings(Section):
     north: Rotation | None = None
     """Degrees anticlockwise from +Y to true north. Default: the Rhino file's north, or else 0."""
     albedo: Share = 0.2
-    """The ground's reflectance."""
-    snow_albedo: bool = False
-    """In hours with snow on the ground, use the weather file's albedo, or 0.6 if it has none."""
-    sky: Annotated[Literal["perez_1990", "all_weather"], AnyCase] = "all_weather"
+    """The reflectance of the ground without snow."""
+    snow_albedo: bool = True
+    """Brighten the ground while the weather file has snow: to its albedo of snow, or to 0.6."""
+    sky: Annotated[SkyModel, AnyCase] = "perez_1990"
     """How diffuse light is spread over the sky: by Perez's model of 1990, or that of 1993."""
 
     @model_validator(mode="after")

@@ -79,6 +79,8 @@ PARAMETERS = {
 }
 _SETTINGS = {
     "site.albedo": Quantity("Ground reflectance", "%", factor=100),
+    "site.snow_albedo": Quantity("Reflectance of snow", "%", factor=100),
+    "site.sky": Quantity("Sky model"),
     "building.reflectance": Quantity("Building reflectance", "%", factor=100),
     "building.program": Quantity("Use of the building"),
     "building.storey_height_m": Quantity("Storey height", "m"),
