@@ -13,7 +13,7 @@ from sunclad.layout.row_joints import centred
 from sunclad.layout.wall import TOLERANCE_M, Wall
 from sunclad.model.arrays import Floats, Integers
 from sunclad.model.limits import PANELS, refuse_above
-from sunclad.model.panels import Layout, Panels
+from sunclad.model.panels import Lattice, Layout, Panels
 
 
 def place_fitted(wall: Wall, layout: Layout, length_m: float, width_m: float) -> Panels:
@@ -29,7 +29,8 @@ def place_fitted(wall: Wall, layout: Layout, length_m: float, width_m: float) ->
     kinds, uv = _rows(wall, poses, spread=not is_parallel)
     centres = surface.origin + pose.depth_m * surface.normal + uv @ surface.axes[:2]
     axes = np.array([each.axes for each in poses])[kinds]
-    return Panels(surface.id, centres, axes, np.tile(pose.size_m, (len(uv), 1)))
+    lattice = Lattice(surface, None if is_parallel else pose.pitch_m)
+    return Panels(surface.id, centres, axes, np.tile(pose.size_m, (len(uv), 1)), lattice)
 
 
 def _rows(wall: Wall, poses: list[Pose], *, spread: bool) -> tuple[Integers, Floats]:

@@ -8,7 +8,7 @@ from sunclad.layout.curved_rows import place_rows
 from sunclad.layout.fitting import clear_obstructed, on_shape
 from sunclad.layout.pose import panel_axes, pose_on
 from sunclad.layout.wall import TOLERANCE_M, Wall
-from sunclad.model.arrays import Floats, Integers, kernel
+from sunclad.model.arrays import Floats, kernel
 from sunclad.model.limits import PANELS, refuse_above
 from sunclad.model.panels import Lattice, Layout, Panels
 
@@ -37,8 +37,8 @@ def place_grid(wall: Wall, layout: Layout, length_m: float, width_m: float) -> P
     grid = first, pose.pitch_m, 0 if pose.reaches_too_far(wall) else columns, rows
     room = wall.edges, wall.obstacles, wall.lowest_m
     frame = np.vstack([surface.axes, surface.origin])
-    cells, centres = _fitting(grid, pose.half_sides, pose.air, room, frame)
-    lattice = Lattice(surface, cells, first, pose.pitch_m)
+    centres = _fitting(grid, pose.half_sides, pose.air, room, frame)
+    lattice = Lattice(surface, pose.pitch_m)
     return Panels.alike(surface.id, centres, pose.axes, (length_m, width_m), lattice)
 
 
@@ -49,8 +49,8 @@ def _fitting(
     air: tuple[float, Floats],
     room: tuple[Floats, Floats, float],
     frame: Floats,
-) -> tuple[Integers, Floats]:
-    """Return the cells that hold a panel, and their centres in the scene.
+) -> Floats:
+    """Return the centres, in the scene, of the cells that hold a panel.
 
     ``half_sides`` are in the wall's axes, and ``frame`` is those axes and the wall's origin.
     """
@@ -61,5 +61,4 @@ def _fitting(
     cells = np.argwhere(fits).copy()
     centres = frame[3] + first @ frame[:3] + (cells * pitch) @ frame[:2]
     lowest = centres[:, 2] - np.abs(half_sides @ frame[:3])[:, 2].sum()
-    high_enough = lowest > lowest_m - TOLERANCE_M
-    return cells[high_enough], centres[high_enough]
+    return np.asarray(centres[lowest > lowest_m - TOLERANCE_M])

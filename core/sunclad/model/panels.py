@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from shapely import Polygon
 
-from sunclad.model.arrays import Flags, Floats, Integers
+from sunclad.model.arrays import Flags, Floats
 from sunclad.model.samples import LIFT_M, SAMPLES, samples_within
 from sunclad.model.scene import Surface
 
@@ -51,14 +51,16 @@ Design = Mapping[str, Layout]
 
 @dataclass(frozen=True, eq=False)
 class Lattice:
-    """Says that panels are translates of each other along a surface."""
+    """Says that panels stand at one distance from a flat wall, so that the quick path serves them.
+
+    ``Lattice(surface)`` is for panels of any sizes, outlines and rotations that lie in one plane
+    parallel to the wall, and so cannot shade each other.
+    """
 
     surface: Surface
-    cells: Integers
-    """(n, 2): each panel's column, and its row counted upwards."""
-    first_centre: Floats
-    """The centre of cell (0, 0), as u, v and depth."""
-    pitch_m: Floats
+    pitch_m: Floats | None = None
+    """If the panels are translates of each other in level rows: the least distance between centres
+    along a row, and between rows. Rows may be at any heights, and panels anywhere along them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +93,19 @@ class Panels:
             surface_id, centres, axes[None].repeat(count, 0), sizes_m.repeat(count, 0), lattice
         )
 
+    @classmethod
+    def flush(cls, surface: Surface, boxes: Floats, depth_m: float) -> "Panels":
+        """Return rectangles of any sizes that clad a flat wall, ready for the quick path.
+
+        ``boxes`` is (n, 4): the left, bottom, right and top of each, in the wall's u and v.
+        Those that are taller than wide stand in portrait.
+        """
+        low, high = boxes[:, :2], boxes[:, 2:]
+        centres = surface.origin + depth_m * surface.normal + (low + high) / 2 @ surface.axes[:2]
+        extents_m, portrait = high - low, surface.axes[[1, 0, 2]] * [[-1], [1], [1]]
+        axes = np.where((extents_m[:, 1] > extents_m[:, 0])[:, None, None], portrait, surface.axes)
+        return cls(surface.id, centres, axes, -np.sort(-extents_m), Lattice(surface))
+
     def __len__(self) -> int:
         return len(self.centres)
 
@@ -117,10 +132,15 @@ class Panels:
     @property
     def samples(self) -> Floats:
         """(n, 30, 3) points just in front of each panel, at which its shade is found."""
+        return self.points(self.sample_shares) + LIFT_M * self.normals[:, None]
+
+    @property
+    def sample_shares(self) -> Floats:
+        """(n, 30, 2) the same, as shares of each panel's size about its centre."""
         shares = np.tile(SAMPLES, (len(self), 1, 1))
         for index, outline in self.outlines.items():
             shares[index] = samples_within(outline)
-        return self.points(shares) + LIFT_M * self.normals[:, None]
+        return shares
 
     def outline_of(self, index: int) -> Floats:
         """Return one panel's (m, 3) boundary, anticlockwise seen from the front."""
@@ -138,11 +158,10 @@ class Panels:
 
     def subset(self, keep: Flags) -> "Panels":
         rows = np.flatnonzero(keep)
-        lattice = self.lattice and replace(self.lattice, cells=self.lattice.cells[rows])
         renumbered = enumerate(rows.tolist() if self.outlines else ())
         outlines = {new: self.outlines[old] for new, old in renumbered if old in self.outlines}
         parts = self.centres[rows], self.axes[rows], self.sizes_m[rows]
-        return Panels(self.surface_id, *parts, lattice, outlines)
+        return Panels(self.surface_id, *parts, self.lattice, outlines)
 
 
 def joined_panels(groups: Sequence[Panels]) -> Panels:

@@ -5,15 +5,17 @@ import math
 import numpy as np
 from scipy.stats import qmc
 
-from sunclad.model.arrays import Flags, Floats, Integers, kernel
+from sunclad.model.arrays import Flags, Floats, Integers, inlined, kernel
 from sunclad.model.samples import AREA_BITS, AREA_SAMPLES, LIFT_M
 from sunclad.solar import dome
 from sunclad.solar.bits import count_bits
 from sunclad.solar.field import RASTER_M, Nodes, Reflections, nearest
-from sunclad.solar.mutual_shade import Rack
+from sunclad.solar.neighbours import REACH, Links, Rack, entries_of, links_of, runs_in_view
 from sunclad.solar.surroundings import PANEL_REFLECTANCE
 
 _WALL_RAYS = 32
+_COARSENESS = (2.0, 1 / 3)
+"""The wall's light is a small part, so its shade needs the neighbours' places only roughly."""
 _HALTON = qmc.Halton(4, scramble=False).random(1025)[1:]
 _RADIUS, _ANGLE = np.sqrt(_HALTON[:, 0]), 2 * np.pi * _HALTON[:, 1]
 _RAYS = np.column_stack(
@@ -101,11 +103,13 @@ def _wall_light(rack: Rack, outwards: Floats, wall_raster: Flags, reflected: Flo
         count += rays[count, 2] < -1e-3
         if count == _WALL_RAYS:
             break
-    light = np.zeros((len(rack.cells), len(outwards)), np.float32)
-    if count:
+    light = np.zeros((len(rack.centres), len(outwards)), np.float32)
+    if count and len(rack.runs):
         starts, rays = starts[:count], rays[:count]
         spots = starts - rays * ((rack.centres[0, 2] + starts[:, 2:]) / rays[:, 2:])
-        lit = _lit_spots(rack, _crossings(rack, starts, rays, spots, outwards), spots, wall_raster)
+        links = links_of(rack, _COARSENESS)
+        hit = _crossings(rack, links, (starts, rays, spots), outwards)
+        lit = _lit_spots(rack, links, hit, spots, wall_raster)
         view_factor = (1 - axes[2, 2]) / 2
         weights = reflected * (view_factor / count)
         for panel in range(len(light)):
@@ -116,17 +120,20 @@ def _wall_light(rack: Rack, outwards: Floats, wall_raster: Flags, reflected: Flo
 
 @kernel
 def _crossings(
-    rack: Rack, starts: Floats, rays: Floats, spots: Floats, outwards: Floats
+    rack: Rack, links: Links, found: tuple[Floats, Floats, Floats], outwards: Floats
 ) -> Integers:
-    """Return (columns, rows, m) masks, one bit for each spot, of rays that hit each offset's panel.
+    """Return (slots, m) masks, one bit for each spot, of the rays that hit each slot's panel.
 
-    The first of the m is the ray that found the spot; the rest run outwards from it.
+    ``found`` is the starts and directions of the rays that found the spots, and the spots.
+    The first of the m is such a ray; the rest run outwards from its spot.
     Rays are in the wall's axes, from the centre of the panel at offset zero.
     """
-    axes, half, pitch, reach = rack.on_wall, rack.size_m / 2, rack.pitch_m, rack.reach
+    axes, half, pitch, (starts, rays, spots) = rack.on_wall, rack.size_m / 2, rack.pitch_m, found
+    shifts, columns = links.shifts_m, links.columns
+    from_row = np.searchsorted(shifts[:, 1], (np.arange(-REACH, REACH + 1) - 1e-6) * pitch[1])
     # Padded to whole vectors, which the loops over it run in.
     width = (len(outwards) + 32) // 32 * 32
-    hit = np.zeros((2 * reach[0] + 1, 2 * reach[1] + 1, width), np.uint32)
+    hit = np.zeros((links.slots, width), np.uint32)
     (ax, ay, az), (bx, by, bz), (nx, ny, nz) = axes[0], axes[1], axes[2]
     half_u = abs(ax) * half[0] + abs(bx) * half[1]
     half_v = abs(ay) * half[0] + abs(by) * half[1] + 1e-6
@@ -149,71 +156,69 @@ def _crossings(
             enter, leave = max(min(inner, outer), 0.0), max(inner, outer)
             near, far = y + dy * enter, y + dy * leave
             per_dy, per_towards = 1 / (dy if abs(dy) > 1e-9 else 1e-9), 1 / towards
-            for row in range(
-                max(math.ceil((min(near, far) - half_v) * per_v), -reach[1]),
-                min(math.floor((max(near, far) + half_v) * per_v), reach[1]) + 1,
-            ):
-                v = y - row * pitch[1]
+            lowest, highest = min(near, far) - half_v, max(near, far) + half_v
+            row = math.floor(min(max(lowest * per_v, -REACH), REACH))
+            for shift in range(from_row[row + REACH], len(shifts)):
+                if shifts[shift, 1] > highest:
+                    break
+                if shifts[shift, 1] < lowest:
+                    continue
+                beside, v = x - shifts[shift, 0], y - shifts[shift, 1]
                 below, above = (-half_v - v) * per_dy, (half_v - v) * per_dy
-                start = x + dx * max(min(below, above), enter)
-                end = x + dx * min(max(below, above), leave)
+                start = beside + dx * max(min(below, above), enter)
+                end = beside + dx * min(max(below, above), leave)
                 for column in range(
-                    max(math.ceil((min(start, end) - half_u) * per_u), -reach[0]),
-                    min(math.floor((max(start, end) + half_u) * per_u), reach[0]) + 1,
+                    max(math.ceil((min(start, end) - half_u) * per_u), columns[shift, 0]),
+                    min(math.floor((max(start, end) + half_u) * per_u), columns[shift, 1]) + 1,
                 ):
-                    u = x - column * pitch[0]
+                    u = beside - column * pitch[0]
                     run = -(u * nx + v * ny + z * nz) * per_towards
                     p, q, r = u + run * dx, v + run * dy, z + run * dz
                     inside = (abs(p * ax + q * ay + r * az) < half[0]) & (
                         abs(p * bx + q * by + r * bz) < half[1]
                     )
-                    hit[column + reach[0], row + reach[1], ray] |= (
-                        np.uint32(inside & (run > 0)) << bit
-                    )
+                    hit[columns[shift, 2] + column, ray] |= np.uint32(inside & (run > 0)) << bit
     return hit
 
 
 @kernel
-def _lit_spots(rack: Rack, hit: Integers, spots: Floats, wall_raster: Flags) -> Floats:
+def _lit_spots(
+    rack: Rack, links: Links, hit: Integers, spots: Floats, wall_raster: Flags
+) -> Floats:
     """Count the spots of wall that each panel sees and that each direction lights."""
-    cells, present, reach, centres, width = (
-        rack.cells,
-        rack.present,
-        rack.reach,
-        rack.centres,
-        hit.shape[2],
-    )
-    by_offset = hit.reshape(-1, width)
-    used = np.zeros(len(by_offset), np.uint32)
-    for offset in range(len(by_offset)):
+    runs, width, starts = rack.runs, hit.shape[1], np.zeros(len(hit) + 1, np.int64)
+    for slot in range(len(hit)):
         any_hit = np.uint32(0)
         for ray in range(width):
-            any_hit = np.uint32(any_hit | by_offset[offset, ray])
-        used[offset] = any_hit
-    offsets = np.flatnonzero(used)
-    columns, rows = offsets // hit.shape[1] - reach[0], offsets % hit.shape[1] - reach[1]
-    by_offset = by_offset[offsets]
-    counts = np.empty((len(cells), width), np.float32)
-    blocked = np.empty(width, np.uint32)
-    for panel in range(len(cells)):
-        blocked[:] = 0
-        column, row = cells[panel, 0], cells[panel, 1]
-        for offset in range(len(offsets)):
-            if present[column + columns[offset], row + rows[offset]]:
-                for ray in range(width):
-                    blocked[ray] |= by_offset[offset, ray]
-        seen = np.uint32(0)
-        for spot in range(len(spots)):
-            u = math.floor((centres[panel, 0] + spots[spot, 0]) / RASTER_M)
-            v = math.floor((centres[panel, 1] + spots[spot, 1]) / RASTER_M)
-            if (
-                0 <= u < wall_raster.shape[0]
-                and 0 <= v < wall_raster.shape[1]
-                and wall_raster[u, v]
-            ):
-                seen = np.uint32(seen | 1 << spot)
-        seen = np.uint32(seen & ~blocked[0])
-        out = counts[panel]
-        for ray in range(width):
-            out[ray] = count_bits(np.uint32(seen & ~blocked[ray]))
+            any_hit = np.uint32(any_hit | hit[slot, ray])
+        starts[slot + 1] = starts[slot] + (any_hit != 0)
+    hit = hit[np.flatnonzero(starts[1:] > starts[:-1])]
+    counts = np.empty((len(rack.centres), width), np.float32)
+    blocked, view = np.empty(width, np.uint32), np.empty_like(runs)
+    for run in range(len(runs)):
+        in_view = runs_in_view(runs, links, starts, run, view)
+        for along in range(runs[run, 3] - runs[run, 2]):
+            blocked[:] = 0
+            for other in range(in_view):
+                first, end = entries_of(view, other, starts, along)
+                for entry in range(np.uint64(first), np.uint64(end)):
+                    for ray in range(width):
+                        blocked[ray] |= hit[entry, ray]
+            panel = rack.order[runs[run, 2] + along]
+            seen = np.uint32(_on_wall(rack.centres[panel], spots, wall_raster) & ~blocked[0])
+            out = counts[panel]
+            for ray in range(width):
+                out[ray] = count_bits(np.uint32(seen & ~blocked[ray]))
     return counts
+
+
+@inlined
+def _on_wall(centre: Floats, spots: Floats, wall_raster: Flags) -> np.uint32:
+    """Return a bit for each of a panel's spots that lies on the wall."""
+    bits = np.uint32(0)
+    for spot in range(len(spots)):
+        u = math.floor((centre[0] + spots[spot, 0]) / RASTER_M)
+        v = math.floor((centre[1] + spots[spot, 1]) / RASTER_M)
+        if 0 <= u < wall_raster.shape[0] and 0 <= v < wall_raster.shape[1] and wall_raster[u, v]:
+            bits = np.uint32(bits | 1 << spot)
+    return bits

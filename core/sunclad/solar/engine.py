@@ -36,7 +36,7 @@ class Engine(Protocol):
 
 
 class FastEngine:
-    """Traces every panel by the general path, and estimates a grid by the quick one."""
+    """Traces every panel by the general path, and estimates a lattice by the quick one."""
 
     def __init__(
         self, surroundings: Surroundings, reach_m: float, known: KnownShade | None = None

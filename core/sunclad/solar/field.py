@@ -65,7 +65,7 @@ class Reflections(NamedTuple):
 
 
 class Field(NamedTuple):
-    """All that a grid on one surface needs to know of the scene, as kernels take it."""
+    """All that a lattice on one surface needs to know of the scene, as kernels take it."""
 
     axes: Floats
     """The surface's."""
