@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from sunclad.model.arrays import Floats
-from sunclad.model.panels import CORNERS
+from sunclad.model.panels import CORNERS, Panels
 from sunclad.model.scene import tilt_and_azimuth
 
 FLUSH_ID = 0
@@ -99,6 +99,8 @@ class DesignSummary:
     losses: Mapping[str, float] = field(default_factory=dict)
     balances: Mapping[str, Sequence[float]] = field(default_factory=dict)
     materials: tuple[Material, ...] = ()
+    inactive: tuple[PanelGroup, ...] = ()
+    """Panels without cells. Their light is not followed, and stands as zero."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,6 +112,22 @@ class ReportData:
     alternatives: tuple[DesignSummary, ...] = ()
     objectives: Mapping[str, int] = field(default_factory=dict)
     """Each objective's key in the totals, and the sign that makes less better."""
+
+
+def panel_groups(panels: Panels, poa_kwh_m2: Floats, energy_kwh: Floats) -> list[PanelGroup]:
+    """Sort panels by size. Each that is not a rectangle stands alone."""
+    shaped = np.full(len(panels), -1)
+    shaped[list(panels.outlines)] = list(panels.outlines)
+    keys = np.column_stack([panels.sizes_m.round(4), shaped])
+    kinds, groups = np.unique(keys, axis=0, return_inverse=True)[1], []
+    for rows in (np.flatnonzero(kinds == kind) for kind in np.unique(kinds)):
+        tilt, azimuth = map(float, tilt_and_azimuth(panels.normals[rows[0]]))
+        each = panels.axes[rows, :2] * panels.sizes_m[rows, :, None] / 2
+        halves = each[0] if np.allclose(each, each[0]) else each.astype(np.float32)
+        place = panels.surface_id, panels.centres[rows], halves, tilt, azimuth
+        outline = panels.outlines.get(int(rows[0]), CORNERS)
+        groups.append(PanelGroup(*place, poa_kwh_m2[rows], energy_kwh[rows], outline))
+    return groups
 
 
 def attitude(tilt: float, azimuth: float) -> str:

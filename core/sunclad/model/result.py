@@ -10,6 +10,8 @@ from sunclad.model.report_data import Location, Material, ReportData
 from sunclad.model.scene import Scene
 
 RESULT_VERSION = 2
+INACTIVE_LAYER = "Inactive panels"
+"""Where a layout keeps them, so that they are not read back as modules."""
 
 Totals = Mapping[str, float | None]
 Parameters = Mapping[str, Mapping[str, Any]]
@@ -37,27 +39,49 @@ class PanelResult:
     tracks_to_tilt: float | None = None
     """If it follows the sun: its steepest tilt."""
     power_w: float | None = None
-    """Rated: the module's, in proportion to the panel's area."""
+    """Rated: the module's, in proportion to the panel's area, or else to its cells."""
+    cells: int | None = None
+    """If it is made to measure: the whole cells that fit in it."""
 
     def as_json(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if value is not None}
 
     def tags(self) -> dict[str, Any]:
         """Return what a layout notes on the panel, so that ``simulate`` can take it back."""
-        tags = {
-            k: v for k, v in self.as_json().items() if k not in {"corners", "outline", "power_w"}
-        }
+        left_out = {"corners", "outline", *(() if self.cells else ("power_w",))}
+        tags = {k: v for k, v in self.as_json().items() if k not in left_out}
         along = (end - start for start, end in zip(*self.corners[:2], strict=True))
         return tags | {"length_along": " ".join(f"{value:.6g}" for value in along)}
 
     @classmethod
     def from_json(cls, content: Mapping[str, Any]) -> "PanelResult":
-        loops = {
-            key: tuple(map(tuple, content[key]))
-            for key in ("corners", "outline")
-            if content.get(key)
-        }
-        return cls(**{**content, **loops})
+        return cls(**_with_loops(content))
+
+
+@dataclass(frozen=True)
+class InactivePanel:
+    """A panel that looks like the modules beside it and makes no electricity.
+
+    Its fields mean what those of a ``PanelResult`` do.
+    """
+
+    surface: str
+    corners: tuple[tuple[float, ...], ...]
+    tilt: float
+    azimuth: float
+    outline: tuple[tuple[float, ...], ...] | None = None
+
+    def as_json(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if value is not None}
+
+    @classmethod
+    def from_json(cls, content: Mapping[str, Any]) -> "InactivePanel":
+        return cls(**_with_loops(content))
+
+
+def _with_loops(content: Mapping[str, Any]) -> dict[str, Any]:
+    keys = [key for key in ("corners", "outline") if content.get(key)]
+    return {**content, **{key: tuple(map(tuple, content[key])) for key in keys}}
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,3 +161,5 @@ class ResultData:
     """(panels, 8760), where it was asked for."""
     sunlight: SunlightMap | None = field(default=None, repr=False)
     """What ``sunlight`` finds."""
+    inactive_panels: tuple[InactivePanel, ...] = field(default=(), repr=False)
+    """What fills the leftovers of made-to-measure cladding. They are not among ``panels``."""

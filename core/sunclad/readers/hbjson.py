@@ -14,6 +14,7 @@ from honeybee.model import Model
 from sunclad.geometry.triangles import from_loops, numbered
 from sunclad.model.arrays import Floats, Integers
 from sunclad.model.errors import InputError
+from sunclad.model.result import INACTIVE_LAYER
 from sunclad.model.scene import HONEYBEE_UNITS, ModelFile, Part, Role
 from sunclad.model.text import read_text
 from sunclad.readers.obj import MAX_COORDINATE
@@ -24,6 +25,7 @@ _REASONS = {
     "closed faces": "The file says that it is adiabatic or touches the ground.",
     "attached shades": "The file says that it is a shade attached to the building.",
     "detached shades": "The file says that it is a shade detached from the building.",
+    INACTIVE_LAYER: "The file says that it is a panel without cells.",
 }
 _PANEL_REASON = "The file says that it is a PV panel."
 
@@ -80,6 +82,7 @@ def _parts(
     closed = [f for f in model.faces if f.boundary_condition.name not in {"Outdoors", "Surface"}]
     openings = [opening for face in outdoors for opening in (*face.apertures, *face.doors)]
     shades = [shade for shade in model.shades if not shade.is_indoor]
+    inactive = [shade for shade in shades if _is_inactive(shade)]
     meshes = model.shade_meshes
     groups: list[tuple[str, Role, Sequence[Any]]] = [
         ("outdoor faces", "building", outdoors),
@@ -89,8 +92,17 @@ def _parts(
             [*openings, *model.orphaned_apertures, *model.orphaned_doors],
         ),
         ("closed faces", "fixture", closed),
-        ("attached shades", "fixture", [s for s in (*shades, *meshes) if not s.is_detached]),
-        ("detached shades", "context", [s for s in (*shades, *meshes) if s.is_detached]),
+        (
+            "attached shades",
+            "fixture",
+            [s for s in (*shades, *meshes) if not (s.is_detached or _is_inactive(s))],
+        ),
+        (
+            "detached shades",
+            "context",
+            [s for s in (*shades, *meshes) if s.is_detached and not _is_inactive(s)],
+        ),
+        (INACTIVE_LAYER, "fixture", inactive),
     ]
     # Faces are numbered in the file's order, in which attached and detached shades may be mixed.
     every = (*outdoors, *groups[1][2], *closed, *shades, *meshes)
@@ -127,6 +139,10 @@ def _outermost(item: Any) -> Any:
     while getattr(item, "parent", None) is not None:
         item = item.parent
     return item
+
+
+def _is_inactive(shade: Any) -> bool:
+    return bool((shade.user_data or {}).get("layer") == INACTIVE_LAYER)
 
 
 def _is_panel(item: Any) -> bool:

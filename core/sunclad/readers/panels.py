@@ -14,6 +14,7 @@ from sunclad.model.arrays import Floats
 from sunclad.model.errors import InputError, suggestion
 from sunclad.model.limits import PANELS, refuse_above
 from sunclad.model.panels import Panels
+from sunclad.model.result import INACTIVE_LAYER
 from sunclad.model.scene import Frame, ModelFile, Part
 from sunclad.readers.names import on_layer
 
@@ -30,6 +31,12 @@ class DrawnPanels:
     tags: Sequence[Mapping[str, str]]
     """What an earlier result noted on each, if it is from one."""
     warp_m: Floats
+    inactive: Panels | None = None
+    """Those without cells, which an earlier result keeps on a layer of their own."""
+
+
+def is_inactive(part: Part) -> bool:
+    return on_layer(part, INACTIVE_LAYER)
 
 
 def panel_parts(path: Path, model: ModelFile, layers: Sequence[str] | None) -> list[Part]:
@@ -42,7 +49,8 @@ def panel_parts(path: Path, model: ModelFile, layers: Sequence[str] | None) -> l
             )
     if layers is None and model.honeybee is not None and model.honeybee.shades:
         layers = ("attached shades", "detached shades")
-    return [p for p in model.parts if layers is None or any(on_layer(p, name) for name in layers)]
+    parts = [part for part in model.parts if not is_inactive(part)]
+    return [p for p in parts if layers is None or any(on_layer(p, name) for name in layers)]
 
 
 def read_panels(path: Path, model: ModelFile, parts: Sequence[Part], frame: Frame) -> DrawnPanels:

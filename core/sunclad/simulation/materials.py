@@ -1,9 +1,10 @@
 """A system's bill of materials."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 
 import numpy as np
 
+from sunclad.model.panels import Panels, joined_panels
 from sunclad.model.report_data import MOST_DIRECTIONS, Material, attitude, attitudes
 from sunclad.model.scene import tilt_and_azimuth
 from sunclad.model.system import Array, System
@@ -21,6 +22,7 @@ def bill_of_materials(
             (kind, array.panels.surface_id) for array in system.arrays for kind in kinds(array)
         )
         lines += [Material(item, *key, count, unit) for key, count in counts.items()]
+    lines += _inactive(system)
     if count := sum(map(len, system.arrays)):
         rating_kw = round(sum(array.kwp for array in system.arrays) / dc_ac_ratio, 1)
         inverter = f"Rated output, at a DC/AC ratio of {dc_ac_ratio:g}"
@@ -38,13 +40,30 @@ def _modules(array: Array) -> list[str]:
     module, names = array.module, []
     for row, (short_m, long_m) in enumerate(np.sort(array.panels.sizes_m).tolist()):
         size = f"{1000 * long_m:,.0f} \N{MULTIPLICATION SIGN} {1000 * short_m:,.0f} mm"
-        if row in array.panels.outlines:
+        if array.cell_areas_m2 is not None:
+            power_w = array.cell_areas_m2[row] / module.area_m2 * module.power_w
+            names.append(f"Made to measure, {power_w:.0f} W, {size}")
+        elif row in array.panels.outlines:
             names.append(f"Made to measure, shaped within {size}")
         elif abs(module.length_m - long_m) + abs(module.width_m - short_m) < _SAME_SIZE_M:
             names.append(f"{module.name}, {module.power_w:g} W, {size}")
         else:
             names.append(f"Made to measure, {size}")
     return names
+
+
+def _inactive(system: System) -> list[Material]:
+    groups: defaultdict[str, list[Panels]] = defaultdict(list)
+    for panels in filter(None, (array.inactive for array in system.arrays)):
+        groups[panels.surface_id].append(panels)
+    lines = []
+    for surface, own in groups.items():
+        panels = joined_panels(own)
+        shaped = f", {len(panels.outlines):,} shaped" if panels.outlines else ""
+        pieces = f"Without cells, with fixings: {len(panels):,} cut to size{shaped}"
+        area_m2 = round(float(panels.areas_m2.sum()), 2)
+        lines.append(Material("Inactive panel", pieces, surface, area_m2, "m²"))
+    return lines
 
 
 def _supports(array: Array) -> list[str]:

@@ -3,15 +3,18 @@
 import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from sunclad.layout.tailored.cells import standard_cells
 from sunclad.metrics.cash_flow import CashFlow, cash_flow
 from sunclad.metrics.hardware import hardware
 from sunclad.metrics.market import Market
 from sunclad.metrics.totals import totals
 from sunclad.model.arrays import Floats
-from sunclad.model.result import PanelResult, Totals
+from sunclad.model.panels import Panels
+from sunclad.model.result import InactivePanel, PanelResult, Totals
 from sunclad.model.scene import Frame, tilt_and_azimuth
 from sunclad.model.system import Array, System
 from sunclad.model.weather import HOURS_PER_YEAR
@@ -52,6 +55,10 @@ class Performance:
         pairs = enumerate(zip(self.system.arrays, self.outputs, strict=True), start=1)
         return tuple(panel for number, pair in pairs for panel in _panels(frame, number, *pair))
 
+    def inactive_panels(self, frame: Frame) -> tuple[InactivePanel, ...]:
+        groups = filter(None, (array.inactive for array in self.system.arrays))
+        return tuple(InactivePanel(**place) for each in groups for place in _places(frame, each))
+
 
 def simulate_system(
     simulator: Simulator, system: System, market: Market, how: Execution = QUIETLY
@@ -74,30 +81,46 @@ def appraise(
 
 
 def _panels(frame: Frame, number: int, array: Array, output: Output) -> list[PanelResult]:
+    modules = array.rated_areas_m2 / array.module.area_m2
+    powers_w = (modules * array.module.power_w).round(3).tolist()
+    cells = (modules * standard_cells(array.module).prod()).round().astype(int).tolist()
+    poa_kwh_m2, energy_kwh = output.panel_kwh_m2.tolist(), output.panel_kwh.tolist()
+    return [
+        PanelResult(
+            **place,
+            poa_kwh_m2=poa_kwh_m2[row],
+            energy_kwh=energy_kwh[row],
+            array=number,
+            module=array.module.name,
+            mounting=array.mounting,
+            on_roof=array.on_roof,
+            tracks_to_tilt=array.tracks_to_tilt,
+            power_w=powers_w[row],
+            cells=None if array.cell_areas_m2 is None else cells[row],
+        )
+        for row, place in enumerate(_places(frame, array.panels))
+    ]
+
+
+def _places(frame: Frame, panels: Panels) -> list[dict[str, Any]]:
+    """Return the fields that say where each panel is."""
+
     def loop(points: Floats) -> tuple[tuple[float, ...], ...]:
         return tuple(map(tuple, points.tolist()))
 
-    panels, (tilts, azimuths) = array.panels, tilt_and_azimuth(array.panels.normals)
     corners = frame.to_user(panels.corners).round(6)
     outlines = {
         row: loop(frame.to_user(panels.outline_of(row)).round(6)) for row in panels.outlines
     }
-    figures = np.column_stack([tilts, azimuths, output.panel_kwh_m2, output.panel_kwh]).tolist()
-    kind = number, array.module.name, array.mounting, array.on_roof, array.tracks_to_tilt
-    powers_w = (
-        (array.rated_areas_m2 / array.module.area_m2 * array.module.power_w).round(3).tolist()
-    )
     return [
-        PanelResult(
-            panels.surface_id,
-            loop(corners[row]),
-            tilt,
-            azimuth,
-            poa,
-            kwh,
-            outlines.get(row),
-            *kind,
-            powers_w[row],
+        {
+            "surface": panels.surface_id,
+            "corners": loop(corners[row]),
+            "tilt": tilt,
+            "azimuth": azimuth,
+            "outline": outlines.get(row),
+        }
+        for row, (tilt, azimuth) in enumerate(
+            np.column_stack(tilt_and_azimuth(panels.normals)).tolist()
         )
-        for row, (tilt, azimuth, poa, kwh) in enumerate(figures)
     ]

@@ -60,6 +60,7 @@ def described(site: Site, proposal: Proposal, performance: Performance) -> Resul
         totals=figures,
         losses=performance.losses,
         panels=performance.panels(site.scene.frame),
+        inactive_panels=performance.inactive_panels(site.scene.frame),
         hourly=hourly,
         assumptions=assumptions(site, costs, has_demand=has_demand),
         materials=bill_of_materials(

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from sunclad.model.errors import InputError
 from sunclad.model.extras import require_extra
+from sunclad.model.result import INACTIVE_LAYER
 from sunclad.model.scene import ModelFile, Part, Scene
 from sunclad.readers.formats import read_model
 from sunclad.readers.names import on_layer
@@ -22,6 +23,7 @@ def read_building(study: Study) -> tuple[Path, ModelFile]:
         raise InputError('The study names no building. Add model = "..." under [building].')
     whole, own_panels = read_model(model), study.panels
     layers = own_panels.layers or () if own_panels.model in {None, model} else ()
+    layers = (*layers, INACTIVE_LAYER) if layers else ()
     parts = [part for part in whole.parts if not any(on_layer(part, name) for name in layers)]
     return model, replace(whole, parts=tuple(parts))
 

@@ -10,7 +10,7 @@ from sunclad.model.scene import no_triangles
 from sunclad.readers.formats import read_model
 from sunclad.readers.models import open_ground
 from sunclad.readers.names import hint_of, listed
-from sunclad.readers.panels import DrawnPanels, panel_parts, read_panels
+from sunclad.readers.panels import DrawnPanels, is_inactive, panel_parts, read_panels
 from sunclad.site.load import Site, load_site, load_weather, require_inputs
 from sunclad.site.terrain import with_terrain
 from sunclad.study.schema import Study
@@ -31,7 +31,8 @@ def site_with_panels(study: Study, progress: Progress = silent) -> tuple[Site, D
     require_inputs(study)
     model = read_model(path)
     parts = panel_parts(path, model, study.panels.layers)
-    rest = tuple(part for part in model.parts if part not in parts)
+    inactive = list(filter(is_inactive, model.parts))
+    rest = tuple(part for part in model.parts if part not in parts and part not in inactive)
     shared = path == study.building.model
     if shared and study.panels.layers is None:
         raise InputError(
@@ -61,4 +62,6 @@ def site_with_panels(study: Study, progress: Progress = silent) -> tuple[Site, D
             )
         site = Site(study, weather, scene, warnings=(*weather.warnings, *scene.warnings))
     drawn = read_panels(path, model, parts, site.scene.frame)
+    if inactive:
+        drawn = replace(drawn, inactive=read_panels(path, model, inactive, site.scene.frame).panels)
     return replace(site, warnings=(*site.warnings, *notes)), drawn

@@ -8,6 +8,8 @@ from sunclad.model.result import SunlightMap
 
 # Five stops of viridis.
 STOPS = ((68, 1, 84), (59, 82, 139), (33, 145, 140), (94, 201, 98), (253, 231, 37))
+INACTIVE = (150, 154, 161)
+"""A grey that the scale does not hold, for panels without cells."""
 
 
 def yield_colours(values: Sequence[float]) -> list[tuple[int, int, int]]:

@@ -1,13 +1,14 @@
 """A result's designs in one form, whether saved, on the front or there for comparison."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 
 from sunclad.model.arrays import Floats
 from sunclad.model.panels import CORNERS
 from sunclad.model.report_data import FLUSH_ID, MOST_DIRECTIONS, DesignSummary, PanelGroup
-from sunclad.model.result import ResultData
+from sunclad.model.result import InactivePanel, PanelResult, ResultData
 from sunclad.model.scene import Frame, Surface
 from sunclad.model.weather import HOURS_PER_YEAR
 
@@ -16,15 +17,17 @@ _PROBE_SHARE = 0.2
 
 
 def saved_design(result: ResultData) -> DesignSummary:
+    yearly = np.array([(panel.poa_kwh_m2, panel.energy_kwh) for panel in result.panels])
     return DesignSummary(
         result.search.get("chosen_id"),
         result.design,
         result.totals,
-        _groups(result),
+        _groups(result, result.panels, yearly),
         np.asarray(result.hourly.get("pv_kwh", np.zeros(HOURS_PER_YEAR))),
         result.losses,
         result.balances,
         result.materials,
+        _groups(result, result.inactive_panels, np.zeros((len(result.inactive_panels), 2))),
     )
 
 
@@ -55,17 +58,19 @@ def unrolled(group: PanelGroup, surface: Surface) -> tuple[Floats, Floats]:
     return centres, np.where(leaps, shorter, (ahead + behind) / 2)
 
 
-def _groups(result: ResultData) -> tuple[PanelGroup, ...]:
+def _groups(
+    result: ResultData, panels: Sequence[PanelResult | InactivePanel], yearly: Floats
+) -> tuple[PanelGroup, ...]:
     """Group the panels by surface and shape, and by direction where they have only a few."""
-    if not result.panels:
+    if not panels:
         return ()
     frame = Frame(result.units) if result.scene is None else result.scene.frame
-    corners = frame.to_local(np.array([panel.corners for panel in result.panels]))
+    corners = frame.to_local(np.array([panel.corners for panel in panels]))
     centres, half_sides = corners.mean(axis=1), (corners[:, [1, 3]] - corners[:, :1]) / 2
     sizes, directions = _keys(np.linalg.norm(half_sides, axis=2)), _keys(half_sides)
     shapes: dict[object, dict[object, list[int]]] = defaultdict(lambda: defaultdict(list))
     outlines = [CORNERS] * len(centres)
-    for row, panel in enumerate(result.panels):
+    for row, panel in enumerate(panels):
         if panel.outline:
             about_centre = frame.to_local(np.array(panel.outline)) - centres[row]
             outlines[row] = (about_centre @ np.linalg.pinv(2 * half_sides[row])).round(4) + 0.0
@@ -77,10 +82,9 @@ def _groups(result: ResultData) -> tuple[PanelGroup, ...]:
         else:
             rows = sorted(row for way in ways.values() for row in way)
             groups.append((rows, half_sides[rows]))
-    yearly = np.array([(panel.poa_kwh_m2, panel.energy_kwh) for panel in result.panels])
     return tuple(
         PanelGroup(
-            (first := result.panels[rows[0]]).surface,
+            (first := panels[rows[0]]).surface,
             centres[rows],
             halves,
             first.tilt,

@@ -24,6 +24,8 @@ def write_dxf(path: Path, sheet: Sheet) -> None:
     document, text = new("R2010", units=_MILLIMETRES), sheet.text_m
     for name, index in _LAYER_COLOURS.items():
         document.layers.add(name, color=index)
+    if any(each.inactive for each in sheet.elevations):
+        document.layers.add("INACTIVE", color=9)
     sizes = {"dimtxt": 0.8, "dimtsz": 0.25, "dimasz": 0.25, "dimgap": 0.3, "dimexo": 0.3}
     style = {key: share * text * _MM for key, share in (sizes | {"dimexe": 0.3}).items()}
     document.dimstyles.new("SUNCLAD", style | {"dimdec": 0, "dimtad": 1, "dimlfac": 1, "dimzin": 8})
@@ -50,6 +52,8 @@ def _draw(space: "Modelspace", elevation: Elevation, shift: Floats) -> None:
         space.add_lwpolyline(
             placed(outline[:, :2]), close=True, dxfattribs={"layer": "PV"}
         ).rgb = colour
+    for outline in elevation.inactive:
+        space.add_lwpolyline(placed(outline[:, :2]), close=True, dxfattribs={"layer": "INACTIVE"})
 
     left, bottom, _, top = surface.outline.bounds
     for each in elevation.dimensions:

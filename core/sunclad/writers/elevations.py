@@ -1,6 +1,7 @@
 """Each façade with its panels, flat and dimensioned, ready for any drawing format."""
 
 import itertools
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,7 +11,7 @@ import shapely
 from sunclad.model.arrays import Flags, Floats
 from sunclad.model.report_data import MOST_DIRECTIONS, PanelGroup, attitudes
 from sunclad.model.result import ResultData
-from sunclad.model.scene import CURVED, Surface, tilt_and_azimuth
+from sunclad.model.scene import CURVED, METRES_PER_UNIT, Surface, tilt_and_azimuth
 from sunclad.writers.colours import yield_colours
 from sunclad.writers.designs import saved_design, unrolled
 
@@ -54,6 +55,8 @@ class Elevation:
     notes: tuple[str, ...]
     text_m: float
     """The height of its lettering."""
+    inactive: Sequence[Floats] = ()
+    """The outlines of the panels without cells."""
 
     @property
     def title(self) -> str:
@@ -91,18 +94,22 @@ def elevations(result: ResultData) -> list[Elevation]:
     """Return each façade that carries panels."""
     if result.scene is None or not result.panels:
         return []
-    groups, found = saved_design(result).groups, []
+    saved, found = saved_design(result), []
     yields = [panel.energy_kwh for panel in result.panels]
     scale = min(yields), max(yields)
     for facade in result.scene.facades:
-        if own := [group for group in groups if group.surface == facade.id]:
+        if own := [group for group in saved.groups if group.surface == facade.id]:
             panels = [panel for group in own for panel in _flat_outlines(group, facade)]
             energy_kwh = np.concatenate([group.energy_kwh for group in own])
             colours = yield_colours([*energy_kwh, *scale])[:-2]
             left, bottom, right, top = facade.outline.bounds
             text_m = max(right - left, 1.4 * (top - bottom)) / 70
-            notes = _notes(own, facade)
-            found.append(Elevation(facade, panels, energy_kwh, colours, scale, notes, text_m))
+            spare = [group for group in saved.inactive if group.surface == facade.id]
+            inactive = [panel for group in spare for panel in _flat_outlines(group, facade)]
+            notes = _notes(own, facade, _schedule(result, facade, inactive))
+            found.append(
+                Elevation(facade, panels, energy_kwh, colours, scale, notes, text_m, inactive)
+            )
     return found
 
 
@@ -129,7 +136,24 @@ def _flat_outlines(group: PanelGroup, facade: Surface) -> Floats:
     return np.asarray(centres[:, None] + 2 * group.outline @ half_sides)
 
 
-def _notes(groups: Sequence[PanelGroup], facade: Surface) -> tuple[str, ...]:
+def _schedule(result: ResultData, facade: Surface, inactive: Sequence[Floats]) -> list[str]:
+    """List a façade's modules that are made to measure, and its inactive panels."""
+    mm, counts = 1000 * METRES_PER_UNIT[result.units], Counter[str]()
+    for panel in result.panels:
+        if panel.cells and panel.surface == facade.id:
+            edges = np.linalg.norm(np.diff(panel.corners[:3], axis=0), axis=1) * mm
+            counts[f"{edges.max():.0f} {_TIMES} {edges.min():.0f} ({panel.power_w:.0f} W)"] += 1
+    sizes = [f"{count} of {size}" for size, count in counts.most_common()]
+    lines = [f"Modules: {', '.join(sizes[i : i + 3])}." for i in range(0, len(sizes), 3)]
+    if inactive:
+        area_m2 = sum(shapely.Polygon(panel[:, :2]).area for panel in inactive)
+        lines.append(f"Inactive panels, in grey: {len(inactive)}, {area_m2:.1f} m² in all.")
+    return lines
+
+
+def _notes(
+    groups: Sequence[PanelGroup], facade: Surface, schedule: Sequence[str]
+) -> tuple[str, ...]:
     kinds = [
         f"{len(group)} panel{'s' * (len(group) > 1)} of {1000 * group.size_m[0]:.0f} {_TIMES} "
         f"{1000 * group.size_m[1]:.0f}, at {attitudes(*group.angles)}."
@@ -142,7 +166,10 @@ def _notes(groups: Sequence[PanelGroup], facade: Surface) -> tuple[str, ...]:
     depths_mm = 1000 * facade.to_plane(np.concatenate(points))[:, 2]
     near, far = depths_mm.min(), depths_mm.max()
     depth = f"{near:.0f}" if far - near < 1 else f"{near:.0f} to {far:.0f}"
-    notes = [*kinds, f"They stand {depth} off the wall. Dimensions are in mm, to panel centres."]
+    notes = [
+        *(schedule or kinds),
+        f"They stand {depth} off the wall. Dimensions are in mm, to panel centres.",
+    ]
     if facade.bend is not None:
         left, bottom, right, top = facade.outline.bounds
         level = shapely.LineString([(left, (bottom + top) / 2), (right, (bottom + top) / 2)])

@@ -11,7 +11,14 @@ from sunclad.model.charts import Chart, Plan, Series, Shape
 from sunclad.model.errors import InputError
 from sunclad.model.extras import has_extra
 from sunclad.model.report_data import Material
-from sunclad.model.result import RESULT_VERSION, Assumption, FrontDesign, PanelResult, ResultData
+from sunclad.model.result import (
+    RESULT_VERSION,
+    Assumption,
+    FrontDesign,
+    InactivePanel,
+    PanelResult,
+    ResultData,
+)
 from sunclad.model.text import read_text, require_file
 from sunclad.writers import hbjson, ifc, report, rhino, tables, version1
 from sunclad.writers.drawing_file import DRAWING_FILE, read_drawing, write_drawing
@@ -83,6 +90,7 @@ def as_json(result: ResultData) -> dict[str, Any]:
         "assumptions": [asdict(assumption) for assumption in result.assumptions],
         "front": [vars(design) for design in result.front],
         "panels": [panel.as_json() for panel in result.panels],
+        "inactive_panels": [panel.as_json() for panel in result.inactive_panels],
         "materials": [vars(line) for line in result.materials],
         "balances": result.balances,
     }
@@ -115,6 +123,7 @@ def _from_json(content: dict[str, Any], folder: Path) -> ResultData:
         **{name: content[name] for name in _PLAIN_FIELDS},
         **read_drawing(folder / DRAWING_FILE),
         panels=tuple(map(PanelResult.from_json, content["panels"])),
+        inactive_panels=tuple(map(InactivePanel.from_json, content.get("inactive_panels", ()))),
         hourly=tables.read_hourly(folder / "hourly.csv") if has_hours else {},
         front=tuple(FrontDesign(**design) for design in content["front"]),
         figures=tuple(map(tuple, content["figures"])),

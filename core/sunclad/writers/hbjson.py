@@ -2,29 +2,31 @@
 
 import json
 from pathlib import Path
+from typing import Any
 
-from sunclad.model.result import ResultData
+from sunclad.model.result import INACTIVE_LAYER, InactivePanel, PanelResult, ResultData
 from sunclad.model.scene import HONEYBEE_UNITS, METRES_PER_UNIT
 
 
 def write_layout(path: Path, result: ResultData) -> None:
     units = result.units if result.units in HONEYBEE_UNITS else "m"
     scale = METRES_PER_UNIT[result.units] / METRES_PER_UNIT[units]
-    shades = [
-        {
+
+    def shade(name: str, panel: PanelResult | InactivePanel, tags: dict[str, Any]) -> Any:
+        boundary = [[value * scale for value in point] for point in panel.outline or panel.corners]
+        return {
             "type": "Shade",
-            "identifier": f"pv_panel_{number}",
+            "identifier": name,
             "is_detached": False,
-            "geometry": {
-                "type": "Face3D",
-                "boundary": [
-                    [value * scale for value in corner] for corner in panel.outline or panel.corners
-                ],
-            },
+            "geometry": {"type": "Face3D", "boundary": boundary},
             "properties": {"type": "ShadePropertiesAbridged"},
-            "user_data": panel.tags(),
+            "user_data": tags,
         }
-        for number, panel in enumerate(result.panels, start=1)
+
+    shades = [shade(f"pv_panel_{n}", p, p.tags()) for n, p in enumerate(result.panels, start=1)]
+    shades += [
+        shade(f"inactive_panel_{number}", panel, {"layer": INACTIVE_LAYER})
+        for number, panel in enumerate(result.inactive_panels, start=1)
     ]
     model = {
         "type": "Model",

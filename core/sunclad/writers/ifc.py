@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sunclad.model.result import PanelResult, ResultData
+from sunclad.model.result import INACTIVE_LAYER, InactivePanel, PanelResult, ResultData
 from sunclad.model.scene import METRES_PER_UNIT, Frame
 from sunclad.readers.ifc import escaped
 
@@ -47,6 +47,9 @@ def write_layout(path: Path, result: ResultData) -> None:
         _device(file, number, panel, frame.up == "y", place, body)
         for number, panel in enumerate(result.panels, start=1)
     ]
+    for spare in result.inactive_panels:
+        shape = _placed_shape(file, spare, frame.up == "y", place, body)
+        devices.append(file.add_named("COVERING", INACTIVE_LAYER, "$", *shape, "$", ".CLADDING."))
     file.add_named("RELCONTAINEDINSPATIALSTRUCTURE", None, _list(devices), building)
     text = "\n".join([_HEAD.format(version("sunclad")), *file.lines, _TAIL])
     path.write_text(text, encoding="ascii", newline="\n")
@@ -103,9 +106,9 @@ def _project(file: _File, origin: str, units: str, north: float) -> tuple[str, s
     return file.add_named("PROJECT", "PV layout", *"$$$", _list([context]), all_units), body
 
 
-def _device(
-    file: _File, number: int, panel: PanelResult, is_y_up: bool, within: str, body: str
-) -> str:
+def _placed_shape(
+    file: _File, panel: PanelResult | InactivePanel, is_y_up: bool, within: str, body: str
+) -> tuple[str, str]:
     loop = np.array(panel.outline or panel.corners)
     if is_y_up:
         loop = loop[:, [0, 2, 1]] * [1, -1, 1]
@@ -116,7 +119,13 @@ def _device(
     face = file.add("INDEXEDPOLYGONALFACE", _list([str(n + 1) for n in range(len(loop))]))
     faces = file.add("POLYGONALFACESET", points, ".F.", _list([face]), "$")
     shape = file.add("SHAPEREPRESENTATION", body, "'Body'", "'Tessellation'", _list([faces]))
-    shapes = file.add("PRODUCTDEFINITIONSHAPE", "$", "$", _list([shape]))
+    return place, file.add("PRODUCTDEFINITIONSHAPE", "$", "$", _list([shape]))
+
+
+def _device(
+    file: _File, number: int, panel: PanelResult, is_y_up: bool, within: str, body: str
+) -> str:
+    place, shapes = _placed_shape(file, panel, is_y_up, within, body)
     device = file.add_named(
         "SOLARDEVICE", f"panel {number}", "$", place, shapes, f"'{number}'", ".SOLARPANEL."
     )

@@ -13,7 +13,7 @@ from sunclad.model.report_data import FLUSH_ID, DesignSummary, ReportData
 from sunclad.model.result import ResultData
 from sunclad.model.scene import Surface
 from sunclad.writers import wording
-from sunclad.writers.colours import STOPS
+from sunclad.writers.colours import INACTIVE, STOPS
 from sunclad.writers.designs import other_designs, saved_design
 from sunclad.writers.page_geometry import (
     group_data,
@@ -40,6 +40,7 @@ def page_data(result: ResultData, folder_name: str) -> dict[str, Any]:
     parameters = {key: wording.quantity_of(key) for key in [*wording.PARAMETERS, *sorted(keys)]}
     return {
         "stops": STOPS,
+        "inactive_colour": INACTIVE,
         "place": vars(result.place) if result.place else None,
         "scene": scene_data(scene) if scene else {},
         "sunlight": sunlight_data(result.sunlight, scene.frame)
@@ -85,6 +86,9 @@ def _design(
         "materials": [astuple(line) for line in shown.materials],
         "groups": [
             group_data(group, bent.get(group.surface)) for group in shown.groups if result.scene
+        ],
+        "inactive": [
+            group_data(group, bent.get(group.surface)) for group in shown.inactive if result.scene
         ],
         "hourly": _hourly(shown.hourly_kwh),
     }

@@ -17,6 +17,7 @@ from shapely.geometry.polygon import Polygon, orient
 from sunclad.model.charts import Chart, Plan, Series
 from sunclad.model.report_data import FLUSH_ID
 from sunclad.model.result import ResultData
+from sunclad.writers.colours import INACTIVE
 from sunclad.writers.designs import other_designs, saved_design
 from sunclad.writers.elevations import Elevation, elevations, rings, sloping_ground
 from sunclad.writers.standard_charts import standard_charts, waterfall
@@ -60,6 +61,8 @@ def _elevation(elevation: Elevation, axes: Axes) -> None:
     axes.add_collection(PolyCollection(rings(surface.openings), fc="#c5d3dc"))
     for line in sloping_ground(surface):
         axes.plot(*line.T, color="#8a5a2b")
+    inactive = [panel[:, :2] for panel in elevation.inactive]
+    axes.add_collection(PolyCollection(inactive, fc=np.divide(INACTIVE, 255), ec="0.2", lw=0.4))
     panels = PolyCollection(
         [panel[:, :2] for panel in elevation.panels], array=elevation.energy_kwh
     )

@@ -9,9 +9,9 @@ import rhino3dm
 
 from sunclad.geometry.triangles import from_loops
 from sunclad.model.arrays import Floats
-from sunclad.model.result import PanelResult, ResultData, SunlightMap
+from sunclad.model.result import INACTIVE_LAYER, InactivePanel, PanelResult, ResultData, SunlightMap
 from sunclad.readers.rhino import UNIT_SYSTEMS
-from sunclad.writers.colours import sunlight_colours, yield_colours
+from sunclad.writers.colours import INACTIVE, sunlight_colours, yield_colours
 
 _RHINO_VERSION = 7
 
@@ -41,6 +41,12 @@ def write_layout(path: Path, result: ResultData) -> None:
                 key, f"{value:.1f}" if isinstance(value, float) else str(value)
             )
         document.Objects.AddMesh(mesh_of(panel_faces(panel)), attributes)
+    if result.inactive_panels:
+        attributes = _on_new_layer(document, INACTIVE_LAYER)
+        document.Layers[attributes.LayerIndex].Color = (*INACTIVE, 255)
+        for number, spare in enumerate(result.inactive_panels, start=1):
+            attributes.Name = f"inactive panel {number}"
+            document.Objects.AddMesh(mesh_of(panel_faces(spare)), attributes)
     _save(document, path)
 
 
@@ -60,7 +66,7 @@ def write_objects(path: Path, objects: Iterable[Any], layer: str, units: str) ->
     _save(document, path)
 
 
-def panel_faces(panel: PanelResult) -> Floats:
+def panel_faces(panel: PanelResult | InactivePanel) -> Floats:
     """Return (n, 4, 3): a rectangle's one quad, or the triangles of another shape."""
     if panel.outline is None:
         return np.array([panel.corners])

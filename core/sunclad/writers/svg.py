@@ -6,7 +6,7 @@ from html import escape
 import numpy as np
 
 from sunclad.model.arrays import Floats
-from sunclad.writers.colours import yield_colours
+from sunclad.writers.colours import INACTIVE, yield_colours
 from sunclad.writers.elevations import Dimension, Elevation, rings, sloping_ground
 from sunclad.writers.sheets import Sheet
 
@@ -47,6 +47,11 @@ def _elevation(elevation: Elevation) -> str:
     parts = [
         f'<path class="wall" d="{_path(rings(surface.outline))}" fill="#f1eee8" stroke="{_INK}"/>',
         f'<path d="{_path(rings(surface.openings))}" fill="#c5d3dc" stroke="#7d8d98"/>',
+        *(
+            f'<path class="inactive" d="{_path([panel[:, :2]])}" fill="rgb{INACTIVE}" '
+            f'stroke="{_INK}"/>'
+            for panel in elevation.inactive
+        ),
         *(
             f'<path class="panel" d="{_path([elevation.panels[i][:, :2]])}" {strokes[i]} '
             f'fill="rgb{elevation.colours[i]}"><title>{elevation.energy_kwh[i]:,.0f} kWh a year'

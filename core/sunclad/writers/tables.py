@@ -114,15 +114,18 @@ def write_pareto(path: Path, result: ResultData) -> None:
 def write_panels(path: Path, result: ResultData) -> None:
     figures = ["surface", "tilt", "azimuth", "poa_kwh_m2", "energy_kwh"]
     corners = [f"{axis}{corner}" for corner in range(1, 5) for axis in "xyz"]
+    # After the corners, so that every other column keeps its place.
+    rating = ["power_w", "cells"] if any(panel.cells for panel in result.panels) else []
     rows = (
         [
             number,
             *(_short(getattr(panel, key)) for key in figures),
             *np.ravel(panel.corners).tolist(),
+            *(getattr(panel, key) for key in rating),
         ]
         for number, panel in enumerate(result.panels, start=1)
     )
-    write_table(path, ["id", *figures, *corners], rows)
+    write_table(path, ["id", *figures, *corners, *rating], rows)
 
 
 def write_materials(path: Path, result: ResultData) -> None:

@@ -4,10 +4,7 @@ import numpy as np
 
 from sunclad.jobs.facades.cladding import Cladding
 from sunclad.model.panels import Design, Layout
-from sunclad.model.report_data import DesignSummary, PanelGroup
-from sunclad.model.scene import tilt_and_azimuth
-from sunclad.model.system import Array
-from sunclad.pv.power import Output
+from sunclad.model.report_data import DesignSummary, panel_groups
 from sunclad.simulation.materials import bill_of_materials
 from sunclad.simulation.performance import Performance
 from sunclad.simulation.score import parameters
@@ -28,22 +25,19 @@ def summarised(
     number: int, design: Design, performance: Performance, study: Study
 ) -> DesignSummary:
     system, cash = performance.system, performance.cash
+    pairs = zip(system.arrays, performance.outputs, strict=True)
+    active = (panel_groups(a.panels, output.panel_kwh_m2, output.panel_kwh) for a, output in pairs)
+    inactive = filter(None, (array.inactive for array in system.arrays))
     return DesignSummary(
         number,
         parameters(design),
         performance.totals,
-        tuple(map(_group, system.arrays, performance.outputs)),
+        tuple(group for each in active for group in each),
         performance.production.hourly_kwh.astype(np.float32),
         performance.losses,
         cash.balances(),
         bill_of_materials(system, cash.battery_kwh, study.losses.dc_ac_ratio),
+        tuple(
+            group for each in inactive for group in panel_groups(each, *np.zeros((2, len(each))))
+        ),
     )
-
-
-def _group(grid: Array, output: Output) -> PanelGroup:
-    panels = grid.panels
-    tilt, azimuth = map(float, tilt_and_azimuth(panels.normals[0]))
-    each = panels.axes[:, :2] * panels.sizes_m[:, :, None] / 2
-    half_sides = each[0] if np.allclose(each, each[0]) else each.astype(np.float32)
-    yearly = output.panel_kwh_m2, output.panel_kwh
-    return PanelGroup(panels.surface_id, panels.centres, half_sides, tilt, azimuth, *yearly)

@@ -3,14 +3,17 @@
 import contextlib
 import time
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy.spatial import KDTree
 from threadpoolctl import threadpool_limits
 
 from sunclad.geometry.rays import Obstacles
 from sunclad.jobs.simulate.faults import faults, refuse_wrong_units
 from sunclad.layout.own_panels import doubled_pairs, host_surfaces, lie_flush, stand_on_roof
+from sunclad.layout.tailored.cells import cell_areas_m2
 from sunclad.metrics.market import Market
 from sunclad.model.arrays import Flags, Floats, Integers
 from sunclad.model.errors import InputError
@@ -34,6 +37,8 @@ _SHINGLE_M = 0.004
 """Of two panels in one plane the earlier moves forward by this, so that only it gets the light."""
 _SAMPLES = slice(1, 24, 3)
 """Enough of each side to tell which is the brighter."""
+_ROUND_A_CORNER_M = 100.0
+"""A module on another wall counts as about this much farther from an inactive panel."""
 
 
 def simulate(
@@ -75,7 +80,7 @@ def score_drawn(simulator: Simulator, drawn: DrawnPanels, market: Market, how: E
     arrays = _arrays(
         site.study, replace(drawn, panels=panels), lie_flush(panels, building), on_roof
     )
-    system = System(tuple(arrays))
+    system = System(_with_inactive(list(arrays), drawn.inactive))
     result = score(simulator, Proposal("simulate", system, warnings=warnings), market, how)
 
     places = np.argsort(np.concatenate(list(arrays.values())))
@@ -132,8 +137,33 @@ def _arrays(
             roof == "True",
             _steepest_tilt(study, steepest, rows[0]),
         )
+        if all("cells" in drawn.tags[row] for row in rows):
+            # Counted again, since the panels may have been redrawn.
+            whole = panels.areas_m2 / panels.sizes_m.prod(axis=1)
+            array = replace(
+                array, cell_areas_m2=whole * cell_areas_m2(panels.sizes_m, array.module)
+            )
         arrays[array] = np.array(rows)
     return arrays
+
+
+def _with_inactive(arrays: Sequence[Array], inactive: Panels | None) -> tuple[Array, ...]:
+    """Give each inactive panel to the array of the nearest module that lies in its plane."""
+    if inactive is None:
+        return tuple(arrays)
+
+    def places(panels: Panels) -> Floats:
+        # A normal's products are the same whichever side is the front.
+        planes = (panels.normals[:, :, None] * panels.normals[:, None]).reshape(-1, 9)
+        return np.hstack([panels.centres, _ROUND_A_CORNER_M * planes])
+
+    nearest = KDTree(np.vstack([places(array.panels) for array in arrays])).query(places(inactive))
+    owners = np.repeat(np.arange(len(arrays)), list(map(len, arrays)))[nearest[1]]
+    own = (inactive.subset(owners == number) for number in range(len(arrays)))
+    return tuple(
+        replace(array, inactive=replace(each, surface_id=array.panels.surface_id) or None)
+        for array, each in zip(arrays, own, strict=True)
+    )
 
 
 def _module(study: Study, name: str) -> Module:

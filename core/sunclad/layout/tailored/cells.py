@@ -27,7 +27,7 @@ def whole_cells(sizes_m: Floats, module: Module) -> Integers:
     """Count the module's cells that fit in (..., 2) sheets. Strings run along the longer edge."""
     inner_m = np.array([module.length_m, module.width_m]) - 2 * BORDER_M
     room_m = np.sort(sizes_m, axis=-1)[..., ::-1] - 2 * BORDER_M
-    counts = np.floor(room_m / inner_m * standard_cells(module) + 1e-6).clip(0)
+    counts = np.floor(room_m / inner_m * standard_cells(module) + 1e-3).clip(0)
     return np.asarray(counts.prod(axis=-1), int)
 
 

@@ -43,7 +43,7 @@ const wallPath = (surface, fill) =>
 const windowPath = (surface, fill) => svg("path", { d: pathOf(surface.openings), fill });
 
 /** Draw the surfaces with the most panels. Returns how many were drawn, and how many are clad. */
-function drawElevations(element, { panels, scale }) {
+function drawElevations(element, { panels, inactive, scale }) {
   const own = new Map(data.surfaces.map((surface) => [surface.id, []]));
   for (const panel of panels) own.get(panel.group.surface)?.push(panel);
   const count = (surface) => own.get(surface.id).length;
@@ -54,18 +54,20 @@ function drawElevations(element, { panels, scale }) {
       return [0, 1].map((axis) => dot(offset, surface.axes[axis]).toFixed(3));
     };
     const shapes = new Map();
-    for (const panel of own.get(surface.id)) {
+    const spare = inactive.filter((panel) => panel.group.surface === surface.id);
+    for (const panel of [...spare, ...own.get(surface.id)]) {
       const corners = panel.unrolled ?? panel.corners.map(onWall);
-      const fill = rgb(colour(panel.energy, scale));
+      const fill = panelColour(panel, scale);
       // A panel that is seen edge on shows as a stroke of its colour.
       const crosses = corners.map(
         ([u, v], i) => u * corners.at(i - 1)[1] - v * corners.at(i - 1)[0],
       );
-      const edgeOn = Math.abs(sum(crosses)) / 2 < 0.15;
+      const edgeOn = panel.energy !== null && Math.abs(sum(crosses)) / 2 < 0.15;
       const line = edgeOn
         ? { stroke: fill, "stroke-width": 3.5 }
         : { stroke: INK, "stroke-width": 0.4 };
-      shapes.set(svg("path", { class: "panel", d: pathOf([corners]), fill, ...line }), panel);
+      const kind = panel.energy === null ? "inactive" : "panel";
+      shapes.set(svg("path", { class: kind, d: pathOf([corners]), fill, ...line }), panel);
     }
     filled(picture, {}, [
       wallPath(surface, "#f3f0ea"),

@@ -73,7 +73,8 @@ function showLayout(design, layout) {
   const which =
     drawn < clad ? `The ${drawn} of ${number(clad)} surfaces with the most panels` : "Each surface";
   const bent = layout.panels.some((panel) => panel.unrolled) ? " Curved walls are unrolled." : "";
-  $("elevations-note").textContent = `${which}, seen square on and at one scale.${bent}`;
+  const grey = layout.inactive.length ? " Grey panels are inactive: they have no cells." : "";
+  $("elevations-note").textContent = `${which}, seen square on and at one scale.${bent}${grey}`;
   showMaterials(design);
   $("layout").hidden = !clad && $("materials-card").hidden && $("maps-card").hidden;
 }

@@ -44,9 +44,15 @@ function panelsOfGroup(group) {
 /** A design's panels with their corners in metres, and the range of their colours. */
 function panelsOf(design) {
   const panels = design.groups.flatMap(panelsOfGroup);
-  return { panels, scale: colourScale(panels.map((panel) => panel.energy)) };
+  const inactive = design.inactive.flatMap(panelsOfGroup).map((each) => ({ ...each, energy: null }));
+  return { panels, inactive, scale: colourScale(panels.map((panel) => panel.energy)) };
 }
 
+const panelColour = ({ energy }, scale) =>
+  rgb(energy === null ? data.inactive_colour : colour(energy, scale));
+
 const describePanel = ({ group, tilt, azimuth, energy, light }) =>
-  `${number(energy, 0)} kWh a year\n${number(light, 0)} kWh/m² of sunlight a year\n` +
+  (energy === null
+    ? "Inactive panel, without cells\n"
+    : `${number(energy, 0)} kWh a year\n${number(light, 0)} kWh/m² of sunlight a year\n`) +
   `${group.surface}: tilt ${tilt}°${tilt ? `, azimuth ${azimuth}°` : ""}`;

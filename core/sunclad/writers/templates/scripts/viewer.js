@@ -22,7 +22,7 @@ function panelMeshes(panels, scale) {
   }
   const geometry = meshGeometry(positions, triangles);
   const colours = panels.flatMap((panel) => {
-    const linear = new THREE.Color(rgb(colour(panel.energy, scale))).toArray();
+    const linear = new THREE.Color(panelColour(panel, scale)).toArray();
     return panel.corners.flatMap(() => linear);
   });
   geometry.setAttribute("color", new THREE.BufferAttribute(Float32Array.from(colours), 3));
@@ -108,14 +108,14 @@ class Viewer extends Stage {
     return best.direction;
   }
 
-  show({ panels, scale }) {
+  show({ panels, inactive, scale }) {
     for (const old of this.drawn) {
       this.scene.remove(old);
       old.geometry.dispose();
       old.material.dispose();
     }
     this.panels = panels;
-    this.drawn = panels.length ? panelMeshes(panels, scale) : [];
+    this.drawn = panels.length ? panelMeshes([...panels, ...inactive], scale) : [];
     let key = panels.length ? legend(YIELD_LABEL, scale) : html("div");
     if (data.sunlight) {
       const range = [0, extent(data.sunlight.kwh_m2)[1]];
