@@ -23,7 +23,8 @@ def room_with_joints(wall: Wall) -> Geometry:
     # Growing would close a slit that is narrower than a joint, so those are widened first.
     slits = polygons_of(_grown(_grown(room, half_m), -half_m - TOLERANCE_M / 2).difference(room))
     room = room.difference(shapely.union_all(_grown(np.array(slits), half_m + TOLERANCE_M)))
-    return shapely.set_precision(_grown(room, half_m), TOLERANCE_M)
+    # Rounded once: a shape that kept its grid would round every later step too.
+    return shapely.set_precision(shapely.set_precision(_grown(room, half_m), TOLERANCE_M), 0)
 
 
 def _grown(shape: Geometry, by_m: float) -> Geometry:
