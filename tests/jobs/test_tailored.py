@@ -80,7 +80,9 @@ def test_drawings_and_exports_hold_the_inactive_panels_on_their_own_layer(folder
     layers = Counter(model.Layers[each.Attributes.LayerIndex].Name for each in model.Objects)
     assert layers["Inactive panels"] == len(result.inactive_panels)
     with (out / "panels.csv").open(encoding="utf-8-sig") as file:
-        assert [int(row["cells"]) for row in csv.DictReader(file)] == [p.cells for p in result.panels]
+        assert [int(row["cells"]) for row in csv.DictReader(file)] == [
+            p.cells for p in result.panels
+        ]
 
 
 @pytest.mark.parametrize("suffix", ["3dm", "hbjson", "ifc"])
