@@ -23,7 +23,7 @@ from sunclad.study.size import Battery, Size
 
 YEARS, KWP, COST = 25, 10.0, 15_000.0
 BUY, SELL, GROWTH, LOAD_GROWTH = 0.25, 0.06, 0.01, 0.015
-PRICES = Prices(years=YEARS, discount_rate=0.04, degradation=0.006, upkeep=0.012)
+PRICES = Prices(fixed_cost=0, years=YEARS, discount_rate=0.04, degradation=0.006, upkeep=0.012)
 BATTERY = Battery(cost_per_kwh=400, c_rate=0.25, fade=0, life_years=YEARS)
 CAPACITY_KWH = 12.0
 

@@ -21,6 +21,7 @@ from sunclad.search.ranking import choose
 from sunclad.study.load import checked
 from sunclad.study.presets import PRESETS
 from sunclad.writers.rhino import mesh_of
+from sunclad.writers.summary import verdict
 from sunclad.writers.swap import MARKER
 from sunclad_server import catalogue, preview
 from sunclad_server.files import job_file_link
@@ -128,7 +129,7 @@ def _outcome(call: Call, task: Task) -> Values:
         job = service.submit(task, reuse=True)
         result, handle = service.saved(service.finished(job)), job.id
     call.warnings.extend(result.warnings)
-    figures = [f"{label}: {text}" for label, text in result.figures]
+    figures = [*filter(None, [verdict(result)]), *(f"{k}: {text}" for k, text in result.figures)]
     if result.sunlight is not None:
         mesh, legend, values = preview.sunlight(result, result.sunlight, call.model_units)
         return {

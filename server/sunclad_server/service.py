@@ -6,9 +6,12 @@ from pathlib import Path
 from typing import Any
 
 import sunclad
-from sunclad.jobs.facades.evaluate import Prepared, checked_layout, prepare, score_design
+from sunclad.jobs.facades.evaluate import score_design
+from sunclad.jobs.facades.given import checked_design, checked_layout
+from sunclad.jobs.facades.prepared import Prepared, prepare
 from sunclad.jobs.operations import LAYOUT, OPERATIONS, PATTERN
 from sunclad.jobs.overrides import overridden
+from sunclad.model.design import Design
 from sunclad.model.errors import InputError, SuncladError
 from sunclad.model.extras import require_extra
 from sunclad.model.panels import Layout
@@ -134,7 +137,7 @@ class Service:
         save_result(result, folder)
 
 
-def _layouts(study: Study, task: Task) -> tuple[Layout, dict[str, Layout] | None]:
+def _layouts(study: Study, task: Task) -> tuple[Layout, Design | None]:
     """Return the layout for all sides, and those of the task's design if it has one."""
     layout = {o.name: task.options[o.name] for o in (*LAYOUT, *PATTERN) if o.name in task.options}
     design = task.options.get("design")
@@ -142,7 +145,7 @@ def _layouts(study: Study, task: Task) -> tuple[Layout, dict[str, Layout] | None
         return checked_layout(study, layout), None
     if layout:
         raise InputError(f"Give either a design or {', '.join(layout)}, not both.")
-    return Layout(), {side: checked_layout(study, values) for side, values in design.items()}
+    return Layout(), checked_design(study, design)
 
 
 def _open_store(config: Config) -> Store:

@@ -6,8 +6,9 @@ import pytest
 import sunclad
 from benchmarks import scenes
 from sunclad.jobs.facades.evaluate import prepare, score_design
+from sunclad.jobs.facades.given import checked_design
+from sunclad.jobs.facades.in_turn import thesis_hours
 from sunclad.jobs.facades.optimize import optimize_prepared
-from sunclad.jobs.facades.search import thesis_hours
 from sunclad.model.panels import Layout
 from sunclad.simulation.simulator import Execution
 from tests.helpers import write_obj, write_study
@@ -61,7 +62,7 @@ def test_every_row_of_the_front_is_what_evaluate_gives_where_wings_shade_each_ot
     front = optimize_prepared(prepared, Execution()).front
     assert any(len(row.design) == 2 for row in front)
     for row in front:
-        design = {side: Layout(**layout) for side, layout in row.design.items()}
+        design = checked_design(prepared.study, row.design)
         assert row.totals == pytest.approx(score_design(prepared, design).totals, rel=1e-4)
 
 

@@ -1,5 +1,5 @@
 import itertools
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import numpy as np
 import pytest
@@ -31,9 +31,21 @@ def sizer(seed, tariff, count, max_kwp=None, **battery):
     demand = count * 0.08 * (1 + np.sin(HOURS * np.pi / 12 + rng.uniform(0, 6))) * rng.random(8760)
     roof, wall = Hardware(1, 0.4, 600), Hardware(1, 0.4, 900, rng.uniform(0, 500))
     on_roof = rng.random(count) < 0.5
-    positions = Positions(HOURS, hourly, hourly.sum(1), on_roof, ("",) * count, roof, wall)
+    modules = np.where(on_roof[:, None], astuple(roof), astuple(wall))
+    positions = Positions(
+        HOURS,
+        hourly,
+        hourly.sum(1),
+        on_roof,
+        ("",) * count,
+        modules,
+        lambda c: Hardware(*c @ modules),
+    )
     buy, sell, net_billing = TARIFFS[tariff]
-    prices, storage = Prices(years=20), Battery(cost_per_kwh=rng.uniform(250, 700), **battery)
+    prices, storage = (
+        Prices(years=20, fixed_cost=0),
+        Battery(cost_per_kwh=rng.uniform(250, 700), **battery),
+    )
     market = Market(demand, buy * np.ones(8760), np.full(8760, sell), prices, Carbon(), storage)
     drawn = draw_scenarios(Size(draws=2, seed=seed), prices)
     market = replace(market, drawn=drawn, net_billing=net_billing)

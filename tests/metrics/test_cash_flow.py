@@ -64,7 +64,7 @@ def test_equations_1_and_2_by_hand():
         growth="linear",
         discount_first_year=False,
     )
-    prices = Prices(years=3)
+    prices = Prices(fixed_cost=0, years=3)
     market = Market(np.array([40.0, 40]), np.full(2, 0.3), np.full(2, 0.1), prices, Carbon())
     market = replace(market, drawn=draw_scenarios(size, prices), net_billing=0.05)
     cash = cash_flow(Hardware(1, 1.5, 50, 10), np.array([100.0, 0]), market)
@@ -105,8 +105,12 @@ def test_the_draws_fill_the_ranges_of_table_4():
 @pytest.mark.parametrize("battery_kwh", [0, 12])
 def test_the_estimate_is_near_the_whole_simulation_and_has_its_own_slope(battery_kwh):
     (pv, demand), bought = sam.year(), Hardware(1, 10, 15_000)
-    market = Market(demand, np.full(8760, 0.25), np.full(8760, 0.05), Prices(), Carbon(), Battery())
-    market = replace(market, drawn=draw_scenarios(LOVATI.size, Prices()), net_billing=0.05)
+    market = Market(
+        demand, np.full(8760, 0.25), np.full(8760, 0.05), Prices(fixed_cost=0), Carbon(), Battery()
+    )
+    market = replace(
+        market, drawn=draw_scenarios(LOVATI.size, Prices(fixed_cost=0)), net_billing=0.05
+    )
     estimate = NpvEstimate(market)
     revenue = estimate.present_revenue(pv, battery_kwh)
     npv = revenue - estimate.present_cost(bought, battery_kwh)

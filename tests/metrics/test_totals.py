@@ -39,7 +39,7 @@ def test_the_figures_of_bakmohammadi_2023(panels, energy_kwh, payback_years, ghg
 
 def market(**prices):
     buy, sell = np.array([0.3, 0.2, 0.1]), np.array([0.05, 0.1, 0.0])
-    return Market(np.array([100.0, 400, 500]), buy, sell, Prices(**prices), Carbon())
+    return Market(np.array([100.0, 400, 500]), buy, sell, Prices(fixed_cost=0, **prices), Carbon())
 
 
 def test_three_hours_by_hand():

@@ -15,8 +15,8 @@ if TYPE_CHECKING:
 
 _STAGE_LINES = 6
 """Kept for a job's stages, which a log gets a line each for."""
-_MOST_DESIGN_LINES = 5
-"""The four sides and a curved one."""
+_MOST_DESIGN_LINES = 6
+"""The roof, the four sides and a curved one."""
 _MOST_FIGURE_LINES = 18
 _NOTE_LINES = 16
 """What long tables leave for the notes, at least."""
@@ -66,8 +66,10 @@ def print_rows(rows: Iterable[tuple[str, str]]) -> None:
 
 
 def print_result(result: "Result", folder: Path) -> None:
-    from sunclad.writers.summary import describe_design, headline_figures
+    from sunclad.writers.summary import describe_design, headline_figures, verdict
 
+    if first := verdict(result):
+        click.echo(f"\n{first}")
     lines = []
     if result.front:
         search = result.search
@@ -76,7 +78,7 @@ def print_result(result: "Result", folder: Path) -> None:
             f"\n{search['evaluations']:,} designs tried in {search['seconds']:.0f} s; "
             f"{len(result.front)} on the front.{chosen}"
         )
-    design = describe_design(result)
+    design = describe_design(result.design)
     rows = _labelled([*design, *headline_figures(result)])
     lines += [
         "",
@@ -84,7 +86,7 @@ def print_result(result: "Result", folder: Path) -> None:
         *first_lines(rows[len(design) :], _MOST_FIGURE_LINES, "in the report"),
         f"\nOpen {folder / 'report.html'}",
     ]
-    warn(result.warnings, "in the report", beside=[*lines, *[""] * _STAGE_LINES])
+    warn(result.warnings, "in the report", beside=[first, *lines, *[""] * _STAGE_LINES])
     click.echo("\n".join(lines))
 
 

@@ -16,11 +16,11 @@ from sunclad.model.errors import InputError
 from sunclad.writers.rhino import write_layers
 
 _WEATHER = "USA_CO_Golden-NREL.724666_TMY3.epw"
-_FOOTPRINT = ((0, 0), (24, 0), (24, -14), (38, -14), (38, 14), (0, 14))
-_STOREYS, _STOREY_M = 4, 3.6
+_FOOTPRINT = ((0, 0), (32, 0), (32, 14), (0, 14))
+_STOREYS, _STOREY_M = 8, 3.6
 _STUDY = """\
-# An L-shaped college building in Golden, Colorado, with neighbours and trees.
-version = 1
+# A college's tower in Golden, Colorado, that needs new cladding. It has neighbours and trees.
+version = 2
 
 [site]
 weather = "golden.epw"
@@ -29,6 +29,7 @@ weather = "golden.epw"
 model = "campus.3dm"
 layers = ["Building"]
 window_layers = ["Windows"]
+fixture_layers = ["Plant"]
 program = "college"
 storey_height_m = 3.6
 
@@ -46,6 +47,9 @@ currency = "$"
 buy = 0.22
 sell = 0.07
 facade_cost_per_m2 = 400
+roof_cost_per_m2 = 250
+cladding_credit_per_m2 = 150    # the new cladding that flush panels replace
+fixed_cost = 10000
 """
 
 
@@ -67,29 +71,30 @@ def write_demo(folder: str | os.PathLike[str]) -> Path:
 def campus() -> dict[str, Floats]:
     """Return the campus's triangles, by layer."""
     neighbours = (
-        ((-34, -42, -6, -27), 18.0),
+        ((-38, -40, -10, -25), 14.4),
         ((14, -52, 44, -38), 11.0),
-        ((52, -10, 68, 22), 21.0),
-        ((-36, -2, -20, 24), 8.0),
+        ((50, -10, 66, 22), 18.0),
+        ((-38, -2, -22, 24), 8.0),
     )
-    trees = ((4, -9, 3.2), (14, -12, 2.6), (-8, 4, 3.0), (32, -23, 3.4), (45, -20, 2.4))
+    trees = ((4, -11, 3.2), (15, -14, 2.6), (-10, 4, 3.0), (29, -12, 3.4), (42, -17, 2.4))
+    height_m = _STOREYS * _STOREY_M
     return {
-        "Building": prism(shapely.Polygon(_FOOTPRINT), 0, _STOREYS * _STOREY_M),
+        "Building": prism(shapely.Polygon(_FOOTPRINT), 0, height_m),
         "Windows": joined(
             _windows(np.array(start), np.array(end))
             for start, end in itertools.pairwise((*_FOOTPRINT, _FOOTPRINT[0]))
         ),
+        "Plant": prism(shapely.box(11, 8.5, 21, 13), height_m, height_m + 2.8),
         "Neighbours": joined(prism(shapely.box(*plan), 0, height) for plan, height in neighbours),
         "Trees": joined(_tree(*tree) for tree in trees),
     }
 
 
 def _windows(start: Floats, end: Floats) -> Floats:
-    """Return rows of windows on one wall. The gable ends have only a stairwell's."""
+    """Return rows of windows on one wall. The short ends have only a stairwell's."""
     length = float(np.linalg.norm(end - start))
     along = (end - start) / length
-    gable = (length == 14 and start[0] != 24) or start[1] == end[1] == -14
-    bays = np.array([length / 2]) if gable else np.arange(2.0, length - 1, 4.0) + length % 4 / 2
+    bays = np.arange(2.0, length - 1, 4.0) if along[0] else np.array([length / 2])
     proud = 0.01 * np.array([along[1], -along[0]])
     quads = []
     for middle, storey in itertools.product(bays, range(_STOREYS)):

@@ -26,7 +26,7 @@ _COMMENT_WIDTH = 96
 _TEMPLATE = """\
 # Paths are relative to this file. A line that starts with # is not used.
 # Open {page} to see how the model was understood.
-version = 1
+version = 2
 
 [site]
 weather = {weather}
@@ -51,9 +51,14 @@ model = {model}
 # buy = 0.25                # for each kWh
 # sell = 0.08
 # facade_cost_per_m2 = 450
+# roof_cost_per_m2 = 250
+# cladding_credit_per_m2 = 0  # what the cladding would cost that flush panels replace
+# fixed_cost = 2000
 
 [search]
-# weights = [1, 1, 1]       # self-sufficiency, payback, carbon
+# surfaces = ["roofs", "walls"]
+# patterns = ["grid", "fitted"]   # add "tailored" for modules made to measure
+# weights = [1, 1, 1]       # self-sufficiency, payback, carbon; default: the best NPV
 # max_cost = 100000
 """
 

@@ -8,9 +8,9 @@ import numpy as np
 from sunclad.layout.roof_grid import edge_directions
 from sunclad.model.arrays import Floats
 from sunclad.model.module import Module
-from sunclad.model.panels import Panels
+from sunclad.model.panels import Panels, RoofMounting
 from sunclad.model.scene import Surface
-from sunclad.study.roofs import RoofMounting, Roofs
+from sunclad.study.roofs import Roofs
 
 _MAX_EXTRA_GAP_M = 1.5
 _RIDGE_GAP_M = 0.05

@@ -15,6 +15,7 @@ from sunclad.geometry.ground import above_ground
 from sunclad.geometry.plans import edges_of
 from sunclad.geometry.rays import Obstacles, Shelves
 from sunclad.geometry.triangles import joined, overlaps_box, polygons_of
+from sunclad.layout.rules import kept_clear, placing_of
 from sunclad.model.arrays import Floats
 from sunclad.model.scene import Scene, Surface, no_triangles
 from sunclad.study.placing import Placing
@@ -51,13 +52,20 @@ class Wall:
 
 
 def installable(surface: Surface, placing: Placing) -> Geometry:
-    """Return the wall less its openings, hidden parts, margins and lowest strip."""
+    """Return the wall less its openings, hidden parts, margins, and what is too low or too high."""
     shape = surface.free.difference(surface.openings).difference(surface.unusable)
     shape = shape.buffer(-placing.margin_m - _SLIVER_M, join_style="mitre")
     shape = shape.buffer(_SLIVER_M, join_style="mitre")
     if surface.axes[1, 2] > 0.5:
         shape = shape.intersection(above_ground(surface, placing.min_height_m))
+        if placing.max_height_m is not None:
+            shape = shape.difference(above_ground(surface, placing.max_height_m))
     return shapely.MultiPolygon(polygons_of(shape))
+
+
+def offered(facade: Surface, placing: Placing) -> Geometry:
+    """Return a whole façade's installable wall, under the study's rules for that façade."""
+    return installable(kept_clear(facade, placing), placing_of(facade, placing))
 
 
 def has_room(shape: Geometry) -> bool:
@@ -75,14 +83,20 @@ def prepare_walls(
 
     The panels of flat walls can never meet.
     """
-    reach_m = min(placing.wall_gap_m + module_diagonal_m, placing.max_standoff_m or np.inf)
+    own = {whole.id: placing_of(whole, placing) for whole in surfaces}
+    surfaces = [kept_clear(whole, placing) for whole in surfaces]
     bays = [at_its_corner(whole, bay) for whole in surfaces for bay in whole.bays]
     bays += [whole for whole in surfaces if not whole.bays]
-    shapes = {bay: shape for bay in bays if (shape := installable(bay, placing)).area}
-    boxes = {bay: _reach_box(shape, reach_m) for bay, shape in shapes.items()}
+    shapes = {bay: shape for bay in bays if (shape := installable(bay, own[bay.id])).area}
+    reach_m = placing.wall_gap_m + module_diagonal_m
+    boxes = {
+        bay: _reach_box(shape, min(reach_m, own[bay.id].max_standoff_m or np.inf))
+        for bay, shape in shapes.items()
+    }
     spans = joined(_spanning(bay, box) for bay, box in boxes.items())
     # A rack may reach out over rising ground.
-    raised = scene.evidence.terrain + np.array([0, 0, placing.min_height_m - TOLERANCE_M])
+    lowest_m = min((each.min_height_m for each in own.values()), default=0.0)
+    raised = scene.evidence.terrain + np.array([0, 0, lowest_m - TOLERANCE_M])
     everything, walls = Shelves(joined([scene.everything, raised])), []
     for (bay, shape), (low, high, _) in zip(shapes.items(), spans, strict=True):
         obstacles = everything.within(low, high)
@@ -95,7 +109,7 @@ def prepare_walls(
             obstacles = bay.to_plane(joined([obstacles, *claims]))
             obstacles = obstacles[overlaps_box(obstacles, *boxes[bay])]
         edges = edges_of(shape.buffer(TOLERANCE_M, join_style="mitre"))
-        walls.append(Wall(bay, placing, shape, edges, obstacles))
+        walls.append(Wall(bay, own[bay.id], shape, edges, obstacles))
     return sorted(walls, key=lambda wall: [whole.id for whole in surfaces].index(wall.surface.id))
 
 

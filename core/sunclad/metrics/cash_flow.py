@@ -11,6 +11,7 @@ from sunclad.metrics.money import discounted_payback_years, internal_rate
 from sunclad.metrics.storage import Cases, Flows, annual_flows, health, replacement_years
 from sunclad.model.arrays import Floats
 from sunclad.model.progress import parallel_map
+from sunclad.study.prices import Prices
 
 _CASES_AT_ONCE = 256
 """Few enough to stay in the processor's nearest cache."""
@@ -30,11 +31,29 @@ class CashFlow:
     sold_kwh: Floats
     stored_kwh: Floats
     """What the battery delivers."""
+    fixed_cost: float = 0.0
+    grant: float = 0.0
 
     @property
     def outlay(self) -> float:
         battery = self.battery_kwh * self.market.battery.cost_per_kwh
-        return self.hardware.cost - self.hardware.cladding_credit + battery
+        return _net_cost(self.hardware) + self.fixed_cost - self.grant + battery
+
+    @property
+    def outlay_items(self) -> dict[str, float]:
+        """The parts of the outlay that are not zero. Credits and grants are negative."""
+        bought = self.hardware
+        items = {
+            "panels": bought.cost - bought.support_cost - bought.optimiser_cost,
+            "supports": bought.support_cost,
+            "optimisers": bought.optimiser_cost,
+            "access": bought.access_cost,
+            "fixed": self.fixed_cost,
+            "battery": self.battery_kwh * self.market.battery.cost_per_kwh,
+            "cladding_credit": -bought.cladding_credit,
+            "grant": -self.grant,
+        }
+        return {name: amount for name, amount in items.items() if amount}
 
     @functools.cached_property
     def upkeep(self) -> Floats:
@@ -43,8 +62,10 @@ class CashFlow:
 
     @property
     def renewals(self) -> Floats:
-        """(years,) for new batteries."""
-        return renewal_shares(self.market) * (self.battery_kwh * self.market.battery.cost_per_kwh)
+        """(years,) for new batteries, inverters and optimisers."""
+        battery = self.battery_kwh * self.market.battery.cost_per_kwh
+        electronics = electronics_renewals(self.market.prices) * self.hardware.renewal_cost
+        return renewal_shares(self.market) * battery + electronics
 
     @functools.cached_property
     def present_cash(self) -> Floats:
@@ -52,7 +73,7 @@ class CashFlow:
         scenarios = self.market.scenarios
         cash = np.full((len(self.revenue), 1 + self.revenue.shape[1]), -self.outlay)
         cash[:, 1:] = (self.revenue - self.upkeep) * scenarios.discount
-        if self.battery_kwh:
+        if self.battery_kwh or self.hardware.renewal_cost:
             cash[:, 1:] -= self.renewals * scenarios.discount_at_end
         return cash
 
@@ -107,7 +128,14 @@ def cash_flow(
     revenue = avoided * scenarios.buy + sales * scenarios.sell + billed
     energy_kwh = scenarios.pv * float(pv_kwh.sum(dtype=np.float64))
     kwh = flows.bought_kwh, flows.sold_kwh, flows.stored_kwh
-    return CashFlow(market, bought, float(battery_kwh), revenue, energy_kwh, *kwh)
+    once = _fixed_cost_and_grant(bought, market.prices)
+    return CashFlow(market, bought, float(battery_kwh), revenue, energy_kwh, *kwh, *once)
+
+
+def first_cost(bought: Hardware, prices: Prices) -> float:
+    """Return what the PV costs its owner to build: with access, less credits and grants."""
+    fixed_cost, grant = _fixed_cost_and_grant(bought, prices)
+    return _net_cost(bought) + fixed_cost - grant
 
 
 def earnings(flows: Flows, market: Market) -> tuple[Floats, Floats, Floats]:
@@ -129,3 +157,22 @@ def renewal_shares(market: Market) -> Floats:
         battery.replacement_share
     )
     return shares
+
+
+def electronics_renewals(prices: Prices) -> Floats:
+    """Return (years,): 1 where inverters and optimisers are replaced at the year's end."""
+    life, renewed = prices.electronics_life_years, np.zeros(prices.years)
+    renewed[life - 1 : prices.years - 1 : life] = 1
+    return renewed
+
+
+def _net_cost(bought: Hardware) -> float:
+    return bought.cost + bought.access_cost - bought.cladding_credit
+
+
+def _fixed_cost_and_grant(bought: Hardware, prices: Prices) -> tuple[float, float]:
+    if not bought.panel_count:
+        return 0.0, 0.0
+    cost = _net_cost(bought) + prices.fixed_cost
+    grant = prices.grant + prices.grant_per_kwp * bought.kwp + prices.grant_share * cost
+    return prices.fixed_cost, max(min(grant, cost), 0.0)

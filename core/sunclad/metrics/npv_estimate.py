@@ -2,13 +2,21 @@
 
 import numpy as np
 
-from sunclad.metrics.cash_flow import earnings, renewal_shares, yearly_upkeep
+from sunclad.metrics.cash_flow import (
+    earnings,
+    electronics_renewals,
+    first_cost,
+    renewal_shares,
+    yearly_upkeep,
+)
 from sunclad.metrics.hardware import Hardware
 from sunclad.metrics.market import Market
 from sunclad.metrics.storage import Cases, annual_flows, health, marginal_worth
 from sunclad.model.arrays import Floats
 
 _PV_NODES, _BATTERY_NODES = 14, 8
+_LARGE = (1024, 2048)
+"""Modules: so many that no grant covers them all."""
 
 
 class NpvEstimate:
@@ -23,6 +31,7 @@ class NpvEstimate:
         self.market, scenarios = market, market.scenarios
         faded = health(market.battery, market.prices.years)
         self._purchases = 1 + scenarios.discount_at_end @ renewal_shares(market)
+        self._renewals = scenarios.discount_at_end @ electronics_renewals(market.prices)
         self._annuity = scenarios.discount.sum(axis=1)
 
         pv_nodes, by_pv = _interpolation(scenarios.pv / scenarios.demand, _PV_NODES)
@@ -40,7 +49,13 @@ class NpvEstimate:
         """Return (draws,) for buying, keeping and renewing."""
         battery = battery_kwh * self.market.battery.cost_per_kwh * self._purchases
         upkeep = yearly_upkeep(bought, self.market) * self._annuity
-        return np.asarray(bought.cost - bought.cladding_credit + upkeep + battery)
+        renewals = bought.renewal_cost * self._renewals
+        return np.asarray(first_cost(bought, self.market.prices) + upkeep + renewals + battery)
+
+    def marginal_cost(self, module: Hardware) -> float:
+        """Return the expected present cost of one more such module, in a large system."""
+        many, twice = (Hardware(*(n * each for each in vars(module).values())) for n in _LARGE)
+        return float((self.present_cost(twice) - self.present_cost(many)).mean()) / _LARGE[0]
 
     def purchases(self) -> float:
         """Return a battery's expected present cost, as a multiple of its first one."""

@@ -62,6 +62,16 @@ def replacement_years(battery: Battery, years: int) -> range:
     return range(battery.life_years, years, battery.life_years)
 
 
+def most_steps(battery: Battery, pv_kwh: Floats, demand_kwh: Floats) -> int:
+    """Return the largest battery worth trying, in steps of ``step_kwh``."""
+    if battery.max_kwh is not None:
+        return int(battery.max_kwh / battery.step_kwh + 1e-9)
+    pv, demand = pv_kwh.reshape(-1, 24), demand_kwh.reshape(-1, 24)
+    # The most that any day could both store and use.
+    useful_kwh = min(np.maximum(pv - demand, 0).sum(axis=1).max(), demand.sum(axis=1).max())
+    return math.ceil(float(useful_kwh) / battery.step_kwh)
+
+
 def dispatch(
     pv_kwh: Floats, demand_kwh: Floats, battery: Battery, capacity_kwh: float
 ) -> dict[str, Floats]:

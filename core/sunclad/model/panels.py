@@ -12,6 +12,7 @@ from sunclad.model.samples import LIFT_M, SAMPLES, samples_within
 from sunclad.model.scene import Surface
 
 Mounting = Literal["rack", "flush"]
+RoofMounting = Literal["flush", "south", "east_west"]
 Pattern = Literal["grid", "fitted", "tailored"]
 CORNERS = np.array([[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]])
 """Shares of a panel's length and width about its centre, anticlockwise seen from the front."""
@@ -43,10 +44,8 @@ class Layout:
     """One grid from the wall's top left; rows fitted to its windows; or modules made to measure."""
     max_panels: int | None = None
     """Only so many of the side's best panels stay."""
-
-
-Design = Mapping[str, Layout]
-"""A layout for each clad side or façade, by name."""
+    leave_bare: tuple[str, ...] = ()
+    """The ids of the side's façades that get none."""
 
 
 @dataclass(frozen=True, eq=False)

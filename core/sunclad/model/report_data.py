@@ -10,8 +10,13 @@ from sunclad.model.arrays import Floats
 from sunclad.model.panels import CORNERS, Panels
 from sunclad.model.scene import tilt_and_azimuth
 
-FLUSH_ID = 0
-"""The id of plain flush cladding. Those of the front start at 1."""
+FLUSH_ID, ROOFS_ID, WALLS_ID = 0, -1, -2
+"""The ids of the designs that are there for comparison. Those of the front start at 1."""
+COMPARED = {
+    ROOFS_ID: "The roof alone",
+    WALLS_ID: "The walls alone",
+    FLUSH_ID: "Plain flush cladding",
+}
 MOST_DIRECTIONS = 3
 """Panels that face more ways than this, as along a curved wall, are spoken of together."""
 _WIDEST_GAP_ALL_ROUND = 45.0

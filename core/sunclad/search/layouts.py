@@ -2,10 +2,12 @@
 
 import itertools
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from sunclad.model.errors import InputError
 from sunclad.model.panels import Layout
 from sunclad.search.nsga2 import Space
 from sunclad.study.schema import Study
@@ -32,6 +34,18 @@ _STARTS: tuple[dict[str, Any], ...] = (
     {"tilt": 40, "gap_v": 2.5},
     {"tilt": 40, "gap_v": 3.5, "min_yield": 0.9},
 )
+_STARTS_BY_PATTERN: dict[str, tuple[dict[str, Any], ...]] = {
+    "grid": _STARTS,
+    "fitted": (
+        {"mounting": "flush"},
+        {"mounting": "flush", "min_yield": 0.8},
+        {"tilt": 80},
+        {"tilt": 65, "gap_v": 0.5},
+        {"tilt": 45, "gap_v": 2.0},
+    ),
+    "tailored": ({}, {"min_yield": 0.8}),
+}
+_BY_NAME = {"mounting", "module", "pattern"}
 
 
 def choices(study: Study, *, extended: bool) -> dict[str, tuple[Any, ...]]:
@@ -41,6 +55,15 @@ def choices(study: Study, *, extended: bool) -> dict[str, tuple[Any, ...]]:
     for name, (first, last, coarse, fine) in _RANGES.items():
         default = np.arange(first, last + 1e-9, fine if extended else coarse).round(6).tolist()
         values[name] = tuple(sorted({float(value) for value in getattr(search, name) or default}))
+    values["tilt"] = tuple(tilt for tilt in values["tilt"] if tilt >= study.layout.min_tilt)
+    if not values["tilt"]:
+        raise InputError(
+            f"Every value of search.tilt is under layout.min_tilt = {study.layout.min_tilt:g}. "
+            "Lower min_tilt, or try steeper racks."
+        )
+    # The thesis's space is its grid, unless the study asks for no grid.
+    is_plain = not extended and "grid" in search.patterns
+    values["pattern"] = ("grid",) if is_plain else tuple(dict.fromkeys(search.patterns))
     if extended:
         values |= {
             "offset_h": _OFFSETS_H,
@@ -55,10 +78,8 @@ def choices(study: Study, *, extended: bool) -> dict[str, tuple[Any, ...]]:
 def every_layout(study: Study) -> list[Layout]:
     """Return the whole grid of the five main parameters, the plainest layouts first."""
     values = choices(study, extended=False)
-    layouts = [
-        Layout(**dict(zip(values, each, strict=True)))
-        for each in itertools.product(*values.values())
-    ]
+    every = (dict(zip(values, each, strict=True)) for each in itertools.product(*values.values()))
+    layouts = dict.fromkeys(_plainly(each, study.layout.joint_m) for each in every)
     return sorted(layouts, key=lambda layout: (abs(layout.pan), layout.gap_h + layout.gap_v))
 
 
@@ -66,19 +87,13 @@ def layout_space(study: Study) -> Space[Layout]:
     extended, joint_m = study.search.extended, study.layout.joint_m
     every = choices(study, extended=extended)
     fixed = {name: options[0] for name, options in every.items()}
-    values = {
-        name: options for name, options in every.items() if len(options) > 1 or name == "tilt"
-    }
+    values = {"tilt": every["tilt"]} | {k: v for k, v in every.items() if len(v) > 1}
 
     def decode(genes: Sequence[int]) -> Layout:
         chosen = fixed | {
             name: values[name][gene] for name, gene in zip(values, genes, strict=True)
         }
-        if chosen.get("mounting") == "flush":
-            square = 90.0 * (round(chosen["rotation"] / 90 - 0.01) % 2)
-            chosen |= {"tilt": 90.0, "pan": 0.0, "rotation": square}
-            chosen |= {"gap_h": joint_m, "gap_v": joint_m}
-        return Layout(**chosen)
+        return _plainly(chosen, joint_m)
 
     def nearest(wanted: dict[str, Any]) -> tuple[int, ...]:
         plain = vars(Layout()) | wanted
@@ -86,13 +101,33 @@ def layout_space(study: Study) -> Space[Layout]:
             min(
                 range(len(options)),
                 key=lambda i: (
-                    options[i] != plain[name]
-                    if name in {"mounting", "module"}
-                    else abs(options[i] - plain[name])
+                    options[i] != plain[name] if name in _BY_NAME else abs(options[i] - plain[name])
                 ),
             )
             for name, options in values.items()
         )
 
-    starts = tuple(nearest(start) for start in _STARTS) if extended else ()
+    wanted = [s | {"pattern": name} for name in every["pattern"] for s in _STARTS_BY_PATTERN[name]]
+    starts = tuple(map(nearest, wanted)) if extended else ()
     return Space(tuple(map(len, values.values())), decode, starts)
+
+
+def first_layouts(study: Study) -> list[Layout]:
+    """Return a few layouts of each kind that a search would try."""
+    space = layout_space(study)
+    steepest = (space.sizes[0] - 1, *[0] * len(space.sizes[1:]))
+    return list(dict.fromkeys(map(space.decode, space.starts or [steepest])))
+
+
+def _plainly(values: dict[str, Any], joint_m: float) -> Layout:
+    """Reset what has no effect on a layout, so that no clone of it is tried."""
+    layout = Layout(**values)
+    if layout.pattern != "grid":
+        layout = replace(layout, offset_h=0.0, offset_v=0.0)
+    if layout.pattern == "tailored":
+        layout = replace(layout, mounting="flush", rotation=0.0)
+    if layout.mounting == "flush" or layout.pattern == "fitted":
+        layout = replace(layout, rotation=90.0 * (round(layout.rotation / 90 - 0.01) % 2))
+    if layout.mounting == "flush":
+        layout = replace(layout, tilt=90.0, pan=0.0, gap_h=joint_m, gap_v=joint_m)
+    return layout

@@ -85,10 +85,10 @@ def rungs(most: int) -> list[int]:
     return counts
 
 
-def best_count(value: Callable[[int], float], most: int) -> int:
+def best_count(value: Callable[[int], float], most: int, scanned: int = _SCANNED) -> int:
     """Return the count with the greatest value: scan the whole range, then close in on the best."""
     value, counts = functools.cache(value), rungs(most)
-    counts = sorted({*counts[:: 1 + len(counts) // _SCANNED], most})
+    counts = sorted({*counts[:: 1 + len(counts) // scanned], most})
     while True:
         best = int(np.argmax([value(count) for count in counts]))
         beside = counts[max(best - 1, 0) : best + 2]

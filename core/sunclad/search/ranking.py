@@ -23,6 +23,7 @@ class Score:
     objectives: tuple[float, ...]
     violation: float = 0.0
     """How far it is beyond the limits; zero within them."""
+    npv: float = 0.0
 
     @property
     def fingerprint(self) -> tuple[str, ...]:
@@ -87,10 +88,13 @@ def choose(objectives: Sequence[Sequence[float]], weights: Sequence[float] | Non
     return int(_ranked(np.array(objectives, dtype=float), weights)[0])
 
 
-def best_of(scores: Mapping[Candidate, Score], weights: Sequence[float] | None) -> Candidate | None:
-    """Return the choice from the front; None if no candidate is within the limits."""
-    best = front(scores)
-    return best[choose([scores[each].objectives for each in best], weights)] if best else None
+def best_npv(scores: Mapping[Candidate, Score], count: int) -> list[Candidate]:
+    """Return up to so many distinct candidates within the limits, the greatest NPV first."""
+    distinct: dict[tuple[str, ...], Candidate] = {}
+    for candidate in sorted(scores, key=lambda each: -round(scores[each].npv, 6)):
+        if scores[candidate].violation == 0 and len(distinct) < count:
+            distinct.setdefault(scores[candidate].fingerprint, candidate)
+    return list(distinct.values())
 
 
 def _ranked(values: Floats, weights: Sequence[float] | None) -> Integers:

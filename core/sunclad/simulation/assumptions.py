@@ -9,6 +9,7 @@ from sunclad.simulation.snow_notes import snow_assumptions, snow_warnings
 from sunclad.site.load import Site
 from sunclad.study.presets import PRESETS
 from sunclad.study.schema import Study
+from sunclad.study.versions import VERSION_1
 
 _PLACEHOLDER = "a placeholder: give your own"
 _SOURCES = {
@@ -38,6 +39,22 @@ _SOURCES = {
     "carbon.embodied_kg_per_kwp": "IEA PVPS Task 12, 2023, second-hand; sources differ twofold",
     "carbon.grid_g_per_kwh": _PLACEHOLDER,
 }
+_UNLESS_OFF = {
+    "layout.min_tilt": "trade advice: flatter glass needs cleaning by hand",
+    "layout.min_panels": _PLACEHOLDER,
+    "prices.fixed_cost": _PLACEHOLDER,
+    "prices.access_per_m2": "a placeholder within the 6 to 12 € quoted for four weeks in Germany",
+    "prices.rack_cost_per_m2": _PLACEHOLDER,
+    "prices.reach_cost_per_m2": _PLACEHOLDER,
+    "prices.roof_rack_cost_per_m2": _PLACEHOLDER,
+    "prices.optimiser_cost": _PLACEHOLDER,
+    "prices.inverter_cost_per_kw": _PLACEHOLDER,
+}
+"""Version 1 has none of these, and does not list them."""
+_WHEN_TAILORED = {
+    "prices.tailored_factor": _PLACEHOLDER,
+    "prices.inactive_cost_per_m2": _PLACEHOLDER,
+}
 _WITH_TREES = {"context.tree_transmittance": "a judgement for a crown in leaf"}
 BATTERY_SOURCES = {
     "battery.cost_per_kwh": _PLACEHOLDER,
@@ -56,6 +73,18 @@ _WHEN_SIMULATED = {
 }
 OF_THE_LIGHT = ("site.", "building.reflectance", "context.")
 _BOTH_COSTS = ("facade_cost_per_m2", "roof_cost_per_m2")
+_TAILORED = "tailored_factor"
+_ONLY_WITH = {
+    "facade_cost_per_m2": (
+        "layout.min_tilt",
+        "prices.facade_cost_per_m2",
+        "prices.access_per_m2",
+        "prices.rack_cost_per_m2",
+        "prices.reach_cost_per_m2",
+    ),
+    "roof_cost_per_m2": ("prices.roof_cost_per_m2", "prices.roof_rack_cost_per_m2"),
+    _TAILORED: tuple(_WHEN_TAILORED),
+}
 _REPLACED_BY = {
     "roof_cost_per_m2": "cost_per_w",
     "facade_cost_per_m2": "cost_per_w",
@@ -64,14 +93,22 @@ _REPLACED_BY = {
 
 
 def assumptions(
-    site: Site, costs: Sequence[str] = _BOTH_COSTS, *, has_demand: bool = True
+    site: Site,
+    costs: Sequence[str] = _BOTH_COSTS,
+    *,
+    has_demand: bool = True,
+    has_battery: bool = False,
 ) -> tuple[Assumption, ...]:
     """``costs`` are the keys of those installed costs that count."""
     study = site.study
-    unused = {f"prices.{key}" for key in _BOTH_COSTS if key not in costs}
-    sources = {item: source for item, source in _SOURCES.items() if item not in unused}
+    unused = {item for cost, items in _ONLY_WITH.items() if cost not in costs for item in items}
+    counted = {item: source for item, source in _UNLESS_OFF.items() if not _is_off(study, item)}
+    if study.prices.optimiser_cost or study.prices.inverter_cost_per_kw:
+        counted["prices.electronics_life_years"] = "a placeholder: once in a life of 25 years"
+    every = _SOURCES | counted | _WHEN_TAILORED
+    sources = {item: source for item, source in every.items() if item not in unused}
     sources |= _WITH_TREES if len(site.scene.trees) else {}
-    sources |= BATTERY_SOURCES if any(study.battery.capacity_kwh or ()) else {}
+    sources |= BATTERY_SOURCES if has_battery or any(study.battery.capacity_kwh or ()) else {}
     sources |= _WHEN_SIMULATED if has_demand and study.demand.file is None else {}
     shown = {
         "losses.system": f"{system_loss(study.losses):.3f}",
@@ -127,7 +164,22 @@ def assumption_warnings(
 
 def costs_of(system: System) -> Sequence[str]:
     """Return the keys of the installed costs that a system pays."""
-    return sorted({_BOTH_COSTS[array.on_roof] for array in system.arrays})
+    tailored = {_TAILORED for array in system.arrays if array.cell_areas_m2 is not None}
+    return sorted({_BOTH_COSTS[array.on_roof] for array in system.arrays} | tailored)
+
+
+def version_note(study: Study) -> list[str]:
+    """Return one line on what a newer version would add. A preset is the same in every one."""
+    sentence = (
+        "This is a version 1 study: version = 2 would add roofs, a battery and fitted rows to the "
+        "search, the costs of access, supports and renewals, and finer losses."
+    )
+    return [sentence] if study.version == 1 and not study.preset else []
+
+
+def _is_off(study: Study, item: str) -> bool:
+    section, key = item.split(".")
+    return bool(getattr(getattr(study, section), key) == VERSION_1[section][key])
 
 
 def _at_200_w_m2(study: Study) -> str:
@@ -137,7 +189,10 @@ def _at_200_w_m2(study: Study) -> str:
 def _is_default(study: Study, section: str, key: str) -> bool:
     settings = getattr(study, section)
     replaced = key in _REPLACED_BY and getattr(settings, _REPLACED_BY[key]) is not None
-    return key not in settings.model_fields_set and not replaced
+    # An earlier version's defaults are filled in as if the study had given them.
+    earlier = VERSION_1.get(section, {}) if study.version == 1 and not study.preset else {}
+    is_earlier = key in earlier and getattr(settings, key) == earlier[key]
+    return (key not in settings.model_fields_set or is_earlier) and not replaced
 
 
 def _text(value: object) -> str:

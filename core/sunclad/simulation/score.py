@@ -7,12 +7,11 @@ import numpy as np
 
 from sunclad.metrics.market import Market
 from sunclad.metrics.storage import dispatch
-from sunclad.model.panels import Design
 from sunclad.model.report_data import Location
 from sunclad.model.result import Parameters, Totals
 from sunclad.model.system import System
 from sunclad.result import Result
-from sunclad.simulation.assumptions import assumption_warnings, assumptions, costs_of
+from sunclad.simulation.assumptions import assumption_warnings, assumptions, costs_of, version_note
 from sunclad.simulation.materials import bill_of_materials
 from sunclad.simulation.performance import Performance, simulate_system
 from sunclad.simulation.simulator import QUIETLY, Execution, Simulator
@@ -52,7 +51,9 @@ def described(site: Site, proposal: Proposal, performance: Performance) -> Resul
     if "battery_kwh" in figures:
         hourly |= dispatch(pv_kwh, market.demand_kwh, market.battery, cash.battery_kwh)
     each = [o.panel_hourly_kwh for o in performance.outputs if o.panel_hourly_kwh is not None]
-    costs = costs_of(proposal.chosen_from or proposal.system)
+    considered = proposal.chosen_from or proposal.system
+    costs = costs_of(considered)
+    has_battery = bool(cash.battery_kwh or considered.battery_kwh)
     assumed = assumption_warnings(site, costs, has_demand=has_demand)
     return replace(
         blank_result(proposal.job, site, [*proposal.warnings, *assumed, *_remarks(site, figures)]),
@@ -62,7 +63,8 @@ def described(site: Site, proposal: Proposal, performance: Performance) -> Resul
         panels=performance.panels(site.scene.frame),
         inactive_panels=performance.inactive_panels(site.scene.frame),
         hourly=hourly,
-        assumptions=assumptions(site, costs, has_demand=has_demand),
+        details={"costs": cash.outlay_items} if len(cash.outlay_items) > 1 else {},
+        assumptions=assumptions(site, costs, has_demand=has_demand, has_battery=has_battery),
         materials=bill_of_materials(
             proposal.system, cash.battery_kwh, site.study.losses.dc_ac_ratio
         ),
@@ -91,10 +93,6 @@ def blank_result(job: str, site: Site, warnings: Sequence[str] = ()) -> Result:
     )
 
 
-def parameters(design: Design) -> Parameters:
-    return {side: dict(vars(layout)) for side, layout in design.items()}
-
-
 def _remarks(site: Site, figures: Totals) -> list[str]:
     found, payback, years = [], figures["payback_years"], site.study.prices.years
     if not figures["demand_kwh"]:
@@ -105,4 +103,4 @@ def _remarks(site: Site, figures: Totals) -> list[str]:
         found.append(
             f"Payback takes {payback:.0f} years, longer than the system's life of {years}."
         )
-    return found
+    return [*found, *version_note(site.study)]

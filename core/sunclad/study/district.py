@@ -23,8 +23,8 @@ class District(Section):
 
     buildings: Names | None = None
     """The ids of the buildings to optimise; the rest only cast shade. Default: all."""
-    surfaces: Some[_Kind] = ("facades", "roofs")
-    """Where panels may go."""
+    surfaces: Some[_Kind] | None = None
+    """Where panels may go. Default: `search.surfaces`."""
     reach_m: Annotated[Positive, Field(le=5000)] = 150.0
     """Neighbours farther than this from a building cast no shade on it."""
     height_attribute: str | None = None
@@ -49,3 +49,5 @@ class District(Section):
     """A result with more panels than this gives each building's figures, but no list of panels."""
     wait_for_workers_s: Positive = 600.0
     """How long the cluster may be without any worker before the run gives up."""
+    whole_roofs: bool = False
+    """Fill every roof first, whether that pays or not, and search only the façades."""

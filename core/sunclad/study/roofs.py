@@ -16,8 +16,8 @@ from sunclad.model.fields import (
     Share,
     Some,
 )
+from sunclad.model.panels import RoofMounting
 
-RoofMounting = Literal["flush", "south", "east_west"]
 _RackTilt = Annotated[Number, Field(gt=0, le=60)]
 
 

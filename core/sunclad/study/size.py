@@ -47,7 +47,7 @@ class Size(Section):
     """What `size` chooses from, and the futures it allows for. A range is `[low, high]`."""
 
     surfaces: Some[Annotated[Literal["roofs", "walls"], AnyCase]] = ("roofs", "walls")
-    """Where the model offers positions. Roofs follow `[roofs]`, and its first flat mounting."""
+    """Where the model offers positions. Roofs follow `[roofs]`."""
     mounting: Annotated[Mounting, AnyCase] = "flush"
     """Of the positions on walls. Flush ones earn `prices.cladding_credit_per_m2`."""
     tilt: Tilt = 90.0
@@ -90,6 +90,8 @@ class Size(Section):
     """How many futures are drawn from the ranges."""
     seed: Seed = 1
     """The same seed gives the same result."""
+    each_mounting: bool = True
+    """Whether to try each of `roofs.flat_mountings`, or only the first."""
 
     @model_validator(mode="after")
     def _consistent(self) -> "Size":
@@ -106,11 +108,11 @@ class Battery(Section):
     capacity_kwh: (
         Annotated[tuple[NotNegative, ...], OneOrMore, Field(min_length=1, max_length=20)] | None
     ) = None
-    """Usable; of a list, the best for NPV is taken. Default: `size` seeks it, others have none."""
+    """Usable; of a list, the best for NPV is taken. Default: searches seek it."""
     max_kwh: Positive | None = None
-    """The largest that `size` tries. Default: the most that one day could fill and use."""
+    """The largest that a search tries. Default: the most that one day could fill and use."""
     step_kwh: Annotated[Number, Field(ge=0.01)] = 1.0
-    """`size` tries multiples of this."""
+    """Searches try multiples of this."""
     cost_per_kwh: NotNegative = 500.0
     """Installed, for each usable kWh."""
     round_trip: Annotated[Number, Field(ge=0.1, le=1)] = 0.9

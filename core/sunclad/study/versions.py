@@ -24,6 +24,8 @@ VERSION_1: Mapping[str, Mapping[str, Any]] = {
         "battery": False,
         "choice": "equal_weights",
     },
+    "size": {"each_mounting": False},
+    "district": {"surfaces": ("facades", "roofs"), "whole_roofs": True},
 }
 """They also lie under every preset, so that a paper's results are the same in each version."""
 

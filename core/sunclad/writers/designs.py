@@ -7,7 +7,7 @@ import numpy as np
 
 from sunclad.model.arrays import Floats
 from sunclad.model.panels import CORNERS
-from sunclad.model.report_data import FLUSH_ID, MOST_DIRECTIONS, DesignSummary, PanelGroup
+from sunclad.model.report_data import COMPARED, MOST_DIRECTIONS, DesignSummary, PanelGroup
 from sunclad.model.result import InactivePanel, PanelResult, ResultData
 from sunclad.model.scene import Frame, Surface
 from sunclad.model.weather import HOURS_PER_YEAR
@@ -32,14 +32,14 @@ def saved_design(result: ResultData) -> DesignSummary:
 
 
 def other_designs(result: ResultData) -> list[DesignSummary]:
-    """Return the rest of the front, then flush cladding."""
+    """Return the rest of the front, then those that are there for comparison."""
     known = {each.id: each for each in (result.exhibits.alternatives if result.exhibits else ())}
     others = [
         known.get(each.id) or DesignSummary(each.id, each.design, each.totals)
         for each in result.front
         if each.id != result.search.get("chosen_id")
     ]
-    return [*others, known[FLUSH_ID]] if FLUSH_ID in known else others
+    return [*others, *(known[number] for number in COMPARED if number in known)]
 
 
 def unrolled(group: PanelGroup, surface: Surface) -> tuple[Floats, Floats]:

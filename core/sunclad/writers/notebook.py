@@ -15,7 +15,7 @@ _CELL = 'style="text-align:left"'
 def as_html(result: ResultData) -> str:
     rows = "".join(
         f"<tr><th {_CELL}>{escape(label)}</th><td {_CELL}>{escape(text)}</td></tr>"
-        for label, text in (*describe_design(result), *headline_figures(result))
+        for label, text in (*describe_design(result.design), *headline_figures(result))
     )
     notes = "".join(f"<p><b>Note.</b> {escape(warning)}</p>" for warning in result.warnings)
     largest = sorted(elevations(result), key=lambda each: -len(each.panels))[:_MOST_ELEVATIONS]

@@ -9,7 +9,7 @@ import numpy as np
 
 from sunclad.model.arrays import Floats
 from sunclad.model.charts import Chart
-from sunclad.model.report_data import FLUSH_ID, DesignSummary, ReportData
+from sunclad.model.report_data import COMPARED, DesignSummary, ReportData
 from sunclad.model.result import ResultData
 from sunclad.model.scene import Surface
 from sunclad.writers import wording
@@ -48,9 +48,10 @@ def page_data(result: ResultData, folder_name: str) -> dict[str, Any]:
         else None,
         "surfaces": [surface_data(each, report_data.maps.get(each.id)) for each in surfaces],
         "designs": [_design(result, each, bent) for each in designs],
-        "flush_id": FLUSH_ID,
+        "compared": COMPARED,
         "objectives": list(report_data.objectives.items()),
         "weights": result.study["search"]["weights"],
+        "by_npv": result.study["search"].get("choice") == "npv",
         "totals": {key: _quantity(each, currency) for key, each in wording.TOTALS.items()},
         "parameters": {
             key: _quantity(each, currency)

@@ -6,7 +6,8 @@ from sunclad.model.result import ResultData
 from sunclad.writers import wording
 from sunclad.writers.page import Page, render
 from sunclad.writers.page_data import page_data
-from sunclad.writers.summary import headline_figures
+from sunclad.writers.sections.advice import advice_tables
+from sunclad.writers.summary import headline_figures, verdict
 
 _VIEW_SCRIPTS = ("common", "panels", "sun", "stage", "viewer", "drawings")
 _CHART_SCRIPTS = ("charts", "year", "parallel", "front")
@@ -23,6 +24,8 @@ def write_report(path: Path, result: ResultData, folder_name: str = "results") -
         "project": wording.project_name(result),
         "figures": headline_figures(result),
         "assumptions": wording.assumption_rows(result),
+        "verdict": verdict(result),
+        "tables": advice_tables(result),
         "check": result.details.get("verification"),
     }
     libraries = ["chart", "three"] if result.scene else ["chart"]

@@ -40,6 +40,8 @@ def write_table(path: Path, headings: Sequence[str], rows: Iterable[Sequence[obj
 
 
 def _cell(value: object) -> object:
+    if isinstance(value, list):
+        value = " ".join(map(str, value))
     if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
         return f"'{value}"
     return f"{value:.15g}" if isinstance(value, float) else value

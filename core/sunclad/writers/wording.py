@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from sunclad.model.report_data import DesignSummary
 from sunclad.model.result import ResultData, Totals
 from sunclad.model.scene import CURVED, SIDES
-from sunclad.writers.summary import describe_layout
+from sunclad.writers.summary import describe_design
 
 
 class JobWords(NamedTuple):
@@ -26,7 +26,7 @@ class JobWords(NamedTuple):
 
 _JOBS = {
     "evaluate": JobWords("Façade PV layout"),
-    "optimize": JobWords("Façade PV study", exports_designs=True),
+    "optimize": JobWords("PV design study", exports_designs=True),
     "simulate": JobWords("Your own PV layout"),
     "sunlight": JobWords("Sunlight study", headline="Sunlight on the building"),
     "size": JobWords("PV and battery sizing"),
@@ -76,6 +76,7 @@ PARAMETERS = {
     "gap_h": Quantity("Column gap", "m", 2),
     "gap_v": Quantity("Row gap", "m", 2),
     "min_yield": Quantity("Cut-off", "%", 0, 100),
+    "max_panels": Quantity("Panels kept"),
 }
 _SETTINGS = {
     "site.albedo": Quantity("Ground reflectance", "%", factor=100),
@@ -106,6 +107,18 @@ _SETTINGS = {
     "prices.facade_cost_per_m2": Quantity("Installed cost on a wall", f"{_MONEY} per m²"),
     "prices.roof_cost_per_m2": Quantity("Installed cost on a roof", f"{_MONEY} per m²"),
     "prices.cost_per_w": Quantity("Installed cost", f"{_MONEY} per W"),
+    "layout.min_tilt": Quantity("Flattest rack", "°"),
+    "layout.min_panels": Quantity("Fewest panels on a surface"),
+    "prices.fixed_cost": Quantity("Fixed cost", _MONEY),
+    "prices.access_per_m2": Quantity("Scaffold", f"{_MONEY} per m² of wall"),
+    "prices.rack_cost_per_m2": Quantity("Supports on a wall", f"{_MONEY} per m²"),
+    "prices.reach_cost_per_m2": Quantity("Their reach", f"{_MONEY} per m² and metre"),
+    "prices.roof_rack_cost_per_m2": Quantity("Supports on a flat roof", f"{_MONEY} per m²"),
+    "prices.tailored_factor": Quantity("Made to measure", "times the installed cost"),
+    "prices.inactive_cost_per_m2": Quantity("Inactive panels", f"{_MONEY} per m²"),
+    "prices.optimiser_cost": Quantity("Optimiser", f"{_MONEY} each"),
+    "prices.inverter_cost_per_kw": Quantity("New inverter", f"{_MONEY} per kW"),
+    "prices.electronics_life_years": Quantity("Life of inverters and optimisers", "years"),
     "prices.years": Quantity("Life of the system", "years"),
     "prices.discount_rate": Quantity("Discount rate", "% a year", factor=100),
     "prices.degradation": Quantity("Ageing", "% of yield a year", factor=100),
@@ -122,7 +135,7 @@ _SETTINGS = {
     "battery.embodied_kg_per_kwh": Quantity("Battery carbon", "kg CO2e per kWh"),
     "carbon.embodied_kg_per_kwp": Quantity("Embodied carbon", "kg CO2e per kWp"),
     "carbon.embodied_kg_per_m2": Quantity("Embodied carbon", "kg CO2e per m²"),
-    "carbon.grid_g_per_kwh": Quantity("Carbon of the group", "g CO2e per kWh"),
+    "carbon.grid_g_per_kwh": Quantity("Carbon of the grid", "g CO2e per kWh"),
 }
 _FILES = {"site.weather": "Weather", "building.model": "Model", "demand.file": "Demand"}
 _SUFFIXES = {"_kwh_m2": "kWh/m²", "_m2": "m²", "_m": "m", "_kwh": "kWh", "_deg": "°", "_kw": "kW"}
@@ -137,6 +150,10 @@ def with_unit(number: str, unit: str, currency: str = "") -> str:
         return f"{sign}{currency}{number.removeprefix('-')}{unit[1:]}"
     unit = unit.replace(_MONEY, currency).strip()
     return f"{number}{unit}" if unit.startswith(("%", "°")) else f"{number} {unit}".strip()
+
+
+def money(amount: float, currency: str) -> str:
+    return with_unit(f"{amount:z,.0f}", _MONEY, currency)
 
 
 def axis_unit(quantity: Quantity, currency: str) -> str:
@@ -193,10 +210,10 @@ def lead(result: ResultData, shown: DesignSummary) -> str:
     if totals.get("demand_kwh") and (share := totals.get("self_sufficiency")) is not None:
         sentences.append(f"They meet {share:.0%} of the demand for electricity.")
     if (npv := totals.get("npv")) is not None:
-        money = with_unit(f"{abs(npv):,.0f}", _MONEY, prices["currency"])
+        amount = money(abs(npv), prices["currency"])
         verdict = "more" if npv >= 0 else "less"
         sentences.append(
-            f"Over {prices['years']} years they earn {money} {verdict} than they cost, in "
+            f"Over {prices['years']} years they earn {amount} {verdict} than they cost, in "
             "today's money."
         )
     return " ".join(filter(None, sentences))
@@ -204,6 +221,9 @@ def lead(result: ResultData, shown: DesignSummary) -> str:
 
 def design_rows(design: Mapping[str, Mapping[str, Any]]) -> list[tuple[str, str]]:
     """Put each part of a design in words. Many parts are left to the job's own table."""
+    if rows := describe_design(design):
+        rows = [(part, text.replace(" x ", " \N{MULTIPLICATION SIGN} ")) for part, text in rows]
+        return rows if len(rows) <= _MOST_PARTS else []
     if len(design) > _MOST_PARTS:
         return []
     return [(_spoken(part), _described(values)) for part, values in design.items() if values]
@@ -246,8 +266,6 @@ def quantity_of(key: str) -> Quantity:
 
 
 def _described(values: Mapping[str, Any]) -> str:
-    if {*PARAMETERS, "mounting", "module"} <= set(values):
-        return describe_layout(values).replace(" x ", " \N{MULTIPLICATION SIGN} ")
     words = []
     for key, value in values.items():
         quantity = quantity_of(key)

@@ -18,6 +18,7 @@ from sunclad.jobs.district.city import Map, district_file, outline, read_map
 from sunclad.jobs.district.cluster import Cluster, map_on_cluster
 from sunclad.jobs.district.parcels import Lot, Neighbourhood, choose_lots
 from sunclad.jobs.district.tally import Tally
+from sunclad.jobs.facades.prepared import with_room_for_battery
 from sunclad.metrics.totals import self_sufficiency, totals
 from sunclad.model.cache import Arrays, cache_folder, cached, digest
 from sunclad.model.errors import InputError
@@ -28,7 +29,7 @@ from sunclad.model.weather import HOURS_PER_YEAR, Demand
 from sunclad.readers.crs import crs_name, place_on_map
 from sunclad.readers.series import read_demand
 from sunclad.result import Result
-from sunclad.simulation.assumptions import assumption_warnings, assumptions
+from sunclad.simulation.assumptions import assumption_warnings, assumptions, version_note
 from sunclad.simulation.score import blank_result
 from sunclad.site.load import (
     Site,
@@ -114,23 +115,29 @@ def _common(study: Study) -> tuple[Common, list[str]]:
             f"{study.demand.file.name} is taken as the demand of all the optimised buildings "
             "together, and shared out by floor area. Omit demand.file to simulate each one's.",
         ]
-    if any(study.battery.capacity_kwh or ()):
-        warnings.append("A district has no batteries: [battery] is left out.")
+    if any(study.battery.capacity_kwh or ()) and not study.search.battery:
+        warnings.append("[battery] is left out: a district has none unless search.battery is true.")
     budget = {"population": settings.population, "generations": settings.generations}
     changes = {
-        "search": study.search.model_copy(update=budget),
+        "search": study.search.model_copy(update=budget | {"surfaces": _surfaces(study)}),
         # Their geometry is in the parcels, so a change far away spoils no saved building.
         "building": study.building.model_copy(update={"model": None, "layers": None}),
         "context": study.context.model_copy(update={"models": (), "trees": ()}),
         "terrain": Terrain(),
-        "district": District(surfaces=settings.surfaces, energy_model=settings.energy_model),
+        "district": District(energy_model=settings.energy_model, whole_roofs=settings.whole_roofs),
         "roofs": study.roofs.model_copy(update={"generations": settings.roof_generations}),
-        "battery": Battery(),
+        "battery": study.battery if study.search.battery else Battery(),
     }
     study = study.model_copy(update=changes)
-    market = load_market(study, demand, weather.time_zone)
+    market = with_room_for_battery(load_market(study, demand, weather.time_zone), study)
     market = replace(market, prices=_without_paths(study.prices))
     return Common(_without_paths(study), weather, market), warnings
+
+
+def _surfaces(study: Study) -> tuple[str, ...]:
+    """Return the district's surfaces in the search's words. Without any, the search's own count."""
+    named = study.district.surfaces or study.search.surfaces
+    return tuple("walls" if name == "facades" else name for name in named)
 
 
 def _without_paths(settings: Any) -> Any:
@@ -247,6 +254,7 @@ def _result(
         *warnings,
         *tally.common_warnings(),
         *assumption_warnings(site),
+        *version_note(site.study),
     ]
     cash, hourly = tally.cash_flow(common.market), tally.hourly()
     result = replace(
@@ -259,7 +267,7 @@ def _result(
         details={
             "district": {"crs": crs_name(city.crs), "done": len(tally.done), "failed": failed}
         },
-        assumptions=assumptions(site),
+        assumptions=assumptions(site, has_battery=common.study.search.battery),
         materials=tally.materials(),
         balances=cash.balances(),
         scene=None,

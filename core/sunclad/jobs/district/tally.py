@@ -9,14 +9,14 @@ import numpy as np
 
 from sunclad.jobs.district.building import Outcome
 from sunclad.jobs.district.parcels import Lot
-from sunclad.metrics.cash_flow import CashFlow, cash_flow
+from sunclad.metrics.cash_flow import CashFlow
 from sunclad.metrics.hardware import combined
 from sunclad.metrics.market import Market
 from sunclad.model.arrays import Floats
 from sunclad.model.report_data import Material
 from sunclad.model.result import PanelResult
 from sunclad.model.weather import HOURS_PER_YEAR
-from sunclad.writers.summary import describe_layout
+from sunclad.writers.summary import describe_layout, on_walls
 
 _HOURLY = ("poa_w_m2", "pv_kwh", "demand_kwh", "used_kwh")
 _STEPS_PER_UNIT = 1e7
@@ -39,7 +39,6 @@ class Tally:
 
     def add(self, lot: Lot, outcome: Outcome) -> None:
         hourly = {name: values.astype(float) for name, values in outcome.hourly.items()}
-        hourly["used_kwh"] = np.minimum(hourly["pv_kwh"], hourly["demand_kwh"])
         for name in _HOURLY:
             self._sums[name] += np.rint(hourly[name] * _STEPS_PER_UNIT).astype(np.int64)
         self.done[lot] = replace(outcome, panels=(), hourly={})
@@ -70,14 +69,16 @@ class Tally:
 
     def cash_flow(self, market: Market) -> CashFlow:
         """Each building has its own meter: one's surplus is sold, not used next door."""
-        hourly, outcomes = self.hourly(), [outcome for _, outcome in self.outcomes()]
-        bought = combined(outcome.hardware for outcome in outcomes)
-        cash = cash_flow(bought, hourly["pv_kwh"], replace(market, demand_kwh=hourly["used_kwh"]))
-        return replace(
-            cash,
-            market=replace(market, demand_kwh=hourly["demand_kwh"]),
-            revenue=np.sum([[outcome.revenue] for outcome in outcomes], axis=0),
-            bought_kwh=cash.bought_kwh + (hourly["demand_kwh"] - hourly["used_kwh"]).sum(),
+        outcomes = [outcome for _, outcome in self.outcomes()]
+        sums: dict[str, Any] = {
+            name: np.sum([outcome.accounts[name] for outcome in outcomes], axis=0)
+            for name in outcomes[0].accounts
+        }
+        sums |= {name: float(each) for name, each in sums.items() if not each.ndim}
+        return CashFlow(
+            replace(market, demand_kwh=self.hourly()["demand_kwh"]),
+            combined(outcome.hardware for outcome in outcomes),
+            **sums,
         )
 
     def materials(self) -> tuple[Material, ...]:
@@ -118,5 +119,7 @@ def _figures(outcome: Outcome) -> dict[str, Any]:
     row: dict[str, Any] = {"status": "done", **outcome.totals, "notes": " ".join(outcome.warnings)}
     for key, on_roof in outcome.on_roof.items():
         row |= {f"roof_{key}": on_roof, f"facade_{key}": max(row[key] - on_roof, 0)}
-    phrases = (f"{side}: {describe_layout(layout)}" for side, layout in outcome.design.items())
+    phrases = (
+        f"{side}: {describe_layout(each)}" for side, each in on_walls(outcome.design).items()
+    )
     return row | {"facade_layouts": "; ".join(phrases)}

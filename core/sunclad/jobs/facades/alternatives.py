@@ -3,11 +3,11 @@
 import numpy as np
 
 from sunclad.jobs.facades.cladding import Cladding
-from sunclad.model.panels import Design, Layout
+from sunclad.model.design import Design, parameters
+from sunclad.model.panels import Layout
 from sunclad.model.report_data import DesignSummary, panel_groups
 from sunclad.simulation.materials import bill_of_materials
 from sunclad.simulation.performance import Performance
-from sunclad.simulation.score import parameters
 from sunclad.study.schema import Study
 
 

@@ -13,20 +13,20 @@ from sunclad.geometry.triangles import triangulate
 from sunclad.jobs.facades.choice import choose_facades, strip_middles
 from sunclad.layout.own_panels import without_clashes
 from sunclad.layout.patterns import place
-from sunclad.layout.rules import best_first, buildable
+from sunclad.layout.rules import best_first, buildable, check_names
 from sunclad.layout.tailored import tailor
-from sunclad.layout.wall import Wall, has_room, installable, prepare_walls
+from sunclad.layout.wall import Wall, has_room, offered, prepare_walls
 from sunclad.model.arrays import Flags, Floats
 from sunclad.model.errors import InputError, suggestion
 from sunclad.model.module import Module
-from sunclad.model.panels import Design, Layout
+from sunclad.model.panels import Layout
 from sunclad.model.progress import Progress, silent
 from sunclad.model.scene import CURVED, Surface
 from sunclad.model.system import Array, System, joined_arrays, split_like
 from sunclad.simulation.simulator import QUIETLY, Estimate, Execution, Production, Simulator
 from sunclad.site.load import Site
 from sunclad.solar.points import Sensors, direct_light
-from sunclad.study.schema import Study
+from sunclad.study.placing import Placing
 
 _PROBES = 24
 _OFF_WALL_M = 0.06
@@ -70,16 +70,14 @@ class Cladding:
 
     def production(self, side: str, layout: Layout, how: Execution = QUIETLY) -> Production:
         """Estimate each of a side's walls as if the others were bare."""
-        facades, estimate = self._by_facade(side, layout), self.simulator.estimate
-        whole = [estimate(pieces, how) for pieces in facades]
-        estimates = [
-            first if keep.all() else estimate(_some_of(pieces, keep), how)
-            for pieces, first, keep in zip(facades, whole, self._strong(whole, layout), strict=True)
-            if keep.any()
-        ]
-        return self.simulator.production(estimates)
+        return self.simulator.production(self._estimates(side, layout, how))
 
-    def system(self, design: Design, how: Execution = QUIETLY) -> System:
+    def productions(self, side: str, layout: Layout, how: Execution) -> dict[str, Production]:
+        """Return the same for each façade, by its id."""
+        estimates = self._estimates(side, layout, how)
+        return {e.array.panels.surface_id: self.simulator.production([e]) for e in estimates}
+
+    def system(self, design: Mapping[str, Layout], how: Execution = QUIETLY) -> System:
         """Return the panels that a design keeps. The estimate decides which are too weak."""
         arrays, is_bent = list[Array](), False
         for side, layout in design.items():
@@ -100,14 +98,24 @@ class Cladding:
             arrays = [a.subset(self._buildable(a, k)) for a, k in zip(arrays, kept, strict=True)]
         return System(tuple(filter(len, arrays)))
 
+    def _estimates(self, side: str, layout: Layout, how: Execution) -> list[Estimate]:
+        facades, estimate = self._by_facade(side, layout), self.simulator.estimate
+        whole = [estimate(pieces, how) for pieces in facades]
+        return [
+            first if keep.all() else estimate(_some_of(pieces, keep), how)
+            for pieces, first, keep in zip(facades, whole, self._strong(whole, layout), strict=True)
+            if keep.any()
+        ]
+
     def _by_facade(self, side: str, layout: Layout) -> list[list[Array]]:
-        """Return the pieces of each façade's array, one for each bay, within the rules."""
-        groups = itertools.groupby(self.placed(side, layout), lambda each: each.panels.surface_id)
-        facades = []
-        for pieces in (list(group) for _, group in groups):
-            whole = joined_arrays(pieces)
-            facades.append(_some_of(pieces, self._buildable(whole, np.ones(len(whole), bool))))
-        return list(filter(None, facades))
+        if unknown := set(layout.leave_bare) - {wall.surface.id for wall in self.sides[side]}:
+            raise InputError(
+                f"The design leaves '{min(unknown)}' bare, which is no clad façade of '{side}'. "
+                "Take it out of leave_bare."
+            )
+        pieces = self.placed(side, layout)
+        wanted = [each for each in pieces if each.panels.surface_id not in layout.leave_bare]
+        return within_rules(wanted, self.site.study.layout)
 
     def _strong(self, estimates: Sequence[Estimate], layout: Layout) -> list[Flags]:
         """Say which panels of each façade pass the layout's cut-off and its count."""
@@ -130,6 +138,15 @@ class Cladding:
         return buildable(array, keep, self.site.study.layout)
 
 
+def within_rules(pieces: Sequence[Array], placing: Placing) -> list[list[Array]]:
+    """Return the pieces of each façade's array, one for each bay, less what the rules forbid."""
+    facades = []
+    for _, group in itertools.groupby(pieces, lambda each: each.panels.surface_id):
+        whole = joined_arrays(bays := list(group))
+        facades.append(_some_of(bays, buildable(whole, np.ones(len(whole), bool), placing)))
+    return list(filter(None, facades))
+
+
 def _some_of(pieces: Sequence[Array], keep: Flags) -> list[Array]:
     if keep.all():
         return list(pieces)
@@ -140,9 +157,10 @@ def prepare_cladding(site: Site, progress: Progress = silent) -> Cladding:
     study = site.study
     progress("Preparing the sky and the walls", 0, 1)
     simulator = Simulator(site)
-    offered = [f for f in site.scene.facades if has_room(installable(f, study.layout))]
-    light = {facade.id: _better_kwh_m2(simulator, facade) for facade in offered}
-    screens = [s for s in site.scene.evidence.screens if has_room(installable(s, study.layout))]
+    check_names(site.scene, study.layout)
+    roomy = [f for f in site.scene.facades if has_room(offered(f, study.layout))]
+    light = {facade.id: _better_kwh_m2(simulator, facade) for facade in roomy}
+    screens = [s for s in site.scene.evidence.screens if has_room(offered(s, study.layout))]
     sunniest = max((_better_kwh_m2(simulator, screen).max() for screen in screens), default=0.0)
     groups, warnings = choose_facades(study, site.scene.facades, light, sunniest)
     surfaces = [facade for group in groups.values() for facade in group]
@@ -160,7 +178,7 @@ def _better_kwh_m2(simulator: Simulator, facade: Surface) -> Floats:
 
     A curved one has a value for each of its upright strips.
     """
-    shape = installable(facade, simulator.site.study.layout)
+    shape = offered(facade, simulator.site.study.layout)
     left, bottom, right, top = shape.bounds
     heights = np.linspace(bottom, top, 12)[1:-1]
     if facade.side == CURVED:
@@ -173,13 +191,3 @@ def _better_kwh_m2(simulator: Simulator, facade: Surface) -> Floats:
     starts, axes = probes(facade, points.reshape(-1, 2), _OFF_WALL_M)
     light = direct_light(simulator.surroundings, Sensors.at(starts, axes[:, 2]), simulator.sky.year)
     return np.asarray(np.quantile(light.reshape(points.shape[:2]), 0.75, axis=0))
-
-
-def no_room(study: Study) -> str:
-    """Return the message for a building on which no panel fits."""
-    model = study.building.model
-    return (
-        f"{model.name if model else 'The model'}: no panel fits on the selected façades. Check the "
-        "walls with 'sunclad inspect'; then widen building.facades, choose a smaller module, or "
-        "ease margin_m, min_height_m, max_standoff_m and min_yield under [layout]."
-    )

@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 
 from sunclad.jobs.overrides import overridden
-from sunclad.jobs.roofs.layout import FacePlan, least_light_kwh_m2, plan_roofs
+from sunclad.jobs.roofs.layout import FacePlan, bright_cells, least_light_kwh_m2, plan_roofs
 from sunclad.model.errors import InputError
 from sunclad.model.progress import Progress, core_count, silent
 from sunclad.model.system import System
 from sunclad.model.weather import HOURS_PER_YEAR, Demand
+from sunclad.pv.power import Output
 from sunclad.readers.cityjson import CITY_SUFFIXES, read_city
 from sunclad.readers.crs import parse_crs
 from sunclad.result import Result
@@ -58,7 +59,7 @@ def roofs(
     chosen = {plan.surface.id: plan.scenarios[study.roofs.scenario] for plan in plans}
     laid = System(tuple(array for placed in chosen.values() for array in placed.arrays))
     performance = simulate_system(simulator, laid, market, how)
-    if (bright := _bright_enough(performance, least_kwh_m2)) is not laid:
+    if (bright := _bright_enough(performance, least_kwh_m2, study)) is not laid:
         performance = simulate_system(simulator, bright, market, how)
     design = {a.panels.surface_id: chosen[a.panels.surface_id].parameters for a in bright.arrays}
     warnings = [*demand.warnings, *([] if design else [_no_room(site, least_kwh_m2)])]
@@ -75,13 +76,12 @@ def roofs(
     return with_section(replace(result, search=search), section)
 
 
-def _bright_enough(performance: Performance, least_kwh_m2: float) -> System:
+def _bright_enough(performance: Performance, least_kwh_m2: float, study: Study) -> System:
     """Take away the few modules that the map had put just over the threshold."""
-    system, bright = performance.system, dict[str, Any]()
+    system, faces = performance.system, dict[str, list[Output]]()
     for array, output in zip(system.arrays, performance.outputs, strict=True):
-        # Back-to-back modules come in the same order, and stay or go in pairs.
-        face = array.panels.surface_id
-        bright[face] = bright.get(face, True) & (output.panel_kwh_m2 >= least_kwh_m2)
+        faces.setdefault(array.panels.surface_id, []).append(output)
+    bright = {face: bright_cells(each, least_kwh_m2, study.layout) for face, each in faces.items()}
     if all(keep.all() for keep in bright.values()):
         return system
     return System(
@@ -117,4 +117,5 @@ def _no_room(site: Site, least_kwh_m2: float) -> str:
     return (
         f"No module fits on the {len(site.scene.roofs)} roof faces with {least_kwh_m2:,.0f} kWh/m² "
         "a year. Lower setback_m or min_irradiation_kwh_m2 under [roofs], or use a smaller module."
+        + (" Or lower layout.min_panels." if site.study.layout.min_panels > 1 else "")
     )

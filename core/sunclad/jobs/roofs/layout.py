@@ -14,14 +14,18 @@ from sunclad.geometry.plans import edges_of
 from sunclad.geometry.sun import compass_directions
 from sunclad.layout.roof_grid import LightMap, gathered, kept_cells, usable_shape
 from sunclad.layout.roof_rows import Rows, families, lit_share
-from sunclad.model.arrays import Floats
+from sunclad.layout.rules import best_first, check_names, kept_clear
+from sunclad.model.arrays import Flags, Floats, Integers
+from sunclad.model.panels import RoofMounting
 from sunclad.model.progress import Progress, parallel_map, silent
 from sunclad.model.scene import Surface
 from sunclad.model.system import Array
+from sunclad.pv.power import Output
 from sunclad.search.genetic import evolve
 from sunclad.simulation.simulator import Simulator
 from sunclad.solar.points import Sensors, direct_light
 from sunclad.solar.sky import Sources
+from sunclad.study.placing import Placing
 
 _SHARE_OF_BEST = 0.65
 _NODE_SPACING_M = 0.5
@@ -38,6 +42,9 @@ class Placed:
     light_kwh: float = 0.0
     """On all its modules in a year, by the map."""
     parameters: Mapping[str, Any] = field(default_factory=dict)
+    ranks: Integers = field(default_factory=lambda: np.zeros(0, int))
+    """Each cell's place in the order in which a part of the face is filled. Every array has one
+    module in each cell."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +52,8 @@ class FacePlan:
     surface: Surface
     scenarios: Mapping[str, Placed]
     evaluations: int = 0
+    by_mounting: Mapping[RoofMounting, Placed] = field(default_factory=dict)
+    """The best of the study's scenario, for each mounting that takes any module."""
 
 
 def lay_out_roofs(
@@ -66,6 +75,7 @@ def plan_roofs(
     progress: Progress = silent,
 ) -> list[FacePlan]:
     """Search each face in both scenarios. A face's plan does not depend on the other faces'."""
+    check_names(simulator.site.scene, simulator.site.study.layout)
     least, plans = least_light_kwh_m2(simulator), []
     for plan in parallel_map(lambda face: _plan(simulator, least, face), surfaces, workers):
         plans.append(plan)
@@ -82,13 +92,19 @@ def least_light_kwh_m2(simulator: Simulator) -> float:
     return _SHARE_OF_BEST * float(simulator.sky.coarse_year.unshaded(normals).max())
 
 
+def bright_cells(outputs: Sequence[Output], least_kwh_m2: float, placing: Placing) -> Flags:
+    """Say which of a face's cells get light enough when traced. Back-to-back pairs stay or go."""
+    bright = np.all([output.panel_kwh_m2 >= least_kwh_m2 for output in outputs], axis=0)
+    return np.asarray(bright & (bright.sum() * len(outputs) >= placing.min_panels))
+
+
 def _plan(simulator: Simulator, least_kwh_m2: float, surface: Surface) -> FacePlan:
     settings, module = simulator.site.study.roofs, simulator.site.study.module
     light = simulator.sky.coarse_year
-    best = {"aligned": Placed(), "free": Placed()}
-    shape = usable_shape(surface, settings.setback_m)
+    placing = simulator.site.study.layout
+    shape = usable_shape(kept_clear(surface, placing, is_roof=True), settings.setback_m)
     if shape.area < module.area_m2 / 2:
-        return FacePlan(surface, best)
+        return FacePlan(surface, _best_by_scenario([]))
     options = [
         _spaced(rows, light, settings.max_row_shade)
         for rows in families(surface, module, settings, simulator.site.weather.latitude)
@@ -96,15 +112,29 @@ def _plan(simulator: Simulator, least_kwh_m2: float, surface: Surface) -> FacePl
     ]
     options = [r for r in options if _weights(r, light).sum(axis=1).min() >= least_kwh_m2]
     if not options:
-        return FacePlan(surface, best)
-    evaluations = 0
+        return FacePlan(surface, _best_by_scenario([]))
+    found, evaluations = list[tuple[Rows, Placed]](), 0
     for rows, light_map in zip(options, _light_maps(simulator, options, shape), strict=True):
         placed, count = _search(simulator, rows, shape, light_map, least_kwh_m2)
-        scenario, evaluations = "free" if rows.free_gaps else "aligned", evaluations + count
+        evaluations += count
+        found += [(rows, placed)] * (sum(map(len, placed.arrays)) >= placing.min_panels)
+    by_mounting = {
+        mounting: _best_by_scenario([each for each in found if each[0].mounting == mounting])
+        for mounting in dict.fromkeys(rows.mounting for rows, _ in found)
+    }
+    built = {name: best[settings.scenario] for name, best in by_mounting.items()}
+    usable = {name: placed for name, placed in built.items() if placed.arrays}
+    return FacePlan(surface, _best_by_scenario(found), evaluations, usable)
+
+
+def _best_by_scenario(found: Sequence[tuple[Rows, Placed]]) -> dict[str, Placed]:
+    best = {"aligned": Placed(), "free": Placed()}
+    for rows, placed in found:
+        scenario = "free" if rows.free_gaps else "aligned"
         best[scenario] = max(best[scenario], placed, key=lambda each: each.light_kwh)
     if best["free"].light_kwh <= _WORTH_TURNING * best["aligned"].light_kwh:
         best["free"] = best["aligned"]
-    return FacePlan(surface, best, evaluations)
+    return best
 
 
 def _weights(rows: Rows, light: Sources) -> Floats:
@@ -187,4 +217,12 @@ def _search(
         "gap_in_row_m": round(float(grid[3] - grid[1]), 3),
         "gap_between_rows_m": round(float(grid[4] - grid[2]), 3),
     }
-    return Placed(arrays, fittest.score * module.area_m2, parameters), fittest.evaluations
+    ranks = _filling_order(grid, cells, settings.max_row_shade * (rows.mounting == "south"))
+    return Placed(arrays, fittest.score * module.area_m2, parameters, ranks), fittest.evaluations
+
+
+def _filling_order(grid: Floats, cells: Floats, row_shade: float) -> Integers:
+    """Rank cells: the brightest first, in whole rows. Rows that shade each other start apart."""
+    turned = np.exp(-1j * grid[0]) * (cells[:, :2] @ [1, 1j])
+    row = np.rint((turned.imag - turned.imag.min()) / grid[4])
+    return best_first(cells[:, 2] * (1 - row_shade * (row % 2)), np.array([row, turned.real]))

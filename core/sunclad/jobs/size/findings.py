@@ -103,7 +103,7 @@ def _curve(sizing: Sizing, positions: Positions) -> list[dict[str, Any]]:
     return [
         {
             "panel_count": count,
-            "kwp": count * positions.roof_module.kwp,
+            "kwp": count * positions.module_kwp,
             "npv": float(npv.mean()),
             **{f"npv_{name}": float(np.quantile(npv, share)) for name, share in SCENARIOS.items()},
             "npv_capacity_only": float(plain.mean()),

@@ -58,8 +58,9 @@ def size(
     # One BLAS thread always adds in the same order.
     with threadpool_limits(1, "blas"):
         how = Execution(workers=workers, progress=progress)
-        candidates = from_matrix(site, matrix) if matrix else from_scene(site, how)
-        return size_candidates(candidates, demand, how)
+        offered = [from_matrix(site, matrix)] if matrix else from_scene(site, how)
+        results = (size_candidates(candidates, demand, how) for candidates in offered)
+        return max(results, key=lambda result: round(result.totals["npv"] or 0, 6))
 
 
 def size_candidates(candidates: Candidates, demand: Demand, how: Execution = QUIETLY) -> Result:

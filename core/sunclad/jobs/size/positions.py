@@ -1,24 +1,26 @@
 """The candidate positions for sizing: from a model or a survey, or from the user's own matrix."""
 
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import astuple, dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from sunclad.jobs.facades.cladding import prepare_cladding
-from sunclad.jobs.facades.evaluate import checked_layout
-from sunclad.jobs.roofs.layout import lay_out_roofs
+from sunclad.jobs.facades.given import checked_layout
+from sunclad.jobs.roofs.roofing import Roofing
+from sunclad.jobs.size.lumps import with_rules
 from sunclad.jobs.size.search import Positions
 from sunclad.layout.grid import panel_axes
-from sunclad.metrics.hardware import hardware
+from sunclad.metrics.hardware import Hardware, hardware
 from sunclad.model.arrays import Flags, Floats, Integers
+from sunclad.model.design import RoofLayout
 from sunclad.model.errors import InputError
 from sunclad.model.panels import Panels
 from sunclad.model.progress import silent
 from sunclad.model.scene import Frame, Scene, no_triangles, tilt_and_azimuth
-from sunclad.model.system import Array, System
+from sunclad.model.system import Array, System, split_like
 from sunclad.model.weather import HOURS_PER_YEAR, Weather
 from sunclad.pv.matrix import convert_matrix
 from sunclad.pv.power import Output
@@ -50,33 +52,41 @@ class Candidates:
     """Makes the changes to the result that this kind of position needs."""
 
 
-def from_scene(site: Site, how: Execution = QUIETLY) -> Candidates:
-    """Fill the walls and roofs, and simulate them with every position taken."""
-    # `roofs` takes the mounting with the most light on a full roof, which a thinned one is not.
-    roofs, size = site.study.roofs, site.study.size
-    first = roofs.model_copy(update={"flat_mountings": roofs.flat_mountings[:1]})
-    study, arrays = site.study.model_copy(update={"roofs": first}), list[Array]()
+def from_scene(site: Site, how: Execution = QUIETLY) -> Iterator[Candidates]:
+    """Fill the walls and roofs, once for each way to mount the flat roofs."""
+    study, size, walls = site.study, site.study.size, tuple[Array, ...]()
+    if not size.each_mounting:
+        roofs = study.roofs.model_copy(update={"flat_mountings": study.roofs.flat_mountings[:1]})
+        study = study.model_copy(update={"roofs": roofs})
     if "walls" in size.surfaces and site.scene.facades:
         cladding = prepare_cladding(replace(site, study=study), how.progress)
         simulator = cladding.simulator
         site = replace(site, warnings=(*site.warnings, *cladding.warnings))
         keys = {"mounting", "tilt", "pan", "rotation", "gap_h", "gap_v"}
         layout = checked_layout(study, size.model_dump(include=keys))
-        arrays += cladding.system(dict.fromkeys(cladding.sides, layout), how).arrays
+        walls = cladding.system(dict.fromkeys(cladding.sides, layout), how).arrays
     else:
         simulator = Simulator(replace(site, study=study))
-    if "roofs" in size.surfaces and site.scene.roofs:
-        arrays += lay_out_roofs(simulator, site.scene.roofs, how.workers, how.progress)
-    if not arrays:
-        raise InputError(
-            f"{study.building.model or 'The survey'}: no module fits on its "
-            f"{' or '.join(size.surfaces)}. Check them with 'sunclad inspect'; then widen "
-            "size.surfaces or building.facades, or choose a smaller module."
-        )
-    counts = [len(array) for array in arrays]
+    roofing, designs = Roofing(simulator), [dict[str, RoofLayout]()]
+    if "roofs" in size.surfaces and roofing.plans(how):
+        designs = [roofing.full(mounting) for mounting in (*study.roofs.flat_mountings, None)]
+    for design in dict.fromkeys(tuple(design.items()) for design in designs):
+        arrays = [*walls, *(array for part in design for array in roofing.arrays(*part))]
+        if not arrays:
+            raise InputError(
+                f"{study.building.model or 'The survey'}: no module fits on its "
+                f"{' or '.join(size.surfaces)}. Check them with 'sunclad inspect'; then widen "
+                "size.surfaces or building.facades, lower layout.min_panels, or choose a smaller "
+                "module."
+            )
+        yield _traced(site, simulator, arrays, how)
+
+
+def _traced(site: Site, simulator: Simulator, arrays: list[Array], how: Execution) -> Candidates:
+    """Simulate arrays with every position taken."""
 
     def simulate(chosen: Flags) -> Simulated:
-        parts = map(Array.subset, arrays, np.split(chosen, np.cumsum(counts)[:-1]))
+        parts = map(Array.subset, arrays, split_like(chosen, arrays))
         kept = tuple(filter(len, parts))
         return kept, simulator.outputs(kept, replace(how, progress=silent))
 
@@ -86,7 +96,7 @@ def from_scene(site: Site, how: Execution = QUIETLY) -> Candidates:
     return Candidates(
         site,
         System(tuple(arrays)),
-        positions,
+        with_rules(positions, arrays, site),
         simulate,
         lambda result, _: with_maps(result, simulator),
     )
@@ -180,13 +190,19 @@ def _positions(
     """``order`` gives each position's place among the arrays' panels."""
     each = [output.panel_hourly_kwh for output in outputs if output.panel_hourly_kwh is not None]
     hours = np.flatnonzero(np.any([year.any(axis=0) for year in each], axis=0))
-    one = arrays[0].subset(np.arange(len(arrays[0])) == 0)
+    study, facades, counts = site.study, site.scene.facades, list(map(len, arrays))
+
+    def bought(chosen: Flags) -> Hardware:
+        parts = map(Array.subset, arrays, split_like(chosen[np.argsort(order)], arrays))
+        return hardware(list(filter(len, parts)), study, facades)
+
+    firsts = (hardware([a.subset(np.arange(len(a)) == 0)], study, facades) for a in arrays)
     return Positions(
         hours,
         np.concatenate([year[:, hours] for year in each], dtype=np.float32)[order],
         np.concatenate([output.panel_kwh_m2 for output in outputs])[order],
-        np.repeat([array.on_roof for array in arrays], list(map(len, arrays)))[order],
+        np.repeat([array.on_roof for array in arrays], counts)[order],
         tuple(names),
-        hardware([replace(one, on_roof=True)], site.study),
-        hardware([replace(one, on_roof=False, mounting=site.study.size.mounting)], site.study),
+        np.repeat([astuple(replace(one, access_cost=0)) for one in firsts], counts, axis=0)[order],
+        bought,
     )

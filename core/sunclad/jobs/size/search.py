@@ -2,14 +2,15 @@
 
 import functools
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from sunclad.metrics.cash_flow import CashFlow
 from sunclad.metrics.hardware import Hardware
 from sunclad.metrics.npv_estimate import NpvEstimate
+from sunclad.metrics.storage import most_steps
 from sunclad.model.arrays import Flags, Floats, Integers
 from sunclad.model.progress import Progress, silent
 from sunclad.model.weather import HOURS_PER_YEAR
@@ -21,11 +22,15 @@ from sunclad.search.positions import (
     best_picks,
     growth_order,
     rungs,
+    summed,
 )
 
 SCENARIOS = {"pessimistic": 0.25, "median": 0.5, "optimistic": 0.75}
 _EVERY_STEP_UP_TO = 16
 _HALVINGS = 6
+_FINALISTS = 4
+_BARRED = 1e9
+"""The price of a position that has been given up."""
 _BATTERY_TOLERANCE = 0.02
 """The search stops when the best size's neighbours are this near, as a share of it."""
 
@@ -41,13 +46,18 @@ class Positions:
     poa_kwh_m2: Floats
     on_roof: Flags
     surfaces: tuple[str, ...]
-    roof_module: Hardware
-    wall_module: Hardware
+    modules: Floats
+    """(n, fields of ``Hardware``) what each one's module costs, without access."""
+    hardware: Callable[[Flags], Hardware]
+    """What some of them cost together."""
+    buildable: Callable[[Flags], Flags] = np.copy
+    """Narrows a choice to what the study's rules allow."""
+    lumps: Sequence[Flags] = ()
+    """Groups that save more than their modules when all are left out, such as a wall's top."""
 
-    def hardware(self, chosen: Flags) -> Hardware:
-        roofs, walls = int((chosen & self.on_roof).sum()), int((chosen & ~self.on_roof).sum())
-        pairs = zip(vars(self.roof_module).values(), vars(self.wall_module).values(), strict=True)
-        return Hardware(*(roofs * roof + walls * wall for roof, wall in pairs))
+    @property
+    def module_kwp(self) -> float:
+        return Hardware(*self.modules[0]).kwp
 
     def whole_year(self, pv_kwh: Floats) -> Floats:
         year = np.zeros(HOURS_PER_YEAR)
@@ -98,7 +108,7 @@ class Sizer:
         self.positions, self.estimate, self._simulate = positions, estimate, simulate
         self.most, self._evaluations = len(positions.on_roof), 0
         if max_kwp is not None:
-            self.most = min(self.most, int(max_kwp / positions.roof_module.kwp + 1e-9))
+            self.most = min(self.most, int(max_kwp / positions.module_kwp + 1e-9))
         sunniest = np.argsort(-positions.poa_kwh_m2, kind="stable")[: self.most]
         self._sunniest = Ranking(positions.hourly_kwh, sunniest)
         self._found: dict[float, tuple[list[Pick], Flags]] = {}
@@ -119,6 +129,10 @@ class Sizer:
         allowed = sorted(offered or matched)
         battery_kwh = max(allowed, key=lambda kwh: round(matched[kwh].npv, 6))
         best = self._best_of(matched[battery_kwh], self._found[battery_kwh][0][1:])
+        if 0 < self.positions.on_roof.sum() <= self.most:
+            # What ``roofs`` would build: the estimate must not talk the search out of it.
+            whole_roofs = self.choice(self.positions.on_roof, battery_kwh)
+            best = max(best, whole_roofs, key=lambda each: each.npv)
 
         order = growth_order(self.problem(battery_kwh), best.chosen)
         grown = Ranking(self.positions.hourly_kwh, order)
@@ -152,14 +166,13 @@ class Sizer:
         )
 
     def choice(self, chosen: Flags, battery_kwh: float) -> Choice:
+        chosen = self.positions.buildable(chosen)
         return Choice(chosen, self._simulate(chosen, battery_kwh))
 
     def problem(self, battery_kwh: float) -> Problem:
         positions, estimate = self.positions, self.estimate
-        roof, wall = (
-            estimate.present_cost(module).mean()
-            for module in (positions.roof_module, positions.wall_module)
-        )
+        kinds, kind_of = np.unique(positions.modules.round(6), axis=0, return_inverse=True)
+        costs = np.array([estimate.marginal_cost(Hardware(*kind)) for kind in kinds])
 
         def slope(pv_kwh: Floats) -> Floats:
             hourly = estimate.marginal_revenue(positions.whole_year(pv_kwh), battery_kwh)
@@ -167,7 +180,7 @@ class Sizer:
 
         return Problem(
             positions.hourly_kwh,
-            np.where(positions.on_roof, roof, wall),
+            costs[kind_of.ravel()],
             lambda pv_kwh: float(self._revenue(pv_kwh, battery_kwh).mean()),
             slope,
             self.most,
@@ -195,17 +208,42 @@ class Sizer:
 
             sunniest, _ = self._sunniest.first(best_count(value, self.most))
             earlier = [picks[0].chosen for picks, _ in self._found.values()]
-            picks = best_picks(self.problem(battery_kwh), [sunniest, *earlier])
-            self._found[battery_kwh] = picks, sunniest
-        cost = self.estimate.present_cost(Hardware(), battery_kwh).mean()
-        return float(self._found[battery_kwh][0][0].value - cost)
+            self._found[battery_kwh] = self._picks(battery_kwh, [sunniest, *earlier]), sunniest
+        return self._found[battery_kwh][0][0].value
+
+    def _picks(self, battery_kwh: float, starts: list[Flags]) -> list[Pick]:
+        """Choose as if every module had its own price. Then give up a lump, while that gains.
+
+        The picks' values are whole NPVs.
+        """
+        problem, found = self.problem(battery_kwh), list[Pick]()
+        while True:
+            picks = best_picks(problem, starts)
+            found += [self._as_built(pick.chosen, battery_kwh) for pick in picks]
+            chosen, best = picks[0].chosen, found[-len(picks)]
+            lumps = {(chosen & lump).tobytes(): lump for lump in self.positions.lumps}
+            lumps.pop(np.zeros_like(chosen).tobytes(), None)
+            less = [(self._as_built(chosen & ~lump, battery_kwh), lump) for lump in lumps.values()]
+            leaner, lump = max(less, key=lambda pair: pair[0].value, default=(best, chosen))
+            if leaner.value <= best.value + 1e-6:
+                break
+            found.append(leaner)
+            problem = replace(problem, cost=np.where(lump, _BARRED, problem.cost))
+            starts = [chosen & ~lump]
+        found.append(self._as_built(np.zeros_like(chosen), battery_kwh))
+        distinct = {pick.chosen.tobytes(): pick for pick in found}
+        return sorted(distinct.values(), key=lambda pick: -pick.value)[:_FINALISTS]
+
+    def _as_built(self, chosen: Flags, battery_kwh: float) -> Pick:
+        chosen = self.positions.buildable(chosen)
+        pv_kwh = summed(self.positions.hourly_kwh, chosen)
+        return Pick(chosen, pv_kwh, float(self._estimated_npv(chosen, pv_kwh, battery_kwh).mean()))
 
     def _seek_battery(self, progress: Progress) -> bool:
         """Try sizes that double, then close in on the best. Say whether it is the largest."""
         battery = self.estimate.market.battery
-        top = math.ceil(self._useful_kwh() / battery.step_kwh)
-        if battery.max_kwh is not None:
-            top = int(battery.max_kwh / battery.step_kwh + 1e-9)
+        pv_kwh = self.positions.whole_year(self._sunniest.first(self.most)[1])
+        top = most_steps(battery, pv_kwh, self.estimate.market.demand_kwh)
         waiting = list(range(top + 1))
         if top > _EVERY_STEP_UP_TO:
             waiting = sorted({0, *(math.ceil(top / 2**n) for n in range(_HALVINGS + 1))})
@@ -221,10 +259,3 @@ class Sizer:
             waiting = [(best + other) // 2 for other in beside if abs(other - best) > near]
         progress("Sizing PV and battery", len(npv), len(npv))
         return best == top > 0
-
-    def _useful_kwh(self) -> float:
-        """Return the most that any day could both store and use, with every position filled."""
-        demand = self.estimate.market.demand_kwh.reshape(-1, 24)
-        pv = self.positions.whole_year(self._sunniest.first(self.most)[1]).reshape(-1, 24)
-        surplus = np.maximum(pv - demand, 0).sum(axis=1)
-        return float(min(surplus.max(), demand.sum(axis=1).max()))

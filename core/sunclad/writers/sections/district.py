@@ -15,6 +15,7 @@ from sunclad.model.result import Parameters
 from sunclad.model.scene import Frame
 from sunclad.writers.geopackage import as_geopackage
 from sunclad.writers.sections.section import ReportSection
+from sunclad.writers.summary import on_walls
 from sunclad.writers.tables import as_csv
 
 _Rows = Sequence[Mapping[str, Any]]
@@ -88,7 +89,7 @@ def district_section(
     layouts = (
         [name, side, *map(layout.get, keys)]
         for name, design in designs.items()
-        for side, layout in design.items()
+        for side, layout in on_walls(design).items()
     )
     files = {
         "buildings.gpkg": as_geopackage("buildings", place.studied, COLUMNS, rows, place.crs_wkt),

@@ -1,9 +1,7 @@
-// The Pareto front: a scatter to click, weights to slide, and a comparison with flush cladding.
+// The Pareto front: a scatter to click, weights to slide, and the simpler choices beside it.
 
-const flush = data.designs.find((design) => design.id === data.flush_id);
-const front = data.designs
-  .filter((design) => design.id && design !== flush)
-  .sort((a, b) => a.id - b.id);
+const simpler = data.designs.filter((design) => design.id in data.compared);
+const front = data.designs.filter((design) => design.id > 0).sort((a, b) => a.id - b.id);
 const COMPARED = [
   "panel_count",
   "area_m2",
@@ -18,11 +16,7 @@ const COMPARED = [
 ];
 
 const nameOf = (design) =>
-  design === flush
-    ? "Plain flush cladding"
-    : design.id
-      ? `Design ${design.id}`
-      : "The chosen design";
+  data.compared[design.id] ?? (design.id ? `Design ${design.id}` : "The chosen design");
 
 /** The least weighted sum of the aims, each scaled to its range: the rule of `--weights`. */
 function choose(weights) {
@@ -72,7 +66,7 @@ function weightControls(select) {
   };
   set(data.weights ?? labels.map(() => 1));
 
-  const keys = [...new Set(["panel_count", "cost", ...data.objectives.map(([key]) => key)])];
+  const keys = [...new Set(["panel_count", "cost", ...data.objectives.map(([key]) => key), "npv"])];
   const cases = weightings().map((weights) => ({ weights, design: choose(weights) }));
   const rows = cases.map(({ weights, design }) => {
     const wanted = labels.filter((_, i) => weights[i]).map((label) => label.toLowerCase());
@@ -84,11 +78,16 @@ function weightControls(select) {
       ...keys.map((key) => design.texts[key]),
     ];
   });
+  if (data.by_npv) {
+    const design = front.reduce((best, each) => (each.totals.npv > best.totals.npv ? each : best));
+    cases.unshift({ design });
+    rows.unshift(["Net present value", "None", String(design.id), ...keys.map((key) => design.texts[key])]);
+  }
   const headings = ["Priority", "Weights", "Design", ...keys.map((key) => data.totals[key].label)];
   const body = fillTable($("weightings"), headings, rows, 2);
   body.forEach((row, i) => {
     row.onclick = () => {
-      set(cases[i].weights);
+      if (cases[i].weights) set(cases[i].weights);
       select(cases[i].design);
     };
   });
@@ -115,13 +114,13 @@ function scatter(keys, select) {
       datasets: [
         { label: "Shown", ...ring },
         { label: "Chosen", backgroundColor: PALETTE[0], pointRadius: 6, pointHoverRadius: 7 },
-        {
-          label: "Flush cladding",
+        ...simpler.map((design, i) => ({
+          label: nameOf(design),
           backgroundColor: INK,
-          pointStyle: "rectRot",
+          pointStyle: ["rectRot", "triangle", "rect"][simpler.length - 1 - i],
           pointRadius: 7,
           pointHoverRadius: 8,
-        },
+        })),
         {
           label: "On the front",
           backgroundColor: `${PALETTE[1]}99`,
@@ -129,7 +128,7 @@ function scatter(keys, select) {
           pointRadius: 3.5,
           pointHoverRadius: 6,
         },
-      ].filter(({ pointStyle }) => flush || !pointStyle),
+      ],
     },
     options: {
       interaction: { mode: "nearest", intersect: false },
@@ -155,7 +154,7 @@ function scatter(keys, select) {
   let shown = saved;
   const update = () => {
     const axes = [$("x-key").value, $("y-key").value];
-    const groups = [[shown], [saved], ...(flush ? [[flush]] : []), front];
+    const groups = [[shown], [saved], ...simpler.map((design) => [design]), front];
     chart.data.datasets.forEach((dataset, i) => {
       const known = groups[i].filter(({ totals }) => axes.every((key) => totals[key] != null));
       dataset.data = known.map((design) => {
@@ -176,20 +175,19 @@ function scatter(keys, select) {
 }
 
 function comparison(design) {
-  const columns = [...new Set([design, saved, flush].filter(Boolean))];
+  const columns = [...new Set([design, saved, simpler.at(-1)].filter(Boolean))];
   const keys = COMPARED.filter((key) => columns.some(({ totals }) => totals[key]));
   const rows = keys.map((key) => [
     data.totals[key].label,
     ...columns.map(({ texts }) => texts[key] ?? "–"),
   ]);
-  const heading = (each) =>
-    each === saved ? "Chosen" : each === flush ? "Flush cladding" : nameOf(each);
+  const heading = (each) => (each === saved ? "Chosen" : nameOf(each));
   fillTable($("comparison"), ["", ...columns.map(heading)], rows, 1);
   $("pick-title").textContent =
     nameOf(design) + (design === saved && design.id ? ", the chosen one" : "");
   $("pick").value = data.designs.indexOf(design);
   $("pick-rows").replaceChildren(...definitions(design.rows));
-  $("export").hidden = !data.command || !design.id;
+  $("export").hidden = !data.command || !(design.id > 0);
   $("command").textContent = data.command?.join(design.id);
 }
 
@@ -204,7 +202,7 @@ function exploreFront(select) {
   const marks = [scatter(keys, select), comparison];
   if (data.objectives.length > 1) marks.push(weightControls(select));
 
-  const listed = [...new Set([...(saved.id ? [] : [saved]), ...front, flush].filter(Boolean))];
+  const listed = [...new Set([...(saved.id ? [] : [saved]), ...front, ...simpler])];
   $("pick").append(
     ...listed.map((each) => html("option", { value: data.designs.indexOf(each) }, nameOf(each))),
   );

@@ -35,7 +35,7 @@ function showAnswer(design) {
     .map((key) => tile(design, key, main[key]));
   $("tiles").replaceChildren(...definitions(tiles));
   // A job's own figures describe its design better than its raw parameters do.
-  $("build").replaceChildren(...definitions($("job-figures") ? [] : design.rows));
+  $("build").replaceChildren(...definitions($("job-figures") && !data.command ? [] : design.rows));
   const minor = MINOR_FIGURES.filter(
     (key) => known(key) && (totals.demand_kwh || !key.startsWith("self_")),
   );
@@ -134,7 +134,7 @@ function elevationView(element) {
 function makeViews(plans, charts) {
   const hasShapes = Object.keys(data.scene).length || saved.groups.length;
   const solid = hasShapes ? Viewer.create($("view"), 4096) : null;
-  const explorable = front.some((design) => design !== saved && design.headline) || flush;
+  const explorable = front.some((design) => design !== saved && design.headline) || simpler.length;
   if ($("pick-view")) $("pick-view").hidden = !explorable;
   if (solid) {
     $("sun").hidden = !data.place;

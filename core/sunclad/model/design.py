@@ -1,0 +1,37 @@
+"""A design: the few parameters from which its panels can be placed again."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from sunclad.model.panels import Layout, RoofMounting
+
+BATTERY = "battery"
+"""The battery's name among a design's parts."""
+
+
+@dataclass(frozen=True)
+class RoofLayout:
+    """The modules on one roof face: the rows that ``roofs`` finds for a mounting."""
+
+    mounting: RoofMounting
+    max_panels: int | None = None
+    """Only so many of the best stay."""
+
+
+@dataclass(frozen=True)
+class Storage:
+    capacity_kwh: float
+
+
+Choice = Layout | RoofLayout | Storage
+Design = Mapping[str, Choice]
+"""By name: a layout for each clad side, façade and roof face, and the battery if it is settled."""
+
+
+def parameters(design: Design) -> dict[str, dict[str, Any]]:
+    """Return a design in plain JSON values."""
+    return {
+        name: {key: list(v) if isinstance(v, tuple) else v for key, v in vars(choice).items()}
+        for name, choice in design.items()
+    }
