@@ -63,6 +63,8 @@ class PanelGroup:
     energy_kwh: Floats
     outline: Floats = field(default_factory=CORNERS.copy)
     """(m, 2) shares of the two sides, about the centre."""
+    kwp: float | None = None
+    """Each panel's, in a design that is coloured by yield per kWp: one made to measure."""
 
     def __len__(self) -> int:
         return len(self.centres)
@@ -78,6 +80,11 @@ class PanelGroup:
             return np.full(len(self), self.tilt), np.full(len(self), self.azimuth)
         normals = np.cross(self.half_sides[:, 0], self.half_sides[:, 1]).astype(float)
         return tilt_and_azimuth(normals / np.linalg.norm(normals, axis=1, keepdims=True))
+
+    @property
+    def shown_kwh(self) -> Floats:
+        """(n,) the yields that give the panels their colours."""
+        return self.energy_kwh / (self.kwp or 1)
 
     @property
     def outlines(self) -> Floats:
@@ -119,7 +126,9 @@ class ReportData:
     """Each objective's key in the totals, and the sign that makes less better."""
 
 
-def panel_groups(panels: Panels, poa_kwh_m2: Floats, energy_kwh: Floats) -> list[PanelGroup]:
+def panel_groups(
+    panels: Panels, poa_kwh_m2: Floats, energy_kwh: Floats, kwp: Floats | None = None
+) -> list[PanelGroup]:
     """Sort panels by size. Each that is not a rectangle stands alone."""
     shaped = np.full(len(panels), -1)
     shaped[list(panels.outlines)] = list(panels.outlines)
@@ -131,7 +140,8 @@ def panel_groups(panels: Panels, poa_kwh_m2: Floats, energy_kwh: Floats) -> list
         halves = each[0] if np.allclose(each, each[0]) else each.astype(np.float32)
         place = panels.surface_id, panels.centres[rows], halves, tilt, azimuth
         outline = panels.outlines.get(int(rows[0]), CORNERS)
-        groups.append(PanelGroup(*place, poa_kwh_m2[rows], energy_kwh[rows], outline))
+        rating = None if kwp is None else float(kwp[rows[0]])
+        groups.append(PanelGroup(*place, poa_kwh_m2[rows], energy_kwh[rows], outline, rating))
     return groups
 
 

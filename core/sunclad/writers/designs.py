@@ -11,6 +11,7 @@ from sunclad.model.report_data import COMPARED, MOST_DIRECTIONS, DesignSummary, 
 from sunclad.model.result import InactivePanel, PanelResult, ResultData
 from sunclad.model.scene import Frame, Surface
 from sunclad.model.weather import HOURS_PER_YEAR
+from sunclad.writers.colours import ratings_kwp
 
 _PROBE_SHARE = 0.2
 """Of a half side: far enough to span rounding, and near enough for the wall to be straight."""
@@ -22,7 +23,7 @@ def saved_design(result: ResultData) -> DesignSummary:
         result.search.get("chosen_id"),
         result.design,
         result.totals,
-        _groups(result, result.panels, yearly),
+        _groups(result, result.panels, yearly, ratings_kwp(result.panels)),
         np.asarray(result.hourly.get("pv_kwh", np.zeros(HOURS_PER_YEAR))),
         result.losses,
         result.balances,
@@ -59,7 +60,10 @@ def unrolled(group: PanelGroup, surface: Surface) -> tuple[Floats, Floats]:
 
 
 def _groups(
-    result: ResultData, panels: Sequence[PanelResult | InactivePanel], yearly: Floats
+    result: ResultData,
+    panels: Sequence[PanelResult | InactivePanel],
+    yearly: Floats,
+    kwp: Sequence[float] | None = None,
 ) -> tuple[PanelGroup, ...]:
     """Group the panels by surface and shape, and by direction where they have only a few."""
     if not panels:
@@ -92,6 +96,7 @@ def _groups(
             yearly[rows, 0],
             yearly[rows, 1],
             outlines[rows[0]],
+            kwp[rows[0]] if kwp else None,
         )
         for rows, halves in groups
     )

@@ -12,7 +12,7 @@ from sunclad.model.arrays import Flags, Floats
 from sunclad.model.report_data import MOST_DIRECTIONS, PanelGroup, attitudes
 from sunclad.model.result import ResultData
 from sunclad.model.scene import CURVED, METRES_PER_UNIT, Surface, tilt_and_azimuth
-from sunclad.writers.colours import yield_colours
+from sunclad.writers.colours import shown_kwh, yield_colours
 from sunclad.writers.designs import saved_design, unrolled
 
 _SAME_LINE_M = 0.002
@@ -57,6 +57,7 @@ class Elevation:
     """The height of its lettering."""
     inactive: Sequence[Floats] = ()
     """The outlines of the panels without cells."""
+    scale_unit: str = "kWh a year"
 
     @property
     def title(self) -> str:
@@ -95,20 +96,21 @@ def elevations(result: ResultData) -> list[Elevation]:
     if result.scene is None or not result.panels:
         return []
     saved, found = saved_design(result), []
-    yields = [panel.energy_kwh for panel in result.panels]
+    yields = shown_kwh(result.panels)
     scale = min(yields), max(yields)
+    unit = "kWh/kWp" if saved.groups[0].kwp else Elevation.scale_unit
     for facade in result.scene.facades:
         if own := [group for group in saved.groups if group.surface == facade.id]:
             panels = [panel for group in own for panel in _flat_outlines(group, facade)]
             energy_kwh = np.concatenate([group.energy_kwh for group in own])
-            colours = yield_colours([*energy_kwh, *scale])[:-2]
+            colours = yield_colours([*np.concatenate([g.shown_kwh for g in own]), *scale])[:-2]
             left, bottom, right, top = facade.outline.bounds
             text_m = max(right - left, 1.4 * (top - bottom)) / 70
             spare = [group for group in saved.inactive if group.surface == facade.id]
             inactive = [panel for group in spare for panel in _flat_outlines(group, facade)]
             notes = _notes(own, facade, _schedule(result, facade, inactive))
             found.append(
-                Elevation(facade, panels, energy_kwh, colours, scale, notes, text_m, inactive)
+                Elevation(facade, panels, energy_kwh, colours, scale, notes, text_m, inactive, unit)
             )
     return found
 

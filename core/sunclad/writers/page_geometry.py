@@ -70,6 +70,8 @@ def group_data(group: PanelGroup, bent: Surface | None = None) -> dict[str, Any]
         "poa_kwh_m2": whole(group.poa_kwh_m2),
         "energy_kwh": group.energy_kwh.astype(float).round(1).tolist(),
     }
+    if group.kwp:
+        data["kwp"] = group.kwp
     if bent is not None:
         centres, half_sides = unrolled(group, bent)
         flat = np.column_stack([centres[:, :2], half_sides[:, :, :2].reshape(-1, 4)])

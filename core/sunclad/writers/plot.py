@@ -63,16 +63,17 @@ def _elevation(elevation: Elevation, axes: Axes) -> None:
         axes.plot(*line.T, color="#8a5a2b")
     inactive = [panel[:, :2] for panel in elevation.inactive]
     axes.add_collection(PolyCollection(inactive, fc=np.divide(INACTIVE, 255), ec="0.2", lw=0.4))
-    panels = PolyCollection(
-        [panel[:, :2] for panel in elevation.panels], array=elevation.energy_kwh
-    )
+    panels = PolyCollection([panel[:, :2] for panel in elevation.panels])
+    fills = np.array(elevation.colours) / 255
     thin = elevation.edge_on
-    edges = np.where(thin[:, None], np.array(elevation.colours) / 255, 0.2)
-    panels.set(cmap="viridis", clim=elevation.scale_kwh, ec=edges, lw=np.where(thin, 3, 0.4))
+    edges = np.where(thin[:, None], fills, 0.2)
+    panels.set(
+        cmap="viridis", clim=elevation.scale_kwh, fc=fills, ec=edges, lw=np.where(thin, 3, 0.4)
+    )
     axes.add_collection(panels)
     axes.autoscale()
     axes.set(title=elevation.title, xlabel="m", ylabel="m", aspect="equal")
-    axes.figure.colorbar(panels, ax=axes, label="kWh a year", shrink=0.7)
+    axes.figure.colorbar(panels, ax=axes, label=elevation.scale_unit, shrink=0.7)
 
 
 def _plan(plan: Plan, axes: Axes) -> None:

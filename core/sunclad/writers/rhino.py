@@ -11,7 +11,7 @@ from sunclad.geometry.triangles import from_loops
 from sunclad.model.arrays import Floats
 from sunclad.model.result import INACTIVE_LAYER, InactivePanel, PanelResult, ResultData, SunlightMap
 from sunclad.readers.rhino import UNIT_SYSTEMS
-from sunclad.writers.colours import INACTIVE, sunlight_colours, yield_colours
+from sunclad.writers.colours import INACTIVE, shown_kwh, sunlight_colours, yield_colours
 
 _RHINO_VERSION = 7
 
@@ -28,7 +28,7 @@ def write_layout(path: Path, result: ResultData) -> None:
     """Write each panel as a mesh coloured by yield, on a layer for its surface."""
     document = _document(result.units)
     layers: dict[str, int] = {}
-    colours = yield_colours([panel.energy_kwh for panel in result.panels])
+    colours = yield_colours(shown_kwh(result.panels))
     for number, (panel, colour) in enumerate(zip(result.panels, colours, strict=True), start=1):
         if panel.surface not in layers:
             layers[panel.surface] = _on_new_layer(document, f"PV {panel.surface}").LayerIndex

@@ -112,7 +112,7 @@ def _legend(elevation: Elevation, x: float, y: float, text: float) -> str:
     ]
     labels = (
         _text(f"{low:,.0f}", x, y + 2.1 * text, 0.9 * text, "start"),
-        _text("kWh a year", x + width / 2, y + 2.1 * text, 0.9 * text),
+        _text(elevation.scale_unit, x + width / 2, y + 2.1 * text, 0.9 * text),
         _text(f"{high:,.0f}", x + width, y + 2.1 * text, 0.9 * text, "end"),
     )
     return "".join([*swatches, *labels])

@@ -25,14 +25,16 @@ def summarised(
     number: int, design: Design, performance: Performance, study: Study
 ) -> DesignSummary:
     system, cash = performance.system, performance.cash
-    pairs = zip(system.arrays, performance.outputs, strict=True)
-    active = (panel_groups(a.panels, output.panel_kwh_m2, output.panel_kwh) for a, output in pairs)
+    by_kwp, groups = any(array.cell_areas_m2 is not None for array in system.arrays), []
+    for array, output in zip(system.arrays, performance.outputs, strict=True):
+        kwp = array.rated_areas_m2 * array.kwp / array.rated_areas_m2.sum() if by_kwp else None
+        groups += panel_groups(array.panels, output.panel_kwh_m2, output.panel_kwh, kwp)
     inactive = filter(None, (array.inactive for array in system.arrays))
     return DesignSummary(
         number,
         parameters(design),
         performance.totals,
-        tuple(group for each in active for group in each),
+        tuple(groups),
         performance.production.hourly_kwh.astype(np.float32),
         performance.losses,
         cash.balances(),

@@ -69,7 +69,7 @@ function showLayout(design, layout) {
   $("layout").hidden = $("elevations-card").hidden = false;
   const [drawn, clad] = drawElevations($("elevations"), layout);
   $("elevations-card").hidden = !clad;
-  $("elevations-legend").replaceChildren(clad ? legend(YIELD_LABEL, layout.scale) : "");
+  $("elevations-legend").replaceChildren(clad ? yieldLegend(layout) : "");
   const which =
     drawn < clad ? `The ${drawn} of ${number(clad)} surfaces with the most panels` : "Each surface";
   const bent = layout.panels.some((panel) => panel.unrolled) ? " Curved walls are unrolled." : "";
@@ -124,7 +124,7 @@ function elevationView(element) {
   return {
     show(layout) {
       drawElevations(walls, layout);
-      element.replaceChildren(walls, layout.panels.length ? legend(YIELD_LABEL, layout.scale) : "");
+      element.replaceChildren(walls, layout.panels.length ? yieldLegend(layout) : "");
       element.dataset.panels = layout.panels.length;
     },
   };

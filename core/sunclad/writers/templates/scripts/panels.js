@@ -1,7 +1,11 @@
 // A design's panels, unpacked from their groups.
 
 const saved = data.designs[0];
-const YIELD_LABEL = "Yield of each panel (kWh a year)";
+
+/** Modules made to measure are coloured by their yield per kWp, since their sizes differ. */
+const shownYield = ({ energy, group }) => energy / (group.kwp ?? 1);
+const yieldLegend = ({ panels, scale }) =>
+  legend(`Yield of each panel (${panels[0].group.kwp ? "kWh/kWp" : "kWh"} a year)`, scale);
 
 /** Rows of values, from columns that hold the steps between whole numbers of some fraction. */
 function fromSteps(columns, perUnit) {
@@ -45,11 +49,11 @@ function panelsOfGroup(group) {
 function panelsOf(design) {
   const panels = design.groups.flatMap(panelsOfGroup);
   const inactive = design.inactive.flatMap(panelsOfGroup).map((each) => ({ ...each, energy: null }));
-  return { panels, inactive, scale: colourScale(panels.map((panel) => panel.energy)) };
+  return { panels, inactive, scale: colourScale(panels.map(shownYield)) };
 }
 
-const panelColour = ({ energy }, scale) =>
-  rgb(energy === null ? data.inactive_colour : colour(energy, scale));
+const panelColour = (panel, scale) =>
+  rgb(panel.energy === null ? data.inactive_colour : colour(shownYield(panel), scale));
 
 const describePanel = ({ group, tilt, azimuth, energy, light }) =>
   (energy === null

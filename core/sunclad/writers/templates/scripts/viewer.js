@@ -116,7 +116,7 @@ class Viewer extends Stage {
     }
     this.panels = panels;
     this.drawn = panels.length ? panelMeshes([...panels, ...inactive], scale) : [];
-    let key = panels.length ? legend(YIELD_LABEL, scale) : html("div");
+    let key = panels.length ? yieldLegend({ panels, scale }) : html("div");
     if (data.sunlight) {
       const range = [0, extent(data.sunlight.kwh_m2)[1]];
       this.drawn = [sunlightMesh(data.sunlight, range)];
