@@ -15,7 +15,7 @@ from sunclad.model.cache import digest
 from sunclad.model.errors import InputError
 from sunclad.model.fields import AnyCase, OneOrMore, Section
 from sunclad.site.load import input_files
-from sunclad.study.load import checked, make_study, read_settings
+from sunclad.study.load import checked, make_study, module_files, read_settings
 from sunclad.study.schema import Study
 from sunclad_server.files import Files
 
@@ -102,7 +102,10 @@ def check(task: Task, files: Files) -> Checked:
         paths = {name: files.named(task.options[name]) for name in names}
     else:
         try:
-            study = make_study(files.expanded(task.settings), task.folder)
+            tables = files.expanded(task.settings)
+            for path in module_files(tables, task.folder):
+                files.stamp(path)
+            study = make_study(tables, task.folder)
         except RuntimeError as error:  # a path that starts with ~ and no user's name
             raise InputError(f"study: a path cannot be followed. {error}") from error
     stamps = map(files.stamp, [*paths.values(), *(path for _, path in input_files(study))])

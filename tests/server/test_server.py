@@ -223,6 +223,9 @@ def test_files_are_read_only_below_the_folders(url, folder, tmp_path):
         names += ["link.csv", "plot.shp"]
     for name in names:
         assert start(demand={"file": name}).status_code == 403
+    # Had this been opened, it would have been refused as no PAN file, with 422.
+    assert start(module={"file": str(outside)}).status_code == 403
+    assert start(search={"modules": [{"file": str(outside)}]}).status_code == 403
     assert start(photos=[{"image": str(outside), "facades": "south"}]).status_code == 403
     assert requests.put(f"{url}/api/uploads/..%5Cx.csv", b"1").status_code == 422
     reference = requests.put(f"{url}/api/uploads/a.csv", outside.read_bytes()).json()["file"]

@@ -8,9 +8,13 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 _Item = TypeVar("_Item")
 
 
-def _beside_study(path: Path, info: ValidationInfo) -> Path:
-    folder: Path = (info.context or {}).get("folder", Path.cwd())
+def in_folder(path: Path, folder: Path) -> Path:
+    """Return the file that a study in ``folder`` means by a path."""
     return folder / Path(str(path).replace("\\", "/")).expanduser()
+
+
+def _beside_study(path: Path, info: ValidationInfo) -> Path:
+    return in_folder(path, (info.context or {}).get("folder", Path.cwd()))
 
 
 def _folded(value: Any) -> Any:

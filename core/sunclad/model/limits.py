@@ -23,6 +23,7 @@ TEXT_SURVEY_MEGABYTES = Limit(200, "MB", "Convert it to LAZ or GeoTIFF, or cut i
 WEATHER_MEGABYTES = Limit(50, "MB", "Give one hourly EPW file.")
 XML_MEGABYTES = Limit(200, "MB", "Export only the building and what stands near it.")
 HOURS_MEGABYTES = Limit(2000, "MB", "Run the job again, without the hours of each panel.")
+MODULE_MEGABYTES = Limit(1, "MB", "Give the PAN file of one module.")
 STUDY_MEGABYTES = Limit(1, "MB", "Give a study file, which names the other files.")
 TRIANGLES = Limit(5_000_000, "triangles", "Leave out distant context, or use a coarser mesh.")
 BLOCK_DEPTH = Limit(32, "levels of blocks within blocks", "Explode some in Rhino.")

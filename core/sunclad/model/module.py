@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field, model_validator
 
-from sunclad.model.fields import Number, Positive, Section
+from sunclad.model.fields import File, Number, Positive, Section
 
 _GENERIC_OPEN_CIRCUIT_V_M2 = 37.3 / (1.722 * 1.134)
 """The generic module has 54 cells of 182 mm in series, each of 0.69 V."""
@@ -40,6 +40,8 @@ class Module(Section):
     """The voltage at rated power. Default: 84% of the open-circuit voltage."""
     voltage_coefficient: Annotated[Number, Field(ge=-0.01, le=0)] = -0.0027
     """The change in open-circuit voltage for each kelvin, as a share."""
+    file: File | None = None
+    """A PVsyst .PAN file of the module. The other keys override what it gives."""
 
     @property
     def area_m2(self) -> float:

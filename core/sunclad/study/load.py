@@ -12,10 +12,12 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from sunclad.model.errors import InputError, suggestion
+from sunclad.model.fields import in_folder
 from sunclad.model.limits import STUDY_MEGABYTES
 from sunclad.model.module import Module
 from sunclad.model.text import read_text
 from sunclad.study.catalogue import cec_module
+from sunclad.study.pan import pan_module
 from sunclad.study.presets import PRESETS
 from sunclad.study.schema import Study
 from sunclad.study.versions import STUDY_VERSION
@@ -76,7 +78,7 @@ def make_study(
             "Upgrade Sunclad."
         )
     try:
-        filled = _with_preset(_with_catalogue(settings))
+        filled = _with_preset(_with_catalogue(settings, Path(folder).absolute()))
         return Study.model_validate(filled, context={"folder": Path(folder).absolute()})
     except ValidationError as error:
         raise InputError(_explain(error, source, Study)) from None
@@ -137,8 +139,25 @@ def _locate(
     return ".".join([*keys, str(path[-1])] if unknown else keys), list(fields)
 
 
-def _with_catalogue(settings: Mapping[str, Any]) -> dict[str, Any]:
+def module_files(settings: Mapping[str, Any], folder: str | os.PathLike[str]) -> list[Path]:
+    """Return the only files that ``make_study`` opens, so that a server can check them first."""
+    search = settings.get("search")
+    others = search.get("modules") if isinstance(search, Mapping) else None
+    modules = [settings.get("module"), *(others if isinstance(others, list | tuple) else ())]
+    return [file for module in modules if (file := _file_of(module, Path(folder).absolute()))]
+
+
+def _file_of(module: Any, folder: Path) -> Path | None:
+    name = module.get("file") if isinstance(module, Mapping) else None
+    return in_folder(Path(name), folder) if isinstance(name, str | os.PathLike) else None
+
+
+def _with_catalogue(settings: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     def filled(module: Any) -> Any:
+        if file := _file_of(module, folder):
+            # A result's saved study has every key, and must open where the file is not.
+            is_complete = set(Module.model_fields) <= set(module)
+            return module if is_complete else {**pan_module(file, module), **module}
         if not isinstance(module, Mapping) or {"length_m", "width_m", "power_w"} & set(module):
             return module
         name = module.get("name")
@@ -152,7 +171,7 @@ def _with_catalogue(settings: Mapping[str, Any]) -> dict[str, Any]:
     if "module" in result:
         result["module"] = filled(result["module"])
     search = result.get("search")
-    if isinstance(search, Mapping) and isinstance(search.get("modules"), list):
+    if isinstance(search, Mapping) and isinstance(search.get("modules"), list | tuple):
         result["search"] = {**search, "modules": [filled(module) for module in search["modules"]]}
     return result
 
