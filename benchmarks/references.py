@@ -21,19 +21,25 @@ from sunclad.solar.sky import make_sky
 from sunclad.study.electrics import Losses
 
 
+def sam_weather(epw):
+    """Given the file itself, SAM would put the sun at the start of each hour."""
+    table, place = pvlib.iotools.read_epw(epw)
+    columns = {"dn": "dni", "df": "dhi", "gh": "ghi", "tdry": "temp_air", "wspd": "wind_speed"}
+    columns |= {"tdew": "temp_dew", "wdir": "wind_direction"}
+    data = {key: table[name].tolist() for key, name in columns.items()}
+    data |= {key: table[key].tolist() for key in ("year", "month", "day")}
+    data |= {"hour": (table["hour"] - 1).tolist(), "minute": [30] * len(table)}
+    data |= {"pres": (table["atmospheric_pressure"] / 100).tolist()}
+    data |= {"lat": place["latitude"], "lon": place["longitude"]}
+    return data | {"tz": place["TZ"], "elev": place["altitude"]}
+
+
 def pvwatts_error(epw, tilt, azimuth, equal_heating=True):
     """Return the error in annual energy of one free panel, against PVWatts version 8."""
     from PySAM import Pvwattsv8
 
-    table, place = pvlib.iotools.read_epw(epw)
-    columns = {"dn": "dni", "df": "dhi", "gh": "ghi", "tdry": "temp_air", "wspd": "wind_speed"}
-    data = {key: table[name].tolist() for key, name in columns.items()}
-    data |= {key: table[key].tolist() for key in ("year", "month", "day")}
-    # Given the file itself, SAM would put the sun at the start of each hour.
-    data |= {"hour": (table["hour"] - 1).tolist(), "minute": [30] * len(table)}
-    data |= {"lat": place["latitude"], "lon": place["longitude"]}
     sam = Pvwattsv8.default("PVWattsNone")
-    sam.SolarResource.solar_resource_data = data | {"tz": place["TZ"], "elev": place["altitude"]}
+    sam.SolarResource.solar_resource_data = sam_weather(epw)
     sam.SolarResource.assign({"use_wf_albedo": 0, "albedo": [0.2] * 12})
     settings = {"system_capacity": 0.41, "module_type": 0, "losses": 11.4, "inv_eff": 96}
     # The roof-mounted type has no shade between rows.
@@ -50,7 +56,7 @@ def pvwatts_error(epw, tilt, azimuth, equal_heating=True):
     poa, rise = np.array(sam.Outputs.poa), np.subtract(sam.Outputs.tcell, sam.Outputs.tamb)
     heating = {"ross_rack": float(rise @ poa / (poa @ poa))} if equal_heating else {}
     losses = Losses(system=0.114, snow=0, low_light=False, soiling="system", **heating)
-    light = unshaded(make_sky(make_climate(year)), axes[2:])
+    light = unshaded(make_sky(make_climate(year, sky="perez_1990")), axes[2:])
     return convert(array, light, losses, year).steps_kwh["inverter"] / sam.Outputs.ac_annual - 1
 
 

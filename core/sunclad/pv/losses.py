@@ -23,21 +23,26 @@ _SOILING_LOSSES = (0.0202, 0.0105, 0.0096, 0.005)
 
 _BRIGHTEST_W_M2 = 1500
 
-_COSINE_STEPS = 2000
-_GLASS = pvlib.iam.physical(np.degrees(np.arccos(np.linspace(0, 1, _COSINE_STEPS + 1))))
-_GLASS = _GLASS.astype(np.float32)
-_DIFFUSE_GLASS = float(np.average(_GLASS, weights=np.linspace(0, 1, _COSINE_STEPS + 1)))
-_NO_GLASS = np.ones_like(_GLASS)
+_COSINES = np.linspace(0, 1, 2001)
+_COATING_INDEX = 1.29
+"""Of refraction: typical of an anti-reflective coating, by ``pvlib.iam.physical``."""
 
 
 def glass_transmission(losses: Losses) -> Floats:
     """Return pvlib's physical incidence angle modifier, for cosines evenly from 0 to 1."""
-    return np.asarray(_GLASS if losses.incidence_angle else _NO_GLASS)
+    return _glass(losses.incidence_angle, losses.coated_glass)[0]
 
 
 def diffuse_glass_transmission(losses: Losses) -> float:
     """Return the same modifier for light that arrives evenly from every direction."""
-    return _DIFFUSE_GLASS if losses.incidence_angle else 1.0
+    return _glass(losses.incidence_angle, losses.coated_glass)[1]
+
+
+@functools.cache
+def _glass(reflects: bool, coated: bool) -> tuple[Floats, float]:
+    angles = np.degrees(np.arccos(_COSINES)) * reflects
+    table = pvlib.iam.physical(angles, n_ar=_COATING_INDEX if coated else None).astype(np.float32)
+    return table, float(np.average(table, weights=_COSINES)) if reflects else 1.0
 
 
 def system_loss(losses: Losses) -> float:

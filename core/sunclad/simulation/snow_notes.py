@@ -10,7 +10,7 @@ from sunclad.solar.snow import SNOW_ALBEDO, ground_albedo, snow_cover
 _FREEZING_DAYS = 45
 """In a year. A file that has so many, and snow on under a tenth of them, likely left snow out."""
 _NOTICED_DAYS = 30
-"""Snow that lies for less adds under 1% to a wall's year."""
+"""Snow that lies for less adds about 1% or less to a wall's year."""
 
 
 def snow_assumptions(site: Site) -> list[Assumption]:

@@ -40,6 +40,8 @@ class Losses(Section):
     """Ross's coefficient for flush panels on walls: 0.0455 as a rainscreen, 0.054 unventilated."""
     colour_factor: Annotated[Number, Field(gt=0, le=1)] = 1.0
     """The share of their power that modules on walls keep behind coloured glass."""
+    coated_glass: bool = True
+    """Whether the glass has an anti-reflective coating, which lets in more slanting light."""
 
     @model_validator(mode="before")
     @classmethod
