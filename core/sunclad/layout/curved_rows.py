@@ -6,13 +6,14 @@ panels' edges allow.
 
 import numpy as np
 import shapely
+from shapely import Geometry
 
 from sunclad.layout.own_panels import pierced
 from sunclad.layout.wall import SKIN_M, TOLERANCE_M, Wall
 from sunclad.model.arrays import Flags, Floats
 from sunclad.model.bend import Bend
 from sunclad.model.limits import PANELS, refuse_above
-from sunclad.model.panels import CORNERS, Layout, Panels
+from sunclad.model.panels import CORNERS, Layout, Mounting, Panels
 
 _STEP_M = 0.25
 _EDGE_M = 0.04
@@ -26,22 +27,31 @@ def place_rows(
     wall: Wall, layout: Layout, own_axes: Floats, size_m: Floats, pitch_m: Floats
 ) -> Panels:
     """``own_axes`` are a panel's in those of an upright wall, and ``pitch_m`` is that wall's."""
+    assert wall.surface.bend is not None
+    half = np.abs(own_axes[:2] * size_m[:, None] / 2).sum(axis=0)
+    uv = _centres(wall, wall.surface.bend, layout, half, pitch_m)
+    return seated(wall, uv, own_axes, size_m, layout.mounting, wall.installable)
+
+
+def seated(
+    wall: Wall, uv: Floats, own_axes: Floats, size_m: Floats, mounting: Mounting, shape: Geometry
+) -> Panels:
+    """Stand like panels before (n, 2) places. Those stay that are clear, and within ``shape``."""
     bend, placing = wall.surface.bend, wall.placing
     assert bend is not None
     half_sides = own_axes[:2] * size_m[:, None] / 2
     half = np.abs(half_sides).sum(axis=0)
-    uv = _centres(wall, bend, layout, half, pitch_m)
     sloping = bend.axes_at(uv)
     along, outwards = sloping[:, 0], np.cross(sloping[:, 0], _UP)
     upright = np.stack([along, np.broadcast_to(_UP, along.shape), outwards], axis=1)
     # A flush panel leans with its wall. A rack keeps its own tilt.
-    axes = sloping if layout.mounting == "flush" else upright
+    axes = sloping if mounting == "flush" else upright
 
     on_wall = bend.to_scene(uv)
     corners = (2 * CORNERS @ half_sides)[:, :2] @ axes[:, :2]
     footprints = _unrolled(bend, uv, corners, along)
     # A copy, since threads may not share a prepared shape.
-    room = wall.installable.buffer(TOLERANCE_M, join_style="mitre")
+    room = shape.buffer(TOLERANCE_M, join_style="mitre")
     shapely.prepare(room)
     keep = shapely.contains(room, shapely.polygons(footprints))
     box = (2 * _PROBES * half[:2]) @ axes[:, :2]

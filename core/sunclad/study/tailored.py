@@ -12,7 +12,7 @@ _Edge = Annotated[Number, Field(ge=0.25, le=6)]
 class Tailored(Section):
     """Flush modules made to measure: the pattern `tailored`."""
 
-    max_sizes: Annotated[int, Field(ge=1, le=100)] = 8
+    max_sizes: Annotated[int, Field(ge=1, le=100)] = 12
     """How many sizes of module the building may have."""
     min_edge_m: _Edge = 0.3
     """The shortest edge of a module. A placeholder: ask the maker."""

@@ -4,7 +4,8 @@ A line that much of the wall's boundary lies on runs right through. Any other li
 as the next joint. Axis 0 is the wall's u, so its lines are upright; those of axis 1 are level.
 """
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,11 +19,13 @@ from sunclad.model.arrays import Floats
 
 SLIVER_M = 0.08
 """Nothing narrower can be fixed to a wall."""
-_THROUGH = (0.25, 0.12)
-"""The share of a wall's height, or width, that must lie on a line for it to run through."""
+_LESSER, _MAIN = 0.08, 0.25
+"""The shares of a wall's height, or width, along which edges lie on a lesser or a main line."""
+_PER_CROSSING_M = 2.5
+"""For each opening that it would cut across, a line needs this much edge to run through."""
 _SAME_LINE_M = 0.005
-_GUIDE_APART_M = 0.5
-"""A floor or a mullion gets no joint of its own if another is nearer."""
+_APART_M = 0.6
+"""Lines that run through keep this far apart."""
 _SKEW, _SKEW_M = 0.1, 0.4
 """An edge that slopes less, and by less in all, is squared off."""
 _SHORTEST_M = 0.1
@@ -34,8 +37,12 @@ class Field:
     """A piece of wall between joints, which takes modules of one size. Most are rectangles."""
 
     shape: Polygon
+    course_m: float
+    """The height between the level joints that run through below and above it."""
     is_spandrel: bool = False
     """Whether it is a whole strip or pane by itself, to be divided as little as possible."""
+    widest_m: float = math.inf
+    """The widest flat panel that follows its wall's curve."""
 
 
 def fields_of(
@@ -46,15 +53,17 @@ def fields_of(
     ``guides`` are the u of its mullions and the v of its floors. A rectangle that is no higher or
     no wider than ``spandrel_m`` is a spandrel.
     """
-    fields = []
+    fields, (mullions, floors) = [], guides
     for piece in polygons_of(room):
-        is_spandrel = is_rectangle(piece) and extent_m(piece).min() <= spandrel_m
-        upright, level = (_through(piece, axis, guides[axis], least_m) for axis in (0, 1))
-        if is_spandrel and extent_m(piece)[1] <= spandrel_m:
-            level = []
+        is_strip = is_rectangle(piece) and extent_m(piece).min() <= spandrel_m
+        upright = through(piece, 0, least_m, mullions)
+        level = through(piece, 1, least_m, floors if extent_m(piece)[1] > spandrel_m else ())
         for course in _cut(piece, 1, level):
+            course_m = float(extent_m(course)[1])
             for part in _cut(course, 0, upright):
-                fields += [Field(shape, is_spandrel) for shape in _squared(part, least_m)]
+                at_mullion = course_m <= spandrel_m and np.isin(part.bounds[::2], mullions).any()
+                is_spandrel = bool(is_strip or at_mullion)
+                fields += [Field(each, course_m, is_spandrel) for each in _squared(part, least_m)]
     return fields
 
 
@@ -74,10 +83,21 @@ def without_slivers(shape: Geometry) -> list[Polygon]:
     return [piece for piece in polygons_of(kept.simplify(1e-6)) if piece.area > SLIVER_M**2]
 
 
-def _through(piece: Polygon, axis: int, guides: Floats, least_m: float) -> list[float]:
+def through(piece: Polygon, axis: int, least_m: float, guides: Iterable[float] = ()) -> list[float]:
+    """Return the lines that run right through a piece of wall."""
     places, shares = _lines(piece, axis)
-    lines = _spaced(piece, axis, [], places[shares >= _THROUGH[axis]], least_m)
-    return _spaced(piece, axis, lines, guides, max(least_m, _GUIDE_APART_M))
+    low, high = np.sort(edges_of(piece)[..., axis]).T
+    # Two of the edges across a line are the piece's own ends, and each opening has two more.
+    across = np.searchsorted(np.sort(low + _SAME_LINE_M), places)
+    across -= np.searchsorted(np.sort(np.maximum(high - _SAME_LINE_M, low + _SAME_LINE_M)), places)
+    is_free = shares * extent_m(piece)[1 - axis] >= _PER_CROSSING_M * (across / 2 - 1)
+    apart_m = max(least_m, _APART_M)
+    lines = _spaced(piece, axis, [], places[is_free & (shares >= _MAIN)], least_m, apart_m)
+    lines = _spaced(piece, axis, lines, places[is_free & (shares >= _LESSER)], apart_m)
+    if axis == 0 and shares[np.isin(places, lines)].sum() < shares.sum() / 2:
+        # The windows do not stand in columns, so each course goes by its own jambs.
+        lines = [line for line in lines if shares[places == line] >= 2 * _MAIN]
+    return _spaced(piece, axis, lines, np.array([*guides]), apart_m)
 
 
 def _squared(part: Polygon, least_m: float) -> Iterator[Polygon]:
@@ -130,13 +150,18 @@ def _lines(piece: Polygon, axis: int) -> tuple[Floats, Floats]:
 
 
 def _spaced(
-    piece: Polygon, axis: int, lines: Sequence[float], offered: Floats, least_m: float
+    piece: Polygon,
+    axis: int,
+    lines: Sequence[float],
+    offered: Floats,
+    least_m: float,
+    apart_m: float = 0.0,
 ) -> list[float]:
     """Add each of the offered lines in turn, if it is far enough from the others and the ends."""
     low, high = piece.bounds[axis::2]
     kept = list(lines)
     for place in offered[(offered >= low + least_m) & (offered <= high - least_m)].tolist():
-        if all(abs(place - other) >= least_m for other in kept):
+        if all(abs(place - other) >= max(least_m, apart_m) for other in kept):
             kept.append(place)
     return kept
 

@@ -1,10 +1,11 @@
-"""The part of a flat wall that flush panels can cover."""
+"""The part of a wall that flush panels can cover."""
 
 import numpy as np
 import shapely
 from shapely import Geometry
 
 from sunclad.geometry.triangles import polygons_of
+from sunclad.layout.tailored.facets import unrolled_room
 from sunclad.layout.wall import SKIN_M, TOLERANCE_M, Wall
 from sunclad.model.arrays import Floats
 
@@ -18,8 +19,11 @@ def room_with_joints(wall: Wall) -> Geometry:
     Panels with half a joint around each then fill it edge to edge.
     """
     half_m = wall.placing.joint_m / 2
-    footprints = _footprints(wall.obstacles, wall.placing.wall_gap_m)
-    room = wall.installable.difference(shapely.union_all(_grown(footprints, _CLEARANCE_M)))
+    if wall.surface.bend:
+        room = unrolled_room(wall)
+    else:
+        taken = _grown(_footprints(wall.obstacles, wall.placing.wall_gap_m), _CLEARANCE_M)
+        room = wall.installable.difference(shapely.union_all(taken))
     # Growing would close a slit that is narrower than a joint, so those are widened first.
     slits = polygons_of(_grown(_grown(room, half_m), -half_m - TOLERANCE_M / 2).difference(room))
     room = room.difference(shapely.union_all(_grown(np.array(slits), half_m + TOLERANCE_M)))

@@ -6,28 +6,32 @@ import numpy as np
 import shapely
 from shapely import Polygon
 
-from sunclad.layout.tailored.fields import SLIVER_M, extent_m, is_rectangle, without_slivers
+from sunclad.layout.tailored.fields import SLIVER_M, Field, extent_m, is_rectangle, without_slivers
 from sunclad.layout.tailored.sizes import Maker, how_many
 from sunclad.model.arrays import Flags, Floats
 
 _BORDER_M = 0.25
 """A leftover is shared between both sides of a field if each gets this much."""
+_TIP_M2 = 0.15
 
 
 def fill(
-    shape: Polygon, pitch_m: Floats, maker: Maker, middle_u: float
+    field: Field, pitch_m: Floats, maker: Maker, middle_u: float
 ) -> tuple[Floats, list[Polygon]]:
-    """Return the (n, 2) centres of a field's modules, and the shapes of its inactive panels.
+    """Return the (n, 4) bounds of a field's modules, and the shapes of its inactive panels.
 
     A leftover goes to the side away from ``middle_u``, and to the top unless the ground slopes.
     """
+    shape = field.shape
     low, spans_m, joint_m = np.array(shape.bounds[:2]), extent_m(shape), maker.joint_m
     middle, is_plain = low + spans_m / 2, is_rectangle(shape)
     over_first = (middle[0] < middle_u, not is_plain and shape.centroid.y > middle[1])
     if pitch_m.all():
         columns, rows = map(_divided, low, spans_m, pitch_m, over_first, (joint_m, joint_m))
     else:
-        largest_m = np.array([maker.limits.max_length_m, maker.limits.max_width_m])
+        largest_m = np.array(
+            [min(maker.limits.max_length_m, field.widest_m), maker.limits.max_width_m]
+        )
         columns, rows = map(_blank, low, spans_m, largest_m + joint_m)
     column, row = np.indices((len(columns[1]), len(rows[1]))).reshape(2, -1)
     lows = np.column_stack([columns[0][column, 0], rows[0][row, 0]]) + joint_m / 2
@@ -36,14 +40,26 @@ def fill(
     wide = (highs - lows).min(axis=1) >= SLIVER_M - 1e-9
     if is_plain:
         spare = wide & ~is_module
-        return (lows + highs)[is_module] / 2, list(shapely.box(*lows[spare].T, *highs[spare].T))
+        return np.hstack([lows, highs])[is_module], list(
+            shapely.box(*lows[spare].T, *highs[spare].T)
+        )
     room, boxes = shape.buffer(-joint_m / 2, join_style="mitre"), shapely.box(*lows.T, *highs.T)
     loose = room.buffer(1e-4, join_style="mitre")
     shapely.prepare(loose)
     is_module &= shapely.contains(loose, boxes)
-    cut = shapely.intersection(room, boxes[wide & ~is_module & shapely.intersects(loose, boxes)])
+    spare = wide & ~is_module & shapely.intersects(loose, boxes)
+    areas_m2 = np.zeros(len(boxes))
+    areas_m2[spare] = shapely.area(shapely.intersection(room, boxes[spare]))
+    # A small tip joins a larger piece beside it in its row.
+    for tip in np.flatnonzero(spare & (areas_m2 < _TIP_M2)):
+        beside = np.flatnonzero((row == row[tip]) & (abs(column - column[tip]) == 1) & spare)
+        for host in beside[areas_m2[beside] >= _TIP_M2][:1]:
+            joined = shapely.envelope(boxes[host] | boxes[tip])
+            if (extent_m(joined & room) <= maker.limits.max_length_m).all():
+                boxes[host], spare[tip] = joined, False
+    cut = shapely.intersection(room, boxes[spare])
     pieces = [piece for each in cut for piece in without_slivers(each) if not piece.interiors]
-    return (lows + highs)[is_module] / 2, pieces
+    return np.hstack([lows, highs])[is_module], pieces
 
 
 def _divided(

@@ -5,6 +5,7 @@ sizes greedily and then swapping them one at a time. Sizes here include one join
 """
 
 import itertools
+import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -23,10 +24,17 @@ _HANDY_M2 = 3.0
 """Two people can set a sheet of this size. Only a spandrel gets a larger one."""
 _SLENDEREST = 8.0
 """A sheet's length over its width, at most."""
-_PER_MODULE_M2 = 0.05
+_PER_MODULE_M2 = 0.15
 """Each module needs brackets and a cable. This much area is set against it."""
 _UNEVEN = 0.93
 """Multiplies a field's worth for each direction in which its modules leave a strip over."""
+_OUT_OF_LINE = 0.7
+"""The same for each in which its joints miss those of the other fields as wide, or as high."""
+_PASSES = 3
+_ALIKE_M = 0.01
+"""No two sizes are so close each way that a fitter could mistake them."""
+_NEW_SIZE_M2, _NEW_SIZE_SHARE = 1.0, 0.003
+"""A further size must gain this much, or this share of the whole."""
 _CANDIDATES, _CROSSED = 500, 24
 """How many of the fields' own sizes are tried, and how many widths with every such height."""
 
@@ -56,6 +64,8 @@ class _Kind:
     slant_m: tuple[float, ...]
     """How far its slanting edges run across, and up."""
     is_spandrel: bool
+    widest_m: float
+    course_m: float
 
 
 def choose_sizes(fields: Sequence[Field], maker: Maker) -> Floats:
@@ -68,11 +78,40 @@ def choose_sizes(fields: Sequence[Field], maker: Maker) -> Floats:
     # A module that is turned on its side is still the same size.
     turns = np.stack([candidates, candidates[:, ::-1]])
     worth = np.stack([n * _worth_m2(kind, turns, maker) for kind, n in counts.items()])
-    chosen = _best_columns(worth.max(axis=1), maker.limits.max_sizes)
-    offered = np.vstack([np.zeros(2), turns[:, chosen].reshape(-1, 2)])
-    best = np.insert(worth[:, :, chosen].reshape(len(counts), -1), 0, 0, axis=1).argmax(axis=1)
-    by_kind = dict(zip(counts, offered[best], strict=True))
+    by_kind = dict(zip(counts, _in_line(counts, turns, worth, maker), strict=True))
     return np.array([by_kind[kind] for kind in kinds])
+
+
+def _in_line(counts: Counter[_Kind], turns: Floats, worth: Floats, maker: Maker) -> Floats:
+    """Return each kind of field's size. Each pass marks down the joints that miss the last one's.
+
+    ``turns`` is (2, sizes, 2), and ``worth`` is (kinds, 2, sizes).
+    """
+    spans_m = np.array([(kind.extent_m[0], kind.course_m) for kind in counts])
+    areas_m2 = np.array([count * kind.area_m2 for kind, count in counts.items()])
+    weighed, rows, tried = worth, np.arange(len(counts)), []
+    for _ in range(_PASSES):
+        chosen = np.array(_best_sizes(weighed.max(axis=1), turns[0], maker.limits.max_sizes))
+        turn, rank = np.divmod(weighed[..., chosen].reshape(len(rows), -1).argmax(1), len(chosen))
+        pitches_m = turns[turn, chosen[rank]] * (worth[rows, turn, chosen[rank], None] > 0)
+        weighed = worth.copy()
+        for axis, span_m in enumerate(spans_m.T):
+            usual_m = _usual_pitches(span_m, pitches_m[:, axis], areas_m2)[:, None, None]
+            drift_m = abs(turns[..., axis] / usual_m - 1) * span_m[:, None, None]
+            weighed[drift_m > SLIVER_M] *= _OUT_OF_LINE
+        tried.append((weighed[rows, turn, chosen[rank]].sum(), pitches_m))
+    return np.asarray(max(tried, key=lambda each: each[0])[1])
+
+
+def _usual_pitches(spans_m: Floats, pitches_m: Floats, areas_m2: Floats) -> Floats:
+    """Return the pitch that most of the wall of each field's span has; NaN if no other has it."""
+    usual_m, spans_m = np.full(len(spans_m), np.nan), spans_m.round(2)
+    for span_m in np.unique(spans_m):
+        like = (spans_m == span_m) & (pitches_m > 0)
+        if like.sum() > 1:
+            options_m, owners = np.unique(pitches_m[like], return_inverse=True)
+            usual_m[spans_m == span_m] = options_m[np.bincount(owners, areas_m2[like]).argmax()]
+    return usual_m
 
 
 def how_many(span_m: Floats, pitch_m: Floats) -> Floats:
@@ -86,21 +125,24 @@ def _kind(field: Field) -> _Kind:
         runs_m = np.ptp(edges_of(field.shape), axis=1)
         slant_m = runs_m[runs_m.min(axis=1) > 1e-6].sum(axis=0)
     extent, slant = (tuple(each.round(6).tolist()) for each in (extent_m(field.shape), slant_m))
-    return _Kind(extent, round(field.shape.area, 4), slant, field.is_spandrel)
+    course_m = extent[1] if is_rectangle(field.shape) else round(field.course_m, 6)
+    return _Kind(
+        extent, round(field.shape.area, 4), slant, field.is_spandrel, field.widest_m, course_m
+    )
 
 
 def _even_splits(kind: _Kind, maker: Maker) -> Floats:
     """Return (n, 2) the sizes that fill a field exactly, from the largest."""
     spans_m, limits = np.array(kind.extent_m), maker.limits
     fewest = np.ceil(spans_m / (limits.max_length_m + maker.joint_m))
-    most = np.ceil(spans_m / min(1.0, limits.max_width_m)) + 1
+    most = np.ceil(spans_m / min(1.0, limits.max_width_m, kind.widest_m)) + 1
     ways = [
         np.unique(np.linspace(*ends, 8).round()).clip(1) for ends in zip(fewest, most, strict=True)
     ]
     counts = np.stack(np.meshgrid(*ways), axis=-1).reshape(-1, 2)
     # Glass is cut to the millimetre.
     pitches_m = np.floor((spans_m / counts - maker.joint_m) * 1000 + 1e-6) / 1000 + maker.joint_m
-    pitches_m = pitches_m[maker.can_make(pitches_m)]
+    pitches_m = pitches_m[maker.can_make(pitches_m) & (pitches_m[:, 0] <= kind.widest_m)]
     return np.asarray(pitches_m[np.argsort(-pitches_m.prod(axis=1), kind="stable")])
 
 
@@ -136,24 +178,26 @@ def _worth_m2(kind: _Kind, pitches_m: Floats, maker: Maker) -> Floats:
     # On average, a slanting edge spoils half of each module that it crosses.
     whole = (kind.area_m2 - pitches_m[..., ::-1] @ kind.slant_m / 2) / spans_m.prod()
     worth_m2 = modules * each_m2.clip(1e-3) * whole.clip(0) * _UNEVEN ** is_uneven.sum(axis=-1)
-    if not kind.is_spandrel:
+    worth_m2 *= pitches_m[..., 0] <= kind.widest_m
+    fewest = how_many(spans_m, _even_splits(kind, maker)[:1]).prod() if kind.is_spandrel else np.inf
+    if fewest > 2:
         return np.asarray(worth_m2 * _is_handy(pitches_m, maker))
-    largest = _even_splits(kind, maker)[:1]
-    if how_many(spans_m, largest).prod() > 2:
-        return np.asarray(worth_m2 * _is_handy(pitches_m, maker))
-    return np.asarray(worth_m2 * (modules <= how_many(spans_m, largest).prod()))
+    # However small, a spandrel is worth a size of its own.
+    return np.asarray((worth_m2 + _NEW_SIZE_M2 * (worth_m2 > 0)) * (modules <= fewest))
 
 
-def _best_columns(worth: Floats, most: int) -> list[int]:
-    """Choose so many columns that the sum of each row's best among them is greatest."""
+def _best_sizes(worth: Floats, sizes_m: Floats, most: int) -> list[int]:
+    """Choose the columns of (kinds, sizes) for which the sum of each row's best is greatest."""
 
-    def best_beside(others: Sequence[int]) -> tuple[int, float]:
+    def best_beside(others: list[int]) -> tuple[int, float]:
         floor = worth[:, others].max(axis=1, initial=0)
         totals = np.maximum(worth, floor[:, None]).sum(axis=0).round(6)
+        totals[(abs(sizes_m[:, None] - sizes_m[others]) < _ALIKE_M).all(axis=2).any(axis=1)] = -1
         return int(totals.argmax()), float(totals.max())
 
-    chosen, total = list[int](), -1.0
-    while len(chosen) < most and (found := best_beside(chosen))[1] > total:
+    chosen, total = list[int](), -math.inf
+    least = min(_NEW_SIZE_M2, _NEW_SIZE_SHARE * worth.max(axis=1).sum())
+    while len(chosen) < most and (found := best_beside(chosen))[1] > total + least:
         chosen, total = [*chosen, found[0]], found[1]
     unchanged = 0
     while unchanged < len(chosen):

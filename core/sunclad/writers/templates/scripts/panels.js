@@ -5,7 +5,7 @@ const saved = data.designs[0];
 /** Modules made to measure are coloured by their yield per kWp, since their sizes differ. */
 const shownYield = ({ energy, group }) => energy / (group.kwp ?? 1);
 const yieldLegend = ({ panels, scale }) =>
-  legend(`Yield of each panel (${panels[0].group.kwp ? "kWh/kWp" : "kWh"} a year)`, scale);
+  legend(panels[0].group.kwp ? "Yield (kWh/kWp a year)" : "Yield of each panel (kWh a year)", scale);
 
 /** Rows of values, from columns that hold the steps between whole numbers of some fraction. */
 function fromSteps(columns, perUnit) {
