@@ -59,6 +59,17 @@ def split_like(values: Flags, arrays: Sequence[Array]) -> list[Flags]:
     return np.split(values, np.cumsum([len(array) for array in arrays])[:-1])
 
 
+def with_modules(pieces: Sequence[Array]) -> list[Array]:
+    """Leave out the pieces with no module. Another on their surface takes their inactive panels."""
+    kept = list(filter(len, pieces))
+    hosts = {piece.panels.surface_id: row for row, piece in enumerate(kept)}
+    for surface, row in hosts.items():
+        bare = (each for each in pieces if not len(each) and each.panels.surface_id == surface)
+        if groups := [piece.inactive for piece in (kept[row], *bare) if piece.inactive]:
+            kept[row] = replace(kept[row], inactive=joined_panels(groups))
+    return kept
+
+
 def joined_arrays(pieces: Sequence[Array]) -> Array:
     """Put like panels on one inverter, such as those in the bays of one façade."""
     first, inactive = pieces[0], [piece.inactive for piece in pieces if piece.inactive]

@@ -11,6 +11,7 @@ import shapely
 from sunclad.geometry.envelope.bays import probes
 from sunclad.geometry.triangles import triangulate
 from sunclad.jobs.facades.choice import choose_facades, strip_middles
+from sunclad.jobs.facades.floors import floor_levels_m
 from sunclad.layout.own_panels import without_clashes
 from sunclad.layout.patterns import place
 from sunclad.layout.rules import best_first, buildable, check_names
@@ -22,7 +23,7 @@ from sunclad.model.module import Module
 from sunclad.model.panels import Layout
 from sunclad.model.progress import Progress, silent
 from sunclad.model.scene import CURVED, Surface
-from sunclad.model.system import Array, System, joined_arrays, split_like
+from sunclad.model.system import Array, System, joined_arrays, split_like, with_modules
 from sunclad.simulation.simulator import QUIETLY, Estimate, Execution, Production, Simulator
 from sunclad.site.load import Site
 from sunclad.solar.points import Sensors, direct_light
@@ -64,7 +65,7 @@ class Cladding:
         with self._tailoring:
             if module not in self._tailored:
                 walls = [wall for own in self.sides.values() for wall in own]
-                floors_m = self.site.scene.evidence.floor_levels_m
+                floors_m = floor_levels_m(self.site)
                 self._tailored[module] = tailor(walls, module, self.site.study.tailored, floors_m)
             return self._tailored[module]
 
@@ -150,7 +151,7 @@ def within_rules(pieces: Sequence[Array], placing: Placing) -> list[list[Array]]
 def _some_of(pieces: Sequence[Array], keep: Flags) -> list[Array]:
     if keep.all():
         return list(pieces)
-    return list(filter(len, map(Array.subset, pieces, split_like(keep, pieces))))
+    return with_modules(list(map(Array.subset, pieces, split_like(keep, pieces))))
 
 
 def prepare_cladding(site: Site, progress: Progress = silent) -> Cladding:

@@ -28,6 +28,8 @@ _APART_M = 0.6
 """Lines that run through keep this far apart."""
 _SKEW, _SKEW_M = 0.1, 0.4
 """An edge that slopes less, and by less in all, is squared off."""
+_BLUNT = 2.0
+"""As a mitre limit, this takes the tip off any corner under 60°."""
 _SHORTEST_M = 0.1
 """Shorter edges are steps of a curve, and give no line."""
 
@@ -79,7 +81,7 @@ def is_rectangle(shape: Polygon) -> bool:
 def without_slivers(shape: Geometry) -> list[Polygon]:
     """Return a shape's pieces, less all that is too narrow to clad."""
     core = shape.buffer(-SLIVER_M / 2, join_style="mitre")
-    kept = core.buffer(SLIVER_M / 2, join_style="mitre").intersection(shape)
+    kept = core.buffer(SLIVER_M / 2, join_style="mitre", mitre_limit=_BLUNT).intersection(shape)
     return [piece for piece in polygons_of(kept.simplify(1e-6)) if piece.area > SLIVER_M**2]
 
 

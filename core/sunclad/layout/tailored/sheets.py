@@ -1,10 +1,11 @@
 """Fills a field with modules of one size, and what they leave with inactive panels."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 import shapely
-from shapely import Polygon
+from shapely import Geometry, Polygon
 
 from sunclad.layout.tailored.fields import SLIVER_M, Field, extent_m, is_rectangle, without_slivers
 from sunclad.layout.tailored.sizes import Maker, how_many
@@ -13,6 +14,9 @@ from sunclad.model.arrays import Flags, Floats
 _BORDER_M = 0.25
 """A leftover is shared between both sides of a field if each gets this much."""
 _TIP_M2 = 0.15
+"""A smaller piece is not worth its own fixings."""
+_SOLID = 0.55
+"""The least share of its convex hull that a panel fills."""
 
 
 def fill(
@@ -58,8 +62,21 @@ def fill(
             if (extent_m(joined & room) <= maker.limits.max_length_m).all():
                 boxes[host], spare[tip] = joined, False
     cut = shapely.intersection(room, boxes[spare])
-    pieces = [piece for each in cut for piece in without_slivers(each) if not piece.interiors]
+    pieces = [piece for each in cut for piece in _cuttable(each, joint_m)]
     return np.hstack([lows, highs])[is_module], pieces
+
+
+def _cuttable(shape: Geometry, joint_m: float) -> Iterator[Polygon]:
+    """Halve a shape until no piece has a hole or a deep notch, as around a round window."""
+    for piece in without_slivers(shape):
+        if not piece.interiors and piece.area > _SOLID * piece.convex_hull.area:
+            yield piece
+            continue
+        slot, axis = np.reshape(piece.bounds, (2, 2)), extent_m(piece).argmax()
+        halves = np.array([slot, slot])
+        halves[[0, 1], [1, 0], axis] = slot[:, axis].mean() + np.array([-joint_m, joint_m]) / 2
+        for half in shapely.box(*halves.reshape(2, 4).T):
+            yield from _cuttable(piece & half, joint_m)
 
 
 def _divided(

@@ -192,7 +192,8 @@ def _best_sizes(worth: Floats, sizes_m: Floats, most: int) -> list[int]:
     def best_beside(others: list[int]) -> tuple[int, float]:
         floor = worth[:, others].max(axis=1, initial=0)
         totals = np.maximum(worth, floor[:, None]).sum(axis=0).round(6)
-        totals[(abs(sizes_m[:, None] - sizes_m[others]) < _ALIKE_M).all(axis=2).any(axis=1)] = -1
+        apart_m = abs(sizes_m[:, None] - sizes_m[others]).max(axis=2).min(axis=1, initial=np.inf)
+        totals[apart_m < _ALIKE_M] = -1
         return int(totals.argmax()), float(totals.max())
 
     chosen, total = list[int](), -math.inf

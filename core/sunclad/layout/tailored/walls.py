@@ -18,9 +18,9 @@ from sunclad.layout.wall import TOLERANCE_M, Wall
 from sunclad.model.arrays import Floats
 from sunclad.model.limits import PANELS, refuse_above
 from sunclad.model.module import Module
-from sunclad.model.panels import Panels, joined_panels
+from sunclad.model.panels import Panels
 from sunclad.model.scene import Surface
-from sunclad.model.system import Array
+from sunclad.model.system import Array, with_modules
 from sunclad.study.tailored import Tailored
 
 _MULLION_M = 0.2
@@ -50,7 +50,8 @@ def tailor(
         inactive = _panels(wall, shapely.bounds(spare), spare) or None
         cells_m2 = cell_areas_m2(modules.sizes_m, module)
         arrays[wall] = Array(modules, module, "flush", cell_areas_m2=cells_m2, inactive=inactive)
-    return _with_bare_bays(arrays)
+    clad = [wall for wall, array in arrays.items() if len(array)]
+    return dict(zip(clad, with_modules(list(arrays.values())), strict=True))
 
 
 def _may_be_clad(wall: Wall) -> bool:
@@ -114,14 +115,3 @@ def _panels(wall: Wall, boxes: Floats, shapes: Iterable[Polygon] = ()) -> Panels
             outlines[row] = offsets @ panels.axes[row, :2].T / panels.sizes_m[row]
     panels = replace(panels, sizes_m=panels.sizes_m.round(6), outlines=outlines)
     return on_the_curve(wall, replace(panels, lattice=None)) if surface.bend else panels
-
-
-def _with_bare_bays(arrays: dict[Wall, Array]) -> dict[Wall, Array]:
-    """Leave out the walls without modules. Another bay of the façade takes their other panels."""
-    clad = {wall: array for wall, array in arrays.items() if len(array)}
-    hosts = {wall.surface.id: wall for wall in clad}
-    for wall, array in arrays.items():
-        if array.inactive and wall not in clad and (host := hosts.get(wall.surface.id)):
-            groups = [*filter(None, [clad[host].inactive]), array.inactive]
-            clad[host] = replace(clad[host], inactive=joined_panels(groups))
-    return clad
