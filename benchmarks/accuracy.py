@@ -112,7 +112,8 @@ def main(workers, sky, only=(), quick=False):
         if only and name not in only:
             continue
         settings = {"building": {"facades": [facade]}, "layout": {"min_height_m": 3}}
-        prepared = scenes.prepared(scene(), epw, site={"sky": sky, "snow_albedo": True}, **settings)
+        light = {"sky": sky, "snow_albedo": sky == "perez_1990"}  # As each version has them.
+        prepared = scenes.prepared(scene(), epw, site=light, **settings)
         other = with_other_sky(prepared.cladding.site)
         preferred = preferred_layouts(prepared, workers)
         preferred = [preferred[len(preferred) // 2]] if quick else preferred

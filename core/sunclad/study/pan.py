@@ -46,8 +46,8 @@ def pan_module(path: Path, given: Collection[str] = ()) -> dict[str, Any]:
             found[setting] = _needed(path, fields, key)
     if "temperature_coefficient" not in given:
         found["temperature_coefficient"] = round(_needed(path, fields, "muPmpReq") / 100, 8)
-    names = (str(fields.get(key, "")) for key in ("manufacturer", "model"))
-    found["name"] = " ".join(" ".join(names).split()) or path.stem
+    maker, model = (str(fields.get(key, "")) for key in ("manufacturer", "model"))
+    found["name"] = (model if model.startswith(maker) else f"{maker} {model}").strip() or path.stem
     found["half_cut"] = _is_half_cut(fields)
 
     diode = None if "low_light_coefficients" in given else _diode_model(path, fields)
