@@ -17,7 +17,7 @@ from sunclad.writers.rhino import write_layers
 
 _WEATHER = "USA_CO_Golden-NREL.724666_TMY3.epw"
 _FOOTPRINT = ((0, 0), (32, 0), (32, 14), (0, 14))
-_STOREYS, _STOREY_M = 8, 3.6
+_STOREYS, _STOREY_M, _ROOF_M = 8, 3.6, 0.8
 _STUDY = """\
 # A college's tower in Golden, Colorado, that needs new cladding. It has neighbours and trees.
 version = 2
@@ -77,7 +77,7 @@ def campus() -> dict[str, Floats]:
         ((-38, -2, -22, 24), 8.0),
     )
     trees = ((4, -11, 3.2), (15, -14, 2.6), (-10, 4, 3.0), (29, -12, 3.4), (42, -17, 2.4))
-    height_m = _STOREYS * _STOREY_M
+    height_m = _STOREYS * _STOREY_M + _ROOF_M
     return {
         "Building": prism(shapely.Polygon(_FOOTPRINT), 0, height_m),
         "Windows": joined(

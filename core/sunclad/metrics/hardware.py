@@ -83,7 +83,9 @@ def _of_array(array: Array, study: Study, wall: Surface | None) -> Hardware:
     else:
         embodied_kg = carbon.embodied_kg_per_kwp * kwp
     is_cladding = array.mounting == "flush" and not array.on_roof
-    credit = (area_m2 + inactive_m2) * prices.cladding_credit_per_m2 * is_cladding
+    credit = area_m2 * prices.cladding_credit_per_m2 * is_cladding
+    # An inactive panel is cladding itself: it saves no more than it costs.
+    credit += inactive_m2 * min(prices.cladding_credit_per_m2, prices.inactive_cost_per_m2)
     inverter = prices.inverter_cost_per_kw * kwp / study.losses.dc_ac_ratio
     parts = {"support_cost": supports, "optimiser_cost": optimisers}
     return Hardware(len(array), kwp, cost, credit, embodied_kg, 0.0, inverter + optimisers, **parts)

@@ -4,6 +4,8 @@ import time
 from dataclasses import replace
 from typing import Any
 
+from threadpoolctl import threadpool_limits
+
 from sunclad.jobs.facades.given import checked_design, checked_layout
 from sunclad.jobs.facades.prepared import Prepared, prepare
 from sunclad.jobs.facades.refusals import broken_rules, no_room
@@ -45,7 +47,10 @@ def evaluate(
     by_part = checked_design(study, design or {})
     prepared = prepare(study, progress)
     chosen: Design = dict.fromkeys(prepared.cladding.sides, shared) if design is None else by_part
-    return with_maps(score_design(prepared, chosen, how), prepared.cladding.simulator)
+    # One BLAS thread adds in the same order as the search did, so its figures come back exactly.
+    with threadpool_limits(1, "blas"):
+        result = score_design(prepared, chosen, how)
+    return with_maps(result, prepared.cladding.simulator)
 
 
 def score_design(prepared: Prepared, design: Design, how: Execution = QUIETLY) -> Result:

@@ -20,10 +20,11 @@ from sunclad.search.objectives import chosen_of, score, seeks_npv, steering
 from sunclad.search.ranking import Score, front
 from sunclad.simulation.simulator import Production
 
-_POPULATION, _GENERATIONS = 100, 30
-"""Of the combinations, each of which costs a fraction of a layout."""
+_MORE_DESIGNS, _FEWER_GENERATIONS, _LEAST_GENERATIONS = 5, 3 / 8, 8
+"""The combinations' search, against a side's: it has a wider front, and starts close to it."""
 _MOST_STARTS = 50
 _BATTERIES = 16
+_STAGE = "Combining the surfaces"
 
 Ladders = Mapping[str, Sequence[Choice | None]]
 """Each part's choices, from the least to the most, so that neighbours are alike."""
@@ -113,9 +114,10 @@ def _combine(trials: Trials, given: Combination, parts: Sequence[str]) -> None:
         list(evaluate([decode([gene]) for gene in range(1, len(*ladders.values()))]))
     else:
         space = Space(tuple(map(len, ladders.values())), decode, tuple(map(tuple, starts.tolist())))
-        budget = replace(run.budget, population=_POPULATION, generations=_GENERATIONS)
-        stage = "Combining the surfaces"
-        nsga2(space, evaluate, budget, lambda done: run.how.progress(stage, done, _GENERATIONS))
+        count = max(round(_FEWER_GENERATIONS * run.search.generations), _LEAST_GENERATIONS)
+        population = _MORE_DESIGNS * run.search.population
+        budget = replace(run.budget, population=population, generations=count)
+        nsga2(space, evaluate, budget, lambda done: run.how.progress(_STAGE, done, count))
     if run.search.choice == "npv":
         climb_to_best_npv(trials, [name for name in ladders if name != BATTERY], batteries)
 
