@@ -8,6 +8,7 @@ from pydantic import BaseModel
 
 from sunclad.study.presets import PRESETS
 from sunclad.study.schema import Study
+from sunclad.study.versions import VERSION_1
 
 PAGE = Path(__file__).with_name("study-reference.md")
 HEAD = f"""\
@@ -15,6 +16,9 @@ HEAD = f"""\
 
 A study is a TOML file. Paths are relative to it. Only `site.weather` and the geometry are required.
 Shares run from 0 to 1. The presets are {", ".join(f"`{name}`" for name in PRESETS)}.
+
+The defaults below are those of `version = 2`. A study with `version = 1`, with no version or with a
+preset has the defaults that are marked as version 1's. Every key works in both.
 This page is made by `make_reference.py`.
 """
 
@@ -53,6 +57,8 @@ def sections(model, name="", shown=None):
             default = "required"
         else:
             default = "" if field.default in (None, (), "") else f"`{json.dumps(field.default)}`"
+        if key in (earlier := VERSION_1.get(name, {})):
+            text += f" Version 1: `{json.dumps(earlier[key])}`."
         rows.append(f"| `{key}` | {default} | {text} |")
     title = [f"## `[{name}]`", "", model.__doc__.split("\n")[0], ""] if name else []
     return [*title, "| Key | Default | Meaning |", "|---|---|---|", *rows, "", *inner]

@@ -7,6 +7,7 @@ from uuid import UUID, uuid5
 import rhino3dm
 
 from sunclad.jobs.operations import OPERATIONS
+from sunclad.study.versions import STUDY_VERSION
 from sunclad_grasshopper.canvas import Canvas, Outputs
 from sunclad_grasshopper.components import NAMESPACE, Host
 from sunclad_server.catalogue import FUNCTIONS
@@ -94,6 +95,8 @@ def _study(canvas: Canvas, job: str) -> list[UUID]:
     if job == "simulate":
         wires["panels"] = {"geometry": [canvas.breps("panels", _object_ids("panels"))]}
     wires["site"] = {"weather": [sample["weather"]]}
+    if canvas.host == "hops":
+        wires["site"]["version"] = [canvas.panel("version", str(STUDY_VERSION))]
     if job not in {"district", "sunlight"}:
         wires["demand"] = {"file": [sample["demand"]]}
     if job != "sunlight":

@@ -41,8 +41,7 @@ def script(function: Function) -> str:
         f"\n[{', '.join(p.name for p in function.outputs)}] = solve(",
         f"    ghenv.Component,\n    {function.name!r},\n    [",
         *(
-            f"        ({p.name!r}, {p.kind!r}, {p.required}, "
-            f"{f'list({name} or ())' if p.many else name}),"
+            f"        ({p.name!r}, {p.kind!r}, {p.required}, {_sent(name, p)}),"
             for name, p in named.items()
             if p is not _RUN
         ),
@@ -51,6 +50,12 @@ def script(function: Function) -> str:
         "    ],\n    run=_run,\n)" if function.slow else "    ],\n)",
     ]
     return "\n".join(lines) + "\n"
+
+
+def _sent(name: str, parameter: Parameter) -> str:
+    if parameter.many:
+        return f"list({name} or ())"
+    return name if parameter.when_placed is None else f"{name} or {parameter.when_placed!r}"
 
 
 def _shared(name: str) -> str:

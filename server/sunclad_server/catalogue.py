@@ -13,6 +13,7 @@ from pydantic import BaseModel
 from sunclad.jobs.operations import OPERATIONS, TOOLS, Operation
 from sunclad.study.presets import PRESETS
 from sunclad.study.schema import Study
+from sunclad.study.versions import STUDY_VERSION
 from sunclad_server.parameters import Function, Parameter, from_option, from_section
 
 NEVER = 1e6
@@ -33,6 +34,12 @@ OWN_PANELS = Parameter(
     "geometry", "Geometry", "Your panels: flat surfaces, Breps or the faces of meshes.", many=True
 )
 _SHAPES_OF = {"building": GEOMETRY, "panels": (OWN_PANELS,)}
+VERSION = Parameter(
+    "version",
+    "Integer",
+    f"The study's version, which chooses its defaults. Default: {STUDY_VERSION}; through Hops, 1.",
+    when_placed=STUDY_VERSION,
+)
 SHORTCUTS = {
     "weather": ("site", "weather"),
     "north": ("site", "north"),
@@ -111,7 +118,7 @@ _COMMON = {
 
 def _settings(name: str, section: str) -> Function:
     model = SECTIONS[section]
-    inputs = (*_SHAPES_OF.get(section, ()), *from_section(model))
+    inputs = (*_SHAPES_OF.get(section, ()), *from_section(model), *[VERSION] * (section == "site"))
     summary = (inspect.getdoc(model) or "").split("\n\n")[0].replace("\n", " ")
     return Function(
         name,

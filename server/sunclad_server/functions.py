@@ -64,6 +64,8 @@ def _settings(call: Call) -> Values:
         [keys["plot"]] = keys["plot"]  # a file, in place of corners
     checked(model, keys, section)
     tables: Values = {section: [keys] if section == "photos" else keys}
+    if catalogue.VERSION.name in call.values:
+        tables["version"] = call.values[catalogue.VERSION.name]
     if section == "building":
         if ("building" in call.values) and ("model" in keys):
             raise InputError("Give either the building's geometry or a model, not both.")

@@ -34,6 +34,8 @@ class Parameter:
     """Sent by Hops when nothing is wired. A setting has none, or it would override a preset."""
     shortcut: bool = False
     """Left off the canvas, where another component gives it."""
+    when_placed: Any = None
+    """What a new script component sends when nothing is wired. Saved ones stay as they are."""
 
     @property
     def hops_type(self) -> str:

@@ -8,6 +8,7 @@ import pytest
 import sunclad
 from benchmarks.advice import EVENINGS, STEADY
 from sunclad.cli.main import main
+from sunclad.study.presets import PRESETS
 
 CREDIT = {"cladding_credit_per_m2": 300}
 SIDES = {"facades": ["south", "west"]}
@@ -31,8 +32,8 @@ def npv(result):
 @pytest.mark.parametrize(
     ("demand_kwh", "sections"),
     [
-        (None, {"prices": CREDIT}),
-        (EVENINGS * 3, {"prices": {"sell": 0}}),
+        (None, {"prices": CREDIT, "battery": {"cost_per_kwh": 2000}}),
+        (EVENINGS * 3, {"prices": {"sell": 0}, "battery": {"cost_per_kwh": 2000}}),
         (EVENINGS * 2, {"prices": {"buy": 0.4, "sell": 0}, "battery": {"cost_per_kwh": 250}}),
     ],
     ids=["walls pay", "part of the roof is enough", "a battery pays"],
@@ -43,7 +44,7 @@ def test_one_search_is_as_good_as_sizing_and_sizing_as_the_roof(study, demand_kw
     assert npv(best) >= 0.99 * npv(size) > 0
     assert npv(size) >= npv(roofs)
     assert npv(best) == max(design.totals["npv"] for design in best.front)
-    assert bool(best.totals["battery_kwh"]) == ("battery" in sections)
+    assert bool(best.totals["battery_kwh"]) == (sections["battery"]["cost_per_kwh"] < 300)
     assert all(panel.on_roof for panel in best.panels) == (demand_kwh is not None)
 
 
@@ -143,7 +144,7 @@ def test_if_nothing_pays_that_is_said_first(study, tmp_path, capsys):
     [
         ({"min_panels": 500}, {}, "Ease layout.min_panels = 500"),
         ({"min_panels": 500}, {"surfaces": "roofs"}, "layout.min_panels"),
-        ({"max_height_m": 1}, {"surfaces": "walls"}, "Ease layout.max_height_m = 1"),
+        ({"max_height_m": 0.6}, {"surfaces": "walls"}, "Ease layout.max_height_m = 0.6"),
         ({"max_standoff_m": 0.03}, {"surfaces": "walls"}, "Ease layout.max_standoff_m"),
         ({"min_tilt": 50}, {"tilt": [20, 40], "mountings": "rack"}, "layout.min_tilt = 50"),
         ({}, {"surfaces": "walls", "mountings": "rack", "gap_h": 3, "gap_v": 3}, "lone_racks"),
@@ -163,7 +164,7 @@ def test_version_1_keeps_its_scope_and_gets_one_line_on_version_2(study):
     assert not any("version = 2" in warning for warning in sunclad.evaluate(study()).warnings)
 
 
-@pytest.mark.parametrize("preset", sunclad.study.presets.PRESETS)
+@pytest.mark.parametrize("preset", PRESETS)
 def test_a_preset_is_the_same_in_both_versions(study, preset):
     one, two = (study(version=n, preset=preset).model_dump(exclude={"version"}) for n in (1, 2))
     assert one == two

@@ -15,7 +15,7 @@ AREA_M2 = 1.722 * 1.134
 FLUSH = Layout(mounting="flush")
 
 
-def bought(layout, version=2, **sections):
+def bought(layout, /, version=2, **sections):
     """Clad a wall of 14 x 9 m, without margins. Returns its array and what it costs."""
     rules = {"margin_m": 0} | sections.pop("layout", {})
     settings = {"version": version, "building": {"facades": "south"}, "layout": rules}

@@ -80,7 +80,7 @@ OPERATIONS: Mapping[str, Operation] = {
         ),
         Operation(
             "optimize",
-            "Find the Pareto front of façade layouts, and choose one.",
+            "Search roofs, façades and a battery for the Pareto front, and choose a design.",
             (
                 Option(
                     "algorithm",
@@ -94,7 +94,8 @@ OPERATIONS: Mapping[str, Operation] = {
                 Option(
                     "weights",
                     float,
-                    "One for each objective: self-sufficiency, payback and carbon. Default: equal.",
+                    "One for each objective: self-sufficiency, payback and carbon. Default: "
+                    "the best NPV is chosen; in version 1, equal weights.",
                     many=True,
                 ),
                 SEED,
