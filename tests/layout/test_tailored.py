@@ -16,7 +16,10 @@ from sunclad.layout.tailored import tailor
 from sunclad.layout.tailored.cells import cell_areas_m2, standard_cells, whole_cells
 from sunclad.layout.wall import prepare_walls
 from sunclad.model.module import Module
+from sunclad.model.panels import Layout
 from sunclad.model.scene import Scene, Surface, no_triangles
+from sunclad.model.system import joined_arrays, with_modules
+from sunclad.simulation.performance import simulate_system
 from sunclad.study.placing import Placing
 from sunclad.study.tailored import Tailored
 from tests.helpers import real
@@ -156,6 +159,25 @@ def test_a_band_between_ribbons_of_glass_is_jointed_at_the_mullions():
     assert np.sort(shapely.bounds(modules)[:, 0])[1:] == pytest.approx(
         np.arange(1.51, 9, 1.5), abs=0.05
     )
+
+
+def test_a_bay_that_loses_its_module_keeps_an_inactive_panel():
+    walls, bays = curtain_wall([1.5] * 4)
+    pieces = list(tailor(walls, Module(), Tailored()).values())
+    kept = with_modules([each.subset(np.array([row < 5])) for row, each in enumerate(pieces)])
+    whole = joined_arrays(kept)
+    assert (len(kept), len(whole), len(whole.inactive)) == (5, 5, len(bays) - 5)
+
+
+def test_the_estimate_of_tailored_walls_agrees_with_the_full_simulation():
+    prepared, layout = (
+        scenes.prepared(scenes.close_trees()),
+        Layout(pattern="tailored", mounting="flush"),
+    )
+    cladding = prepared.cladding
+    exact = simulate_system(cladding.simulator, cladding.system({"south": layout}), prepared.market)
+    estimate_kwh = cladding.production("south", layout).hourly_kwh.sum()
+    assert estimate_kwh == pytest.approx(exact.totals["energy_kwh"], rel=0.02)
 
 
 def test_the_limit_on_sizes_holds_for_all_walls_together():

@@ -33,7 +33,7 @@ _OUT_OF_LINE = 0.7
 _PASSES = 3
 _ALIKE_M = 0.01
 """No two sizes are so close each way that a fitter could mistake them."""
-_NEW_SIZE_M2, _NEW_SIZE_SHARE = 1.0, 0.003
+_NEW_SIZE_M2, _NEW_SIZE_SHARE = 0.5, 0.003
 """A further size must gain this much, or this share of the whole."""
 _CANDIDATES, _CROSSED = 500, 24
 """How many of the fields' own sizes are tried, and how many widths with every such height."""
