@@ -10,12 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sunclad.model.arrays import Floats, Integers, inlined, kernel
+from sunclad.model.arrays import Flags, Floats, Integers, inlined, kernel
 
 _FAR_M = 1e9
 _HAIR_M = 1e-7
 _LINES = 8
 """Of the 13 axes between a triangle and a box, so many can have a part along the row."""
+_ANYWHERE = np.tile([-_FAR_M, _FAR_M, 0.0], (1, _LINES, 1))
 _SAMPLE_STEPS = 100
 _STEPS_AT_ONCE = 500
 _LEVEL = 0.05
@@ -35,15 +36,36 @@ class Barriers(NamedTuple):
     """(m,) heights at which a row begins or ceases to meet a level edge."""
 
 
-@kernel
 def barriers_of(
     edges: Floats, half_sides: Floats, triangles: Floats, air: tuple[float, Floats]
 ) -> Barriers:
     """A panel's projection must cross no edge, and its box of air meet no triangle."""
-    most, (depth_m, half) = len(edges) + len(triangles), air
-    heights, lines, ends = np.empty((most, 2)), np.zeros((most, _LINES, 3)), np.zeros((most, 2))
-    heights[:, 0], heights[:, 1], lines[:, :, 0], lines[:, :, 1] = -_FAR_M, _FAR_M, -_FAR_M, _FAR_M
-    is_level = np.zeros(most, np.bool_)
+    count = len(edges) + len(triangles)
+    heights, lines = _ANYWHERE[:, 0, :2].repeat(count, axis=0), _ANYWHERE.repeat(count, axis=0)
+    ends, is_level = np.zeros((count, 2)), np.zeros(count, bool)
+    ends[: len(edges)] = edges[:, :, 1]
+    _bar_all((heights, lines, is_level), edges, half_sides, np.ascontiguousarray(triangles), air)
+    bars = heights[:, 0] <= heights[:, 1]
+    return Barriers(heights[bars], lines[bars], ends[bars], heights[bars & is_level].ravel())
+
+
+def with_boxes(barriers: Barriers, boxes: Floats) -> Barriers:
+    """Also bar the inside of some (n, 4) rectangles, given by their left, bottom, right and top."""
+    heights, lines = boxes[:, 1::2] + [_HAIR_M, -_HAIR_M], _ANYWHERE.repeat(len(boxes), axis=0)
+    lines[:, 0, :2] = boxes[:, ::2]
+    more = heights, lines, np.zeros((len(boxes), 2)), heights.ravel()
+    return Barriers(*map(np.concatenate, zip(barriers, more, strict=True)))
+
+
+@kernel
+def _bar_all(
+    out: tuple[Floats, Floats, Flags],
+    edges: Floats,
+    half_sides: Floats,
+    triangles: Floats,
+    air: tuple[float, Floats],
+) -> None:
+    (heights, lines, is_level), (depth_m, half) = out, air
     ax, ay, bx, by = half_sides[0, 0], half_sides[0, 1], half_sides[1, 0], half_sides[1, 1]
     for at in range(len(edges)):
         x0, y0, x1, y1 = edges[at, 0, 0], edges[at, 0, 1], edges[at, 1, 0], edges[at, 1, 1]
@@ -52,30 +74,24 @@ def barriers_of(
             radius = abs(nx * ax + ny * ay) + abs(nx * bx + ny * by)
             p, q = nx * x0 + ny * y0, nx * x1 + ny * y1
             _bar(heights[at], lines[at, line], (nx, ny), min(p, q) - radius, max(p, q) + radius)
-        ends[at, 0], ends[at, 1], is_level[at] = y0, y1, abs(y1 - y0) < _LEVEL * abs(x1 - x0)
-    for at in range(len(edges), most):
-        corners = triangles[at - len(edges)]
-        _bar_box(heights[at], lines[at, 0], corners, (0.0, 0.0, 1.0), depth_m, half)
-        if heights[at, 0] > heights[at, 1]:
+        is_level[at] = abs(y1 - y0) < _LEVEL * abs(x1 - x0)
+    for at in range(len(edges), len(heights)):
+        corners, own = triangles[at - len(edges)], heights[at]
+        _bar_box(own, lines[at, 0], corners, (0.0, 0.0, 1.0), depth_m, half)
+        if own[0] > own[1]:
             continue
-        _bar_box(heights[at], lines[at, 0], corners, (0.0, 1.0, 0.0), depth_m, half)
-        _bar_box(heights[at], lines[at, 0], corners, (1.0, 0.0, 0.0), depth_m, half)
+        _bar_box(own, lines[at, 0], corners, (0.0, 1.0, 0.0), depth_m, half)
+        _bar_box(own, lines[at, 0], corners, (1.0, 0.0, 0.0), depth_m, half)
+        x = y = z = a = b = c = 0.0
         for side in range(3):
-            x, y, z = _side(corners, side)
-            for line, axis in enumerate(((0.0, -z, y), (z, 0.0, -x), (-y, x, 0.0))):
-                place = lines[at, 2 * side + line]
-                _bar_box(heights[at], place, corners, axis, depth_m, half)
+            a, b, c, start, end = x, y, z, corners[side - 1], corners[side]
+            x, y, z = end[0] - start[0], end[1] - start[1], end[2] - start[2]
+            _bar_box(own, lines[at, 0], corners, (0.0, -z, y), depth_m, half)
+            _bar_box(own, lines[at, 1 + side], corners, (z, 0.0, -x), depth_m, half)
+            _bar_box(own, lines[at, 4 + side], corners, (-y, x, 0.0), depth_m, half)
             is_level[at] |= abs(y) < _LEVEL * max(abs(x), abs(z))
-        (x, y, z), (a, b, c) = _side(corners, 0), _side(corners, 1)
         normal = (y * c - z * b, z * a - x * c, x * b - y * a)
-        _bar_box(heights[at], lines[at, _LINES - 1], corners, normal, depth_m, half)
-    return Barriers(heights, lines, ends, heights[np.flatnonzero(is_level)].ravel())
-
-
-@inlined
-def _side(corners: Floats, side: int) -> tuple[float, float, float]:
-    start, end = corners[side], corners[(side + 1) % 3]
-    return end[0] - start[0], end[1] - start[1], end[2] - start[2]
+        _bar_box(own, lines[at, 7], corners, normal, depth_m, half)
 
 
 @kernel
@@ -98,7 +114,10 @@ def _bar_box(
 
 @inlined
 def _bar(heights: Floats, line: Floats, axis: tuple[float, float], low: float, high: float) -> None:
-    """Narrow a barrier to the centres with low <= nx u + ny v <= high."""
+    """Narrow a barrier to the centres with low <= nx u + ny v <= high.
+
+    An axis with no part along the row narrows the heights, and leaves ``line`` as it is.
+    """
     nx, ny = axis
     if abs(nx) > 1e-7 * abs(ny) + 1e-10:
         a, b = low / nx, high / nx
@@ -113,10 +132,10 @@ def _bar(heights: Floats, line: Floats, axis: tuple[float, float], low: float, h
 
 @kernel
 def spans_at(barriers: Barriers, v: float) -> Floats:
-    """Return (n, 2): the stretches of u, from the left, in which a row's centres may lie."""
+    """Return the stretches of u in which a row's centres may lie: from column 0 to column 1."""
     near = _between(barriers, v, v)
     spans = np.empty((len(near), 3))
-    return spans[: _find_spans(barriers, near, v, spans), :2].copy()
+    return spans[: _find_spans(barriers, near, v, spans)]
 
 
 @kernel
@@ -128,7 +147,7 @@ def capacities(
     It is counted on both sides of each ledge and every so often. Halving finds the changes between.
     """
     counts, marked = np.empty(steps, np.int64), np.zeros(steps, np.bool_)
-    marked[::_SAMPLE_STEPS] = marked[-1] = True
+    marked[-1] = True
     for ledge in barriers.ledges:
         below = math.floor((ledge - first_m) / step_m)
         if 0 <= below < steps - 1:
@@ -136,7 +155,7 @@ def capacities(
     spans, done = np.empty((len(barriers.heights), 3)), -1
     near, near_until = _between(barriers, first_m, first_m), 0
     for mark in range(steps):
-        if not marked[mark]:
+        if mark % _SAMPLE_STEPS and not marked[mark]:
             continue
         if mark > near_until:
             near_until = mark + _STEPS_AT_ONCE

@@ -9,6 +9,7 @@ import shapely
 from shapely import Geometry
 
 from sunclad.layout.own_panels import pierced
+from sunclad.layout.pose import Pose
 from sunclad.layout.wall import SKIN_M, TOLERANCE_M, Wall
 from sunclad.model.arrays import Flags, Floats
 from sunclad.model.bend import Bend
@@ -23,22 +24,17 @@ _PROBES = np.stack(np.meshgrid(np.linspace(-0.49, 0.49, 5), [-0.49, 0, 0.49]), -
 """Shares of a panel's box, at which rays look for what stands on the wall."""
 
 
-def place_rows(
-    wall: Wall, layout: Layout, own_axes: Floats, size_m: Floats, pitch_m: Floats
-) -> Panels:
-    """``own_axes`` are a panel's in those of an upright wall, and ``pitch_m`` is that wall's."""
-    assert wall.surface.bend is not None
-    half = np.abs(own_axes[:2] * size_m[:, None] / 2).sum(axis=0)
-    uv = _centres(wall, wall.surface.bend, layout, half, pitch_m)
-    return seated(wall, uv, own_axes, size_m, layout.mounting, wall.installable)
+def place_rows(wall: Wall, layout: Layout, pose: Pose, uv: Floats | None = None) -> Panels:
+    """Return the panels that fit at (n, 2) places on the unrolled wall; by default, the grid's."""
+    uv = _centres(wall, layout, pose) if uv is None else uv
+    return seated(wall, uv, pose.axes, pose.size_m, layout.mounting, wall.installable)
 
 
 def seated(
     wall: Wall, uv: Floats, own_axes: Floats, size_m: Floats, mounting: Mounting, shape: Geometry
 ) -> Panels:
     """Stand like panels before (n, 2) places. Those stay that are clear, and within ``shape``."""
-    bend, placing = wall.surface.bend, wall.placing
-    assert bend is not None
+    bend, placing = _bend_of(wall), wall.placing
     half_sides = own_axes[:2] * size_m[:, None] / 2
     half = np.abs(half_sides).sum(axis=0)
     sloping = bend.axes_at(uv)
@@ -70,13 +66,13 @@ def seated(
     return panels.subset(~np.isin(np.arange(len(panels)), pierced(panels, wall.rays)[0]))
 
 
-def _centres(wall: Wall, bend: Bend, layout: Layout, half: Floats, pitch_m: Floats) -> Floats:
-    """Return (n, 2) places for panels, from the top and from each row's own left end."""
-    (right, top), margin_m = wall.surface.size_m, wall.placing.margin_m
-    refuse_above(PANELS, right * top / pitch_m.prod(), wall.surface.id)
-    first = top - margin_m - _EDGE_M - layout.offset_v * pitch_m[1] - half[1]
-    heights = np.arange(first, half[1] - TOLERANCE_M, -pitch_m[1])[::-1]
-    u = np.arange(0, right + _STEP_M, _STEP_M)
+def room_along(wall: Wall, pose: Pose, heights: Floats) -> tuple[Floats, Floats]:
+    """Return (m,) values of u, and (heights, m) the length of row that each step to one offers.
+
+    That is less than the step where the wall is hollow.
+    """
+    bend, half, pitch_m = _bend_of(wall), pose.half_m, pose.pitch_m
+    u = np.arange(0, wall.surface.size_m[0] + _STEP_M, _STEP_M)
     grid = np.stack(np.meshgrid(u, heights), axis=-1)
     before, here, after = (bend.axes_at(grid + n * pitch_m * [0.5, 0]) for n in (-1, 0, 1))
     # Positive where the wall bulges, so that a curve that is farther out is longer.
@@ -85,8 +81,29 @@ def _centres(wall: Wall, bend: Bend, layout: Layout, half: Floats, pitch_m: Floa
     nearest_m = wall.placing.wall_gap_m - lean_m
     farthest_m = nearest_m + 2 * (lean_m + half[2]) + bend.relief_m + abs(curvature) * half[0] ** 2
     shrinkage = np.minimum(curvature * nearest_m, curvature * farthest_m).clip(-0.9, 0)
-    room_m = _STEP_M * np.cumsum(1 + shrinkage, axis=1)
+    return u, _STEP_M * (1 + shrinkage)
 
+
+def drift_at(wall: Wall, uv: Floats) -> Floats:
+    """Return how far along itself a twisted wall moves for each metre up a line of one u."""
+    bend = _bend_of(wall)
+    return _drift(bend, uv, bend.axes_at(uv)[:, 0])
+
+
+def _bend_of(wall: Wall) -> Bend:
+    assert wall.surface.bend is not None
+    return wall.surface.bend
+
+
+def _centres(wall: Wall, layout: Layout, pose: Pose) -> Floats:
+    """Return (n, 2) places for panels, from the top and from each row's own left end."""
+    (right, top), margin_m = wall.surface.size_m, wall.placing.margin_m
+    half, pitch_m = pose.half_m, pose.pitch_m
+    refuse_above(PANELS, right * top / pitch_m.prod(), wall.surface.id)
+    first = top - margin_m - _EDGE_M - layout.offset_v * pitch_m[1] - half[1]
+    heights = np.arange(first, half[1] - TOLERANCE_M, -pitch_m[1])[::-1]
+    u, steps_m = room_along(wall, pose, heights)
+    room_m = np.cumsum(steps_m, axis=1)
     found = [np.zeros((0, 2))]
     for v, along_m, left in zip(heights, room_m, _left_ends(wall, heights, half[1]), strict=True):
         start = np.interp(left + margin_m + _EDGE_M + half[0], u, along_m)
@@ -110,10 +127,14 @@ def _left_ends(wall: Wall, heights: Floats, half_m: float) -> Floats:
 
 def _unrolled(bend: Bend, uv: Floats, offsets: Floats, along: Floats) -> Floats:
     """Return the (n, m, 2) u and v of points that lie a little way from some on the wall."""
-    rise = np.array([0, _STEP_M])
-    drift = np.vecdot(bend.to_scene(uv + rise) - bend.to_scene(uv - rise), along) / (2 * _STEP_M)
-    across = np.vecdot(offsets, along[:, None]) - drift[:, None] * offsets[..., 2]
+    across = np.vecdot(offsets, along[:, None]) - _drift(bend, uv, along)[:, None] * offsets[..., 2]
     return np.asarray(uv[:, None] + np.stack([across, offsets[..., 2]], axis=-1))
+
+
+def _drift(bend: Bend, uv: Floats, along: Floats) -> Floats:
+    rise = np.array([0, _STEP_M])
+    moved = bend.to_scene(uv + rise) - bend.to_scene(uv - rise)
+    return np.asarray(np.vecdot(moved, along) / (2 * _STEP_M))
 
 
 def _is_clear(wall: Wall, feet: Floats, outwards: Floats, standoff_m: float) -> Flags:

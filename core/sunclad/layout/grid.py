@@ -24,7 +24,7 @@ def place_grid(wall: Wall, layout: Layout, length_m: float, width_m: float) -> P
     surface, placing = wall.surface, wall.placing
     pose = pose_on(wall, layout, length_m, width_m)
     if surface.bend:
-        return place_rows(wall, layout, pose.axes, pose.size_m, pose.pitch_m)
+        return place_rows(wall, layout, pose)
 
     (half_u, half_v, _), (across, up) = pose.half_m.tolist(), pose.pitch_m.tolist()
     right, top = surface.size_m

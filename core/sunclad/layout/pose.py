@@ -34,6 +34,11 @@ class Pose:
         return self.depth_m + float(self.half_m[2])
 
     @property
+    def is_parallel(self) -> bool:
+        """Whether the panels lie along their wall, and so cannot shade each other."""
+        return bool(self.half_m[2] < TOLERANCE_M)
+
+    @property
     def air(self) -> tuple[float, Floats]:
         """The box that must be empty: the depth of its centre, and half its size."""
         half_u, half_v = (max(half - TOLERANCE_M, 1e-4) for half in self.half_m[:2].tolist())

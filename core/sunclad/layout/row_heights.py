@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sunclad.model.arrays import Floats, Integers, kernel
+from sunclad.model.arrays import Integers, kernel
 
 _PANEL, _CHANGE, _TURNED, _ROW = 1 << 42, 1 << 32, 1 << 12, 1
 """A stack's score. Among those with most panels: the fewest changes between portrait and
@@ -15,11 +15,11 @@ def fullest_rows(counts: Integers, pitches: Integers) -> Integers:
 
     A row of kind k that starts at step i holds ``counts[k, i]`` panels and takes ``pitches[k]``
     steps. By dynamic programming, ``best[k, i]`` is the best score of the rows that start at i or
-    above, if the row under them is of kind k.
+    above, if the row under them is of kind k. There are one or two kinds.
     """
     kinds, steps = counts.shape
     best = np.zeros((kinds, steps + 1), np.int64)
-    chosen = np.full((kinds, steps), -1, np.int8)
+    chosen = np.zeros((kinds, steps), np.int64)
     for step in range(steps - 1, -1, -1):
         for under in range(kinds):
             best[under, step] = best[under, step + 1]
@@ -31,30 +31,14 @@ def fullest_rows(counts: Integers, pitches: Integers) -> Integers:
                 for under in range(kinds):
                     if score - _CHANGE * (under != kind) >= best[under, step]:
                         best[under, step] = score - _CHANGE * (under != kind)
-                        chosen[under, step] = kind
-    rows, found = np.empty((steps // pitches.min() + 1, 2), np.int64), 0
+                        chosen[under, step] = kind + 1
+    rows, found = np.empty((steps // min(pitches[0], pitches[-1]) + 1, 2), np.int64), 0
     step, under = 0, int(best[kinds - 1, 0] > best[0, 0])
     while step < steps:
-        if chosen[under, step] < 0:
+        if not chosen[under, step]:
             step += 1
         else:
-            under = int(chosen[under, step])
+            under = int(chosen[under, step]) - 1
             rows[found, 0], rows[found, 1], found = under, step, found + 1
             step += pitches[under]
     return rows[:found]
-
-
-@kernel
-def settled(rows: Integers, counts: Integers, pitches: Integers, spread: bool) -> Floats:
-    """Share out the height that the rows leave over, and return the step at which each starts."""
-    low, high = rows[:, 1].copy(), rows[:, 1].copy()
-    for row, (kind, step) in enumerate(rows):
-        while low[row] and counts[kind, low[row] - 1] >= counts[kind, step]:
-            low[row] -= 1
-        while high[row] + 1 < counts.shape[1] and counts[kind, high[row] + 1] >= counts[kind, step]:
-            high[row] += 1
-    for row in range(1, len(rows)):
-        low[row] = max(low[row], low[row - 1] + pitches[rows[row - 1, 0]])
-    for row in range(len(rows) - 2, -1, -1):
-        high[row] = min(high[row], high[row + 1] - pitches[rows[row, 0]])
-    return (low + high) / 2
