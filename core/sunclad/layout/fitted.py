@@ -12,6 +12,7 @@ from sunclad.geometry.plans import edges_of
 from sunclad.layout.clearance import Barriers, barriers_of, capacities, with_boxes
 from sunclad.layout.curved_rows import drift_at, mounted, place_rows, room_along
 from sunclad.layout.pose import Pose, pose_on
+from sunclad.layout.row_columns import in_columns
 from sunclad.layout.row_heights import fullest_rows
 from sunclad.layout.row_joints import lined_up, packed
 from sunclad.layout.row_spacing import spaced
@@ -49,6 +50,8 @@ def place_fitted(wall: Wall, layout: Layout, length_m: float, width_m: float) ->
 def _placed(wall: Wall, layout: Layout, length_m: float, width_m: float) -> Panels:
     surface, poses = wall.surface, [pose_on(wall, layout, length_m, width_m)]
     refuse_above(PANELS, math.prod(surface.size_m) / poses[0].pitch_m.prod(), surface.id)
+    if poses[0].reaches_too_far(wall):
+        return Panels.alike(surface.id, np.zeros((0, 3)), poses[0].axes, (length_m, width_m))
     if poses[0].is_parallel and wall.placing.mixed_rows and layout.rotation % 90 == 0:
         turned = replace(layout, rotation=(layout.rotation + 90) % 180)
         poses.append(pose_on(wall, turned, length_m, width_m))
@@ -66,9 +69,8 @@ def _barriers_on_flat_wall(wall: Wall, pose: Pose) -> Barriers:
     origin, rises = wall.surface.origin, wall.surface.axes[:, 2]
     foot_m = origin[2] + pose.depth_m * rises[2] - np.abs(pose.half_sides @ rises).sum()
     lowest = (wall.lowest_m - TOLERANCE_M - foot_m) / max(rises[1], 1e-9)
-    lowest = _FAR_M if pose.reaches_too_far(wall) else max(lowest, -_FAR_M)
     barriers = barriers_of(wall.edges, pose.half_sides, wall.obstacles, pose.air)
-    return with_boxes(barriers, np.array([[-_FAR_M, -_FAR_M, _FAR_M, lowest]]))
+    return with_boxes(barriers, np.array([[-_FAR_M, -_FAR_M, _FAR_M, max(lowest, -_FAR_M)]]))
 
 
 def _on_bent_wall(wall: Wall, layout: Layout, poses: Sequence[Pose]) -> Panels:
@@ -131,15 +133,15 @@ def _rows(barriers: list[Barriers], pitches_m: Floats, top: float, *, spread: bo
     firsts = [(each - max(up)) / 2 for each in up]
     steps, kinds = math.ceil((top - min(firsts)) / step_m) + 1, range(len(up))
     counts = np.array([capacities(barriers[k], firsts[k], step_m, steps, across[k]) for k in kinds])
-    found = [np.zeros((0, 4))]
     if not counts.any():
-        return found[0]
+        return np.zeros((0, 4))
     rows = fullest_rows(counts, pitches)
     starts = spaced(rows, counts, pitches, spread=spread)
+    found = []
     for kind in kinds:
         heights = firsts[kind] + step_m * starts[rows[:, 0] == kind]
         runs = packed(barriers[kind], heights, across[kind])
         if len(runs.rows):
-            places = lined_up(runs, across[kind]), heights[runs.rows]
-            found.append(np.array([np.full(len(runs.rows), kind), runs.counts, *places]).T)
-    return np.vstack(found)
+            parts = in_columns(runs, lined_up(runs, across[kind]), across[kind])
+            found += [(kind, count, u, heights[row]) for row, u, count in parts]
+    return np.array(found, float).reshape(-1, 4)

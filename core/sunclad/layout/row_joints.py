@@ -7,7 +7,8 @@ import numpy as np
 from sunclad.layout.clearance import Barriers, spans_at
 from sunclad.model.arrays import Floats, Integers, kernel
 
-_ALIKE_M = 0.02
+ALIKE_M = 0.02
+"""Places that differ by less than a joint's width look the same."""
 _CONCENTRIC_M = 0.1
 _ROWS_IN_SIGHT = 4
 """Joints in rows that are farther apart than this are not seen to miss each other."""
@@ -84,7 +85,9 @@ def _pairs(runs: Runs, ends: Floats, pitch_m: float) -> tuple[Integers, Floats]:
                 break
             left, right = max(ends[lower, 0], ends[upper, 0]), min(ends[lower, 1], ends[upper, 1])
             shared = int((right - left) / pitch_m + _SHARED)
-            is_free = counts[lower] == counts[upper] or max(likes[lower], likes[upper]) + 1 < _RHYTHM
+            is_free = (
+                counts[lower] == counts[upper] or max(likes[lower], likes[upper]) + 1 < _RHYTHM
+            )
             if apart and shared > 0 and is_free:
                 rank = -shared * _PLACE - max(counts[lower], counts[upper])
                 ranks[found] = (rank * _ROWS_IN_SIGHT + apart) * _PLACE + abs(left + right) / 2
@@ -98,7 +101,7 @@ def _joined(runs: Runs, pairs: Integers, ranks: Floats, pitch_m: float) -> Float
     moved, joined, all_join = firsts.copy(), blocks.copy(), True
     for at in range(len(pairs)):
         all_join = all_join and _join(runs, (moved, joined), pairs[at], pitch_m)
-        if at + 1 == len(pairs) or ranks[at + 1] - ranks[at] > _ALIKE_M:
+        if at + 1 == len(pairs) or ranks[at + 1] - ranks[at] > ALIKE_M:
             if all_join:
                 firsts, blocks = moved, joined
             moved, joined, all_join = firsts.copy(), blocks.copy(), True
@@ -122,7 +125,7 @@ def _likes(runs: Runs) -> Integers:
             if rows[other] != rows[run]:
                 break
             wider = room[other, 1] - room[other, 0] - room[run, 1] + room[run, 0]
-            if counts[other] == counts[run] and abs(wider) < _ALIKE_M:
+            if counts[other] == counts[run] and abs(wider) < ALIKE_M:
                 likes[run] += 1
                 likes[other] += 1
     return likes

@@ -32,7 +32,7 @@ def spaced(rows: Integers, counts: Integers, pitches: Integers, *, spread: bool)
     """
     count, bands = len(rows), _bands(rows, counts)
     held, each = bands[:, 2], np.arange(count)
-    # Four rules for each row: the next is above it, and touches it; and two that tie it to its like.
+    # Four rules for each row: the next is above it; the next touches it; two tie it to its like.
     pairs, least = np.empty((4, count, 2), int), np.full(4 * count, -np.inf)
     pairs[:] = each[:, None]
     pairs[0, :-1, 1] = pairs[1, :-1, 0] = each[1:]
@@ -50,7 +50,7 @@ def spaced(rows: Integers, counts: Integers, pitches: Integers, *, spread: bool)
         _close_up(stack, joints[closes[joints]])
     _centre(stack, np.argsort(stack.bounds[:, 1] - stack.bounds[:, 0], kind="stable"))
     # Not quite a half, so that noise never rounds two rows that touch towards each other.
-    return np.floor(stack.bounds[:, 0] + 0.4871).astype(int)
+    return np.asarray(np.floor(stack.bounds[:, 0] + 0.4871), int)
 
 
 @kernel
