@@ -10,7 +10,7 @@ import shapely
 
 from sunclad.geometry.plans import edges_of
 from sunclad.layout.clearance import Barriers, barriers_of, capacities, with_boxes
-from sunclad.layout.curved_rows import drift_at, mounted, place_rows, room_along
+from sunclad.layout.curved_rows import drift_at, place_rows, room_along
 from sunclad.layout.pose import Pose, pose_on
 from sunclad.layout.row_columns import in_columns
 from sunclad.layout.row_heights import fullest_rows
@@ -93,7 +93,7 @@ def _on_bent_wall(wall: Wall, layout: Layout, poses: Sequence[Pose]) -> Panels:
         barriers.append(barriers_of(edges, half_sides, no_triangles(), pose.air))
     kinds, uv = _fill(barriers, poses, top)
     uv[:, 0] = np.interp(uv[:, 0], along_m, u)
-    fitted = [mounted(wall, layout, pose, uv[kinds == kind]) for kind, pose in enumerate(poses)]
+    fitted = [place_rows(wall, layout, pose, uv[kinds == kind]) for kind, pose in enumerate(poses)]
     grids = [place_rows(wall, replace(layout, offset_h=0, offset_v=0), pose) for pose in poses]
     return max(joined_panels(fitted), *grids, key=len)
 
