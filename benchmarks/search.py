@@ -1,8 +1,9 @@
 """NSGA-II against the exact front, and the default search against the thesis's.
 
-python -m benchmarks.search
+python -m benchmarks.search exact | thesis [NAME ...]
 """
 
+import sys
 import tempfile
 
 import numpy as np
@@ -21,7 +22,7 @@ from sunclad.search.objectives import score
 from sunclad.search.ranking import front, hypervolume
 from sunclad.simulation.simulator import Execution
 
-REAL_MODELS = ("3dm/office_inches.3dm", "hbjson/single_family_home.hbjson")
+REAL_MODELS = ("3dm/office_inches.3dm", "hbjson/single_family_home.hbjson", "hbjson/2023_rac_advanced_sample_project.hbjson")
 
 
 def front_values(scores):
@@ -50,33 +51,49 @@ def shares_of_exact(study, every):
     return np.array(shares)
 
 
-def gain_over_thesis(study):
-    """Return the hypervolume gained, with the same physics, module and prices."""
+def gains_over_thesis(study):
+    """Return the median gains of three seeds on walls alone: in hypervolume, and in the best NPV.
+
+    The physics, costs, rules and effort are the same. Only the design space differs.
+    """
 
     def front_of(**changes):
-        prepared = prepare(overridden(study, "search", **changes))
-        result = optimize_prepared(prepared, Execution(workers=core_count()))
-        return np.array([score(design.totals, study.search).objectives for design in result.front])
+        walls = prepare(overridden(study, "search", surfaces="walls", battery=False, **changes))
+        result = optimize_prepared(walls, Execution(workers=core_count()))
+        values = [score(design.totals, study.search).objectives for design in result.front]
+        return np.array(values), result.totals["npv"]
 
-    baseline = front_of(order="thesis", extended=False)
-    return hypervolume(front_of(), baseline) / hypervolume(baseline, baseline) - 1
+    rows = []
+    for seed in (1, 2, 3):
+        (baseline, plain_npv), (found, npv) = (
+            front_of(seed=seed, extended=extended) for extended in (False, True)
+        )
+        gain = hypervolume(found, baseline) / hypervolume(baseline, baseline) - 1
+        rows.append((gain, plain_npv, npv))
+    return np.median(rows, axis=0)
 
 
-def main():
+def against_exact():
     print("| Wall | Median share of the exact hypervolume | Worst seed |\n|---|---|---|")
     for name, scene in {"plain": scenes.hall, "with windows": scenes.hall_with_windows}.items():
         prepared = scenes.prepared_hall(scene(), search={"extended": False})
         shares = shares_of_exact(prepared.cladding.site.study, exact_scores(prepared))
         print(f"| {name} | {np.median(shares):.2%} | {shares.min():.2%} |", flush=True)
-    print("\n| Building | Hypervolume gained |\n|---|---|")
+
+
+def against_thesis(*names):
+    print("| Building | Hypervolume gained | Best NPV, thesis | Best NPV |\n|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         studies = {"demo": sunclad.load_study(sunclad.write_demo(folder))}
         for model in REAL_MODELS if scenes.DATA.exists() else ():
             settings = {"site": {"weather": scenes.EDMONTON}, "building": {"model": model}}
-            studies[model] = sunclad.make_study(settings, scenes.DATA)
+            studies[model] = sunclad.make_study(settings | {"version": 2}, scenes.DATA)
         for name, study in studies.items():
-            print(f"| {name} | {gain_over_thesis(study):+.1%} |", flush=True)
+            if not names or any(part in name for part in names):
+                gain, plain_npv, npv = gains_over_thesis(study)
+                print(f"| {name} | {gain:+.1%} | {plain_npv:,.0f} | {npv:,.0f} |", flush=True)
 
 
 if __name__ == "__main__":
-    main()
+    part, *names = sys.argv[1:] or ["thesis"]
+    {"exact": against_exact, "thesis": against_thesis}[part](*names)
