@@ -22,7 +22,11 @@ from sunclad.search.objectives import score
 from sunclad.search.ranking import front, hypervolume
 from sunclad.simulation.simulator import Execution
 
-REAL_MODELS = ("3dm/office_inches.3dm", "hbjson/single_family_home.hbjson", "hbjson/2023_rac_advanced_sample_project.hbjson")
+REAL_MODELS = (
+    "3dm/office_inches.3dm",
+    "hbjson/single_family_home.hbjson",
+    "hbjson/2023_rac_advanced_sample_project.hbjson",
+)
 
 
 def front_values(scores):

@@ -30,8 +30,9 @@ Design = Mapping[str, Choice]
 
 
 def parameters(design: Design) -> dict[str, dict[str, Any]]:
-    """Return a design in plain JSON values."""
-    return {
-        name: {key: list(v) if isinstance(v, tuple) else v for key, v in vars(choice).items()}
-        for name, choice in design.items()
-    }
+    """Return a design in plain JSON values. ``leave_bare`` is there only where it names any."""
+    found = {name: dict(vars(choice)) for name, choice in design.items()}
+    for values in found.values():
+        if bare := values.pop("leave_bare", ()):
+            values["leave_bare"] = list(bare)
+    return found

@@ -101,10 +101,9 @@ def _peak(
 
 
 def _other_rows(trials: Trials, design: Combination, face: str) -> list[Combination]:
-    ladders: dict[str, list[Choice | None]] = {}
-    for layout in trials.made[face]:
-        ladders.setdefault(vars(layout)["mounting"], [None]).append(layout)
-    return [_peak(trials, design, face, ladder) for ladder in ladders.values()]
+    roofing = trials.run.prepared.roofing
+    ladders = (roofing.layouts(face, mounting) for mounting in roofing.plans()[face].by_mounting)
+    return [_peak(trials, design, face, [None, *ladder]) for ladder in ladders]
 
 
 def _other_layouts(trials: Trials, design: Combination, side: str) -> list[Combination]:
@@ -123,8 +122,8 @@ def _other_layouts(trials: Trials, design: Combination, side: str) -> list[Combi
     tried = [_with(trials, design, side, None), *found.values()]
     for layout in dict.fromkeys(promising):
         fewer = _without_poor_facades(trials, side, layout)
-        layout = max(fewer, key=lambda each: worth(_with(trials, design, side, each)))  # noqa: PLW2901
-        tried += [_with(trials, design, side, layout), *_thinned(trials, design, side, layout)]
+        best = max(fewer, key=lambda each: worth(_with(trials, design, side, each)))
+        tried += [_with(trials, design, side, best), *_thinned(trials, design, side, best)]
     return tried
 
 

@@ -154,7 +154,7 @@ def _filled_roofs(trials: Trials) -> Combination:
         return float(production.hourly_kwh.sum()) / production.hardware.panel_count
 
     for face in sorted(full, key=kwh_each):
-        fewer = [each for each in made[face] if vars(each)["mounting"] == full[face].mounting]
+        fewer = run.prepared.roofing.layouts(face, full[face].mounting)
         for layout in [*reversed(fewer), None]:
             design[face] = layout
             if not trials.score(trials.combination(design)).violation:

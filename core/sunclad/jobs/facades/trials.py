@@ -9,11 +9,12 @@ from sunclad.jobs.facades.prepared import Prepared
 from sunclad.metrics.cash_flow import cash_flow
 from sunclad.metrics.market import Market
 from sunclad.metrics.totals import totals
-from sunclad.model.design import BATTERY, Choice, Design, Storage
+from sunclad.model.design import BATTERY, Choice, Design, RoofLayout, Storage
 from sunclad.model.panels import Layout
 from sunclad.model.result import Totals
 from sunclad.search.nsga2 import Budget
 from sunclad.search.objectives import score, steering
+from sunclad.search.positions import rungs
 from sunclad.search.ranking import Score
 from sunclad.simulation.simulator import Execution, Production, together
 from sunclad.study.search import Search
@@ -55,7 +56,14 @@ class Trials:
     def __init__(self, run: Run) -> None:
         self.run, self._steering = run, steering(run.search)
         self.designs: dict[Combination, Totals] = {}
-        self.made = {face: run.prepared.roofing.options(face, run.how) for face in run.faces}
+        self.made: dict[str, dict[Choice, Production]] = {}
+        roofing = run.prepared.roofing
+        for face in run.faces:
+            ladders = [roofing.layouts(face, each) for each in roofing.plans()[face].by_mounting]
+            some = (
+                ladder[rung] for ladder in filter(None, ladders) for rung in rungs(len(ladder) - 1)
+            )
+            self.made[face] = {layout: roofing.production(face, layout) for layout in some}
         self.made |= {side: {} for side in run.sides}
         self._order = {name: place for place, name in enumerate([*self.made, BATTERY])}
 
@@ -69,10 +77,12 @@ class Trials:
         self.made[name][choice] = replace(production, hourly_kwh=hourly_kwh)
 
     def production(self, design: Combination) -> Production:
+        prepared, alone = self.run.prepared, replace(self.run.how, workers=1)
         for name, choice in design:
             if isinstance(choice, Layout) and choice not in self.made[name]:
-                alone = replace(self.run.how, workers=1)
-                self.add(name, choice, self.run.prepared.cladding.production(name, choice, alone))
+                self.add(name, choice, prepared.cladding.production(name, choice, alone))
+            elif isinstance(choice, RoofLayout) and choice not in self.made[name]:
+                self.add(name, choice, prepared.roofing.production(name, choice))
         return together([self.made[name][choice] for name, choice in design if name != BATTERY])
 
     def totals(self, design: Combination) -> Totals:
