@@ -183,27 +183,41 @@ def _between(barriers: Barriers, low: float, high: float) -> Integers:
 
 @inlined
 def _find_spans(barriers: Barriers, near: Integers, v: float, spans: Floats) -> int:
-    """Write the free stretches at the start of the (n, 3) ``spans``, and return their number."""
+    """Write the free stretches at the start of the (n, 3) ``spans``, and return their number.
+
+    Before that it holds the barred ones, each with the number of edges that the row crosses in it.
+    """
     heights, lines, ends, _ = barriers
-    barred = 0
+    barred, last = 0, (_FAR_M, -_FAR_M)
     for at in near:
         if not heights[at, 0] <= v <= heights[at, 1]:
+            continue
+        crosses = (ends[at, 0] > v) != (ends[at, 1] > v)
+        # Most triangles of a detailed model bar nothing more than the last stretch does.
+        if not crosses and last[0] <= lines[at, 0, 0] and lines[at, 0, 1] <= last[1]:
             continue
         left, right = -_FAR_M, _FAR_M
         for line in range(_LINES):
             left = max(left, lines[at, line, 0] + lines[at, line, 2] * v)
             right = min(right, lines[at, line, 1] + lines[at, line, 2] * v)
-        crosses = (ends[at, 0] > v) != (ends[at, 1] > v)
         if left <= right or crosses:
-            place, barred = barred, barred + 1
+            place = barred
             while place and spans[place - 1, 0] > left:
-                for part in range(3):
-                    spans[place, part] = spans[place - 1, part]
                 place -= 1
-            spans[place, 0], spans[place, 1], spans[place, 2] = left, right, crosses
+            if place and left <= spans[place - 1, 1]:
+                place -= 1
+                spans[place, 1] = max(spans[place, 1], right)
+                spans[place, 2] += crosses
+            else:
+                for later in range(barred, place, -1):
+                    for part in range(3):
+                        spans[later, part] = spans[later - 1, part]
+                spans[place, 0], spans[place, 1], spans[place, 2] = left, right, crosses
+                barred += 1
+            last = spans[place, 0], spans[place, 1]
     found, inside, reached = 0, False, -_FAR_M
     for place in range(barred):
-        left, right, crosses = spans[place, 0], spans[place, 1], spans[place, 2] > 0
+        left, right, crosses = spans[place, 0], spans[place, 1], int(spans[place, 2]) % 2 == 1
         if inside and left > reached:
             spans[found, 0], spans[found, 1], found = reached, left, found + 1
         inside, reached = inside != crosses, max(reached, right)
