@@ -23,13 +23,14 @@ from sunclad.model.panels import Lattice, Layout, Panels, joined_panels
 from sunclad.model.scene import no_triangles
 
 _STEP_M = 0.001
-"""Between the heights that are tried. Twice the tolerance apart would still find an exact fit."""
+"""Between the heights that are tried. A row that fits exactly has twice this to spare."""
 _FAR_M = 1e6
 _WORTH_MORE_ROWS = 0.1
 """Racks stand off the lines of the other rows only if that adds this share of their number."""
 _BENT_SLACK_M = 0.005
 """A panel's outline on the unrolled wall is not quite the one on a flat wall."""
-_BENT_SAMPLE_M = 1.0
+_BENT_SAMPLE_M, _BENT_EDGE_M = 1.0, 10.0
+"""How often a bent wall's curve is looked at on the way up, and its twist along its edges."""
 _MOST_KNOWN = 16
 _FLUSH = WeakKeyDictionary[Wall, dict[tuple[float, ...], Panels]]()
 """A search asks for a wall's few flush placements again and again, with other cut-offs."""
@@ -82,8 +83,7 @@ def _on_bent_wall(wall: Wall, layout: Layout, poses: Sequence[Pose]) -> Panels:
     heights = np.linspace(0, top, math.ceil(top / _BENT_SAMPLE_M) + 1)
     rooms = [room_along(wall, pose, heights) for pose in poses]
     u, along_m = rooms[0][0], np.cumsum(np.min([room[1] for room in rooms], axis=(0, 1)))
-    outline = shapely.segmentize(wall.installable, 10 * _BENT_SAMPLE_M)
-    edges = edges_of(outline)
+    edges = edges_of(shapely.segmentize(wall.installable, _BENT_EDGE_M))
     drift = abs(drift_at(wall, edges[:, 0])).max(initial=0)
     edges[..., 0] = np.interp(edges[..., 0], u, along_m)
     barriers = []
