@@ -6,11 +6,52 @@ from typing import Literal
 
 import numpy as np
 
-from sunclad.model.arrays import Flags, Floats
+from sunclad.model.arrays import Flags, Floats, Integers
 from sunclad.model.module import Module
 from sunclad.model.panels import Mounting, Panels, joined_panels
 
 Wiring = Literal["optimisers", "strings"]
+
+
+@dataclass(frozen=True)
+class Window:
+    """One standard module's voltages at the weather's extremes, and the inverter's limits."""
+
+    cold_open_v: float
+    hot_working_v: float
+    min_v: float
+    max_v: float
+
+    @property
+    def shortest(self) -> float:
+        """In standard modules. One of another size counts by its power."""
+        return self.min_v / self.hot_working_v
+
+    @property
+    def longest(self) -> float:
+        return self.max_v / self.cold_open_v
+
+
+@dataclass(frozen=True, eq=False)
+class Strings:
+    """An array's panels in series. Each string has a tracker, and any other panel an optimiser."""
+
+    order: Integers
+    """The strung panels: string after string, each as it is wired."""
+    ends: Integers
+    """Where each string ends in that order."""
+    window: Window
+
+    @property
+    def runs(self) -> list[Integers]:
+        """Each string's panels."""
+        return np.split(self.order, self.ends)[:-1]
+
+    def numbers(self, count: int) -> Integers:
+        """Return the string of each of the array's panels, from 0; or -1 for none."""
+        numbers = np.full(count, -1)
+        numbers[self.order] = np.repeat(np.arange(len(self.ends)), np.diff(self.ends, prepend=0))
+        return numbers
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +68,8 @@ class Array:
     """(n,) of modules made to measure: the area of a standard one with as many whole cells."""
     inactive: Panels | None = None
     """Panels of the same look among them, which make no electricity."""
+    strings: Strings | None = None
+    """Planned when the array is simulated with that wiring, since they follow its light."""
 
     def __len__(self) -> int:
         return len(self.panels)
@@ -45,13 +88,19 @@ class Array:
         modules = round(float(self.rated_areas_m2.sum()) / self.module.area_m2, 9)
         return modules * self.module.power_w / 1000
 
+    def optimisers(self, wiring: Wiring) -> int:
+        """Count the panels that need one. Until strings are planned, all are taken to fit."""
+        if self.strings is not None:
+            return len(self) - len(self.strings.order)
+        return len(self) if wiring == "optimisers" else 0
+
     def subset(self, keep: Flags) -> "Array":
         """Return some of the panels. In made-to-measure cladding the rest become inactive."""
+        kept = replace(self, panels=self.panels.subset(keep), strings=None)
         if self.cell_areas_m2 is None:
-            return replace(self, panels=self.panels.subset(keep))
+            return kept
         inactive = joined_panels([*filter(None, [self.inactive]), self.panels.subset(~keep)])
-        kept = self.panels.subset(keep)
-        return replace(self, panels=kept, cell_areas_m2=self.cell_areas_m2[keep], inactive=inactive)
+        return replace(kept, cell_areas_m2=self.cell_areas_m2[keep], inactive=inactive)
 
 
 def split_like(values: Flags, arrays: Sequence[Array]) -> list[Flags]:
@@ -81,6 +130,7 @@ def joined_arrays(pieces: Sequence[Array]) -> Array:
         panels=joined_panels([piece.panels for piece in pieces]),
         cell_areas_m2=None if cells is None else np.concatenate(cells),
         inactive=joined_panels(inactive) if inactive else None,
+        strings=None,
     )
 
 

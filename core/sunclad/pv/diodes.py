@@ -12,10 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sunclad.model.arrays import Floats, Integers, kernel
+from sunclad.model.arrays import Floats, Integers, inlined, kernel
 from sunclad.model.irradiance import Daylight
-from sunclad.model.samples import FULL_CELL_BLOCKS, HALF_CUT_BLOCKS
+from sunclad.model.samples import AREA_BITS, AREA_SAMPLES, FULL_CELL_BLOCKS, HALF_CUT_BLOCKS
 from sunclad.pv.losses import glass_transmission
+from sunclad.solar.bits import count_bits
 from sunclad.study.electrics import Losses
 
 # Listing each full-cell block twice lets one loop of fixed length serve both kinds.
@@ -54,7 +55,7 @@ def optics(daylight: Daylight, losses: Losses, *, half_cut: bool) -> Optics:
 @kernel
 def beam_on_cells(normals: Floats, shares: Floats, sunlit: Integers, module: Optics) -> Beam:
     """Takes the fields of an ``Irradiance``."""
-    vectors, dni, glass, (a, b, c, d, e, f), loss_each = module
+    _, dni, _, (a, b, c, d, e, f), loss_each = module
     incident, usable = (
         np.zeros(shares.shape[1:], np.float32),
         np.zeros(shares.shape[1:], np.float32),
@@ -64,11 +65,8 @@ def beam_on_cells(normals: Floats, shares: Floats, sunlit: Integers, module: Opt
     last = (zero, zero, zero)
     for panel in range(len(normals)):
         x, y, z = normals[panel, 0], normals[panel, 1], normals[panel, 2]
-        for sun in range(len(dni) if (x, y, z) != last else 0):
-            cosines[sun] = max(
-                x * vectors[0, sun] + y * vectors[1, sun] + z * vectors[2, sun], zero
-            )
-            passed[sun] = cosines[sun] * glass[int(cosines[sun] * (len(glass) - 1) + 0.5)]
+        if (x, y, z) != last:
+            _face(x, y, z, module, cosines, passed)
         last, on_glass, in_cells = (x, y, z), incident[panel], usable[panel]
         for layer in range(len(shares)):
             share, lit = shares[layer, panel], sunlit[layer, panel]
@@ -89,3 +87,57 @@ def beam_on_cells(normals: Floats, shares: Floats, sunlit: Integers, module: Opt
             wh_m2[1, panel] += behind
             wh_m2[2, panel] += left
     return Beam(incident, usable, wh_m2)
+
+
+@kernel
+def beam_on_groups(normals: Floats, shares: Floats, sunlit: Integers, module: Optics) -> Floats:
+    """Return the (n, 3, s) beam that sets each bypass group's current, for each W/m² of DNI.
+
+    That is the beam on a block's darkest cell. A half-cut group has the mean of its two blocks.
+    """
+    count, blocks, zero = len(module.dni_by_sun), module.blocks, np.float32(0)
+    beam, last = np.zeros((len(normals), 3, count), np.float32), (zero, zero, zero)
+    cosines, passed = np.empty(count, np.float32), np.empty(count, np.float32)
+    full = np.empty(count, np.float32)
+    for panel in range(len(normals)):
+        x, y, z = normals[panel, 0], normals[panel, 1], normals[panel, 2]
+        if (x, y, z) != last:
+            _face(x, y, z, module, cosines, passed)
+        last = x, y, z
+        for layer in range(len(shares)):
+            share, lit = shares[layer, panel], sunlit[layer, panel]
+            for sun in range(count):
+                samples = np.float32(max(count_bits(np.uint32(lit[sun] & AREA_BITS)), 1))
+                to_lit_part = (
+                    np.float32(AREA_SAMPLES) / samples if module.loss_each else np.float32(1)
+                )
+                full[sun] = share[sun] * passed[sun] * to_lit_part
+            for group in range(3):
+                one, other, total = blocks[2 * group], blocks[2 * group + 1], beam[panel, group]
+                for sun in range(count):
+                    dark = ~lit[sun] if module.loss_each else np.uint32(0)
+                    mean = np.float32(0.5) * (_darkest(dark, one) + _darkest(dark, other))
+                    total[sun] += full[sun] * mean
+    return beam
+
+
+@inlined
+def _darkest(dark: np.uint32, block: np.uint32) -> np.float32:
+    """Return the lit share of a block's darkest cell.
+
+    A shadow over a short edge darkens whole cells at once. One that comes in from the side has
+    darkened a row of them when it covers half the block, which is two cells wide.
+    """
+    samples = np.float32(count_bits(np.uint32(block & AREA_BITS)))
+    shaded = np.float32(count_bits(np.uint32(dark & block & AREA_BITS)))
+    lit = max(np.float32(1) - np.float32(2) * shaded / samples, np.float32(0))
+    return np.float32(0) if np.uint32(dark & block & ~AREA_BITS) else lit
+
+
+@inlined
+def _face(x: float, y: float, z: float, module: Optics, cosines: Floats, passed: Floats) -> None:
+    """Fill in each sun's cosine on a normal, and the part of that which passes the glass."""
+    suns, glass = module.suns, module.glass
+    for sun in range(len(cosines)):
+        cosines[sun] = max(x * suns[0, sun] + y * suns[1, sun] + z * suns[2, sun], np.float32(0))
+        passed[sun] = cosines[sun] * glass[int(cosines[sun] * (len(glass) - 1) + 0.5)]

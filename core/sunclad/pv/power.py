@@ -1,6 +1,6 @@
 """From the light on an array to its hourly electricity, one loss at a time.
 
-Each module tracks its own maximum power, as with optimisers or micro-inverters.
+Each module is first taken at its own maximum power, as with optimisers. Strings keep a share.
 """
 
 from collections.abc import Mapping, Sequence
@@ -11,7 +11,7 @@ import pvlib
 
 from sunclad.model.arrays import Floats, Integers, inlined, kernel
 from sunclad.model.irradiance import Daylight, Irradiance
-from sunclad.model.system import Array
+from sunclad.model.system import Array, Strings, Wiring
 from sunclad.model.weather import Weather
 from sunclad.pv.diodes import beam_on_cells, optics
 from sunclad.pv.losses import (
@@ -22,11 +22,12 @@ from sunclad.pv.losses import (
     soiling_loss,
     system_loss,
 )
+from sunclad.pv.series import Series
 from sunclad.study.electrics import Losses
 
 _OF_THE_LIGHT = ("shade", "incidence_angle", "partial_shade", "low_light")
 _SHARES = ("colour", "soiling", "system", "snow")
-STEPS = (*_OF_THE_LIGHT, "temperature", *_SHARES, "inverter")
+STEPS = (*_OF_THE_LIGHT, "temperature", "mismatch", *_SHARES, "inverter")
 _PANELS_AT_ONCE = 16
 """Few enough that their hours stay in the processor's cache."""
 
@@ -47,22 +48,28 @@ class Output:
     """(n,)"""
     panel_hourly_kwh: Floats | None = None
     """(n, 8760), if asked for."""
+    strings: Strings | None = None
+    """Those with which it was simulated."""
+    hourly_kwh_with_optimisers: Floats | None = None
+    """(8760,), if it has strings."""
 
 
-def steps(losses: Losses) -> tuple[str, ...]:
+def steps(losses: Losses, wiring: Wiring) -> tuple[str, ...]:
     """Return those of ``STEPS`` that a study reports. The optional ones show only when on."""
     is_on = {
         "low_light": losses.low_light,
+        "mismatch": wiring == "strings",
         "colour": losses.colour_factor < 1,
         "soiling": losses.soiling != "system",
     }
     return tuple(step for step in STEPS if is_on.get(step, True))
 
 
-def by_step(left_kwh: Sequence[float], losses: Losses) -> dict[str, float]:
+def by_step(left_kwh: Sequence[float], losses: Losses, array: Array) -> dict[str, float]:
     """Name the energy that is left after each of ``STEPS``, and keep the study's."""
     named = dict(zip(STEPS, left_kwh, strict=True))
-    return {step: float(named[step]) for step in steps(losses)}
+    wiring: Wiring = "optimisers" if array.strings is None else "strings"
+    return {step: float(named[step]) for step in steps(losses, wiring)}
 
 
 def convert(
@@ -86,21 +93,35 @@ def convert(
         dc_kw[rows] = dc_power_kw(array, rated_kw[rows], poa, effective, temp_air, losses)
         poa_sum += poa.sum(axis=0)
     wh_m2[1] = wh_m2[2] + beam.wh_m2[1] - beam.wh_m2[2]
-    kept = kept_shares(array, losses, weather)
+    dc_kwh = alone_kwh = dc_kw.sum(axis=1).astype(float)
+    kept, optimised_kwh = kept_shares(array, losses, weather), None
+    if array.strings is not None:
+        optimised_kw = ac_power_kw(kept[-1].astype(np.float32) @ dc_kw, array.kwp, losses)
+        optimised_kwh = daylight.whole_year(optimised_kw.astype(float))
+        shares = Series(array, light, losses).kept(array.strings)
+        dc_kwh = in_series(dc_kw, array.strings, shares).sum(axis=1).astype(float)
     total_kw = kept[-1].astype(np.float32) @ dc_kw
     ac_kw = ac_power_kw(total_kw, array.kwp, losses)
     efficiency = ac_kw / np.maximum(total_kw, 1e-12)
-    dc_kwh = dc_kw.sum(axis=1).astype(float)
-    left = [*wh_m2 @ rated_kw / 1000, dc_kwh.sum(), *kept @ dc_kwh, ac_kw.sum(dtype=float)]
+    left = [*wh_m2 @ rated_kw / 1000, alone_kwh.sum(), dc_kwh.sum(), *kept @ dc_kwh]
     each = dc_kw * efficiency * kept[-1, :, None].astype(np.float32) if each_hour else None
     return Output(
         daylight.whole_year(ac_kw.astype(float)),
         daylight.whole_year(poa_sum),
-        by_step(left, losses),
+        by_step([*left, ac_kw.sum(dtype=float)], losses, array),
         wh_m2[0] / 1000,
         kept[-1] * (dc_kw @ efficiency),
         None if each is None else daylight.whole_year(each),
+        array.strings,
+        optimised_kwh,
     )
+
+
+def in_series(dc_kw: Floats, strings: Strings, shares: Floats) -> Floats:
+    """Scale (n, h) power, in place, by each string's share. Its panels bear the loss alike."""
+    for panels, share in zip(strings.runs, shares, strict=True):
+        dc_kw[panels] *= share
+    return dc_kw
 
 
 def rated_power_kw(array: Array) -> Floats:
@@ -142,14 +163,19 @@ def ac_power_kw(dc_kw: Floats, kwp: float, losses: Losses) -> Floats:
 
 def added(one: Output, other: Output) -> Output:
     """Add up what the same panels deliver in separate hours."""
-    hours = one.panel_hourly_kwh
+
+    def both(first: Floats | None, second: Floats | None) -> Floats | None:
+        return None if first is None or second is None else first + second
+
     return Output(
         one.hourly_kwh + other.hourly_kwh,
         one.poa_sum_w_m2 + other.poa_sum_w_m2,
         {step: kwh + other.steps_kwh[step] for step, kwh in one.steps_kwh.items()},
         one.panel_kwh_m2 + other.panel_kwh_m2,
         one.panel_kwh + other.panel_kwh,
-        None if hours is None or other.panel_hourly_kwh is None else hours + other.panel_hourly_kwh,
+        both(one.panel_hourly_kwh, other.panel_hourly_kwh),
+        one.strings,
+        both(one.hourly_kwh_with_optimisers, other.hourly_kwh_with_optimisers),
     )
 
 

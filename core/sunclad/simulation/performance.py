@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -72,11 +72,17 @@ def appraise(
     site: Site, system: System, outputs: Sequence[Output], market: Market, workers: int = 1
 ) -> Performance:
     """Count the money of a system whose electricity is known."""
-    bought = hardware(system.arrays, site.study, site.scene.facades)
+    wired = (replace(a, strings=o.strings) for a, o in zip(system.arrays, outputs, strict=True))
+    system, study = replace(system, arrays=tuple(wired)), site.study
+    bought = hardware(system.arrays, study, site.scene.facades)
     pv_kwh = sum((output.hourly_kwh for output in outputs), np.zeros(HOURS_PER_YEAR))
     cash = cash_flow(bought, pv_kwh, market, system.battery_kwh, workers)
     return Performance(
-        system, tuple(outputs), Production(bought, pv_kwh), cash, steps(site.study.losses)
+        system,
+        tuple(outputs),
+        Production(bought, pv_kwh),
+        cash,
+        steps(study.losses, study.electrics.wiring),
     )
 
 

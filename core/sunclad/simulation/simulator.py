@@ -14,11 +14,13 @@ from sunclad.model.irradiance import Irradiance, concatenated
 from sunclad.model.panels import Panels
 from sunclad.model.progress import Progress, silent
 from sunclad.model.scene import Surface
-from sunclad.model.system import Array, joined_arrays
+from sunclad.model.system import Array, Wiring, joined_arrays
 from sunclad.model.weather import HOURS_PER_YEAR
 from sunclad.pv import power
 from sunclad.pv.estimate import Response, estimate, response
 from sunclad.pv.power import Output
+from sunclad.pv.series import Series
+from sunclad.pv.voltage import require_a_length, voltage_window
 from sunclad.site.load import Site
 from sunclad.solar.climate import make_climate
 from sunclad.solar.engine import Engine, FastEngine
@@ -69,6 +71,7 @@ class Estimate:
     array: Array
     hourly_kwh: Floats
     panel_kwh: Floats
+    """As with optimisers, so that a design keeps the same panels under either wiring."""
 
 
 def together(parts: Sequence[Production]) -> Production:
@@ -84,6 +87,7 @@ class Simulator:
     def __init__(self, site: Site) -> None:
         study, context = site.study, site.study.context
         self.site = site
+        require_a_length(study, site.weather)
         self.climate = make_climate(
             site.weather,
             study.site.albedo,
@@ -119,10 +123,22 @@ class Simulator:
         twin._engines = self._engines | {"fast": self._fast.remembering()}
         return twin
 
+    def rewired(self, wiring: Wiring) -> "Simulator":
+        """Return a simulator of the same site, with this wiring."""
+        study, twin = self.site.study, copy.copy(self)
+        electrics = study.electrics.model_copy(update={"wiring": wiring})
+        twin.site = replace(self.site, study=study.model_copy(update={"electrics": electrics}))
+        return twin
+
     def outputs(self, arrays: Sequence[Array], how: Execution = QUIETLY) -> list[Output]:
         """Simulate arrays, none of them empty, with every panel shading every other."""
+        arrays = [replace(array, strings=None) for array in arrays]
         if all(array.tracks_to_tilt is None for array in arrays):
             return self._outputs(arrays, self.engine(how.engine), self.sky, how) if arrays else []
+        if self.site.study.electrics.wiring == "strings":
+            # One plan must serve every pose.
+            lights = self._fast.irradiance([array.panels for array in arrays], how.workers)
+            arrays = list(map(self._wired, arrays, lights))
         tilts, sums = pose_tilts(self.climate, self.sky.daylight), list[Output]()
         for tilt in np.unique(tilts).tolist():
             posed = [replace(array, panels=_posed(array, tilt)) for array in arrays]
@@ -155,7 +171,14 @@ class Simulator:
             for piece in pieces
         ]
         light = lights[0] if len(lights) == 1 else concatenated(lights)
-        return Estimate(array, *self._estimated(array, light))
+        hourly_kwh, panel_kwh = self._estimated(array, light)
+        window = voltage_window(array, self.site.study, self.site.weather)
+        strings = None
+        if window is not None:
+            series = Series(array, light, self.site.study.losses)
+            strings = series.plan(window)
+            hourly_kwh[light.daylight.hours] *= series.kept_roughly(strings)
+        return Estimate(replace(array, strings=strings), hourly_kwh, panel_kwh)
 
     def production(self, estimates: Sequence[Estimate]) -> Production:
         arrays, site = [each.array for each in estimates], self.site
@@ -180,10 +203,18 @@ class Simulator:
         lights = engine.irradiance([array.panels for array in arrays], how.workers, how.progress)
         outputs = []
         for array, light in zip(arrays, lights, strict=True):
-            output = power.convert(array, light, losses, weather, each_hour=how.each_hour)
+            output = power.convert(
+                self._wired(array, light), light, losses, weather, each_hour=how.each_hour
+            )
             open_kwh = float(sky.year.unshaded(array.panels.normals) @ power.rated_power_kw(array))
             outputs.append(replace(output, steps_kwh={"unshaded": open_kwh, **output.steps_kwh}))
         return outputs
+
+    def _wired(self, array: Array, light: Irradiance) -> Array:
+        window = voltage_window(array, self.site.study, self.site.weather)
+        if window is None or array.strings is not None:
+            return array
+        return replace(array, strings=Series(array, light, self.site.study.losses).plan(window))
 
     def _estimated(self, array: Array, light: Irradiance) -> tuple[Floats, Floats]:
         rise = round(array.panels.normals[0, 2].item(), 9)

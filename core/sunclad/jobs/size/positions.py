@@ -24,6 +24,7 @@ from sunclad.model.system import Array, System, split_like
 from sunclad.model.weather import HOURS_PER_YEAR, Weather
 from sunclad.pv.matrix import convert_matrix
 from sunclad.pv.power import Output
+from sunclad.pv.voltage import require_a_length, voltage_window
 from sunclad.readers.irradiation import Matrix, read_matrix, read_points
 from sunclad.result import Result
 from sunclad.simulation.assumptions import OF_THE_LIGHT
@@ -105,6 +106,7 @@ def _traced(site: Site, simulator: Simulator, arrays: list[Array], how: Executio
 def from_matrix(site: Site, path: Path) -> Candidates:
     """Put one module at each position of the user's irradiance matrix."""
     study, size, module = site.study, site.study.size, site.study.module
+    require_a_length(study, site.weather)
     matrix = read_matrix(path, size.sun_up_hours)
     frame = Frame(study.building.units or "m", study.building.up or "z", study.site.north or 0.0)
     warnings = [*site.warnings, *matrix.warnings, *_against_weather(path, matrix, site.weather)]
@@ -123,7 +125,14 @@ def from_matrix(site: Site, path: Path) -> Candidates:
         rows = {array.subset(own & chosen): own & chosen for array, own in kinds.items()}
         arrays = tuple(filter(len, rows))
         return arrays, [
-            convert_matrix(a, matrix.w_m2[rows[a]], study.losses, site.weather) for a in arrays
+            convert_matrix(
+                a,
+                matrix.w_m2[rows[a]],
+                study.losses,
+                site.weather,
+                voltage_window(a, study, site.weather),
+            )
+            for a in arrays
         ]
 
     def simulate(chosen: Flags) -> Simulated:
