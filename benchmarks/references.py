@@ -71,7 +71,7 @@ def shaded_power(share, edge, half_cut, diffuse=0.15):
     daylight = Daylight(np.zeros(1, int), one[0, 0], np.zeros(1, int), up, one[0])
     share_lit, bits = one * lit[:AREA_SAMPLES].mean(dtype=np.float32), BITS[lit].sum()
     sunlit = np.full((1, 1, 1), bits, np.uint32)
-    module = optics(daylight, Losses(), half_cut=half_cut)
+    module = optics(daylight, Losses(partial_shade_model="martinez"), half_cut=half_cut)
     found = diffuse + (1 - diffuse) * beam_on_cells(up, share_lit, sunlit, module).usable[0, 0]
 
     rows = 18 if half_cut else 10

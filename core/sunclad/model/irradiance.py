@@ -34,6 +34,13 @@ class Daylight:
         """(s,) Wh/m² a year from each sun position."""
         return np.bincount(self.sun_index, self.dni, len(self.suns)).astype(np.float32)
 
+    @functools.cached_property
+    def basis_per_dni(self) -> Floats:
+        """(k, s) the diffuse light that comes with each W/m² from a sun, in its bright hours."""
+        rows = np.vstack([self.dni, self.basis]).astype(float) * self.dni
+        sums = np.array([np.bincount(self.sun_index, row, len(self.suns)) for row in rows])
+        return np.asarray(sums[1:] / np.maximum(sums[0], 1e-6), np.float32)
+
     def whole_year(self, hourly: Floats) -> Floats:
         """Spread (..., h) values over 8,760 hours, with zeros at night."""
         year = np.zeros((*hourly.shape[:-1], HOURS_PER_YEAR), hourly.dtype)
@@ -58,13 +65,16 @@ class Irradiance:
     """(layers, n, s or more) one bit for each sample point that the layer reaches."""
     diffuse: Floats
     """(n, k) weights of the basis: sky, ground and reflections together."""
+    diffuse_spread: Floats
+    """(n, 30) the Wh/m² a year by which each sample's diffuse light exceeds its panel's mean."""
 
     def __len__(self) -> int:
         return len(self.diffuse)
 
     def subset(self, rows: Integers) -> "Irradiance":
         beam = self.beam_share.take(rows, axis=1), self.sunlit.take(rows, axis=1)
-        return Irradiance(self.daylight, self.normals[rows], *beam, self.diffuse[rows])
+        diffuse = self.diffuse[rows], self.diffuse_spread[rows]
+        return Irradiance(self.daylight, self.normals[rows], *beam, *diffuse)
 
     def poa_global(self) -> Floats:
         """Return (n, 8760) W/m²."""
@@ -91,4 +101,5 @@ def concatenated(parts: Sequence[Irradiance]) -> Irradiance:
         np.concatenate([part.beam_share for part in parts], axis=1),
         np.concatenate([part.sunlit for part in parts], axis=1),
         np.concatenate([part.diffuse for part in parts]),
+        np.concatenate([part.diffuse_spread for part in parts]),
     )

@@ -5,7 +5,8 @@ Martínez-Moreno, Muñoz and Lorenzo (2010), equation 6, as in ``pvlib.shading.d
     usable beam = lit share x (1 - shaded blocks / (1 + blocks))
 
 A block is a string of cells that one shaded cell switches off: three in a module of full cells, six
-in a half-cut one. Which blocks a shadow touches depends on how the module is turned.
+in a half-cut one. Which blocks a shadow touches depends on how the module is turned. Where a
+study uses ``cells`` in its place, no block is lost here.
 """
 
 from typing import NamedTuple
@@ -14,9 +15,8 @@ import numpy as np
 
 from sunclad.model.arrays import Floats, Integers, inlined, kernel
 from sunclad.model.irradiance import Daylight
-from sunclad.model.samples import AREA_BITS, AREA_SAMPLES, FULL_CELL_BLOCKS, HALF_CUT_BLOCKS
+from sunclad.model.samples import FULL_CELL_BLOCKS, HALF_CUT_BLOCKS
 from sunclad.pv.losses import glass_transmission
-from sunclad.solar.bits import count_bits
 from sunclad.study.electrics import Losses
 
 # Listing each full-cell block twice lets one loop of fixed length serve both kinds.
@@ -48,7 +48,8 @@ class Optics(NamedTuple):
 
 def optics(daylight: Daylight, losses: Losses, *, half_cut: bool) -> Optics:
     blocks, loss_each = _HALF_CUT if half_cut else _FULL_CELLS
-    suns, loss = np.ascontiguousarray(daylight.suns.T, np.float32), loss_each * losses.partial_shade
+    is_used = losses.partial_shade and losses.partial_shade_model == "martinez"
+    suns, loss = np.ascontiguousarray(daylight.suns.T, np.float32), loss_each * is_used
     return Optics(suns, daylight.dni_by_sun, glass_transmission(losses), blocks, np.float32(loss))
 
 
@@ -66,7 +67,7 @@ def beam_on_cells(normals: Floats, shares: Floats, sunlit: Integers, module: Opt
     for panel in range(len(normals)):
         x, y, z = normals[panel, 0], normals[panel, 1], normals[panel, 2]
         if (x, y, z) != last:
-            _face(x, y, z, module, cosines, passed)
+            face(x, y, z, module, cosines, passed)
         last, on_glass, in_cells = (x, y, z), incident[panel], usable[panel]
         for layer in range(len(shares)):
             share, lit = shares[layer, panel], sunlit[layer, panel]
@@ -89,53 +90,8 @@ def beam_on_cells(normals: Floats, shares: Floats, sunlit: Integers, module: Opt
     return Beam(incident, usable, wh_m2)
 
 
-@kernel
-def beam_on_groups(normals: Floats, shares: Floats, sunlit: Integers, module: Optics) -> Floats:
-    """Return the (n, 3, s) beam that sets each bypass group's current, for each W/m² of DNI.
-
-    That is the beam on a block's darkest cell. A half-cut group has the mean of its two blocks.
-    """
-    count, blocks, zero = len(module.dni_by_sun), module.blocks, np.float32(0)
-    beam, last = np.zeros((len(normals), 3, count), np.float32), (zero, zero, zero)
-    cosines, passed = np.empty(count, np.float32), np.empty(count, np.float32)
-    full = np.empty(count, np.float32)
-    for panel in range(len(normals)):
-        x, y, z = normals[panel, 0], normals[panel, 1], normals[panel, 2]
-        if (x, y, z) != last:
-            _face(x, y, z, module, cosines, passed)
-        last = x, y, z
-        for layer in range(len(shares)):
-            share, lit = shares[layer, panel], sunlit[layer, panel]
-            for sun in range(count):
-                samples = np.float32(max(count_bits(np.uint32(lit[sun] & AREA_BITS)), 1))
-                to_lit_part = (
-                    np.float32(AREA_SAMPLES) / samples if module.loss_each else np.float32(1)
-                )
-                full[sun] = share[sun] * passed[sun] * to_lit_part
-            for group in range(3):
-                one, other, total = blocks[2 * group], blocks[2 * group + 1], beam[panel, group]
-                for sun in range(count):
-                    dark = ~lit[sun] if module.loss_each else np.uint32(0)
-                    mean = np.float32(0.5) * (_darkest(dark, one) + _darkest(dark, other))
-                    total[sun] += full[sun] * mean
-    return beam
-
-
 @inlined
-def _darkest(dark: np.uint32, block: np.uint32) -> np.float32:
-    """Return the lit share of a block's darkest cell.
-
-    A shadow over a short edge darkens whole cells at once. One that comes in from the side has
-    darkened a row of them when it covers half the block, which is two cells wide.
-    """
-    samples = np.float32(count_bits(np.uint32(block & AREA_BITS)))
-    shaded = np.float32(count_bits(np.uint32(dark & block & AREA_BITS)))
-    lit = max(np.float32(1) - np.float32(2) * shaded / samples, np.float32(0))
-    return np.float32(0) if np.uint32(dark & block & ~AREA_BITS) else lit
-
-
-@inlined
-def _face(x: float, y: float, z: float, module: Optics, cosines: Floats, passed: Floats) -> None:
+def face(x: float, y: float, z: float, module: Optics, cosines: Floats, passed: Floats) -> None:
     """Fill in each sun's cosine on a normal, and the part of that which passes the glass."""
     suns, glass = module.suns, module.glass
     for sun in range(len(cosines)):

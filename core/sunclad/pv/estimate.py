@@ -13,8 +13,8 @@ from sunclad.model.arrays import Floats, Integers, kernel
 from sunclad.model.irradiance import Daylight, Irradiance
 from sunclad.model.system import Array
 from sunclad.model.weather import HOURS_PER_YEAR, Weather
-from sunclad.pv.diodes import Optics, beam_on_cells, optics
-from sunclad.pv.losses import diffuse_glass_transmission, low_light_efficiency
+from sunclad.pv.cells import Cells, LightFields, cells_of, fields, usable_light
+from sunclad.pv.losses import low_light_efficiency
 from sunclad.pv.power import ac_power_kw, add_beam, dc_power_kw, kept_shares, rated_power_kw, weaken
 from sunclad.study.electrics import Losses
 
@@ -25,14 +25,12 @@ _LOADS = np.linspace(0, 2, 2001)
 class Response(NamedTuple):
     """How a square metre of an array turns light into electricity, in the h hours of light."""
 
-    optics: Optics
-    diffuse_glass: float
+    cells: Cells
     low_light: Floats
     hours: Integers
     dni: Floats
     sun_index: Integers
     basis: Floats
-    basis_sums: Floats
     dc_kw: Floats
     """(2, h) for each usable W/m²: in the air's temperature, and the change for each W/m² more."""
     kwp: float
@@ -53,14 +51,12 @@ def response(array: Array, daylight: Daylight, losses: Losses, weather: Weather)
     )
     kept = kept_shares(array, losses, weather)[-1, 0]
     return Response(
-        optics(daylight, losses, half_cut=array.module.half_cut),
-        diffuse_glass_transmission(losses),
+        cells_of(daylight, losses, half_cut=array.module.half_cut),
         low_light_efficiency(array.module, losses),
         daylight.hours,
         daylight.dni,
         daylight.sun_index,
         daylight.basis,
-        daylight.basis_sums,
         (kept * np.array([cool, (hot - cool) / 1000])).astype(np.float32),
         array.module.power_w / 1000 / array.module.area_m2,
         ac_power_kw(_LOADS, 1.0, losses).astype(np.float32),
@@ -70,20 +66,13 @@ def response(array: Array, daylight: Daylight, losses: Losses, weather: Weather)
 def estimate(array: Array, light: Irradiance, panel: Response) -> tuple[Floats, Floats]:
     """Return the array's (8760,) hourly kWh, and each panel's year."""
     areas_m2 = array.rated_areas_m2.astype(np.float32)
-    return _estimate(light.normals, light.beam_share, light.sunlit, light.diffuse, areas_m2, panel)
+    return _estimate(fields(light), areas_m2, panel)
 
 
 @kernel
-def _estimate(
-    normals: Floats,
-    beam_share: Floats,
-    sunlit: Integers,
-    diffuse: Floats,
-    areas_m2: Floats,
-    panel: Response,
-) -> tuple[Floats, Floats]:
-    beam = beam_on_cells(normals, beam_share, sunlit, panel.optics)
-    scattered = diffuse @ panel.basis_sums
+def _estimate(given: LightFields, areas_m2: Floats, panel: Response) -> tuple[Floats, Floats]:
+    (beam, counted), diffuse = usable_light(given, panel.cells), given[3]
+    scattered = diffuse @ panel.cells.basis_sums
     light = beam.wh_m2[0] + scattered
     half_of = (light > light.mean()).astype(np.int64)
     halves_m2 = np.bincount(half_of, areas_m2, 2).astype(np.float32)
@@ -93,7 +82,9 @@ def _estimate(
         _means(beam.incident, half_of, weights),
         _means(beam.usable, half_of, weights),
     )
-    effective = add_beam(poa, incident, usable, panel.sun_index, panel.dni, panel.diffuse_glass)
+    in_halves = np.bincount(half_of, weights * scattered, 2) + 1e-12
+    shares = (np.bincount(half_of, weights * scattered * counted, 2) / in_halves).astype(np.float32)
+    effective = add_beam(poa, incident, usable, panel.sun_index, panel.dni, shares)
     weaken(effective, panel.low_light)
 
     hourly_kwh, dc_kwh, kwp = np.zeros(HOURS_PER_YEAR), np.zeros(2), panel.kwp * halves_m2.sum()
@@ -108,7 +99,7 @@ def _estimate(
         hourly_kwh[panel.hours[hour]] = kwp * (low + (high - low) * (place - int(place)))
 
     # Each half's year is shared among its panels by their usable light.
-    useful = areas_m2 * np.maximum(beam.wh_m2[2] + panel.diffuse_glass * scattered, 0)
+    useful = areas_m2 * np.maximum(beam.wh_m2[2] + counted * scattered, 0)
     rates = dc_kwh / np.maximum(np.bincount(half_of, useful, 2), 1e-12)
     return hourly_kwh, useful * rates[half_of] * (hourly_kwh.sum() / max(dc_kwh.sum(), 1e-12))
 

@@ -8,7 +8,7 @@ from sunclad.model.arrays import Floats
 from sunclad.model.system import Array, Strings, Window
 from sunclad.model.weather import Weather
 from sunclad.pv.losses import diffuse_glass_transmission, low_light_efficiency
-from sunclad.pv.mismatch import Conditions, string_power
+from sunclad.pv.mismatch import Conditions, GroupLight, string_power
 from sunclad.pv.power import (
     Output,
     ac_power_kw,
@@ -70,5 +70,6 @@ def _kept(array: Array, strings: Strings, effective: Floats) -> Floats:
         weights[run, np.arange(len(run))] = 1
         one = Strings(run, np.array([len(run)]), strings.window)
         hours = Conditions(*no_sun, effective[run].astype(np.float32))
-        shares.append(np.divide(*string_power(array, one, no_beam, weights, hours))[0])
+        light = GroupLight(no_beam, weights, np.ones((len(array), 3), np.float32))
+        shares.append(np.divide(*string_power(array, one, light, hours))[0])
     return np.array(shares)

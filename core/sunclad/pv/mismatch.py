@@ -1,13 +1,10 @@
 """What modules in series lose, against each at its own maximum power.
 
 A module is three bypass groups, each limited to the current of its darkest cell. One current flows
-through a string. At any current, each group adds the voltage of a single-diode cell without a
-shunt, or is bypassed if it cannot carry so much:
-
-    V / Voc = 1 + ln(1 - I / Isc) / (Voc / nVt) - r I / Isc
-
-The inverter finds the best current at which the string's voltage is still within its window. That
-power, over the sum of what the modules would give alone, is the share that the string keeps.
+through a string. At any current, each group adds the voltage of its ``curve``, or is bypassed if it
+cannot carry so much. The inverter finds the best current at which the string's voltage is still
+within its window. That power, over the sum of what the modules would give alone, is the share that
+the string keeps.
 
 Currents are in steps of 2.5%, so a group's curve is the same table wherever it starts, and no
 logarithm is taken in the loops.
@@ -19,6 +16,7 @@ import numpy as np
 
 from sunclad.model.arrays import Floats, Integers, inlined, kernel
 from sunclad.model.system import Array, Strings
+from sunclad.pv.curve import BYPASS_SHARE, WORKING_SHARE, cell_voltage
 
 _STEP = 0.025
 _LEAST_W_M2, _MOST_W_M2, _PER_W_M2 = 4, 1500, 4
@@ -29,12 +27,7 @@ _LEVEL_OF = (np.round(_LEVEL_OF / _STEP) + _BELOW).astype(np.uint8)
 _LEVELS = int(_LEVEL_OF[-1]) + 1
 _CURRENTS = np.exp(_STEP * np.arange(_LEVELS)).astype(np.float32)
 
-# A silicon cell of 0.69 V with an ideality of 1.05; r then puts its maximum power at 0.84 Voc.
-_OPEN_OVER_THERMAL, _SERIES, _WORKING = 25.5, 0.04, 0.84
-_BYPASS = 0.04
-"""A diode's 0.5 V, as a share of a group's open-circuit voltage."""
-_LOADS = 0.995 / _CURRENTS
-_CURVE = 1 + np.log(1 - _LOADS) / _OPEN_OVER_THERMAL - _SERIES * _LOADS + _BYPASS
+_CURVE = cell_voltage(0.995 / _CURRENTS) + BYPASS_SHARE
 """What a group adds by not being bypassed, at so many steps below its own current."""
 _RISING = np.ascontiguousarray(_CURVE[::-1], np.float32)
 _FAR = 63
@@ -45,7 +38,7 @@ def _alone() -> Floats:
     """Return a module's best power, by how many steps two groups are below its brightest."""
     below = np.arange(_FAR + _BELOW + 1)
     gaps = below - np.arange(_FAR + 1)[:, None]
-    volts = np.where(gaps >= 0, _CURVE[gaps], 0) - _BYPASS
+    volts = np.where(gaps >= 0, _CURVE[gaps], 0) - BYPASS_SHARE
     power = (volts[0] + volts[:, None] + volts) / _CURRENTS[below]
     return np.asarray(power.max(axis=2), np.float32)
 
@@ -59,20 +52,28 @@ class Conditions(NamedTuple):
     dni: Floats
     sun_index: Integers
     basis: Floats
-    """(k, h) of the diffuse light that passes the glass."""
+    """(k, h)"""
+
+
+class GroupLight(NamedTuple):
+    """The light that sets the current of each of n panels' three bypass groups."""
+
+    beam: Floats
+    """(n, 3, s) for each W/m² of direct normal irradiance."""
+    diffuse: Floats
+    """(n, k) weights of the basis, behind the glass."""
+    diffuse_shares: Floats
+    """(n, 3)"""
 
 
 def string_power(
-    array: Array, strings: Strings, beam: Floats, diffuse: Floats, hours: Conditions
+    array: Array, strings: Strings, light: GroupLight, hours: Conditions
 ) -> tuple[Floats, Floats]:
-    """Return each string's (strings, h) power, and its modules' alone, in one arbitrary unit.
-
-    ``beam`` is (n, 3, s), on each group's darkest cell. ``diffuse`` is (n, k) weights of the basis.
-    """
+    """Return each string's (strings, h) power, and its modules' alone, in one arbitrary unit."""
     module = array.module
     units = (array.rated_areas_m2 / module.area_m2).astype(np.float32)
-    least_volts = 3 * _WORKING * strings.window.min_v / module.voltages_v[1]
-    return _string_power(strings.order, strings.ends, units, beam, diffuse, hours, least_volts)
+    least_volts = 3 * WORKING_SHARE * strings.window.min_v / module.voltages_v[1]
+    return _string_power(strings.order, strings.ends, units, light, hours, least_volts)
 
 
 @kernel
@@ -80,12 +81,11 @@ def _string_power(
     order: Integers,
     ends: Integers,
     units: Floats,
-    beam: Floats,
-    diffuse: Floats,
+    light: GroupLight,
     hours: Conditions,
     least_volts: float,
 ) -> tuple[Floats, Floats]:
-    dni, sun_index, basis = hours
+    (beam, diffuse, shares), (dni, sun_index, basis) = light, hours
     together = np.zeros((len(ends), len(dni)), np.float32)
     alone = np.zeros((len(ends), len(dni)), np.float32)
     groups, volts = np.zeros(_LEVELS, np.float32), np.zeros(_LEVELS, np.float32)
@@ -97,9 +97,9 @@ def _string_power(
             for place in range(len(panels)):
                 panel, base = np.uint64(panels[place]), scattered[place, hour]
                 size = units[panel]
-                a = _level(base + dni[hour] * beam[panel, 0, sun])
-                b = _level(base + dni[hour] * beam[panel, 1, sun])
-                c = _level(base + dni[hour] * beam[panel, 2, sun])
+                a = _level(base * shares[panel, 0] + dni[hour] * beam[panel, 0, sun])
+                b = _level(base * shares[panel, 1] + dni[hour] * beam[panel, 1, sun])
+                c = _level(base * shares[panel, 2] + dni[hour] * beam[panel, 2, sun])
                 top, bottom = max(a, b, c), min(a, b, c)
                 if top == bottom:
                     groups[np.uint64(a)] += 3 * size
@@ -107,12 +107,12 @@ def _string_power(
                     for level in (a, b, c):
                         groups[np.uint64(level)] += size
                 second, third = min(2 * top + bottom - a - b - c, _FAR), min(top - bottom, _FAR)
-                best = _ALONE[np.uint64(second), np.uint64(third)]
-                apart += size * _CURRENTS[np.uint64(top)] * best
+                own = _ALONE[np.uint64(second), np.uint64(third)]
+                apart += size * _CURRENTS[np.uint64(top)] * own
                 low, high = min(low, bottom), max(high, top)
             best = _best_power(groups, volts, low, high, modules, min(least_volts, 2.5 * modules))
             alone[string, hour] = apart
-            together[string, hour] = apart if low == high else min(best, apart)
+            together[string, hour] = apart if low == high else min(best, float(apart))
     return together, alone
 
 
@@ -134,8 +134,9 @@ def _best_power(
             groups[np.uint64(level)], shift = 0, _LEVELS - 1 - level
             for step in range(first, level + 1):
                 volts[np.uint64(step)] += count * _RISING[np.uint64(step + shift)]
-    best, bypassed = np.float32(0), np.float32(3 * _BYPASS * modules)
+    best, bypassed = np.float32(0), np.float32(3 * BYPASS_SHARE * modules)
     for step in range(first, high + 1):
         total, volts[np.uint64(step)] = volts[np.uint64(step)] - bypassed, 0
-        best = max(best, total * _CURRENTS[np.uint64(step)] * (total >= least_volts))
+        if total >= least_volts:
+            best = max(best, total * _CURRENTS[np.uint64(step)])
     return float(best)

@@ -13,9 +13,8 @@ from sunclad.model.arrays import Floats, Integers, inlined, kernel
 from sunclad.model.irradiance import Daylight, Irradiance
 from sunclad.model.system import Array, Strings, Wiring
 from sunclad.model.weather import Weather
-from sunclad.pv.diodes import beam_on_cells, optics
+from sunclad.pv.cells import cells_of, fields, usable_light
 from sunclad.pv.losses import (
-    diffuse_glass_transmission,
     low_light_efficiency,
     ross_coefficient,
     snow_loss,
@@ -76,9 +75,9 @@ def convert(
     array: Array, light: Irradiance, losses: Losses, weather: Weather, *, each_hour: bool = False
 ) -> Output:
     """Simulate every panel in every hour. ``each_hour`` keeps those values."""
-    daylight, glass = light.daylight, diffuse_glass_transmission(losses)
-    module = optics(daylight, losses, half_cut=array.module.half_cut)
-    beam = beam_on_cells(light.normals, light.beam_share, light.sunlit, module)
+    daylight = light.daylight
+    cells = cells_of(daylight, losses, half_cut=array.module.half_cut)
+    beam, counted = usable_light(fields(light), cells)
     rated_kw, temp_air = rated_power_kw(array), weather.temp_air[daylight.hours]
     dc_kw = np.empty((len(light), len(daylight.hours)), np.float32)
     poa_sum, wh_m2 = np.zeros(len(daylight.hours)), np.empty((4, len(light)))
@@ -86,13 +85,14 @@ def convert(
     for first in range(0, len(light), _PANELS_AT_ONCE):
         rows = slice(first, first + _PANELS_AT_ONCE)
         poa, effective = _hourly(
-            daylight, beam.incident[rows], beam.usable[rows], light.diffuse[rows], glass
+            daylight, beam.incident[rows], beam.usable[rows], light.diffuse[rows], counted[rows]
         )
         wh_m2[0, rows], wh_m2[2, rows] = poa.sum(axis=1), effective.sum(axis=1)
         wh_m2[3, rows] = weaken(effective, low_light).sum(axis=1)
         dc_kw[rows] = dc_power_kw(array, rated_kw[rows], poa, effective, temp_air, losses)
         poa_sum += poa.sum(axis=0)
     wh_m2[1] = wh_m2[2] + beam.wh_m2[1] - beam.wh_m2[2]
+    wh_m2[1] += (np.float32(cells.diffuse_glass) - counted) * (wh_m2[0] - beam.wh_m2[0])
     dc_kwh = alone_kwh = dc_kw.sum(axis=1).astype(float)
     kept, optimised_kwh = kept_shares(array, losses, weather), None
     if array.strings is not None:
@@ -180,24 +180,27 @@ def added(one: Output, other: Output) -> Output:
 
 
 def _hourly(
-    daylight: Daylight, incident: Floats, usable: Floats, diffuse: Floats, glass: float
+    daylight: Daylight, incident: Floats, usable: Floats, diffuse: Floats, counted: Floats
 ) -> tuple[Floats, Floats]:
     """Return (n, h) irradiance on the panels, and the part of it that becomes current."""
     poa = diffuse @ daylight.basis
-    return poa, add_beam(poa, incident, usable, daylight.sun_index, daylight.dni, glass)
+    return poa, add_beam(poa, incident, usable, daylight.sun_index, daylight.dni, counted)
 
 
 @kernel
 def add_beam(
-    poa: Floats, incident: Floats, usable: Floats, sun_index: Integers, dni: Floats, glass: float
+    poa: Floats, incident: Floats, usable: Floats, sun_index: Integers, dni: Floats, counted: Floats
 ) -> Floats:
-    """Add the beam to (n, h) diffuse irradiance, and return the part that becomes current."""
-    effective, diffuse_glass = np.empty_like(poa), np.float32(glass)
+    """Add the beam to (n, h) diffuse irradiance, and return the part that becomes current.
+
+    ``counted`` is the (n,) share of the diffuse light that does.
+    """
+    effective = np.empty_like(poa)
     for panel in range(len(poa)):
         for hour in range(len(dni)):
             sun, diffuse = np.uint64(sun_index[hour]), max(poa[panel, hour], np.float32(0))
             poa[panel, hour] = incident[panel, sun] * dni[hour] + diffuse
-            effective[panel, hour] = usable[panel, sun] * dni[hour] + diffuse_glass * diffuse
+            effective[panel, hour] = usable[panel, sun] * dni[hour] + counted[panel] * diffuse
     return effective
 
 

@@ -9,9 +9,8 @@ from sunclad.geometry.groups import distinct_rows
 from sunclad.model.arrays import Floats, Integers, kernel
 from sunclad.model.irradiance import Daylight, Irradiance
 from sunclad.model.system import Array, Strings, Window
-from sunclad.pv.diodes import beam_on_groups, optics
-from sunclad.pv.losses import diffuse_glass_transmission
-from sunclad.pv.mismatch import Conditions, string_power
+from sunclad.pv.cells import beam_on_groups, cells_of, diffuse_on_groups, fields
+from sunclad.pv.mismatch import Conditions, GroupLight, string_power
 from sunclad.pv.stringing import plan_strings
 from sunclad.study.electrics import Losses
 
@@ -56,27 +55,30 @@ class Series:
 
     def __init__(self, array: Array, light: Irradiance, losses: Losses) -> None:
         self._array, self._daylight = array, light.daylight
-        module = optics(light.daylight, losses, half_cut=array.module.half_cut)
-        self._beam = beam_on_groups(light.normals, light.beam_share, light.sunlit, module)
-        self._diffuse = light.diffuse * np.float32(diffuse_glass_transmission(losses))
+        cells = cells_of(light.daylight, losses, half_cut=array.module.half_cut)
+        self._light = GroupLight(
+            beam_on_groups(fields(light), cells),
+            light.diffuse * np.float32(cells.diffuse_glass),
+            diffuse_on_groups(fields(light), cells)[0],
+        )
 
     def plan(self, window: Window) -> Strings:
         year = summary(self._daylight)
-        wh_m2 = self._diffuse @ year.basis_by_sector
-        _add_by_sector(wh_m2, self._beam, year.dni_by_sun, year.sector_of_sun)
+        wh_m2 = self._light.diffuse @ year.basis_by_sector
+        _add_by_sector(wh_m2, self._light.beam, year.dni_by_sun, year.sector_of_sun)
         return plan_strings(self._array, wh_m2, window)
 
     def kept(self, strings: Strings) -> Floats:
         """Return the (strings, h) share of its modules' own power that each string delivers."""
         light = self._daylight
         hours = Conditions(light.dni, light.sun_index, light.basis)
-        together, alone = string_power(self._array, strings, self._beam, self._diffuse, hours)
+        together, alone = string_power(self._array, strings, self._light, hours)
         return together / alone
 
     def kept_roughly(self, strings: Strings) -> Floats:
         """Return the (h,) share for the whole array, from each kind of hour's mean."""
         array, year = self._array, summary(self._daylight)
-        together, alone = string_power(array, strings, self._beam, self._diffuse, year.kinds)
+        together, alone = string_power(array, strings, self._light, year.kinds)
         strung = array.rated_areas_m2[strings.order].sum() / array.rated_areas_m2.sum()
         lost = 1 - together.sum(axis=0) / np.maximum(alone.sum(axis=0), 1e-9)
         return np.asarray(1 - strung * lost, np.float32)[year.kind_of_hour]

@@ -15,7 +15,7 @@ from sunclad.solar.beams import cast_shade
 from sunclad.solar.bits import lowest_bit
 from sunclad.solar.field import Field, nearest
 from sunclad.solar.lanes import LANES, not_negative, row
-from sunclad.solar.masks import beam_and_diffuse
+from sunclad.solar.masks import beam_and_diffuse, diffuse_spread
 from sunclad.solar.mutual_shade import clear_of_neighbours
 from sunclad.solar.neighbours import Rack, rack_of
 from sunclad.solar.reflection import reflected_light
@@ -40,7 +40,8 @@ def lattice_irradiance(
         close = panels.subset(np.bincount(enclosed, minlength=len(panels)) > 0)
         starts, among = close.samples[:, :AREA_SAMPLES], world.with_panels([panels])
         diffuse[enclosed] += reflected_light(among, starts, close.axes, _RAYS_WHERE_ENCLOSED)
-    return Irradiance(world.sky.daylight, normals, beam_share, masks, diffuse)
+    spread = diffuse_spread(masks, normals, field.sky)
+    return Irradiance(world.sky.daylight, normals, beam_share, masks, diffuse, spread)
 
 
 @kernel

@@ -160,14 +160,17 @@ class RadianceEngine:
             passed[:, :, through == season] = found.suns.reshape(*points.shape[:2], -1)
             patches = np.hstack([found.total, found.direct])
             patches = patches.reshape(*points.shape[:2], 2 * (dome.PATCH_COUNT + 1))
-            diffuse.append(patches[:, :AREA_SAMPLES].mean(axis=1))
+            diffuse.append(patches)
         passed /= np.maximum(normals @ self.daylight.suns.T, 1e-6)[:, None]
         clear = passed > np.maximum(0.9, (1 + through) / 2)
         sunlit = np.stack([BITS @ (passed > 1e-3), BITS @ clear]).astype(np.uint32)
         past_leaves = (1 - through) * clear[:, :AREA_SAMPLES].mean(axis=1)
         shares = np.stack([passed[:, :AREA_SAMPLES].mean(axis=1) - past_leaves, past_leaves])
         single = normals.astype(np.float32), shares.astype(np.float32)
-        return Irradiance(self.daylight, *single, sunlit, np.hstack(diffuse))
+        each = np.concatenate(diffuse, axis=2)
+        mean = each[:, :AREA_SAMPLES].mean(axis=1)
+        spread = (each - mean[:, None]) @ self.daylight.basis_sums
+        return Irradiance(self.daylight, *single, sunlit, mean, spread)
 
 
 def _sun(index: int, direction: Floats) -> str:

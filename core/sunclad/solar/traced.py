@@ -56,6 +56,7 @@ def traced_irradiance(
     shape = (world.layers, count, len(sky.daylight.suns))
     beam_share, sunlit = np.empty(shape, np.float32), np.empty(shape, np.uint32)
     diffuse = np.empty((2, count, sky.radiance.shape[1]), np.float32)
+    spread = np.empty(samples.shape[:2], np.float32)
 
     def shade(rows: Integers) -> None:
         beams = as_beams(samples[rows], axes[rows, 2:])
@@ -64,7 +65,7 @@ def traced_irradiance(
         masks[1:] &= masks[0]
         light = from_masks(sky, axes[rows, 2], masks)
         beam_share[:, rows], sunlit[:, rows] = light.beam_share, masks[:, :, : shape[2]]
-        diffuse[0, rows] = light.diffuse
+        diffuse[0, rows], spread[rows] = light.diffuse, light.diffuse_spread
 
     def reflect(rows: Integers) -> None:
         diffuse[1, rows] = reflected_light(world, samples[rows, :AREA_SAMPLES], axes[rows], rays)
@@ -85,6 +86,7 @@ def traced_irradiance(
             np.ascontiguousarray(beam_share[:, start:end]),
             np.ascontiguousarray(sunlit[:, start:end]),
             diffuse[:, start:end].sum(axis=0),
+            spread[start:end],
         )
         for start, end in itertools.pairwise(ends)
     ]

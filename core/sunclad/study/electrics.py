@@ -15,7 +15,7 @@ class Losses(Section):
     incidence_angle: bool = True
     """Reflection off the glass, by pvlib's physical model."""
     partial_shade: bool = True
-    """Bypass diodes, by the model of Martínez-Moreno."""
+    """What uneven light costs within a module, with its bypass diodes."""
     temperature: bool = True
     """Cell temperature, by Ross's model."""
     ross_rack: NotNegative = 0.026
@@ -42,6 +42,8 @@ class Losses(Section):
     """The share of their power that modules on walls keep behind coloured glass."""
     coated_glass: bool = True
     """Whether the glass has an anti-reflective coating, which lets in more slanting light."""
+    partial_shade_model: Annotated[Literal["cells", "martinez"], AnyCase] = "cells"
+    """By each bypass group's darkest cell, in sun and sky; or by Martínez-Moreno, in sun alone."""
 
     @model_validator(mode="before")
     @classmethod

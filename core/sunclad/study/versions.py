@@ -8,7 +8,13 @@ STUDY_VERSION = 2
 VERSION_1: Mapping[str, Mapping[str, Any]] = {
     "site": {"sky": "all_weather", "snow_albedo": False},
     "layout": {"min_tilt": 0.0, "min_panels": 1, "lone_racks": True},
-    "losses": {"low_light": False, "soiling": "system", "ross_wall": None, "coated_glass": False},
+    "losses": {
+        "low_light": False,
+        "soiling": "system",
+        "ross_wall": None,
+        "coated_glass": False,
+        "partial_shade_model": "martinez",
+    },
     "prices": {
         "fixed_cost": 0.0,
         "access_per_m2": 0.0,
