@@ -9,6 +9,9 @@ import numpy as np
 from sunclad.model.arrays import Floats, Integers
 from sunclad.model.weather import HOURS_PER_YEAR
 
+SUNSHINE_W_M2 = 120
+"""The WMO's threshold, of direct normal irradiance."""
+
 
 @dataclass(frozen=True, eq=False)
 class Daylight:
@@ -30,14 +33,22 @@ class Daylight:
         return np.asarray(self.basis.sum(axis=1))
 
     @functools.cached_property
+    def dull_sums(self) -> Floats:
+        """(k,) the same, but fading out the hours of sunshine and with them the sun's halo."""
+        return np.asarray(self.basis @ np.exp(-self.dni / SUNSHINE_W_M2), np.float32)
+
+    @functools.cached_property
     def dni_by_sun(self) -> Floats:
         """(s,) Wh/m² a year from each sun position."""
         return np.bincount(self.sun_index, self.dni, len(self.suns)).astype(np.float32)
 
     @functools.cached_property
     def basis_per_dni(self) -> Floats:
-        """(k, s) the diffuse light that comes with each W/m² from a sun, in its bright hours."""
-        rows = np.vstack([self.dni, self.basis]).astype(float) * self.dni
+        return self.per_dni(self.basis)
+
+    def per_dni(self, hourly: Floats) -> Floats:
+        """Return (k, s): how much of (k, h) values comes with each W/m² from each sun."""
+        rows = np.vstack([self.dni, hourly]).astype(float) * self.dni
         sums = np.array([np.bincount(self.sun_index, row, len(self.suns)) for row in rows])
         return np.asarray(sums[1:] / np.maximum(sums[0], 1e-6), np.float32)
 
@@ -66,7 +77,7 @@ class Irradiance:
     diffuse: Floats
     """(n, k) weights of the basis: sky, ground and reflections together."""
     diffuse_spread: Floats
-    """(n, 30) the Wh/m² a year by which each sample's diffuse light exceeds its panel's mean."""
+    """(n, 30) the Wh/m² by which each sample exceeds its panel's mean, in ``dull_sums``."""
 
     def __len__(self) -> int:
         return len(self.diffuse)

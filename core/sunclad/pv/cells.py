@@ -14,6 +14,7 @@ import numpy as np
 from sunclad.model.arrays import Floats, Integers, inlined, kernel
 from sunclad.model.irradiance import Daylight, Irradiance
 from sunclad.model.samples import ALL_BITS, AREA_BITS, AREA_SAMPLES, SAMPLES
+from sunclad.model.weather import Weather
 from sunclad.pv.curve import BYPASS_SHARE, WORKING_SHARE, in_series
 from sunclad.pv.diodes import Beam, Optics, beam_on_cells, face, optics
 from sunclad.pv.losses import diffuse_glass_transmission
@@ -21,6 +22,10 @@ from sunclad.solar.bits import count_bits
 from sunclad.study.electrics import Losses
 
 _DIODE = np.float32(BYPASS_SHARE / WORKING_SHARE)
+_CELLS_ALONG = 9
+"""Whole ones, as in the generic module."""
+_ABOVE_AIR_W_M2 = 1361
+_LOWEST_SUN = np.sin(np.radians(5))
 
 
 def _terms(points: Floats) -> Floats:
@@ -42,7 +47,7 @@ def _to_cells(cells_along: int) -> Floats:
     return np.ascontiguousarray(fit.T, np.float32)
 
 
-_TO_CELLS = {True: _to_cells(18), False: _to_cells(9)}
+_TO_CELLS = {True: _to_cells(2 * _CELLS_ALONG), False: _to_cells(_CELLS_ALONG)}
 
 
 class Cells(NamedTuple):
@@ -55,11 +60,15 @@ class Cells(NamedTuple):
     half_cut: bool
     to_cells: Floats
     diffuse_glass: float
-    basis_sums: Floats
+    dull_sums: Floats
     basis_per_dni: Floats
+    halo_per_dni: Floats
+    """(s,) the diffuse light that comes from so near the sun that it casts the same shadows."""
 
 
-def cells_of(daylight: Daylight, losses: Losses, *, half_cut: bool) -> Cells:
+def cells_of(daylight: Daylight, losses: Losses, weather: Weather, *, half_cut: bool) -> Cells:
+    # Hay and Davies, as in pvlib.irradiance.haydavies: the halo's share of DHI is DNI / E0.
+    level_halo = daylight.per_dni(weather.dhi[daylight.hours] * daylight.dni / _ABOVE_AIR_W_M2)[0]
     return Cells(
         optics(daylight, losses, half_cut=half_cut),
         losses.partial_shade,
@@ -67,8 +76,9 @@ def cells_of(daylight: Daylight, losses: Losses, *, half_cut: bool) -> Cells:
         half_cut,
         _TO_CELLS[half_cut],
         diffuse_glass_transmission(losses),
-        daylight.basis_sums,
+        daylight.dull_sums,
         daylight.basis_per_dni,
+        (level_halo / np.maximum(daylight.suns[:, 2], _LOWEST_SUN)).astype(np.float32),
     )
 
 
@@ -94,16 +104,21 @@ def usable_light(light: LightFields, cells: Cells) -> tuple[Beam, Floats]:
         glass, left, usable = counted[panel], zero, beam.usable[panel]
         a, b, c = darkest[panel, 0], darkest[panel, 1], darkest[panel, 2]
         x, y, z = means[panel, 0], means[panel, 1], means[panel, 2]
+        first, second, third = on_groups[panel, 0], on_groups[panel, 1], on_groups[panel, 2]
         overcast = _module((a, b, c), (x, y, z), np.float32(1))
         for sun in range(len(dni)):
-            sky = glass * max(usual[panel, sun], zero)
-            i, j, k = on_groups[panel, 0, sun], on_groups[panel, 1, sun], on_groups[panel, 2, sun]
+            scattered, direct = glass * max(usual[panel, sun], zero), usable[sun]
+            halo = min(cells.halo_per_dni[sun], scattered / max(direct, np.float32(1e-9)))
+            sky, gain = scattered - halo * direct, np.float32(1) + halo
+            i, j, k = gain * first[sun], gain * second[sun], gain * third[sun]
+            # A half-cut module's lit half gains no voltage from the lit cells of its dark half.
+            mean = (i + j + k) * np.float32(1 / 3) if cells.half_cut else gain * direct
             power = _module(
                 (i + a * sky, j + b * sky, k + c * sky),
                 (i + x * sky, j + y * sky, k + z * sky),
-                usable[sun] + sky,
+                mean + sky,
             )
-            usable[sun] = max(power - overcast * sky, zero)
+            usable[sun] = max(power - overcast * scattered, zero)
             left += usable[sun] * dni[sun]
         counted[panel], beam.wh_m2[2, panel] = glass * overcast, left
     return beam, counted
@@ -128,7 +143,7 @@ def diffuse_on_groups(light: LightFields, cells: Cells) -> tuple[Floats, Floats]
     """Return (n, 3) shares of the panel's diffuse light: on a group's darkest cell, and in all."""
     diffuse, spread = light[3], light[4]
     darkest, means = np.ones((len(spread), 3), np.float32), np.ones((len(spread), 3), np.float32)
-    wh_m2, excess = diffuse @ cells.basis_sums, spread @ cells.to_cells
+    wh_m2, excess = diffuse @ cells.dull_sums, spread @ cells.to_cells
     for panel in range(len(spread) if cells.by_cells else 0):
         for group in range(3 if wh_m2[panel] > 0 else 0):
             one, other, total = np.inf, np.inf, 0.0
@@ -152,7 +167,9 @@ def beam_on_groups(light: LightFields, cells: Cells) -> Floats:
     count, blocks, zero = len(cells.optics.dni_by_sun), cells.optics.blocks, np.float32(0)
     beam, last = np.zeros((len(normals), 3, count), np.float32), (zero, zero, zero)
     cosines, passed = np.empty(count, np.float32), np.empty(count, np.float32)
-    full, counts = np.empty(count, np.float32), ALL_BITS if cells.has_diodes else np.uint32(0)
+    full, at_end = np.empty(count, np.float32), np.empty(count, np.float32)
+    counts = ALL_BITS if cells.has_diodes else np.uint32(0)
+    along = np.float32(_CELLS_ALONG * (1 + cells.half_cut))
     for panel in range(len(normals)):
         x, y, z = normals[panel, 0], normals[panel, 1], normals[panel, 2]
         if (x, y, z) != last:
@@ -162,25 +179,26 @@ def beam_on_groups(light: LightFields, cells: Cells) -> Floats:
             share, lit = shares[layer, panel], sunlit[layer, panel]
             for sun in range(count):
                 dark = np.float32(count_bits(np.uint32(~lit[sun] & counts & AREA_BITS)))
-                lit_share = np.float32(1) - dark * np.float32(1 / AREA_SAMPLES)
-                full[sun] = share[sun] * passed[sun] / max(lit_share, np.float32(1e-3))
+                dark *= np.float32(1 / AREA_SAMPLES)
+                full[sun] = share[sun] * passed[sun] / max(np.float32(1) - dark, np.float32(1e-3))
+                at_end[sun] = max(np.float32(1) - along * dark, zero)
             for group in range(3):
                 one, other, total = blocks[2 * group], blocks[2 * group + 1], beam[panel, group]
                 for sun in range(count):
                     bits = np.uint32(~lit[sun] & counts)
-                    mean = np.float32(0.5) * (_darkest(bits, one) + _darkest(bits, other))
-                    total[sun] += full[sun] * mean
+                    both = _darkest(bits, one, at_end[sun]) + _darkest(bits, other, at_end[sun])
+                    total[sun] += np.float32(0.5) * full[sun] * both
     return beam
 
 
 @inlined
-def _darkest(dark: np.uint32, block: np.uint32) -> np.float32:
+def _darkest(dark: np.uint32, block: np.uint32, at_end: np.float32) -> np.float32:
     """Return the lit share of a block's darkest cell.
 
-    A shadow over a short edge darkens whole cells at once. One that comes in from the side has
-    darkened a row of them when it covers half the block, which is two cells wide.
+    A shadow over a short edge leaves ``at_end`` of the last cell. One that comes in from the side
+    has darkened a row of cells when it covers half the block, which is two cells wide.
     """
     samples = np.float32(count_bits(np.uint32(block & AREA_BITS)))
     shaded = np.float32(count_bits(np.uint32(dark & block & AREA_BITS)))
     lit = max(np.float32(1) - np.float32(2) / samples * shaded, np.float32(0))
-    return np.float32(0) if np.uint32(dark & block & ~AREA_BITS) else lit
+    return at_end if np.uint32(dark & block & ~AREA_BITS) else lit

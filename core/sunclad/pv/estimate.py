@@ -31,6 +31,7 @@ class Response(NamedTuple):
     dni: Floats
     sun_index: Integers
     basis: Floats
+    basis_sums: Floats
     dc_kw: Floats
     """(2, h) for each usable W/m²: in the air's temperature, and the change for each W/m² more."""
     kwp: float
@@ -51,12 +52,13 @@ def response(array: Array, daylight: Daylight, losses: Losses, weather: Weather)
     )
     kept = kept_shares(array, losses, weather)[-1, 0]
     return Response(
-        cells_of(daylight, losses, half_cut=array.module.half_cut),
+        cells_of(daylight, losses, weather, half_cut=array.module.half_cut),
         low_light_efficiency(array.module, losses),
         daylight.hours,
         daylight.dni,
         daylight.sun_index,
         daylight.basis,
+        daylight.basis_sums,
         (kept * np.array([cool, (hot - cool) / 1000])).astype(np.float32),
         array.module.power_w / 1000 / array.module.area_m2,
         ac_power_kw(_LOADS, 1.0, losses).astype(np.float32),
@@ -72,7 +74,7 @@ def estimate(array: Array, light: Irradiance, panel: Response) -> tuple[Floats, 
 @kernel
 def _estimate(given: LightFields, areas_m2: Floats, panel: Response) -> tuple[Floats, Floats]:
     (beam, counted), diffuse = usable_light(given, panel.cells), given[3]
-    scattered = diffuse @ panel.cells.basis_sums
+    scattered = diffuse @ panel.basis_sums
     light = beam.wh_m2[0] + scattered
     half_of = (light > light.mean()).astype(np.int64)
     halves_m2 = np.bincount(half_of, areas_m2, 2).astype(np.float32)

@@ -76,7 +76,7 @@ def convert(
 ) -> Output:
     """Simulate every panel in every hour. ``each_hour`` keeps those values."""
     daylight = light.daylight
-    cells = cells_of(daylight, losses, half_cut=array.module.half_cut)
+    cells = cells_of(daylight, losses, weather, half_cut=array.module.half_cut)
     beam, counted = usable_light(fields(light), cells)
     rated_kw, temp_air = rated_power_kw(array), weather.temp_air[daylight.hours]
     dc_kw = np.empty((len(light), len(daylight.hours)), np.float32)
@@ -98,7 +98,7 @@ def convert(
     if array.strings is not None:
         optimised_kw = ac_power_kw(kept[-1].astype(np.float32) @ dc_kw, array.kwp, losses)
         optimised_kwh = daylight.whole_year(optimised_kw.astype(float))
-        shares = Series(array, light, losses).kept(array.strings)
+        shares = Series(array, light, cells).kept(array.strings)
         dc_kwh = in_series(dc_kw, array.strings, shares).sum(axis=1).astype(float)
     total_kw = kept[-1].astype(np.float32) @ dc_kw
     ac_kw = ac_power_kw(total_kw, array.kwp, losses)

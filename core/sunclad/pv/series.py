@@ -7,17 +7,14 @@ import numpy as np
 
 from sunclad.geometry.groups import distinct_rows
 from sunclad.model.arrays import Floats, Integers, kernel
-from sunclad.model.irradiance import Daylight, Irradiance
+from sunclad.model.irradiance import SUNSHINE_W_M2, Daylight, Irradiance
 from sunclad.model.system import Array, Strings, Window
-from sunclad.pv.cells import beam_on_groups, cells_of, diffuse_on_groups, fields
+from sunclad.pv.cells import Cells, beam_on_groups, diffuse_on_groups, fields
 from sunclad.pv.mismatch import Conditions, GroupLight, string_power
 from sunclad.pv.stringing import plan_strings
-from sunclad.study.electrics import Losses
 
 _SECTOR = 0.35
 """The side of the cubes that part the sun's path into about thirty sectors, for a plan."""
-_SUNNY_W_M2 = 120
-"""Of direct normal irradiance: the WMO's threshold of sunshine."""
 
 
 class Summary(NamedTuple):
@@ -35,7 +32,7 @@ class Summary(NamedTuple):
 def summary(daylight: Daylight) -> Summary:
     """Sunny hours are of one kind for each sun position, and dull ones for each sector."""
     sector_of_sun = distinct_rows(np.round(daylight.suns / _SECTOR))[1]
-    sectors, is_sunny = sector_of_sun[daylight.sun_index], daylight.dni >= _SUNNY_W_M2
+    sectors, is_sunny = sector_of_sun[daylight.sun_index], daylight.dni >= SUNSHINE_W_M2
     keys = np.where(is_sunny, daylight.sun_index, -1 - sectors)
     _, first, kind_of_hour, counts = np.unique(keys, True, True, True)
     dni = np.bincount(kind_of_hour, daylight.dni) / counts
@@ -53,9 +50,8 @@ def summary(daylight: Daylight) -> Summary:
 class Series:
     """The light on an array's bypass groups."""
 
-    def __init__(self, array: Array, light: Irradiance, losses: Losses) -> None:
+    def __init__(self, array: Array, light: Irradiance, cells: Cells) -> None:
         self._array, self._daylight = array, light.daylight
-        cells = cells_of(light.daylight, losses, half_cut=array.module.half_cut)
         self._light = GroupLight(
             beam_on_groups(fields(light), cells),
             light.diffuse * np.float32(cells.diffuse_glass),

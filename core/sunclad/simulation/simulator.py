@@ -175,7 +175,7 @@ class Simulator:
         window = voltage_window(array, self.site.study, self.site.weather)
         strings = None
         if window is not None:
-            series = Series(array, light, self.site.study.losses)
+            series = Series(array, light, self._response(array, light).cells)
             strings = series.plan(window)
             hourly_kwh[light.daylight.hours] *= series.kept_roughly(strings)
         return Estimate(replace(array, strings=strings), hourly_kwh, panel_kwh)
@@ -214,16 +214,21 @@ class Simulator:
         window = voltage_window(array, self.site.study, self.site.weather)
         if window is None or array.strings is not None:
             return array
-        return replace(array, strings=Series(array, light, self.site.study.losses).plan(window))
+        return replace(
+            array, strings=Series(array, light, self._response(array, light).cells).plan(window)
+        )
 
     def _estimated(self, array: Array, light: Irradiance) -> tuple[Floats, Floats]:
+        return estimate(array, light, self._response(array, light))
+
+    def _response(self, array: Array, light: Irradiance) -> Response:
         rise = round(array.panels.normals[0, 2].item(), 9)
         key = (light.daylight, array.module, array.mounting, array.on_roof, rise)
         if key not in self._responses:
             self._responses[key] = response(
                 array, light.daylight, self.site.study.losses, self.site.weather
             )
-        return estimate(array, light, self._responses[key])
+        return self._responses[key]
 
     def _twins_kwh_m2(self, array: Array, rows: Integers) -> Floats:
         """Return the yield of standard modules that face as some of an array's panels do."""

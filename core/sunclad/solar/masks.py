@@ -25,12 +25,12 @@ class SkyTables(NamedTuple):
     radiance: Floats
     radiance_through_leaves: Floats
     sun_through_leaves: Floats
-    basis_sums: Floats
+    dull_sums: Floats
 
 
 def sky_tables(sky: Sky) -> SkyTables:
     return SkyTables(
-        sky.radiance, sky.radiance_through_leaves, sky.sun_through_leaves, sky.daylight.basis_sums
+        sky.radiance, sky.radiance_through_leaves, sky.sun_through_leaves, sky.daylight.dull_sums
     )
 
 
@@ -86,7 +86,7 @@ def beam_and_diffuse(masks: Integers, normals: Floats, sky: SkyTables) -> tuple[
 @kernel
 def diffuse_spread(masks: Integers, normals: Floats, sky: SkyTables) -> Floats:
     """Return the field of an ``Irradiance``. Only directions that light part of a panel count."""
-    plain, filtered = sky.radiance @ sky.basis_sums, sky.radiance_through_leaves @ sky.basis_sums
+    plain, filtered = sky.radiance @ sky.dull_sums, sky.radiance_through_leaves @ sky.dull_sums
     spread, suns = np.empty((len(normals), len(BITS)), np.float32), len(sky.sun_through_leaves)
     wh_m2, vectors = np.zeros((len(normals), len(_LANE_BITS)), np.float32), _DOME
     for layer in range(len(masks)):

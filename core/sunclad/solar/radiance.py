@@ -169,7 +169,7 @@ class RadianceEngine:
         single = normals.astype(np.float32), shares.astype(np.float32)
         each = np.concatenate(diffuse, axis=2)
         mean = each[:, :AREA_SAMPLES].mean(axis=1)
-        spread = (each - mean[:, None]) @ self.daylight.basis_sums
+        spread = (each - mean[:, None]) @ self.daylight.dull_sums
         return Irradiance(self.daylight, *single, sunlit, mean, spread)
 
 
