@@ -15,7 +15,7 @@ from sunclad.model.panels import Panels
 from sunclad.solar.traced import traced_irradiance
 
 BREAKDOWN_V = -20.0
-"""Of an ordinary cell. PVMismatch's own -5.5 V is that of back-contact cells, which shade hurts less."""
+"""Of an ordinary cell. PVMismatch's own -5.5 V is far lower, and hides some shade."""
 _BYPASS_V = -0.5
 _ISC_A = 6.3056
 _AMPERES = np.append(0, _ISC_A * np.geomspace(0.001, 1.5, 600))
@@ -56,7 +56,7 @@ def cell_light(simulator, array):
     year = light.daylight
     cosines = np.clip(light.normals @ year.suns.T, 0, 1)
     beam = light.beam_share.sum(axis=0) * cosines
-    beam *= pvlib.iam.physical(np.degrees(np.arccos(cosines)))
+    beam *= pvlib.iam.physical(np.degrees(np.arccos(cosines)))  # uncoated
     diffuse = light.diffuse * np.float32(pvlib.iam.marion_diffuse("physical", 0)["sky"])
 
     def during(hours):

@@ -9,12 +9,12 @@ import time
 from dataclasses import replace
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from benchmarks import cells, scenes
 from sunclad.model.panels import Layout
 from sunclad.model.system import Strings
 from sunclad.pv.power import convert
-from sunclad.simulation.simulator import Execution
 from sunclad.study.catalogue import FITTED_AT_W_M2, low_light_coefficients
 
 _FLUSH = {"mounting": "flush", "gap_h": 0.02, "gap_v": 0.02}
@@ -51,7 +51,7 @@ def prepared(scene, epw, side, half_cut):
         version=2,
         building={"facades": [side]},
         module={"half_cut": half_cut, "low_light_coefficients": weak},
-        losses={"temperature": False},
+        losses={"temperature": False, "coated_glass": False},
         electrics={"wiring": "strings"},
     ).cladding
 
@@ -74,7 +74,10 @@ def compare(scene, epw, side, half_cut, layout, every=1, breakdown_v=cells.BREAK
         kwh[year.hours[hours]].sum() for kwh in (ours.hourly_kwh, ours.hourly_kwh_with_optimisers)
     ]
 
-    during, units = cells.cell_light(simulator, array), array.rated_areas_m2 / array.module.area_m2
+    blocks = losses.model_copy(update={"partial_shade_model": "martinez"})
+    by_blocks = convert(array, light, blocks, cladding.site.weather).hourly_kwh_with_optimisers
+
+    during, units = cells.cell_light(simulator, array), array.standard_modules
     module_w = 54 * cells.cell_power_w(1000, breakdown_v)
     runs, min_v = array.strings.runs, array.strings.window.min_v
     theirs = sum(
@@ -83,32 +86,73 @@ def compare(scene, epw, side, half_cut, layout, every=1, breakdown_v=cells.BREAK
     ) * (array.module.power_w / module_w / 1000)
     return {
         "panels": len(array),
-        "strings": len(runs),
         "mismatch": ours[0] / ours[1] - 1,
         "mismatch of cells": theirs[0] / theirs[1] - 1,
         "error": ours[0] / theirs[0] - 1,
         "error with optimisers": ours[1] / theirs[1] - 1,
+        "error by blocks": by_blocks[year.hours[hours]].sum() / theirs[1] - 1,
         "estimate": simulator.estimate(pieces).hourly_kwh.sum() / output.hourly_kwh.sum() - 1,
     }
 
 
-def main(every=1):
+def plain_plans(cladding, side, layout):
+    """Return the mismatch of the plan, and of as many strings along rows and up columns."""
+    simulator, study = cladding.simulator, cladding.site.study
+    [array] = cladding.system({side: layout}).arrays
+    [output], [light] = (
+        simulator.outputs([array]),
+        simulator.engine("fast").irradiance([array.panels]),
+    )
+    plan, (x, y, z) = output.strings, array.panels.centres.round(2).T
+    ends = np.cumsum([len(part) for part in np.array_split(z, len(plan.ends))])
+    plans = [Strings(np.lexsort(keys), ends, plan.window) for keys in ((x, y, -z), (z, x, y))]
+    left = (
+        convert(replace(array, strings=each), light, study.losses, cladding.site.weather).steps_kwh
+        for each in (plan, *plans)
+    )
+    return [steps["mismatch"] / steps["temperature"] - 1 for steps in left]
+
+
+def accuracy(every):
+    print(
+        "| Scene | Layout | Cells | Panels | Mismatch | By cells | Error | With optimisers", end=""
+    )
+    print(" | By Martínez-Moreno | Estimate | Plain rows | Columns |\n" + "|---" * 12 + "|")
     for scene, epw, side, half_cut, layout in CASES:
-        t = time.process_time()
         found = compare(scene, epw, side, half_cut, layout, every)
-        print(
-            scene,
-            half_cut,
-            layout.tilt,
-            layout.rotation,
-            {
-                k: round(100 * float(v), 1) if isinstance(v, float | np.floating) else v
-                for k, v in found.items()
-            },
-            round(time.process_time() - t),
-            flush=True,
-        )
+        plain = plain_plans(prepared(scene, epw, side, half_cut), side, layout)[1:]
+        kind = "flush" if layout.mounting == "flush" else f"racks at {layout.tilt}°"
+        kind += ", portrait" * bool(layout.rotation) + ", panned" * bool(layout.pan)
+        kind += ", made to measure" * (layout.pattern == "tailored")
+        words = f"{scene}, {epw.name[7:].partition('.')[0].split('-')[0]}", kind
+        words += "half-cut" if half_cut else "full", found.pop("panels")
+        shares = (f"{share:+.1%}" for share in (*found.values(), *plain))
+        print("|", " | ".join(map(str, (*words, *shares))), "|", flush=True)
+
+
+def speed():
+    """Print the time of the estimate and of the exact path, over that by Martínez-Moreno."""
+    variants = {
+        "Martínez-Moreno": {"losses": {"partial_shade_model": "martinez"}},
+        "cells": {},
+        "cells and strings": {"electrics": {"wiring": "strings"}},
+    }
+    walls = [scenes.prepared_hall(version=2, **each).cladding for each in variants.values()]
+    for layout in (Layout(**_FLUSH), Layout(tilt=40, gap_v=0.8)):
+        arrays, seconds = walls[0].placed("south", layout), np.empty((15, 2, len(walls)))
+        for turn, path, wall in np.ndindex(seconds.shape):
+            started, simulator = time.process_time(), walls[wall].simulator
+            if path:
+                simulator.outputs(arrays)
+            else:
+                walls[wall].production("south", layout)
+            seconds[turn, path, wall] = time.process_time() - started
+        for path, each in zip(("estimate", "exact"), np.median(seconds, axis=0), strict=True):
+            ratios = (f"{name} {s / each[0]:.2f}" for name, s in zip(variants, each, strict=True))
+            print(f"{len(arrays[0])} {layout.mounting}, {path}, {1000 * each[0]:.1f} ms:", *ratios)
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    with threadpool_limits(1, "blas"):
+        speed()
+        accuracy(int(sys.argv[1]) if sys.argv[1:] else 1)

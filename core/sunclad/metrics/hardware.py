@@ -73,7 +73,7 @@ def _of_array(array: Array, study: Study, wall: Surface | None) -> Hardware:
         cost = area_m2 * (prices.roof_cost_per_m2 if array.on_roof else prices.facade_cost_per_m2)
     cost *= array.module.cost_factor
     cost *= 1 if array.cell_areas_m2 is None else prices.tailored_factor
-    optimisers = prices.optimiser_cost * _optimisers(array, study)
+    optimisers = prices.optimiser_cost * array.optimisers(study.electrics.wiring)
     supports = _supports(array, prices, wall)
     cost += inactive_m2 * prices.inactive_cost_per_m2 + supports + optimisers
     if array.tracks_to_tilt is not None:
@@ -89,10 +89,6 @@ def _of_array(array: Array, study: Study, wall: Surface | None) -> Hardware:
     inverter = prices.inverter_cost_per_kw * kwp / study.losses.dc_ac_ratio
     parts = {"support_cost": supports, "optimiser_cost": optimisers}
     return Hardware(len(array), kwp, cost, credit, embodied_kg, 0.0, inverter + optimisers, **parts)
-
-
-def _optimisers(array: Array, study: Study) -> int:
-    return len(array) if study.electrics.wiring == "optimisers" else 0
 
 
 def _supports(array: Array, prices: Prices, wall: Surface | None) -> float:

@@ -42,13 +42,22 @@ class PanelResult:
     """Rated: the module's, in proportion to the panel's area, or else to its cells."""
     cells: int | None = None
     """If it is made to measure: the whole cells that fit in it."""
+    string: int | None = None
+    """The number of its string, from 1. Without one, it has an optimiser."""
+    place_in_string: int | None = None
+    """From 1, in the order of wiring."""
+    cold_open_v: float | None = None
+    """If it is strung: its open-circuit voltage in the year's coldest hour."""
+    hot_working_v: float | None = None
+    """And its working voltage when hottest."""
 
     def as_json(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if value is not None}
 
     def tags(self) -> dict[str, Any]:
         """Return what a layout notes on the panel, so that ``simulate`` can take it back."""
-        left_out = {"corners", "outline", *(() if self.cells else ("power_w",))}
+        left_out = {"corners", "outline", "cold_open_v", "hot_working_v"}
+        left_out |= set() if self.cells else {"power_w"}
         tags = {k: v for k, v in self.as_json().items() if k not in left_out}
         along = (end - start for start, end in zip(*self.corners[:2], strict=True))
         return tags | {"length_along": " ".join(f"{value:.6g}" for value in along)}
@@ -56,6 +65,17 @@ class PanelResult:
     @classmethod
     def from_json(cls, content: Mapping[str, Any]) -> "PanelResult":
         return cls(**_with_loops(content))
+
+
+def strings_of(panels: Sequence[PanelResult]) -> dict[int, list[int]]:
+    """Return the rows of each string's panels, by its number and in the order of wiring."""
+    strings: dict[int, list[int]] = {}
+    wired = (
+        (each.string, each.place_in_string, row) for row, each in enumerate(panels) if each.string
+    )
+    for number, _, row in sorted(wired):
+        strings.setdefault(number, []).append(row)
+    return strings
 
 
 @dataclass(frozen=True)

@@ -84,6 +84,11 @@ class Array:
         return self.panels.areas_m2 if self.cell_areas_m2 is None else self.cell_areas_m2
 
     @property
+    def standard_modules(self) -> Floats:
+        """(n,) each panel's power over the module's. With the same cells, so is its voltage."""
+        return self.rated_areas_m2 / self.module.area_m2
+
+    @property
     def kwp(self) -> float:
         modules = round(float(self.rated_areas_m2.sum()) / self.module.area_m2, 9)
         return modules * self.module.power_w / 1000

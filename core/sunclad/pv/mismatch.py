@@ -71,7 +71,7 @@ def string_power(
 ) -> tuple[Floats, Floats]:
     """Return each string's (strings, h) power, and its modules' alone, in one arbitrary unit."""
     module = array.module
-    units = (array.rated_areas_m2 / module.area_m2).astype(np.float32)
+    units = array.standard_modules.astype(np.float32)
     least_volts = 3 * WORKING_SHARE * strings.window.min_v / module.voltages_v[1]
     return _string_power(strings.order, strings.ends, units, light, hours, least_volts)
 
@@ -110,7 +110,7 @@ def _string_power(
                 own = _ALONE[np.uint64(second), np.uint64(third)]
                 apart += size * _CURRENTS[np.uint64(top)] * own
                 low, high = min(low, bottom), max(high, top)
-            best = _best_power(groups, volts, low, high, modules, min(least_volts, 2.5 * modules))
+            best = _best_power(groups, volts, low, high, modules, least_volts)
             alone[string, hour] = apart
             together[string, hour] = apart if low == high else min(best, float(apart))
     return together, alone

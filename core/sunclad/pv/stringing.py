@@ -36,7 +36,7 @@ _LEVEL = 0.02
 
 def plan_strings(array: Array, light: Floats, window: Window) -> Strings:
     """Wire an array, given (n, f) yearly light on each panel from each part of the sky."""
-    panels, units = array.panels, array.rated_areas_m2 / array.module.area_m2
+    panels, units = array.panels, array.standard_modules
     side, across, up = _places(array)
     order, ends = _plan(
         _likeness(np.asarray(light, float)),

@@ -12,10 +12,8 @@ from sunclad.study.schema import Study
 _FULL_SUN_W_M2 = 1000
 
 
-def voltage_window(array: Array, study: Study, weather: Weather) -> Window | None:
-    """Return what bounds an array's strings, or None if the study has optimisers."""
-    if study.electrics.wiring != "strings":
-        return None
+def voltage_window(array: Array, study: Study, weather: Weather) -> Window:
+    """Return what bounds an array's strings."""
     return _window(array.module, ross_coefficient(array, study.losses), study, weather)
 
 
@@ -37,8 +35,8 @@ def why_unstrung(window: Window, largest: float, total: float) -> str:
     if total < window.shortest:
         return (
             f"A string must reach {window.min_v:,g} V when hottest, which takes "
-            f"{math.ceil(window.shortest):,} standard modules. Lower electrics.inverter_min_v to "
-            f"{math.floor(total * window.hot_working_v):,}, or add panels."
+            f"{math.ceil(window.shortest):,} standard modules. Add panels, or lower "
+            "electrics.inverter_min_v."
         )
     if least <= most:
         return (

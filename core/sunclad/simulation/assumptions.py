@@ -22,6 +22,7 @@ _SOURCES = {
     "losses.system": "PVWatts' defaults, from pvlib, without the terms that are modelled",
     "losses.soiling": "measured to 33° by Cano (2011), Arizona; the upright value is a placeholder",
     "losses.low_light": "Huld's model in pvlib, with the module's coefficients or else PVGIS 6's",
+    "losses.partial_shade_model": "each bypass group's darkest cell; checked against PVMismatch",
     "losses.snow": "measured by tilt at NAIT, Edmonton; applied after 60 days of snow a year",
     "losses.inverter_efficiency": "PVWatts' default",
     "losses.dc_ac_ratio": "PVWatts' default",
@@ -54,6 +55,13 @@ _UNLESS_OFF = {
 _WHEN_TAILORED = {
     "prices.tailored_factor": _PLACEHOLDER,
     "prices.inactive_cost_per_m2": _PLACEHOLDER,
+}
+_WITH_STRINGS = {
+    "electrics.inverter_min_v": "a placeholder: give your inverter's",
+    "electrics.inverter_max_v": "a placeholder: give your inverter's",
+    "module.open_circuit_v": "the generic module's cells, in proportion to area: give your own",
+    "module.max_power_v": "84% of the open-circuit voltage, typical of mono-Si",
+    "module.voltage_coefficient": "typical of mono-Si",
 }
 _WITH_TREES = {"context.tree_transmittance": "a judgement for a crown in leaf"}
 BATTERY_SOURCES = {
@@ -107,10 +115,13 @@ def assumptions(
         counted["prices.electronics_life_years"] = "a placeholder: once in a life of 25 years"
     every = _SOURCES | counted | _WHEN_TAILORED
     sources = {item: source for item, source in every.items() if item not in unused}
+    sources |= _WITH_STRINGS if study.electrics.wiring == "strings" else {}
     sources |= _WITH_TREES if len(site.scene.trees) else {}
     sources |= BATTERY_SOURCES if has_battery or any(study.battery.capacity_kwh or ()) else {}
     sources |= _WHEN_SIMULATED if has_demand and study.demand.file is None else {}
     shown = {
+        "module.open_circuit_v": f"{study.module.voltages_v[0]:.1f}",
+        "module.max_power_v": f"{study.module.voltages_v[1]:.1f}",
         "losses.system": f"{system_loss(study.losses):.3f}",
         "losses.soiling": "2% flat, 1% at 30°, 0.5% upright",
         "losses.low_light": _at_200_w_m2(study),

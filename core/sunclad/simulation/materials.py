@@ -23,13 +23,11 @@ def bill_of_materials(
         )
         lines += [Material(item, *key, count, unit) for key, count in counts.items()]
     lines += _inactive(system)
-    if count := sum(map(len, system.arrays)):
+    lines += _wiring(system)
+    if system.arrays:
         rating_kw = round(sum(array.kwp for array in system.arrays) / dc_ac_ratio, 1)
         inverter = f"Rated output, at a DC/AC ratio of {dc_ac_ratio:g}"
-        lines += [
-            Material("Optimiser", "One for each module, or micro-inverters", "", count, "pieces"),
-            Material("Inverter", inverter, "", rating_kw, "kW"),
-        ]
+        lines.append(Material("Inverter", inverter, "", rating_kw, "kW"))
     if battery_kwh:
         lines.append(Material("Battery", "Capacity", "", round(battery_kwh, 1), "kWh"))
     return tuple(lines)
@@ -50,6 +48,19 @@ def _modules(array: Array) -> list[str]:
         else:
             names.append(f"Made to measure, {size}")
     return names
+
+
+def _wiring(system: System) -> list[Material]:
+    strings = Counter[str]()
+    for array in system.arrays:
+        strings[array.panels.surface_id] += len(array.strings.ends) if array.strings else 0
+    each = "Two DC cables, and an input of its own on the inverter"
+    lines = [Material("String", each, name, count, "sets") for name, count in (+strings).items()]
+    if count := sum(array.optimisers("optimisers") for array in system.arrays):
+        which = "module outside the strings" if lines else "module"
+        each = f"One for each {which}, or micro-inverters"
+        lines.append(Material("Optimiser", each, "", count, "pieces"))
+    return lines
 
 
 def _inactive(system: System) -> list[Material]:

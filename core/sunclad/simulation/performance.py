@@ -1,7 +1,8 @@
 """What a system delivers: its light, its electricity and its money."""
 
 import functools
-from collections.abc import Sequence
+import itertools
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -53,7 +54,10 @@ class Performance:
 
     def panels(self, frame: Frame) -> tuple[PanelResult, ...]:
         pairs = enumerate(zip(self.system.arrays, self.outputs, strict=True), start=1)
-        return tuple(panel for number, pair in pairs for panel in _panels(frame, number, *pair))
+        panels = [panel for number, pair in pairs for panel in _panels(frame, number, *pair)]
+        for row, fields in _in_strings(self.system.arrays):
+            panels[row] = replace(panels[row], **fields)
+        return tuple(panels)
 
     def inactive_panels(self, frame: Frame) -> tuple[InactivePanel, ...]:
         groups = filter(None, (array.inactive for array in self.system.arrays))
@@ -87,7 +91,7 @@ def appraise(
 
 
 def _panels(frame: Frame, number: int, array: Array, output: Output) -> list[PanelResult]:
-    modules = array.rated_areas_m2 / array.module.area_m2
+    modules = array.standard_modules
     powers_w = (modules * array.module.power_w).round(3).tolist()
     cells = (modules * standard_cells(array.module).prod()).round().astype(int).tolist()
     poa_kwh_m2, energy_kwh = output.panel_kwh_m2.tolist(), output.panel_kwh.tolist()
@@ -106,6 +110,24 @@ def _panels(frame: Frame, number: int, array: Array, output: Output) -> list[Pan
         )
         for row, place in enumerate(_places(frame, array.panels))
     ]
+
+
+def _in_strings(arrays: Sequence[Array]) -> Iterator[tuple[int, dict[str, Any]]]:
+    """Yield each strung panel's row among all, and the fields that say how it is wired."""
+    first, numbers = 0, itertools.count(1)
+    for array in arrays:
+        if array.strings is not None:
+            window, modules = array.strings.window, array.standard_modules.tolist()
+            for run, number in zip(array.strings.runs, numbers, strict=False):
+                for place, row in enumerate(run.tolist(), start=1):
+                    fields = {
+                        "string": number,
+                        "place_in_string": place,
+                        "cold_open_v": round(modules[row] * window.cold_open_v, 3),
+                        "hot_working_v": round(modules[row] * window.hot_working_v, 3),
+                    }
+                    yield first + row, fields
+        first += len(array)
 
 
 def _places(frame: Frame, panels: Panels) -> list[dict[str, Any]]:

@@ -15,7 +15,9 @@ from sunclad.simulation.assumptions import assumption_warnings, assumptions, cos
 from sunclad.simulation.materials import bill_of_materials
 from sunclad.simulation.performance import Performance, simulate_system
 from sunclad.simulation.simulator import QUIETLY, Execution, Simulator
+from sunclad.simulation.wiring import require_a_string, strings_section
 from sunclad.site.load import Site
+from sunclad.writers.sections.section import with_section
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +57,8 @@ def described(site: Site, proposal: Proposal, performance: Performance) -> Resul
     costs = costs_of(considered)
     has_battery = bool(cash.battery_kwh or considered.battery_kwh)
     assumed = assumption_warnings(site, costs, has_demand=has_demand)
-    return replace(
+    require_a_string(site, proposal.chosen_from or performance.system)
+    result = replace(
         blank_result(proposal.job, site, [*proposal.warnings, *assumed, *_remarks(site, figures)]),
         design=proposal.design,
         totals=figures,
@@ -66,11 +69,12 @@ def described(site: Site, proposal: Proposal, performance: Performance) -> Resul
         details={"costs": cash.outlay_items} if len(cash.outlay_items) > 1 else {},
         assumptions=assumptions(site, costs, has_demand=has_demand, has_battery=has_battery),
         materials=bill_of_materials(
-            proposal.system, cash.battery_kwh, site.study.losses.dc_ac_ratio
+            performance.system, cash.battery_kwh, site.study.losses.dc_ac_ratio
         ),
         balances=cash.balances(),
         panel_hourly_kwh=np.concatenate(each) if each else None,
     )
+    return with_section(result, strings_section(site, performance))
 
 
 def blank_result(job: str, site: Site, warnings: Sequence[str] = ()) -> Result:

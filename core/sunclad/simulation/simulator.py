@@ -17,6 +17,7 @@ from sunclad.model.scene import Surface
 from sunclad.model.system import Array, Wiring, joined_arrays
 from sunclad.model.weather import HOURS_PER_YEAR
 from sunclad.pv import power
+from sunclad.pv.cells import cells_of
 from sunclad.pv.estimate import Response, estimate, response
 from sunclad.pv.power import Output
 from sunclad.pv.series import Series
@@ -81,6 +82,11 @@ def together(parts: Sequence[Production]) -> Production:
     return Production(combined(part.hardware for part in parts), hourly_kwh)
 
 
+def rewired(site: Site, wiring: Wiring) -> Site:
+    electrics = site.study.electrics.model_copy(update={"wiring": wiring})
+    return replace(site, study=site.study.model_copy(update={"electrics": electrics}))
+
+
 class Simulator:
     """Keeps what every system on a site shares. Threads may share one."""
 
@@ -125,9 +131,8 @@ class Simulator:
 
     def rewired(self, wiring: Wiring) -> "Simulator":
         """Return a simulator of the same site, with this wiring."""
-        study, twin = self.site.study, copy.copy(self)
-        electrics = study.electrics.model_copy(update={"wiring": wiring})
-        twin.site = replace(self.site, study=study.model_copy(update={"electrics": electrics}))
+        twin = copy.copy(self)
+        twin.site = rewired(self.site, wiring)
         return twin
 
     def outputs(self, arrays: Sequence[Array], how: Execution = QUIETLY) -> list[Output]:
@@ -135,7 +140,7 @@ class Simulator:
         arrays = [replace(array, strings=None) for array in arrays]
         if all(array.tracks_to_tilt is None for array in arrays):
             return self._outputs(arrays, self.engine(how.engine), self.sky, how) if arrays else []
-        if self.site.study.electrics.wiring == "strings":
+        if self._has_strings:
             # One plan must serve every pose.
             lights = self._fast.irradiance([array.panels for array in arrays], how.workers)
             arrays = list(map(self._wired, arrays, lights))
@@ -172,11 +177,10 @@ class Simulator:
         ]
         light = lights[0] if len(lights) == 1 else concatenated(lights)
         hourly_kwh, panel_kwh = self._estimated(array, light)
-        window = voltage_window(array, self.site.study, self.site.weather)
         strings = None
-        if window is not None:
+        if self._has_strings:
             series = Series(array, light, self._response(array, light).cells)
-            strings = series.plan(window)
+            strings = series.plan(voltage_window(array, self.site.study, self.site.weather))
             hourly_kwh[light.daylight.hours] *= series.kept_roughly(strings)
         return Estimate(replace(array, strings=strings), hourly_kwh, panel_kwh)
 
@@ -196,6 +200,10 @@ class Simulator:
             self._twins[key] = self._twins_kwh_m2(array, np.zeros(1, int))
         return self._twins[key] * areas_m2
 
+    @property
+    def _has_strings(self) -> bool:
+        return self.site.study.electrics.wiring == "strings"
+
     def _outputs(
         self, arrays: Sequence[Array], engine: Engine, sky: Sky, how: Execution
     ) -> list[Output]:
@@ -211,12 +219,16 @@ class Simulator:
         return outputs
 
     def _wired(self, array: Array, light: Irradiance) -> Array:
-        window = voltage_window(array, self.site.study, self.site.weather)
-        if window is None or array.strings is not None:
+        if not self._has_strings or array.strings is not None:
             return array
-        return replace(
-            array, strings=Series(array, light, self._response(array, light).cells).plan(window)
+        window = voltage_window(array, self.site.study, self.site.weather)
+        cells = cells_of(
+            light.daylight,
+            self.site.study.losses,
+            self.site.weather,
+            half_cut=array.module.half_cut,
         )
+        return replace(array, strings=Series(array, light, cells).plan(window))
 
     def _estimated(self, array: Array, light: Irradiance) -> tuple[Floats, Floats]:
         return estimate(array, light, self._response(array, light))

@@ -57,6 +57,8 @@ def save_result(result: ResultData, folder: str | os.PathLike[str]) -> Path:
     with replacing(Path(folder)) as draft:
         for name, write in _WRITERS.items() if result.hourly else ():
             write(draft / name, result)
+        if any(panel.string for panel in result.panels):
+            tables.write_strings(draft / "strings.csv", result)
         if result.panels and has_extra("ifc"):
             ifc.write_layout(draft / "layout.ifc", result)
         if result.panel_hourly_kwh is not None:

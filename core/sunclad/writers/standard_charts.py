@@ -20,6 +20,7 @@ _STEPS = {
     "partial_shade": "Partly shaded cells",
     "temperature": "Cell temperature",
     "low_light": "Weak light",
+    "mismatch": "Mismatch in strings",
     "colour": "Coloured glass",
     "system": "Other system losses",
 }

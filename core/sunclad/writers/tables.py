@@ -14,7 +14,7 @@ from sunclad.model.arrays import Floats
 from sunclad.model.errors import InputError
 from sunclad.model.limits import HOURS_MEGABYTES
 from sunclad.model.report_data import Material
-from sunclad.model.result import ResultData
+from sunclad.model.result import ResultData, strings_of
 from sunclad.model.text import read_text
 from sunclad.model.weather import HOURS_PER_YEAR, hour_starts
 
@@ -118,6 +118,7 @@ def write_panels(path: Path, result: ResultData) -> None:
     corners = [f"{axis}{corner}" for corner in range(1, 5) for axis in "xyz"]
     # After the corners, so that every other column keeps its place.
     rating = ["power_w", "cells"] if any(panel.cells for panel in result.panels) else []
+    rating += ["string", "place_in_string"] if any(panel.string for panel in result.panels) else []
     rows = (
         [
             number,
@@ -128,6 +129,27 @@ def write_panels(path: Path, result: ResultData) -> None:
         for number, panel in enumerate(result.panels, start=1)
     )
     write_table(path, ["id", *figures, *corners, *rating], rows)
+
+
+def write_strings(path: Path, result: ResultData) -> None:
+    """``panels`` are the ids of ``panels.csv``, in the order of wiring."""
+    records = []
+    for number, rows in strings_of(result.panels).items():
+        panels = [result.panels[row] for row in rows]
+        records.append(
+            {
+                "string": number,
+                "array": panels[0].array,
+                "surface": " ".join(dict.fromkeys(panel.surface for panel in panels)),
+                "panel_count": len(panels),
+                **{
+                    key: round(sum(getattr(panel, key) for panel in panels), 1)
+                    for key in ("power_w", "cold_open_v", "hot_working_v", "energy_kwh")
+                },
+                "panels": " ".join(str(row + 1) for row in rows),
+            }
+        )
+    path.write_bytes(records_as_csv(records))
 
 
 def write_materials(path: Path, result: ResultData) -> None:

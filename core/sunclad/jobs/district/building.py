@@ -4,7 +4,7 @@ import json
 import os
 import time
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -32,8 +32,10 @@ from sunclad.model.weather import Demand, Weather
 from sunclad.simulation.materials import bill_of_materials
 from sunclad.simulation.performance import simulate_system
 from sunclad.simulation.simulator import QUIETLY, Simulator
+from sunclad.simulation.wiring import both_wirings, unstrung_warnings
 from sunclad.site.load import Site, load_demand
 from sunclad.study.schema import Study
+from sunclad.writers.sections.wiring import Wirings
 
 FORMAT = "4"
 """Raise this when an outcome's form or method changes, so that saved ones are not reused."""
@@ -91,6 +93,8 @@ class Outcome:
     warnings: Sequence[str]
     evaluations: int
     cpu_seconds: float
+    wirings: Wirings = field(default_factory=dict)
+    """With strings: its figures under both wirings."""
 
     def to_arrays(self) -> Arrays:
         record = vars(self) | {"hardware": asdict(self.hardware), "hourly": list(self.hourly)}
@@ -148,6 +152,7 @@ def optimize_building(common: Common, parcel: Parcel) -> Outcome:
     else:
         whole = simulate_system(prepared.cladding.simulator, System((), 0.0), market)
         warnings.append("No panel fits, gets enough light and keeps the limits.")
+    warnings += unstrung_warnings(site, whole.system.arrays)
     pv_kwh, battery_kwh = whole.production.hourly_kwh, whole.cash.battery_kwh
     bought_kwh = dispatch(pv_kwh, demand_kwh, market.battery, battery_kwh)["bought_kwh"]
     on_roof = [
@@ -177,6 +182,7 @@ def optimize_building(common: Common, parcel: Parcel) -> Outcome:
         warnings=warnings,
         evaluations=found.evaluations,
         cpu_seconds=_cpu_seconds() - started,
+        wirings=both_wirings(site, whole) if study.electrics.wiring == "strings" else {},
     )
 
 

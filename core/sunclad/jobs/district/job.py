@@ -46,6 +46,7 @@ from sunclad.study.size import Battery
 from sunclad.study.terrain import Terrain
 from sunclad.writers.sections.district import MAX_OUTLINES, DistrictMap, district_section
 from sunclad.writers.sections.section import with_section
+from sunclad.writers.sections.wiring import wiring_section
 
 _SAVED = "district"
 _STAGE = "Optimising buildings"
@@ -271,6 +272,9 @@ def _result(
         materials=tally.materials(),
         balances=cash.balances(),
         scene=None,
+    )
+    result = with_section(
+        result, wiring_section(tally.wirings(), "strings", site.study.prices.currency)
     )
     designs = {lot.building.id: outcome.design for lot, outcome in tally.outcomes()}
     shared = self_sufficiency(hourly["pv_kwh"], hourly["demand_kwh"])

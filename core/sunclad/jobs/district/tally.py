@@ -55,11 +55,22 @@ class Tally:
         return [(lot, self.done[lot]) for lot in self.lots if lot in self.done]
 
     def panels(self) -> tuple[PanelResult, ...]:
-        return tuple(
-            replace(panel, surface=f"{lot.building.id}/{panel.surface}")
-            for lot in self.lots
-            for panel in self._panels.get(lot, ())
-        )
+        """Strings are numbered on through all the buildings."""
+        panels, before = list[PanelResult](), 0
+        for lot in self.lots:
+            own = self._panels.get(lot, ())
+            for panel in own:
+                surface, string = f"{lot.building.id}/{panel.surface}", panel.string
+                panels.append(replace(panel, surface=surface, string=string and string + before))
+            before += max((panel.string or 0 for panel in own), default=0)
+        return tuple(panels)
+
+    def wirings(self) -> dict[str, dict[str, float]]:
+        each = [outcome.wirings for _, outcome in self.outcomes()]
+        return {
+            wiring: {key: sum(own[wiring][key] for own in each) for key in figures}
+            for wiring, figures in each[0].items()
+        }
 
     def hourly(self) -> dict[str, Floats]:
         """``used_kwh`` is what the buildings use of their own PV."""

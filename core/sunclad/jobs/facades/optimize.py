@@ -30,6 +30,7 @@ from sunclad.search.layouts import first_layouts
 from sunclad.search.objectives import OBJECTIVES
 from sunclad.simulation.facade_maps import with_maps
 from sunclad.simulation.simulator import QUIETLY, Execution
+from sunclad.simulation.wiring import optimisers_section
 from sunclad.study.schema import Study
 from sunclad.writers.sections.section import with_section
 
@@ -113,7 +114,8 @@ def optimize_prepared(
         result, front=tuple(designs), search=summary, warnings=warnings, exhibits=report_data
     )
     compared = {number: exact[design].totals for number, design in beside.items()}
-    return with_section(result, advice(run, exact[chosen], compared, designs))
+    result = with_section(result, advice(run, exact[chosen], compared, designs))
+    return with_section(result, optimisers_section(prepared.cladding.simulator, exact[chosen], how))
 
 
 def _verification(prepared: Prepared, result: Result, how: Execution) -> dict[str, float]:

@@ -130,7 +130,9 @@ def from_matrix(site: Site, path: Path) -> Candidates:
                 matrix.w_m2[rows[a]],
                 study.losses,
                 site.weather,
-                voltage_window(a, study, site.weather),
+                voltage_window(a, study, site.weather)
+                if study.electrics.wiring == "strings"
+                else None,
             )
             for a in arrays
         ]
