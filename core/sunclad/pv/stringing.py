@@ -6,6 +6,8 @@ or through the brighter ones first. Dynamic programming cuts each path into the 
 least, and the cheapest path is taken. Costs are in years of one module's light.
 """
 
+import heapq
+
 import numpy as np
 
 from sunclad.model.arrays import Floats, Integers, kernel
@@ -20,10 +22,18 @@ _UNSTRUNG_COST = 1000.0
 """So great that no panel is left out while there is a way to string it."""
 _UNEVEN_COST = 0.02
 """For the square of a string's share of the longest, so that equal strings win a tie."""
-_ROWS_PREFERRED_BY = 0.003
-"""For each panel: what any other path must gain over plain rows."""
-_TIE = 1e-4
+_ROW_CHANGE_COST = 0.004
+"""So that strings follow the rows, and end where they do, unless the light says otherwise."""
+_TIE = 1e-5
 """Costs that differ by less are equal, whatever the processor's rounding."""
+
+_HEADROOM = 1.04
+"""A string gives this much more than if all its panels were like the darkest."""
+_HELD_BACK = 0.25
+"""The share of the light beyond that which is taken as lost. Bypass diodes save some."""
+_ALIKE = 0.02
+"""Panels whose light differs by a smaller share are not worth parting."""
+_LEFT_OUT, _WITHIN, _LAST = range(3)
 
 _BANDS = (1, 2, 4, 10**6)
 """Rows that a path crosses together. The last goes by columns."""
@@ -36,17 +46,23 @@ _LEVEL = 0.02
 
 def plan_strings(array: Array, light: Floats, window: Window) -> Strings:
     """Wire an array, given (n, f) yearly light on each panel from each part of the sky."""
-    panels, units = array.panels, array.standard_modules
-    side, across, up = _places(array)
-    order, ends = _plan(
-        _likeness(np.asarray(light, float)),
-        units,
-        panels.centres,
-        panels.sizes_m,
-        (side, across, up),
-        (window.shortest, window.longest),
-    )
-    return Strings(order, ends, window)
+    panels, (side, across, down) = array.panels, _places(array)
+    brightest = np.maximum(light.max(axis=0), 1e-9).astype(float)
+    light = light / brightest.sum()
+    year, scaled = light.sum(axis=1), light * np.sqrt(brightest.sum() / brightest)
+    in_line_m, dimmer = panels.sizes_m.mean() / 2, _dimmer(light)
+    best, least = (side[:0], side[:0]), np.inf
+    for kind in (side, side + _SIDES * dimmer) if dimmer.any() else (side,):
+        for band in _BANDS:
+            path = _path(kind, across, down, panels.centres, band, in_line_m)
+            links = _link_costs(path, panels.centres, panels.sizes_m, down, in_line_m)
+            units, lengths = array.standard_modules[path], (window.shortest, window.longest)
+            cost, roles = _cut(scaled[path], year[path], units, links, *lengths)
+            if cost < least - _TIE:
+                best, least = (path, roles), cost
+    path, roles = best
+    strung = roles != _LEFT_OUT
+    return Strings(path[strung], np.flatnonzero(roles[strung] == _LAST) + 1, window)
 
 
 def _places(array: Array) -> tuple[Integers, Floats, Floats]:
@@ -67,85 +83,66 @@ def _places(array: Array) -> tuple[Integers, Floats, Floats]:
         else:  # Squaring doubles each angle, so the sum points along the principal axis.
             along = np.angle((about**2).sum()) / 2
         plan[rows] = about * np.exp(-1j * along)
-    up = plan.imag if array.on_roof else array.panels.centres[:, 2]
-    return side, plan.real.copy(), up.copy()
+    down = -plan.imag if array.on_roof else -array.panels.centres[:, 2]
+    return side, plan.real.copy(), down
 
 
-@kernel
-def _likeness(light: Floats) -> Floats:
-    """Scale the light so that a string's sum of squared deviations is about its mismatch.
-
-    If a share p of n panels lacks the beam, the sum is n p (1 - p) times the beam. That is what
-    the string loses when few are lit, and errs on the safe side when few are shaded.
-    """
-    brightest = np.array([max(light[:, part].max(), 1e-9) for part in range(light.shape[1])])
-    return np.asarray(light / np.sqrt(brightest * brightest.sum()))
-
-
-@kernel
-def _plan(
-    light: Floats,
-    units: Floats,
-    centres: Floats,
-    sizes_m: Floats,
-    places: tuple[Integers, Floats, Floats],
-    lengths: tuple[float, float],
-) -> tuple[Integers, Integers]:
-    side, across, up = places
-    in_line_m, dimmer = 0.5 * sizes_m.sum() / sizes_m.size, _dimmer(light)
-    best, least = (side[:0], side[:0]), np.inf
-    for split in range(2 if dimmer.any() else 1):
-        for band in _BANDS:
-            path = _path(side + _SIDES * split * dimmer, across, up, centres, band, in_line_m)
-            cost, order, ends = _cut(path, light, units, centres, sizes_m, lengths)
-            cost += _ROWS_PREFERRED_BY * len(path) * (split > 0 or band > 1)
-            if cost < least - _TIE:
-                best, least = (order, ends), cost
-    return best
-
-
-@kernel
 def _dimmer(light: Floats) -> Integers:
     """Part the panels in two by 2-means, starting from the brightest and the one least like it."""
     first = light[np.argmax(light.sum(axis=1))]
     second = light[np.argmax(((light - first) ** 2).sum(axis=1))]
-    dimmer = np.zeros(len(light), np.int64)
-    for _ in range(4 if ((first - second) ** 2).sum() > _TIE else 0):
-        dimmer = (((light - (first + second) / 2) * (second - first)).sum(axis=1) > 0) * 1
-        first = light[dimmer == 0].sum(axis=0) / (len(light) - dimmer.sum())
-        second = light[dimmer == 1].sum(axis=0) / dimmer.sum()
-    return dimmer
+    dimmer = np.zeros(len(light), bool)
+    for _ in range(3 if abs(first - second).sum() > _ALIKE else 0):
+        dimmer = (light - (first + second) / 2) @ (second - first) > 0
+        first, second = light[~dimmer].mean(axis=0), light[dimmer].mean(axis=0)
+    return dimmer.astype(np.int64)
 
 
 @kernel
 def _path(
-    kind: Integers, across: Floats, up: Floats, centres: Floats, band: int, in_line_m: float
+    kind: Integers, across: Floats, down: Floats, centres: Floats, band: int, in_line_m: float
 ) -> Integers:
     """Pass through one kind of panel after another, from the top, in bands of so many rows."""
-    path, done = np.empty(len(kind), np.int64), 0
-    for each in range(kind.max() + 1):
-        own, first = np.flatnonzero(kind == each), done
-        rows = _lines(-up[own], in_line_m)
-        for number in range(rows.max() // band + 1 if len(own) else 0):
-            inside = np.flatnonzero(rows // band == number)
-            columns = _lines(across[own[inside]], in_line_m)
-            turn = 2.0 * len(own) * columns + np.where(columns % 2, -1, 1) * rows[inside]
-            path[done : done + len(inside)] = own[inside[np.argsort(turn, kind="mergesort")]]
-            _nearer_end_first(path, done, done + len(inside), centres)
-            done += len(inside)
-        _nearer_end_first(path, first, done, centres)
+    count = len(kind)
+    rows, bands, turns = _lines(kind, down, in_line_m), np.empty(count, np.int64), np.empty(count)
+    for panel in range(count):
+        bands[panel] = kind[panel] * count + rows[panel] // band
+    columns = _lines(bands, across, in_line_m)
+    for panel in range(count):
+        turns[panel] = 2 * count * columns[panel] + rows[panel] * (1 - 2 * (columns[panel] % 2))
+    path, band_start, kind_start = _sorted(bands, turns), 0, 0
+    for end in range(1, count + 1):
+        if end == count or bands[path[end]] != bands[path[band_start]]:
+            _nearer_end_first(path, band_start, end, centres)
+            band_start = end
+        if end == count or kind[path[end]] != kind[path[kind_start]]:
+            _nearer_end_first(path, kind_start, end, centres)
+            kind_start = end
     return path
 
 
 @kernel
-def _lines(places_m: Floats, in_line_m: float) -> Integers:
-    """Number the rows, or the columns, in which panels stand."""
-    lines, count, start_m = np.empty(len(places_m), np.int64), -1, -np.inf
-    for panel in np.argsort(places_m, kind="mergesort"):
-        if places_m[panel] > start_m + in_line_m:
-            count, start_m = count + 1, places_m[panel]
-        lines[panel] = count
+def _lines(group: Integers, places_m: Floats, in_line_m: float) -> Integers:
+    """Number the rows, or the columns, in which each group's panels stand."""
+    lines, line, first = np.empty(len(group), np.int64), 0, -1
+    for panel in _sorted(group, places_m):
+        if first < 0 or group[panel] != group[first]:
+            line, first = 0, panel
+        elif places_m[panel] > places_m[first] + in_line_m:
+            line, first = line + 1, panel
+        lines[panel] = line
     return lines
+
+
+@kernel
+def _sorted(group: Integers, values: Floats) -> Integers:
+    """Return the order by group, then by value, then as given. numba has no lexsort."""
+    keys = [(group[row], values[row], row) for row in range(len(group))]
+    heapq.heapify(keys)
+    order = np.empty(len(group), np.int64)
+    for place in range(len(order)):
+        order[place] = heapq.heappop(keys)[2]
+    return order
 
 
 @kernel
@@ -166,49 +163,64 @@ def _apart_m(centres: Floats, one: int, other: int) -> float:
 
 
 @kernel
-def _cut(
-    path: Integers,
-    light: Floats,
-    units: Floats,
-    centres: Floats,
-    sizes_m: Floats,
-    lengths: tuple[float, float],
-) -> tuple[float, Integers, Integers]:
-    """Return the least cost of a path, its strung panels, and where each string ends among them."""
-    (shortest, longest), count = lengths, len(path)
-    # Running sums along the path give any stretch's length, cable and spread of light at once.
-    length, cable_m, squares = np.zeros(count + 1), np.zeros(count + 1), np.zeros(count + 1)
-    sums = np.zeros((count + 1, light.shape[1]))
-    for place, panel in enumerate(path):
-        length[place + 1], squares[place + 1] = length[place] + units[panel], squares[place]
-        for part in range(light.shape[1]):
-            sums[place + 1, part] = sums[place, part] + units[panel] * light[panel, part]
-            squares[place + 1] += units[panel] * light[panel, part] ** 2
-        before = path[max(place - 1, 0)]
+def _link_costs(
+    path: Integers, centres: Floats, sizes_m: Floats, down: Floats, in_line_m: float
+) -> Floats:
+    """Return the cost of joining each panel of a path to the one before it."""
+    costs = np.zeros(len(path))
+    for place in range(1, len(path)):
+        before, panel = path[place - 1], path[place]
         leads_m = (sizes_m[before, 0] + sizes_m[panel, 0]) / 2 + _LEAD_SLACK_M
-        cable_m[place + 1] = cable_m[place] + max(_apart_m(centres, before, panel) - leads_m, 0)
+        costs[place] = _CABLE_COST_PER_M * max(_apart_m(centres, before, panel) - leads_m, 0)
+        costs[place] += _ROW_CHANGE_COST * (abs(down[panel] - down[before]) > in_line_m)
+    return costs
 
-    least, start_of = np.zeros(count + 1), np.full(count + 1, -1)
+
+@kernel
+def _cut(
+    light: Floats, year: Floats, units: Floats, links: Floats, shortest: float, longest: float
+) -> tuple[float, Integers]:
+    """Return the least cost of the panels along a path, and the role that each then has.
+
+    A string's mismatch is guessed from two things. Passing shadows show in the squared deviations
+    of its ``light``: if a share p of n panels lacks the beam, they sum to n p (1 - p) of it.
+    Lasting differences show in how far its panels' ``year`` is above the darkest one's.
+    """
+    count, parts = light.shape
+    # Running sums along the path give any stretch's spread of light at once.
+    sums, squares = np.zeros((count + 1, parts)), np.zeros(count + 1)
+    for place in range(count):
+        squares[place + 1] = squares[place]
+        for part in range(parts):
+            sums[place + 1, part] = sums[place, part] + units[place] * light[place, part]
+            squares[place + 1] += units[place] * light[place, part] ** 2
+
+    least, start_of = np.zeros(count + 1), np.zeros(count + 1, np.int64)
     for end in range(1, count + 1):
-        least[end] = least[end - 1] + _UNSTRUNG_COST
+        least[end], start_of[end] = least[end - 1] + _UNSTRUNG_COST, -1
+        modules, cable, total, darkest = 0.0, 0.0, 0.0, np.inf
         for start in range(end - 1, -1, -1):
-            modules, mean_square = length[end] - length[start], 0.0
+            modules += units[start]
             if modules > longest:
                 break
-            if modules < shortest:
-                continue
-            for part in range(light.shape[1]):
-                mean_square += (sums[end, part] - sums[start, part]) ** 2
-            cost = least[start] + squares[end] - squares[start] - mean_square / modules
-            cost += _STRING_COST + _UNEVEN_COST * (modules / longest) ** 2
-            cost += _CABLE_COST_PER_M * (cable_m[end] - cable_m[start + 1])
-            if cost < least[end] - _TIE:
-                least[end], start_of[end] = cost, start
+            total, darkest = total + units[start] * year[start], min(darkest, year[start])
+            cost = least[start] + cable + _STRING_COST + _UNEVEN_COST * (modules / longest) ** 2
+            cost += _HELD_BACK * max(total - _HEADROOM * modules * darkest, 0)
+            if 2 / 3 * modules < shortest:  # Bypassing a group of each would leave the window.
+                cost += _HELD_BACK * (modules - total)
+            cable += links[start]
+            if modules >= shortest and cost < least[end] - _TIE:
+                mean_square = 0.0
+                for part in range(parts):
+                    mean_square += (sums[end, part] - sums[np.uint64(start), part]) ** 2
+                cost += squares[end] - squares[start] - mean_square / modules
+                if cost < least[end] - _TIE:
+                    least[end], start_of[end] = cost, start
 
-    is_strung, is_last, end = np.zeros(count, np.bool_), np.zeros(count, np.bool_), count
+    roles, end = np.zeros(count, np.int64), count
     while end:
-        if start_of[end] < 0:
-            end -= 1
-        else:
-            is_strung[start_of[end] : end], is_last[end - 1], end = True, True, start_of[end]
-    return least[count], path[is_strung], np.flatnonzero(is_last[is_strung]) + 1
+        start = int(start_of[end])
+        for place in range(start if start >= 0 else end, end):
+            roles[place] = _LAST if place == end - 1 else _WITHIN
+        end = start if start >= 0 else end - 1
+    return float(least[count]), roles

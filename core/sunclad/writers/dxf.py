@@ -26,6 +26,8 @@ def write_dxf(path: Path, sheet: Sheet) -> None:
         document.layers.add(name, color=index)
     if any(each.inactive for each in sheet.elevations):
         document.layers.add("INACTIVE", color=9)
+    if any(each.strings for each in sheet.elevations):
+        document.layers.add("STRINGS", color=1)
     sizes = {"dimtxt": 0.8, "dimtsz": 0.25, "dimasz": 0.25, "dimgap": 0.3, "dimexo": 0.3}
     style = {key: share * text * _MM for key, share in (sizes | {"dimexe": 0.3}).items()}
     document.dimstyles.new("SUNCLAD", style | {"dimdec": 0, "dimtad": 1, "dimlfac": 1, "dimzin": 8})
@@ -54,6 +56,13 @@ def _draw(space: "Modelspace", elevation: Elevation, shift: Floats) -> None:
         ).rgb = colour
     for outline in elevation.inactive:
         space.add_lwpolyline(placed(outline[:, :2]), close=True, dxfattribs={"layer": "INACTIVE"})
+    for string in elevation.strings:
+        layer_of_strings, size_mm = {"layer": "STRINGS"}, min(0.6 * text, 0.35) * _MM
+        for part in string.parts:
+            space.add_lwpolyline(placed(part), dxfattribs=layer_of_strings)
+        space.add_circle(tuple(placed(string.end)), size_mm / 2, dxfattribs=layer_of_strings)
+        label = layer_of_strings | {"insert": tuple(placed(string.start) + size_mm / 4)}
+        space.add_text(string.label, height=size_mm, dxfattribs=label)
 
     left, bottom, _, top = surface.outline.bounds
     for each in elevation.dimensions:

@@ -14,6 +14,7 @@ from sunclad.model.result import ResultData
 from sunclad.model.scene import CURVED, METRES_PER_UNIT, Surface, tilt_and_azimuth
 from sunclad.writers.colours import shown_kwh, yield_colours
 from sunclad.writers.designs import saved_design, unrolled
+from sunclad.writers.string_lines import StringLine, string_lines, string_notes
 
 _SAME_LINE_M = 0.002
 _EDGE_ON_M2 = 0.15
@@ -58,6 +59,7 @@ class Elevation:
     inactive: Sequence[Floats] = ()
     """The outlines of the panels without cells."""
     scale_unit: str = "kWh a year"
+    strings: Sequence[StringLine] = ()
 
     @property
     def title(self) -> str:
@@ -109,9 +111,9 @@ def elevations(result: ResultData) -> list[Elevation]:
             spare = [group for group in saved.inactive if group.surface == facade.id]
             inactive = [panel for group in spare for panel in _flat_outlines(group, facade)]
             notes = _notes(own, facade, _schedule(result, facade, inactive))
-            found.append(
-                Elevation(facade, panels, energy_kwh, colours, scale, notes, text_m, inactive, unit)
-            )
+            notes += tuple(string_notes(result, facade))
+            drawn = facade, panels, energy_kwh, colours, scale, notes, text_m, inactive, unit
+            found.append(Elevation(*drawn, string_lines(result, facade)))
     return found
 
 

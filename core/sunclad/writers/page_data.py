@@ -19,11 +19,13 @@ from sunclad.writers.page_geometry import (
     group_data,
     plan_data,
     scene_data,
+    strings_data,
     sunlight_data,
     surface_data,
     whole,
 )
 from sunclad.writers.standard_charts import standard_charts, waterfall
+from sunclad.writers.string_lines import string_lines
 
 _HOURLY_LEVELS = 255
 
@@ -48,6 +50,7 @@ def page_data(result: ResultData, folder_name: str) -> dict[str, Any]:
         else None,
         "surfaces": [surface_data(each, report_data.maps.get(each.id)) for each in surfaces],
         "designs": [_design(result, each, bent) for each in designs],
+        "strings": {each.id: strings_data(string_lines(result, each)) for each in surfaces},
         "compared": COMPARED,
         "objectives": list(report_data.objectives.items()),
         "weights": result.study["search"]["weights"],

@@ -15,6 +15,7 @@ from sunclad.model.result import SunlightMap
 from sunclad.model.scene import Frame, Scene, Surface
 from sunclad.writers.designs import unrolled
 from sunclad.writers.elevations import rings, sloping_ground
+from sunclad.writers.string_lines import StringLine
 
 _MOST_TRIANGLES = 120_000
 """For each kind of thing in the scene."""
@@ -77,6 +78,13 @@ def group_data(group: PanelGroup, bent: Surface | None = None) -> dict[str, Any]
         flat = np.column_stack([centres[:, :2], half_sides[:, :, :2].reshape(-1, 4)])
         data["unrolled_cm"] = _steps(100 * flat)
     return data
+
+
+def strings_data(lines: Sequence[StringLine]) -> list[dict[str, Any]]:
+    return [
+        {"label": line.label, "parts": [part.round(2).tolist() for part in line.parts]}
+        for line in lines
+    ]
 
 
 def sunlight_data(sunlight: SunlightMap, frame: Frame) -> dict[str, Any]:

@@ -9,11 +9,14 @@ from sunclad.model.arrays import Floats
 from sunclad.writers.colours import INACTIVE, yield_colours
 from sunclad.writers.elevations import Dimension, Elevation, rings, sloping_ground
 from sunclad.writers.sheets import Sheet
+from sunclad.writers.string_lines import StringLine
 
 _TEXT_PX = 12
 _INK = "#26292e"
 _EARTH = "#8a5a2b"
 _LEGEND_STEPS = 24
+_LARGEST_LABEL_M = 0.5
+"""So that a string's label stays within its first panel."""
 
 
 def as_svg(sheet: Sheet) -> str:
@@ -63,6 +66,7 @@ def _elevation(elevation: Elevation) -> str:
             f'stroke-width="{text / 4:.3f}"/>'
             for line in sloping_ground(surface)
         ),
+        *(_string(each, text) for each in elevation.strings),
         *(_dimension(each, left, bottom, text) for each in elevation.dimensions),
         _text(elevation.title, left, -top - 1.5 * text, 1.3 * text, "start"),
         *(
@@ -82,6 +86,22 @@ def _text(words: str, x: float, y: float, size: float, anchor: str = "middle") -
     return (
         f'<text transform="translate({x:.3f} {y:.3f}) scale({size / _TEXT_PX:.5f})" '
         f'font-size="{_TEXT_PX}" text-anchor="{anchor}" fill="{_INK}">{escape(words)}</text>'
+    )
+
+
+def _string(line: StringLine, text: float) -> str:
+    """Dark on a white edge, which shows on every colour of the scale."""
+    (u, v), (end_u, end_v), size = line.start, line.end, min(0.8 * text, _LARGEST_LABEL_M)
+    path, width = _path(line.parts, end=""), (0.5 + 0.62 * len(line.label)) * size
+    return (
+        f'<g class="string" fill="none" stroke-width="{size / 8:.4f}">'
+        f'<path d="{path}" stroke="#fff" stroke-width="{size / 3:.4f}"/>'
+        f'<path d="{path}" stroke="{_INK}"/>'
+        f'<circle cx="{end_u:.3f}" cy="{-end_v:.3f}" r="{size / 2.5:.3f}" fill="{_INK}" '
+        'stroke="#fff"/>'
+        f'<rect x="{u - width / 2:.3f}" y="{-v - 0.7 * size:.3f}" width="{width:.3f}" '
+        f'height="{1.4 * size:.3f}" rx="{size / 3:.3f}" fill="#fff" stroke="{_INK}"/>'
+        f"{_text(line.label, u, -v + 0.36 * size, size)}</g>"
     )
 
 

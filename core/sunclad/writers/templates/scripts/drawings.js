@@ -1,6 +1,7 @@
 // Flat drawings in SVG: elevations, maps of light, and plans.
 
 const MOST_ELEVATIONS = 12;
+const STRING_LABEL_M = 0.55;
 
 const pathOf = (rings, end = "Z") =>
   rings.map((ring) => `M${ring.map(([u, v]) => `${u} ${-v}`).join("L")}${end}`).join("");
@@ -42,8 +43,24 @@ const wallPath = (surface, fill) =>
   svg("path", { d: pathOf(surface.outline), fill, stroke: "#7b8087" });
 const windowPath = (surface, fill) => svg("path", { d: pathOf(surface.openings), fill });
 
+/** A string runs from its label to a dot, dark on a white edge to show on every colour. */
+function stringLine({ label, parts }, size) {
+  const [d, [u, v], [endU, endV]] = [pathOf(parts, ""), parts[0][0], parts.at(-1).at(-1)];
+  const [width, height] = [(0.5 + 0.62 * label.length) * size, 1.4 * size];
+  const box = { x: u - width / 2, y: -v - height / 2, width, height, rx: size / 3 };
+  // Scaled from a usual size, since some browsers mangle fonts that are under a pixel high.
+  const transform = `translate(${u} ${0.36 * size - v}) scale(${size / 12})`;
+  return svg("g", { class: "string", fill: "none", "pointer-events": "none" }, [
+    svg("path", { d, stroke: "#fff", "stroke-width": 2.6 }),
+    svg("path", { d, stroke: INK, "stroke-width": 1 }),
+    svg("circle", { cx: endU, cy: -endV, r: size / 2.5, fill: INK }),
+    svg("rect", { ...box, fill: "#fff" }),
+    svg("text", { transform, "text-anchor": "middle", style: `font-size:12px;fill:${INK}` }, label),
+  ]);
+}
+
 /** Draw the surfaces with the most panels. Returns how many were drawn, and how many are clad. */
-function drawElevations(element, { panels, inactive, scale }) {
+function drawElevations(element, { panels, inactive, scale }, strings = {}) {
   const own = new Map(data.surfaces.map((surface) => [surface.id, []]));
   for (const panel of panels) own.get(panel.group.surface)?.push(panel);
   const count = (surface) => own.get(surface.id).length;
@@ -73,12 +90,16 @@ function drawElevations(element, { panels, inactive, scale }) {
       wallPath(surface, "#f3f0ea"),
       windowPath(surface, "#ccd7df"),
       [...shapes.keys()],
+      (strings[surface.id] ?? []).map((string) => stringLine(string, STRING_LABEL_M)),
     ]);
     withTooltip(picture, ({ target }) => shapes.has(target) && describePanel(shapes.get(target)));
   };
   const caption = (surface) => {
     const energy = sum(own.get(surface.id).map((panel) => panel.energy));
-    return `${number(count(surface))} panel${count(surface) > 1 ? "s" : ""}, ${number(energy, 0)} kWh a year`;
+    const counted = (n, thing) => `${number(n)} ${thing}${n > 1 ? "s" : ""}`;
+    const strung = strings[surface.id]?.length;
+    const wired = strung ? `, ${counted(strung, "string")}` : "";
+    return `${counted(count(surface), "panel")}${wired}, ${number(energy, 0)} kWh a year`;
   };
   const shown = clad.slice(0, MOST_ELEVATIONS);
   sheet(element, shown, draw, caption);

@@ -67,7 +67,9 @@ function showEnergy({ charts, waterfall, hourly }) {
 
 function showLayout(design, layout) {
   $("layout").hidden = $("elevations-card").hidden = false;
-  const [drawn, clad] = drawElevations($("elevations"), layout);
+  // Only the saved design has its strings planned in the result.
+  const strings = design === data.designs[0] ? data.strings : {};
+  const [drawn, clad] = drawElevations($("elevations"), layout, strings);
   $("elevations-card").hidden = !clad;
   $("elevations-legend").replaceChildren(clad ? yieldLegend(layout) : "");
   const which =
