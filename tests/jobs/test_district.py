@@ -268,7 +268,7 @@ def test_limits_hold_for_roof_and_facades_together(tmp_path):
     study = write_town(tmp_path, search={"max_kwp": 1.0})
     common, parcel = job._common(study)[0], parcels_of(study)["open"]
     outcome = Outcome.from_arrays(attempt(common, parcel))
-    assert (outcome.totals["panel_count"], outcome.design) == (2, {})
+    assert (outcome.totals["panel_count"], list(outcome.design)) == (2, ["roof-1"])
     sliver = replace(parcel.scene, building=parcel.scene.building * 0.01)
     assert "No outside wall" in attempt(common, replace(parcel, scene=sliver))
 
