@@ -201,3 +201,12 @@ def test_a_door_behind_an_uncut_wall_is_no_window():
 def test_a_very_fine_mesh_is_one_facade():
     triangles = buildings.tower("twisted oval", 500, 300, radius_m=6, height_m=18)
     assert [facade.id for facade in with_surfaces(Scene(triangles)).facades] == ["curved-1"]
+
+
+def test_a_wall_under_a_deep_porch_is_outdoors_up_to_the_soffit():
+    porch = box(0, -4, 10, 0, 3.2, base=3.0)
+    fascia = box(0, -4, 10, -3.9, 3.0, base=2.6)
+    ends = [box(x, -4, x + 0.2, 0, 3.0) for x in (-0.2, 10)]
+    scene = with_surfaces(Scene(box(0, 0, 10, 8, 3), fixtures=joined([porch, fascia, *ends])))
+    [south] = [facade for facade in scene.facades if facade.side == "south"]
+    assert south.free.area == pytest.approx(30, rel=0.01)

@@ -7,7 +7,7 @@ As three, one and three they are as many, and every joint runs through.
 import itertools
 from collections import Counter
 
-from sunclad.layout.row_joints import ALIKE_M, Runs
+from sunclad.layout.fitted.joints import ALIKE_M, Runs
 from sunclad.model.arrays import Floats
 
 _DIGITS = 9

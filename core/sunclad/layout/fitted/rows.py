@@ -9,13 +9,13 @@ import numpy as np
 import shapely
 
 from sunclad.geometry.plans import edges_of
-from sunclad.layout.clearance import Barriers, barriers_of, capacities, with_boxes
 from sunclad.layout.curved_rows import drift_at, place_rows, room_along
+from sunclad.layout.fitted.clearance import Barriers, barriers_of, capacities, with_boxes
+from sunclad.layout.fitted.columns import in_columns
+from sunclad.layout.fitted.heights import fullest_rows
+from sunclad.layout.fitted.joints import lined_up, packed
+from sunclad.layout.fitted.spacing import spaced
 from sunclad.layout.pose import Pose, pose_on
-from sunclad.layout.row_columns import in_columns
-from sunclad.layout.row_heights import fullest_rows
-from sunclad.layout.row_joints import lined_up, packed
-from sunclad.layout.row_spacing import spaced
 from sunclad.layout.wall import TOLERANCE_M, Wall
 from sunclad.model.arrays import Floats, Integers
 from sunclad.model.limits import PANELS, refuse_above

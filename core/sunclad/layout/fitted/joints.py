@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sunclad.layout.clearance import Barriers, spans_at
+from sunclad.layout.fitted.clearance import Barriers, spans_at
 from sunclad.model.arrays import Floats, Integers, kernel
 
 ALIKE_M = 0.02
