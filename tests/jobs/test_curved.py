@@ -9,7 +9,9 @@ from sunclad.demand.storeys import storey_model
 from sunclad.geometry.triangles import joined
 from sunclad.jobs.facades.evaluate import prepare, score_design
 from sunclad.model.panels import Layout
+from sunclad.model.result import strings_of
 from sunclad.site.load import load_site
+from sunclad.study.electrics import Electrics
 from tests.helpers import write_obj
 
 
@@ -86,3 +88,18 @@ def test_racks_on_a_curve_get_the_light_that_radiance_finds(tower):
     )
     assert len(fast) > 10
     assert fast == pytest.approx(radiance, rel=0.03)
+
+
+def test_strings_round_a_tower_keep_to_one_side_of_it(tower):
+    plain = tower(["curved-1"])
+    study = plain.model_copy(update={"electrics": Electrics(wiring="strings")})
+    prepared, layout = prepare(study), Layout(mounting="flush")
+    exact = score_design(prepared, {"curved-1": layout})
+    for rows in strings_of(exact.panels).values():
+        facing = np.exp(1j * np.radians([exact.panels[row].azimuth for row in rows]))
+        assert np.degrees(np.ptp(np.angle(facing / facing[0]))) < 90
+    # As shares of the yield with optimisers, whose estimate has an error of its own.
+    walls = (prepared.cladding, prepare(plain).cladding)
+    strung, alone = (each.production("curved-1", layout).hourly_kwh.sum() for each in walls)
+    kept = exact.totals["energy_kwh"] / exact.details["wirings"]["optimisers"]["energy_kwh"]
+    assert strung / alone == pytest.approx(kept, rel=0.02)

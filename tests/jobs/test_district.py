@@ -366,3 +366,15 @@ def test_delfts_footprints_in_degrees_land_on_its_city_model():
     assert np.median([lot.height_m for lot in plots]) == pytest.approx(7.1, abs=0.05)
     ours, theirs = (shapely.union_all([lot.outline for lot in lots]) for lots in (plots, blocks))
     assert ours.intersection(theirs).area / ours.union(theirs).area > 0.9
+
+
+def test_strings_are_numbered_on_through_the_buildings(tmp_path):
+    electrics = {"wiring": "strings", "inverter_min_v": 60}
+    result = district(write_town(tmp_path, electrics=electrics), workers=1)
+    buildings = {(p.string, p.surface.partition("/")[0]) for p in result.panels if p.string}
+    strung, plain = (result.details["wirings"][each] for each in ("strings", "optimisers"))
+    assert sorted(number for number, _ in buildings) == list(range(1, strung["string_count"] + 1))
+    assert len({name for _, name in buildings}) > 1
+    assert strung["energy_kwh"] == pytest.approx(result.totals["energy_kwh"])
+    lost_kwh = plain["energy_kwh"] - strung["energy_kwh"]
+    assert lost_kwh == pytest.approx(-0.85 * result.losses["mismatch"], rel=0.1)

@@ -1,7 +1,6 @@
 // Flat drawings in SVG: elevations, maps of light, and plans.
 
 const MOST_ELEVATIONS = 12;
-const STRING_LABEL_M = 0.55;
 
 const pathOf = (rings, end = "Z") =>
   rings.map((ring) => `M${ring.map(([u, v]) => `${u} ${-v}`).join("L")}${end}`).join("");
@@ -65,6 +64,8 @@ function drawElevations(element, { panels, inactive, scale }, strings = {}) {
   for (const panel of panels) own.get(panel.group.surface)?.push(panel);
   const count = (surface) => own.get(surface.id).length;
   const clad = data.surfaces.filter(count).sort((a, b) => count(b) - count(a));
+  // All surfaces share one scale, which the largest sets.
+  const labelSize = Math.max(...clad.flatMap(sizeOf)) / 32;
   const draw = (picture, surface) => {
     const onWall = (corner) => {
       const offset = corner.map((value, axis) => value - surface.origin[axis]);
@@ -90,7 +91,7 @@ function drawElevations(element, { panels, inactive, scale }, strings = {}) {
       wallPath(surface, "#f3f0ea"),
       windowPath(surface, "#ccd7df"),
       [...shapes.keys()],
-      (strings[surface.id] ?? []).map((string) => stringLine(string, STRING_LABEL_M)),
+      (strings[surface.id] ?? []).map((string) => stringLine(string, labelSize)),
     ]);
     withTooltip(picture, ({ target }) => shapes.has(target) && describePanel(shapes.get(target)));
   };

@@ -76,7 +76,10 @@ function showLayout(design, layout) {
     drawn < clad ? `The ${drawn} of ${number(clad)} surfaces with the most panels` : "Each surface";
   const bent = layout.panels.some((panel) => panel.unrolled) ? " Curved walls are unrolled." : "";
   const grey = layout.inactive.length ? " Grey panels are inactive: they have no cells." : "";
-  $("elevations-note").textContent = `${which}, seen square on and at one scale.${bent}${grey}`;
+  const isStrung = Object.values(strings).some((lines) => lines.length);
+  const wired = isStrung ? " Each string runs from its number to its dot." : "";
+  const remarks = `${bent}${grey}${wired}`;
+  $("elevations-note").textContent = `${which}, seen square on and at one scale.${remarks}`;
   showMaterials(design);
   $("layout").hidden = !clad && $("materials-card").hidden && $("maps-card").hidden;
 }
