@@ -39,6 +39,11 @@ CASES = (
     ("Trees", scenes.CHICAGO, "south", False, Layout(tilt=45, gap_v=0.8)),
     ("Trees", scenes.GOLDEN, "south", True, Layout(pattern="tailored", **_FLUSH)),
     ("Courtyard", scenes.GOLDEN, "south-2", True, Layout(tilt=70, rotation=90, gap_v=0.3)),
+    # These played no part in developing the model.
+    ("Open wall", scenes.GOLDEN, "east", False, Layout(tilt=15, gap_v=1.5)),
+    ("Trees", scenes.CHICAGO, "west", True, Layout(**_FLUSH)),
+    ("Street canyon", scenes.MIAMI, "south", True, Layout(tilt=35, rotation=90, gap_v=1.2)),
+    ("Courtyard", scenes.CHICAGO, "south-2", False, Layout(**_FLUSH)),
 )
 _HOURS_AT_ONCE = 200
 
@@ -124,6 +129,7 @@ def accuracy(every):
         kind = "flush" if layout.mounting == "flush" else f"racks at {layout.tilt}°"
         kind += ", portrait" * bool(layout.rotation) + ", panned" * bool(layout.pan)
         kind += ", made to measure" * (layout.pattern == "tailored")
+        kind += f", facing {side}" * (not side.startswith("south"))
         words = f"{scene}, {epw.name[7:].partition('.')[0].split('-')[0]}", kind
         words += "half-cut" if half_cut else "full", found.pop("panels")
         shares = (f"{share:+.1%}" for share in (*found.values(), *plain))
