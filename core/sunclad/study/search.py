@@ -45,7 +45,7 @@ class Search(Section):
     order: Annotated[Literal["together", "in_turn", "thesis"], AnyCase] = "together"
     """All sides at once; the sunniest first; or that with only each side's part of the day."""
     extended: bool = True
-    """Also vary the grid's offset, the cut-off, the mounting and the module, in finer steps."""
+    """Also vary the pattern, offset, cut-off, count, mounting and module, in finer steps."""
     tilt: Some[Tilt] | None = None
     """The values to try. Default: 0 to 90 by 10, or by 5 if extended."""
     pan: Some[Pan] | None = None

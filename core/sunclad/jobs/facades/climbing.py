@@ -120,7 +120,7 @@ def _other_layouts(trials: Trials, design: Combination, side: str) -> list[Combi
         *sorted(whole, key=lambda layout: -_kwh_for_cost(made[layout]))[:2],
     ]
     tried = [_with(trials, design, side, None), *found.values()]
-    for layout in dict.fromkeys(promising):
+    for layout in dict.fromkeys(promising) if trials.run.search.extended else ():
         fewer = _without_poor_facades(trials, side, layout)
         best = max(fewer, key=lambda each: worth(_with(trials, design, side, each)))
         tried += [_with(trials, design, side, best), *_thinned(trials, design, side, best)]
