@@ -7,7 +7,7 @@ import numpy as np
 import pvlib
 
 from benchmarks import scenes
-from sunclad.layout.grid import panel_axes
+from sunclad.layout.pose import panel_axes
 from sunclad.model.irradiance import Daylight
 from sunclad.model.module import Module
 from sunclad.model.panels import Panels

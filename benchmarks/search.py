@@ -56,9 +56,10 @@ def shares_of_exact(study, every):
 
 
 def gains_over_thesis(study):
-    """Return the median gains of three seeds on walls alone: in hypervolume, and in the best NPV.
+    """Return medians of three seeds on walls alone: two gains in hypervolume, and two best NPVs.
 
-    The physics, costs, rules and effort are the same. Only the design space differs.
+    The physics, costs, rules and effort are the same. The first gain is over the thesis's design
+    space alone, and the second over that space in the thesis's order of sides.
     """
 
     def front_of(**changes):
@@ -67,13 +68,15 @@ def gains_over_thesis(study):
         values = [score(design.totals, study.search).objectives for design in result.front]
         return np.array(values), result.totals["npv"]
 
+    def gain(found, baseline):
+        return hypervolume(found, baseline) / hypervolume(baseline, baseline) - 1
+
     rows = []
     for seed in (1, 2, 3):
-        (baseline, plain_npv), (found, npv) = (
-            front_of(seed=seed, extended=extended) for extended in (False, True)
-        )
-        gain = hypervolume(found, baseline) / hypervolume(baseline, baseline) - 1
-        rows.append((gain, plain_npv, npv))
+        found, npv = front_of(seed=seed)
+        plain, plain_npv = front_of(seed=seed, extended=False)
+        in_turn, _ = front_of(seed=seed, extended=False, order="thesis")
+        rows.append((gain(found, plain), gain(found, in_turn), plain_npv, npv))
     return np.median(rows, axis=0)
 
 
@@ -86,7 +89,9 @@ def against_exact():
 
 
 def against_thesis(*names):
-    print("| Building | Hypervolume gained | Best NPV, thesis | Best NPV |\n|---|---|---|---|")
+    print(
+        "| Building | Over its space | And its order | Its best NPV | Ours |\n|---|---|---|---|---|"
+    )
     with tempfile.TemporaryDirectory() as folder:
         studies = {"demo": sunclad.load_study(sunclad.write_demo(folder))}
         for model in REAL_MODELS if scenes.DATA.exists() else ():
@@ -94,8 +99,8 @@ def against_thesis(*names):
             studies[model] = sunclad.make_study(settings | {"version": 2}, scenes.DATA)
         for name, study in studies.items():
             if not names or any(part in name for part in names):
-                gain, plain_npv, npv = gains_over_thesis(study)
-                print(f"| {name} | {gain:+.1%} | {plain_npv:,.0f} | {npv:,.0f} |", flush=True)
+                cells = "{:+.1%} | {:+.1%} | {:,.0f} | {:,.0f}".format(*gains_over_thesis(study))
+                print(f"| {name} | {cells} |", flush=True)
 
 
 if __name__ == "__main__":

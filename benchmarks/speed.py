@@ -18,7 +18,7 @@ from benchmarks import scenes
 from sunclad.geometry.triangles import from_quads, joined
 from sunclad.jobs.facades.evaluate import prepare
 from sunclad.jobs.facades.optimize import optimize_prepared
-from sunclad.layout.grid import panel_axes
+from sunclad.layout.pose import panel_axes
 from sunclad.metrics.cash_flow import cash_flow
 from sunclad.metrics.totals import totals
 from sunclad.model.panels import Layout, Panels

@@ -72,7 +72,7 @@ def test_every_design_of_the_front_comes_back_exactly(study, wiring):
     search = {"patterns": ["grid", "fitted", "tailored"], "population": 18, "generations": 2}
     settings = study(prices=CREDIT, search=search, electrics={"wiring": wiring})
     result = sunclad.optimize(settings)
-    kinds = {}
+    kinds = {("smallest", False): min(result.front, key=lambda row: row.totals["kwp"])}
     for row in result.front:
         for name, values in row.design.items():
             kinds[values.get("pattern", name), bool(values.get("max_panels"))] = row

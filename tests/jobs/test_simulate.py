@@ -9,7 +9,7 @@ import trimesh
 import sunclad
 from benchmarks import scenes
 from sunclad.geometry.triangles import from_quads, joined
-from sunclad.layout.grid import panel_axes
+from sunclad.layout.pose import panel_axes
 from sunclad.model.panels import CORNERS
 from sunclad.model.scene import tilt_and_azimuth
 from sunclad.solar.climate import make_climate

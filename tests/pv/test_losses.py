@@ -5,7 +5,7 @@ import pvlib
 import pytest
 
 from benchmarks import scenes
-from sunclad.layout.grid import panel_axes
+from sunclad.layout.pose import panel_axes
 from sunclad.model.module import Module
 from sunclad.model.panels import Panels
 from sunclad.model.system import Array

@@ -3,7 +3,7 @@ import pvlib
 import pytest
 
 from benchmarks import references, scenes
-from sunclad.layout.grid import panel_axes
+from sunclad.layout.pose import panel_axes
 from sunclad.model.panels import Layout, Panels
 from sunclad.model.system import Array
 from sunclad.pv.estimate import estimate, response

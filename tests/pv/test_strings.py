@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from benchmarks import cells, scenes, strings
-from sunclad.layout.grid import panel_axes
+from sunclad.layout.pose import panel_axes
 from sunclad.model.errors import InputError
 from sunclad.model.module import Module
 from sunclad.model.panels import Panels

@@ -5,7 +5,7 @@ import pvlib
 import pytest
 
 from benchmarks.scenes import EDMONTON, GOLDEN, weather
-from sunclad.layout.grid import panel_axes
+from sunclad.layout.pose import panel_axes
 from sunclad.model.scene import tilt_and_azimuth
 from sunclad.solar.climate import make_climate
 from sunclad.solar.masks import unshaded

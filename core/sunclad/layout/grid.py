@@ -6,13 +6,11 @@ import numpy as np
 
 from sunclad.layout.curved_rows import place_rows
 from sunclad.layout.fitting import clear_obstructed, on_shape
-from sunclad.layout.pose import panel_axes, pose_on
+from sunclad.layout.pose import pose_on
 from sunclad.layout.wall import TOLERANCE_M, Wall
 from sunclad.model.arrays import Floats, kernel
 from sunclad.model.limits import PANELS, refuse_above
 from sunclad.model.panels import Lattice, Layout, Panels
-
-__all__ = ["panel_axes", "place_grid"]
 
 
 def place_grid(wall: Wall, layout: Layout, length_m: float, width_m: float) -> Panels:

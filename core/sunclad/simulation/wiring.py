@@ -16,12 +16,16 @@ from sunclad.writers.sections.wiring import Wirings, wiring_section
 _MOST_NAMED = 4
 
 
+def lacks_strings(site: Site, system: System) -> bool:
+    """Say whether a study asks for strings, and none can be made of a system's panels."""
+    is_wanted = site.study.electrics.wiring == "strings" and bool(system.arrays)
+    return is_wanted and not any(_has_a_string(site, array) for array in system.arrays)
+
+
 def require_a_string(site: Site, considered: System) -> None:
     """Refuse a study with strings if none can be made of all the panels that a job considered."""
-    arrays = considered.arrays
-    is_wanted = site.study.electrics.wiring == "strings" and arrays
-    if is_wanted and not any(_has_a_string(site, array) for array in arrays):
-        largest = max(arrays, key=lambda array: array.kwp)
+    if lacks_strings(site, considered):
+        largest = max(considered.arrays, key=lambda array: array.kwp)
         raise InputError(
             f"No string fits the inverter, not even on {largest.panels.surface_id} with "
             f"{_panels(len(largest))}. {_why(site, largest)} Or set electrics.wiring to "

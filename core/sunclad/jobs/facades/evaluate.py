@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 from sunclad.jobs.facades.given import checked_design, checked_layout
 from sunclad.jobs.facades.prepared import Prepared, prepare
 from sunclad.jobs.facades.refusals import broken_rules, no_room
-from sunclad.model.design import Design, parameters
+from sunclad.model.design import Design, RoofLayout, parameters
 from sunclad.model.errors import InputError
 from sunclad.model.panels import Layout
 from sunclad.model.progress import Progress, core_count, silent
@@ -21,6 +21,7 @@ from sunclad.simulation.performance import Performance, simulate_system
 from sunclad.simulation.score import Proposal, described
 from sunclad.simulation.simulator import QUIETLY, Execution
 from sunclad.simulation.thermal import with_thermal_effect
+from sunclad.simulation.wiring import lacks_strings
 from sunclad.study.schema import Study
 
 
@@ -80,6 +81,17 @@ def facade_result(
         warnings.append(no_room(prepared.cladding, list(dict.fromkeys(layouts)) or [Layout()]))
     elif job == "evaluate":
         warnings += broken_rules(prepared.cladding, design)
+    if chosen_from is None and lacks_strings(site, system):
+        # A front's smallest designs have optimisers instead, and must come back as they are.
+        chosen_from = System((*system.arrays, *_everything(prepared, design).arrays))
     proposal = Proposal(job, system, parameters(design), warnings, chosen_from)
     result = described(site, proposal, performance)
     return with_thermal_effect(result, site, system, progress)
+
+
+def _everything(prepared: Prepared, design: Design) -> System:
+    """Return the panels that would fill the walls, and the roofs if the design names any."""
+    full = Layout(mounting="flush", pattern="fitted")
+    has_roofs = any(isinstance(choice, RoofLayout) for choice in design.values())
+    roofs: Design = prepared.roofing.full() if has_roofs else {}
+    return prepared.system({**roofs, **dict.fromkeys(prepared.cladding.sides, full)})

@@ -12,7 +12,7 @@ from sunclad.jobs.facades.given import checked_layout
 from sunclad.jobs.roofs.roofing import Roofing
 from sunclad.jobs.size.lumps import with_rules
 from sunclad.jobs.size.search import Positions
-from sunclad.layout.grid import panel_axes
+from sunclad.layout.pose import panel_axes
 from sunclad.metrics.hardware import Hardware, hardware
 from sunclad.model.arrays import Flags, Floats, Integers
 from sunclad.model.design import RoofLayout

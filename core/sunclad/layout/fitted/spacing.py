@@ -1,7 +1,7 @@
 """Shares out the height that a stack of rows leaves over. No row loses a panel by it.
 
 Each wish is a set of rules of the form "row b starts at least d steps above row a". It is granted
-if the rows can still keep all the rules. Heights are in the steps of ``row_heights``.
+if the rows can still keep all the rules. Heights are in the steps of ``heights``.
 """
 
 from typing import NamedTuple
