@@ -9,7 +9,7 @@ import sunclad
 from sunclad.jobs.facades.evaluate import score_design
 from sunclad.jobs.facades.given import checked_design, checked_layout
 from sunclad.jobs.facades.prepared import Prepared, prepare
-from sunclad.jobs.operations import LAYOUT, OPERATIONS, PATTERN
+from sunclad.jobs.operations import LAYOUT, OPERATIONS
 from sunclad.jobs.overrides import overridden
 from sunclad.model.design import Design
 from sunclad.model.errors import InputError, SuncladError
@@ -139,7 +139,7 @@ class Service:
 
 def _layouts(study: Study, task: Task) -> tuple[Layout, Design | None]:
     """Return the layout for all sides, and those of the task's design if it has one."""
-    layout = {o.name: task.options[o.name] for o in (*LAYOUT, *PATTERN) if o.name in task.options}
+    layout = {o.name: task.options[o.name] for o in LAYOUT if o.name in task.options}
     design = task.options.get("design")
     if design is None:
         return checked_layout(study, layout), None

@@ -51,6 +51,6 @@ def test_a_result_of_many_facades_and_notes(study_file, tmp_path, capsys):
     design = {f"south-{number}": result.design["south"] for number in range(200)}
     print_result(replace(result, design=design, warnings=tuple(NOTES)), tmp_path)
     text = printed(capsys)
-    assert "and 196 more, in result.json" in text
+    assert "and 195 more, in result.json" in text
     assert "Payback" in text
     assert "are in the report" in text

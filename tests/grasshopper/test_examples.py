@@ -79,6 +79,7 @@ def solve(folder, shapes, url, tmp_path):
 @pytest.fixture(scope="module")
 def expected_kwh(folder):
     tables = {
+        "version": 2,
         "site": {"weather": "site.epw"},
         "building": {"model": MODEL, "facades": "south"},
         "panels": {"layers": "panels"},  # another example's, so no part of the building
@@ -175,7 +176,7 @@ def test_headless_waits_for_its_result(solve):
     inputs = {"building": mesh, "units": "mm", "weather": "site.epw", "demand": "load.csv"}
     outcome = solve("headless", SMALL | inputs, python("3.9"), headless=True)
     panels = rhino3dm.CommonObject.Decode(json.loads(outcome["shown"]["panels"][0]))
-    assert 1000 < panels.GetBoundingBox().Max.Z <= 4000
+    assert 4000 < panels.GetBoundingBox().Max.Z < 4600  # the racks on its roof, in millimetres
     assert not outcome["progress"]
 
 

@@ -4,6 +4,7 @@ import pytest
 import sunclad
 from benchmarks import scenes
 from sunclad.jobs.facades.evaluate import score_design
+from sunclad.layout.rules import without_stubs
 from sunclad.model.panels import Layout
 
 PATTERNS = [Layout(mounting="flush", pattern=name) for name in ("grid", "fitted", "tailored")]
@@ -81,3 +82,11 @@ def test_a_flat_rack_is_simulated_with_a_warning():
 def test_a_rule_that_could_do_nothing_is_refused(layout, message):
     with pytest.raises(sunclad.InputError, match=message):
         prepared(**layout)
+
+
+def test_a_row_that_loses_nearly_all_its_panels_loses_the_last_ones():
+    [array] = prepared().system({"south": PATTERNS[0]}).arrays
+    row = np.unique(array.panels.centres[:, 2].round(2), return_inverse=True)[1]
+    column = np.unique(array.panels.centres[:, 0].round(2), return_inverse=True)[1]
+    kept = without_stubs(array, column <= row)
+    assert np.bincount(row, kept).tolist() == [0, 0, 3, 4, 5, 6, 7]

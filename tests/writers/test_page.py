@@ -27,6 +27,7 @@ POINT_OF_DESIGN = """(id) => {
 
 
 def picture(page):
+    page.evaluate("scrollTo({top: 0, behavior: 'instant'})")  # the view is sticky
     return np.array(Image.open(io.BytesIO(page.locator("#view > canvas").screenshot())), int)
 
 

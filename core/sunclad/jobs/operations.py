@@ -40,7 +40,7 @@ class Operation:
 ENGINE = Option("engine", str, "How to work out irradiance.", "fast", ("fast", "radiance"))
 WORKERS = Option("workers", int, "Threads to use. Default: one for each core.")
 SEED = Option("seed", int, "Overrides the study's seed.")
-LAYOUT = (
+_GRID = (
     Option("tilt", float, "Degrees from horizontal: 0 lies flat, 90 is upright.", 90.0),
     Option("pan", float, "Degrees from the wall's normal, clockwise seen from above.", 0.0),
     Option("rotation", float, "Degrees about the panel's normal: 0 landscape, 90 portrait.", 0.0),
@@ -52,7 +52,7 @@ LAYOUT = (
     Option("mounting", str, "Off the wall, or as its cladding.", "rack", ("rack", "flush")),
     Option("module", str, "The name of one of the study's modules. Default: its main one."),
 )
-PATTERN = (
+_PATTERN = (
     Option(
         "pattern",
         str,
@@ -62,7 +62,8 @@ PATTERN = (
     ),
     Option("max_panels", int, "Keeps only so many of each side's best panels."),
 )
-"""Part of a layout too. They come last, so that saved components keep the order of their inputs."""
+"""These come last, so that saved components keep the order of their inputs."""
+LAYOUT = (*_GRID, *_PATTERN)
 
 OPERATIONS: Mapping[str, Operation] = {
     operation.name: operation
@@ -71,11 +72,11 @@ OPERATIONS: Mapping[str, Operation] = {
             "evaluate",
             "Simulate one layout on every selected façade.",
             (
-                *LAYOUT,
+                *_GRID,
                 Option("design", dict, "A design from an earlier front, in place of a layout."),
                 ENGINE,
                 WORKERS,
-                *PATTERN,
+                *_PATTERN,
             ),
         ),
         Operation(

@@ -17,6 +17,7 @@ _NEXT_TO_M = 0.6
 """Racks whose centres are within a module's length and this much more read as one row or column."""
 _LIKE_YIELD = 0.015
 """Panels within this share of each other's yield are equals, and are kept in a block."""
+_STUB = 2
 _FAR_M = 1e4
 
 
@@ -58,6 +59,13 @@ def buildable(array: Array, keep: Flags, placing: Placing) -> Flags:
         apart_m = KDTree(centres).query(centres, k=2)[0][:, 1]
         keep[keep] = apart_m <= array.panels.sizes_m[keep].max(axis=1) + _NEXT_TO_M
     return np.asarray(keep & (keep.sum() >= placing.min_panels))
+
+
+def without_stubs(array: Array, keep: Flags) -> Flags:
+    """Give up the last panel or two of a row that has lost the rest, so that its edge is level."""
+    row = np.unique(array.panels.centres[:, 2].round(2), return_inverse=True)[1]
+    left, lost = np.bincount(row, keep), np.bincount(row, ~keep)
+    return np.asarray(keep & ~((left <= _STUB) & (lost > left))[row])
 
 
 def best_first(yields: Floats, order: Floats) -> Integers:

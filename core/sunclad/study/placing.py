@@ -69,4 +69,6 @@ class Placing(Section):
     mixed_rows: bool = True
     """Whether fitted rows that lie along the wall may each be portrait or landscape."""
     limits: tuple[Limit, ...] = ()
+    """Tables that each name some `facades`, with heights and a stand-off of their own."""
     keep_clear: tuple[Zone, ...] = ()
+    """Tables that each name some `surfaces`, with the edges of a rectangle that gets no panels."""

@@ -14,7 +14,7 @@ from sunclad.jobs.facades.choice import choose_facades, strip_middles
 from sunclad.jobs.facades.floors import floor_levels_m
 from sunclad.layout.own_panels import without_clashes
 from sunclad.layout.patterns import place
-from sunclad.layout.rules import best_first, buildable, check_names
+from sunclad.layout.rules import best_first, buildable, check_names, without_stubs
 from sunclad.layout.tailored import tailor
 from sunclad.layout.wall import Wall, has_room, offered, prepare_walls
 from sunclad.model.arrays import Flags, Floats
@@ -127,6 +127,8 @@ class Cladding:
         keep = np.ones(len(kwh), bool)
         if least:
             keep = kwh >= least * np.concatenate(list(map(self.simulator.unshaded_kwh, arrays)))
+        if least and layout.pattern == "fitted":
+            keep = np.concatenate(list(map(without_stubs, arrays, split_like(keep, arrays))))
         if layout.max_panels:
             facade = np.repeat(np.arange(len(arrays)), list(map(len, arrays)))
             # The lowest of equals need the least scaffold.

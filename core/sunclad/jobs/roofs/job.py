@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from sunclad.jobs.overrides import overridden
 from sunclad.jobs.roofs.layout import FacePlan, bright_cells, least_light_kwh_m2, plan_roofs
@@ -55,12 +56,14 @@ def roofs(
     simulator, how = Simulator(site), Execution(workers=workers, progress=progress)
     market = load_market(study, demand, site.weather.time_zone)
     least_kwh_m2 = least_light_kwh_m2(simulator)
-    plans = plan_roofs(simulator, site.scene.roofs, workers, progress)
-    chosen = {plan.surface.id: plan.scenarios[study.roofs.scenario] for plan in plans}
-    laid = System(tuple(array for placed in chosen.values() for array in placed.arrays))
-    performance = simulate_system(simulator, laid, market, how)
-    if (bright := _bright_enough(performance, least_kwh_m2, study)) is not laid:
-        performance = simulate_system(simulator, bright, market, how)
+    # One BLAS thread always adds in the same order, so other jobs find these very figures.
+    with threadpool_limits(1, "blas"):
+        plans = plan_roofs(simulator, site.scene.roofs, workers, progress)
+        chosen = {plan.surface.id: plan.scenarios[study.roofs.scenario] for plan in plans}
+        laid = System(tuple(array for placed in chosen.values() for array in placed.arrays))
+        performance = simulate_system(simulator, laid, market, how)
+        if (bright := _bright_enough(performance, least_kwh_m2, study)) is not laid:
+            performance = simulate_system(simulator, bright, market, how)
     design = {a.panels.surface_id: chosen[a.panels.surface_id].parameters for a in bright.arrays}
     warnings = [*demand.warnings, *([] if design else [_no_room(site, least_kwh_m2)])]
     result = described(site, Proposal("roofs", bright, design, warnings), performance)

@@ -36,6 +36,7 @@ function showAnswer(design) {
   $("tiles").replaceChildren(...definitions(tiles));
   // A job's own figures describe its design better than its raw parameters do.
   $("build").replaceChildren(...definitions($("job-figures") && !data.command ? [] : design.rows));
+  if ($("job-figures")) $("job-figures").style.visibility = design === saved ? "" : "hidden";
   const minor = MINOR_FIGURES.filter(
     (key) => known(key) && (totals.demand_kwh || !key.startsWith("self_")),
   );
