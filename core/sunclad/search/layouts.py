@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -121,13 +120,13 @@ def first_layouts(study: Study) -> list[Layout]:
 
 def _plainly(values: dict[str, Any], joint_m: float) -> Layout:
     """Reset what has no effect on a layout, so that no clone of it is tried."""
-    layout = Layout(**values)
-    if layout.pattern != "grid":
-        layout = replace(layout, offset_h=0.0, offset_v=0.0)
-    if layout.pattern == "tailored":
-        layout = replace(layout, mounting="flush", rotation=0.0)
-    if layout.mounting == "flush" or layout.pattern == "fitted":
-        layout = replace(layout, rotation=90.0 * (round(layout.rotation / 90 - 0.01) % 2))
-    if layout.mounting == "flush":
-        layout = replace(layout, tilt=90.0, pan=0.0, gap_h=joint_m, gap_v=joint_m)
-    return layout
+    if values["pattern"] != "grid":
+        values = values | {"offset_h": 0.0, "offset_v": 0.0}
+    if values["pattern"] == "tailored":
+        values = values | {"mounting": "flush", "rotation": 0.0}
+    is_flush = values.get("mounting") == "flush"
+    if is_flush or values["pattern"] == "fitted":
+        values = values | {"rotation": 90.0 * (round(values["rotation"] / 90 - 0.01) % 2)}
+    if is_flush:
+        values = values | {"tilt": 90.0, "pan": 0.0, "gap_h": joint_m, "gap_v": joint_m}
+    return Layout(**values)

@@ -16,8 +16,8 @@ from sunclad.simulation.performance import Performance
 
 _FINALISTS = (20, 100)
 """The fewest and the most designs that are scored exactly. A more crowded front is thinned."""
-_PANELS_TRACED = 60_000
-"""Among all the finalists: about twenty seconds of one core, in a plain scene."""
+_PANELS_TRACED = 100_000
+"""Among all the finalists: about half a minute of one core, in a plain scene."""
 _PLAIN_TRIANGLES = 30_000
 """Each so many triangles count as one more plain scene: a fine scan takes far longer to trace."""
 

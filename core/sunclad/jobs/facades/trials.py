@@ -55,6 +55,7 @@ class Trials:
 
     def __init__(self, run: Run) -> None:
         self.run, self._steering = run, steering(run.search)
+        self._alone = replace(run.how, workers=1)
         self.designs: dict[Combination, Totals] = {}
         self.made: dict[str, dict[Choice, Production]] = {}
         roofing = run.prepared.roofing
@@ -77,7 +78,7 @@ class Trials:
         self.made[name][choice] = replace(production, hourly_kwh=hourly_kwh)
 
     def production(self, design: Combination) -> Production:
-        prepared, alone = self.run.prepared, replace(self.run.how, workers=1)
+        prepared, alone = self.run.prepared, self._alone
         for name, choice in design:
             if isinstance(choice, Layout) and choice not in self.made[name]:
                 self.add(name, choice, prepared.cladding.production(name, choice, alone))
