@@ -16,7 +16,7 @@ import numpy as np
 
 from benchmarks import scenes
 from benchmarks.sky import SKIES
-from sunclad.jobs.facades.optimize import optimize_prepared
+from sunclad.jobs.designs.optimize import optimize_prepared
 from sunclad.model.cache import cached, digest
 from sunclad.model.panels import Layout
 from sunclad.model.progress import core_count

@@ -17,7 +17,7 @@ from playwright.sync_api import Page, sync_playwright
 
 from benchmarks import scenes
 from sunclad.geometry.surfaces import with_surfaces
-from sunclad.jobs.facades.evaluate import score_design
+from sunclad.jobs.designs.evaluate import score_design
 from sunclad.model.panels import Layout
 from sunclad.model.scene import Scene
 from sunclad.result import Result

@@ -16,7 +16,7 @@ from benchmarks import scenes
 from benchmarks.references import sam_weather
 from benchmarks.sky import WALLS
 from sunclad.geometry.surfaces import with_surfaces
-from sunclad.jobs.facades.evaluate import score_design
+from sunclad.jobs.designs.evaluate import score_design
 from sunclad.model.panels import Layout
 from sunclad.model.scene import Scene
 from sunclad.pv.losses import soiling_loss, system_loss

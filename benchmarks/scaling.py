@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 from benchmarks import scenes
 from sunclad.geometry.surfaces import with_surfaces
 from sunclad.geometry.triangles import joined
-from sunclad.jobs.facades.evaluate import score_design
+from sunclad.jobs.designs.evaluate import score_design
 from sunclad.model.panels import Layout
 from sunclad.model.scene import Scene
 

@@ -11,8 +11,8 @@ import trimesh
 from sunclad.demand.energyplus import package_folder
 from sunclad.geometry.surfaces import with_surfaces
 from sunclad.geometry.triangles import from_quads, joined, prism
+from sunclad.jobs.designs.evaluate import Prepared
 from sunclad.jobs.facades.cladding import prepare_cladding
-from sunclad.jobs.facades.evaluate import Prepared
 from sunclad.model.scene import Scene
 from sunclad.model.weather import HOURS_PER_YEAR, Demand
 from sunclad.readers.epw import read_weather

@@ -10,8 +10,8 @@ import numpy as np
 
 import sunclad
 from benchmarks import scenes
-from sunclad.jobs.facades.evaluate import prepare
-from sunclad.jobs.facades.optimize import optimize_prepared
+from sunclad.jobs.designs.evaluate import prepare
+from sunclad.jobs.designs.optimize import optimize_prepared
 from sunclad.jobs.overrides import overridden
 from sunclad.metrics.cash_flow import cash_flow
 from sunclad.metrics.totals import totals

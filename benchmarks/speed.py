@@ -16,8 +16,8 @@ from threadpoolctl import threadpool_limits
 import sunclad
 from benchmarks import scenes
 from sunclad.geometry.triangles import from_quads, joined
-from sunclad.jobs.facades.evaluate import prepare
-from sunclad.jobs.facades.optimize import optimize_prepared
+from sunclad.jobs.designs.evaluate import prepare
+from sunclad.jobs.designs.optimize import optimize_prepared
 from sunclad.layout.pose import panel_axes
 from sunclad.metrics.cash_flow import cash_flow
 from sunclad.metrics.totals import totals

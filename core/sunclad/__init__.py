@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from sunclad.jobs.demo import write_demo
+    from sunclad.jobs.designs.evaluate import evaluate
+    from sunclad.jobs.designs.optimize import optimize
     from sunclad.jobs.district.job import district
-    from sunclad.jobs.facades.evaluate import evaluate
-    from sunclad.jobs.facades.optimize import optimize
     from sunclad.jobs.init import init
     from sunclad.jobs.inspect import inspect
     from sunclad.jobs.massing.job import massing
@@ -67,14 +67,14 @@ _HOMES = {
     "Study": "study.schema",
     "SuncladError": "model.errors",
     "district": "jobs.district.job",
-    "evaluate": "jobs.facades.evaluate",
+    "evaluate": "jobs.designs.evaluate",
     "init": "jobs.init",
     "inspect": "jobs.inspect",
     "load_result": "result",
     "load_study": "study.load",
     "make_study": "study.load",
     "massing": "jobs.massing.job",
-    "optimize": "jobs.facades.optimize",
+    "optimize": "jobs.designs.optimize",
     "roofs": "jobs.roofs.job",
     "save_result": "writers.folder",
     "segment": "jobs.retrofit.segment",

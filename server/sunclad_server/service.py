@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 import sunclad
-from sunclad.jobs.facades.evaluate import score_design
-from sunclad.jobs.facades.given import checked_design, checked_layout
-from sunclad.jobs.facades.prepared import Prepared, prepare
+from sunclad.jobs.designs.evaluate import score_design
+from sunclad.jobs.designs.given import checked_design, checked_layout
+from sunclad.jobs.designs.prepared import Prepared, prepare
 from sunclad.jobs.operations import LAYOUT, OPERATIONS
 from sunclad.jobs.overrides import overridden
 from sunclad.model.design import Design

@@ -7,7 +7,7 @@ import sunclad
 from benchmarks import buildings
 from sunclad.demand.storeys import storey_model
 from sunclad.geometry.triangles import joined
-from sunclad.jobs.facades.evaluate import prepare, score_design
+from sunclad.jobs.designs.evaluate import prepare, score_design
 from sunclad.model.panels import Layout
 from sunclad.model.result import strings_of
 from sunclad.site.load import load_site

@@ -17,12 +17,12 @@ from distributed import Client, LocalCluster
 
 from benchmarks import scenes
 from sunclad import load_result, save_result
+from sunclad.jobs.designs.evaluate import evaluate
 from sunclad.jobs.district import job
 from sunclad.jobs.district.building import Outcome, attempt
 from sunclad.jobs.district.city import read_map
 from sunclad.jobs.district.job import district
 from sunclad.jobs.district.parcels import Neighbourhood, choose_lots
-from sunclad.jobs.facades.evaluate import evaluate
 from sunclad.model.errors import InputError
 from sunclad.readers.footprints import read_footprints
 from sunclad.site.terrain import load_landscape
@@ -262,6 +262,17 @@ def test_a_city_too_large_for_outlines_is_mapped_in_squares(study, local, monkey
     assert [square.label for square in squares] == ["shaded", "2 buildings"]
     energy_mwh = local.totals["energy_kwh"] / 1000
     assert sum(square.value for square in squares) == pytest.approx(energy_mwh, abs=0.02)
+
+
+def test_version_2_adds_only_what_pays_and_each_building_has_its_own_accounts(tmp_path):
+    prices, battery = {"facade_cost_per_m2": 3000, "grant": 100}, {"cost_per_kwh": 50}
+    changes = {"version": 2, "search": {"weights": None}, "prices": prices, "battery": battery}
+    result = district(write_town(tmp_path, **changes), workers=1)
+    rows = [row for row in table(result).values() if row["status"] == "done"]
+    assert [float(row["facade_panel_count"]) for row in rows] == [0, 0, 0]
+    assert result.totals["battery_kwh"] > 0
+    for key in ("cost", "npv"):
+        assert result.totals[key] == pytest.approx(sum(float(row[key]) for row in rows))
 
 
 def test_limits_hold_for_roof_and_facades_together(tmp_path):

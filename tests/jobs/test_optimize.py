@@ -5,10 +5,10 @@ import pytest
 
 import sunclad
 from benchmarks import scenes
-from sunclad.jobs.facades.evaluate import prepare, score_design
-from sunclad.jobs.facades.given import checked_design
-from sunclad.jobs.facades.in_turn import thesis_hours
-from sunclad.jobs.facades.optimize import optimize_prepared
+from sunclad.jobs.designs.evaluate import prepare, score_design
+from sunclad.jobs.designs.given import checked_design
+from sunclad.jobs.designs.in_turn import thesis_hours
+from sunclad.jobs.designs.optimize import optimize_prepared
 from sunclad.model.panels import Layout
 from sunclad.simulation.simulator import Execution
 from tests.helpers import write_obj, write_study

@@ -3,7 +3,7 @@ import pytest
 
 import sunclad
 from benchmarks import scenes
-from sunclad.jobs.facades.evaluate import score_design
+from sunclad.jobs.designs.evaluate import score_design
 from sunclad.layout.rules import without_stubs
 from sunclad.model.panels import Layout
 

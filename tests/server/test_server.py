@@ -170,6 +170,22 @@ def test_pick_gives_a_design_of_the_front(url, command_line):
         pick(result="results", id=999)
 
 
+def test_pick_gives_back_roofs_patterns_and_a_battery(url):
+    tables = {
+        "version": 2,
+        "prices": {"cladding_credit_per_m2": 300},
+        "battery": {"cost_per_kwh": 100},
+        "search": {"patterns": "fitted"},
+    }
+    best = Hops(f"{url}/optimize")(study=["study.toml", json.dumps(tables)])
+    assert set(json.loads(best["design"][0])) == {"roof-1", "south", "battery"}
+    totals = json.loads(best["totals"][0])
+    [number] = [row["id"] for row in map(json.loads, best["front"]) if row["totals"] == totals]
+    again = Hops(f"{url}/pick")(result=best["result"][0], id=number)
+    assert again["design"] == best["design"]
+    assert json.loads(again["totals"][0]) == pytest.approx(totals, rel=1e-6)
+
+
 def test_a_payback_that_never_comes_is_still_a_number(url):
     free = Hops(f"{url}/prices")(buy="0", sell="0")["settings"]
     assert Hops(f"{url}/evaluate")(study=["study.toml", *free])["payback_years"] == [NEVER]
@@ -197,7 +213,7 @@ def test_a_body_that_is_not_marked_as_json_gets_the_cure(url):
 
 
 def test_twenty_clients_at_once(url, folder):
-    from sunclad.jobs.facades.evaluate import checked_layout, prepare, score_design
+    from sunclad.jobs.designs.evaluate import checked_layout, prepare, score_design
 
     tilts = [50.0 + 2 * step for step in range(20)]
     with ThreadPoolExecutor(20) as pool:

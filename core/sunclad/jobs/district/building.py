@@ -12,11 +12,11 @@ from threadpoolctl import threadpool_limits
 
 from sunclad.demand.simulated import as_electricity
 from sunclad.geometry.surfaces import with_surfaces
+from sunclad.jobs.designs.decision import decide
+from sunclad.jobs.designs.prepared import Prepared
+from sunclad.jobs.designs.search import search_designs
+from sunclad.jobs.designs.trials import Run
 from sunclad.jobs.facades.cladding import Cladding, prepare_cladding
-from sunclad.jobs.facades.decision import decide
-from sunclad.jobs.facades.prepared import Prepared
-from sunclad.jobs.facades.search import search_designs
-from sunclad.jobs.facades.trials import Run
 from sunclad.metrics.hardware import Hardware
 from sunclad.metrics.market import Market
 from sunclad.metrics.storage import dispatch

@@ -13,12 +13,12 @@ import numpy as np
 import shapely
 from pydantic import BaseModel
 
+from sunclad.jobs.designs.prepared import with_room_for_battery
 from sunclad.jobs.district.building import FORMAT, Common, Outcome, Parcel, attempt
 from sunclad.jobs.district.city import Map, district_file, outline, read_map
 from sunclad.jobs.district.cluster import Cluster, map_on_cluster
 from sunclad.jobs.district.parcels import Lot, Neighbourhood, choose_lots
 from sunclad.jobs.district.tally import Tally
-from sunclad.jobs.facades.prepared import with_room_for_battery
 from sunclad.metrics.totals import self_sufficiency, totals
 from sunclad.model.cache import Arrays, cache_folder, cached, digest
 from sunclad.model.errors import InputError

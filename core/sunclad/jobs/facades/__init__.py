@@ -1,1 +1,1 @@
-"""Panels on façades: ``evaluate`` one design, or ``optimize``."""
+"""A building's façades, chosen and prepared for any layout."""

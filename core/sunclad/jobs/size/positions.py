@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
+from sunclad.jobs.designs.given import checked_layout
 from sunclad.jobs.facades.cladding import prepare_cladding
-from sunclad.jobs.facades.given import checked_layout
 from sunclad.jobs.roofs.roofing import Roofing
 from sunclad.jobs.size.lumps import with_rules
 from sunclad.jobs.size.search import Positions

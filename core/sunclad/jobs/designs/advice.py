@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from scipy.stats import spearmanr
 
-from sunclad.jobs.facades.exact import without
-from sunclad.jobs.facades.trials import Run
+from sunclad.jobs.designs.exact import without
+from sunclad.jobs.designs.trials import Run
 from sunclad.model.design import BATTERY
 from sunclad.model.report_data import COMPARED
 from sunclad.model.result import FrontDesign, Totals

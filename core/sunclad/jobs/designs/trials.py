@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sunclad.jobs.facades.prepared import Prepared
+from sunclad.jobs.designs.prepared import Prepared
 from sunclad.metrics.cash_flow import cash_flow
 from sunclad.metrics.market import Market
 from sunclad.metrics.totals import totals

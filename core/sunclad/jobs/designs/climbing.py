@@ -7,7 +7,7 @@ import functools
 from collections.abc import Sequence
 from dataclasses import replace
 
-from sunclad.jobs.facades.trials import Combination, Trials, is_only
+from sunclad.jobs.designs.trials import Combination, Trials, is_only
 from sunclad.metrics.storage import most_steps
 from sunclad.model.design import BATTERY, Choice, RoofLayout, Storage
 from sunclad.model.panels import Layout

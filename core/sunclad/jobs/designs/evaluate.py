@@ -6,9 +6,9 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from sunclad.jobs.facades.given import checked_design, checked_layout
-from sunclad.jobs.facades.prepared import Prepared, prepare
-from sunclad.jobs.facades.refusals import broken_rules, no_room
+from sunclad.jobs.designs.given import checked_design, checked_layout
+from sunclad.jobs.designs.prepared import Prepared, prepare
+from sunclad.jobs.designs.refusals import broken_rules, no_room
 from sunclad.model.design import Design, RoofLayout, parameters
 from sunclad.model.errors import InputError
 from sunclad.model.panels import Layout

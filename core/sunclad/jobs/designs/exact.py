@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from sunclad.jobs.facades.trials import Combination, Run, battery_of
+from sunclad.jobs.designs.trials import Combination, Run, battery_of
 from sunclad.model.design import BATTERY
 from sunclad.model.progress import parallel_map, silent
 from sunclad.model.system import System

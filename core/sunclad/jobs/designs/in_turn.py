@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from sunclad.jobs.facades.exact import simulate_each
-from sunclad.jobs.facades.sides import Judge, search_sides
-from sunclad.jobs.facades.trials import Combination, Trials, battery_of, totals_of
+from sunclad.jobs.designs.exact import simulate_each
+from sunclad.jobs.designs.sides import Judge, search_sides
+from sunclad.jobs.designs.trials import Combination, Trials, battery_of, totals_of
 from sunclad.metrics.cash_flow import cash_flow
 from sunclad.metrics.market import Market
 from sunclad.metrics.storage import dispatch

@@ -5,7 +5,7 @@ import itertools
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from sunclad.jobs.facades.trials import Run
+from sunclad.jobs.designs.trials import Run
 from sunclad.model.panels import Layout
 from sunclad.model.progress import thread_map
 from sunclad.search.layouts import every_layout, layout_space

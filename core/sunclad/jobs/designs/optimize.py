@@ -7,16 +7,16 @@ from dataclasses import replace
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from sunclad.jobs.facades.advice import advice, like_objectives
-from sunclad.jobs.facades.alternatives import plain_flush, summarised
-from sunclad.jobs.facades.decision import Decision, decide
-from sunclad.jobs.facades.evaluate import facade_result
-from sunclad.jobs.facades.exact import simulate_each
-from sunclad.jobs.facades.given import checked_design
-from sunclad.jobs.facades.prepared import Prepared, prepare
-from sunclad.jobs.facades.refusals import beyond_limits, no_room
-from sunclad.jobs.facades.search import Found, search_designs
-from sunclad.jobs.facades.trials import Run
+from sunclad.jobs.designs.advice import advice, like_objectives
+from sunclad.jobs.designs.alternatives import plain_flush, summarised
+from sunclad.jobs.designs.decision import Decision, decide
+from sunclad.jobs.designs.evaluate import facade_result
+from sunclad.jobs.designs.exact import simulate_each
+from sunclad.jobs.designs.given import checked_design
+from sunclad.jobs.designs.prepared import Prepared, prepare
+from sunclad.jobs.designs.refusals import beyond_limits, no_room
+from sunclad.jobs.designs.search import Found, search_designs
+from sunclad.jobs.designs.trials import Run
 from sunclad.jobs.overrides import overridden
 from sunclad.model.design import RoofLayout, parameters
 from sunclad.model.errors import InputError, suggestion

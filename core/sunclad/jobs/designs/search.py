@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sunclad.jobs.facades.climbing import battery_sizes, climb_to_best_npv
-from sunclad.jobs.facades.in_turn import search_in_turn
-from sunclad.jobs.facades.sides import Judge, search_sides
-from sunclad.jobs.facades.trials import Combination, Run, Trials
+from sunclad.jobs.designs.climbing import battery_sizes, climb_to_best_npv
+from sunclad.jobs.designs.in_turn import search_in_turn
+from sunclad.jobs.designs.sides import Judge, search_sides
+from sunclad.jobs.designs.trials import Combination, Run, Trials
 from sunclad.metrics.cash_flow import first_cost
 from sunclad.model.arrays import Integers
 from sunclad.model.design import BATTERY, Choice

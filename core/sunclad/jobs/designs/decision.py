@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sunclad.jobs.facades.exact import simulate_each, without
-from sunclad.jobs.facades.search import Found
-from sunclad.jobs.facades.trials import Combination, Run, is_only
+from sunclad.jobs.designs.exact import simulate_each, without
+from sunclad.jobs.designs.search import Found
+from sunclad.jobs.designs.trials import Combination, Run, is_only
 from sunclad.model.design import Choice, RoofLayout
 from sunclad.model.panels import Layout
 from sunclad.search.objectives import chosen_of, finalists_of, front_of, score, seeks_npv

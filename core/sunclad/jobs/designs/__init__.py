@@ -1,0 +1,1 @@
+"""Designs for a whole building: ``evaluate`` scores one, and ``optimize`` searches them."""
