@@ -55,6 +55,8 @@ _UNLESS_OFF = {
 _WHEN_TAILORED = {
     "prices.tailored_factor": _PLACEHOLDER,
     "prices.inactive_cost_per_m2": _PLACEHOLDER,
+    "tailored.max_sizes": _PLACEHOLDER,
+    "tailored.max_length_m": "a placeholder: ask the maker",
 }
 _WITH_STRINGS = {
     "electrics.inverter_min_v": "a placeholder: give your inverter's",

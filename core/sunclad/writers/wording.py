@@ -120,6 +120,8 @@ _SETTINGS = {
     "prices.rack_cost_per_m2": Quantity("Supports on a wall", f"{_MONEY} per m²"),
     "prices.reach_cost_per_m2": Quantity("Their reach", f"{_MONEY} per m² and metre"),
     "prices.roof_rack_cost_per_m2": Quantity("Supports on a flat roof", f"{_MONEY} per m²"),
+    "tailored.max_sizes": Quantity("Sizes made to measure"),
+    "tailored.max_length_m": Quantity("Longest sheet", "m"),
     "prices.tailored_factor": Quantity("Made to measure", "times the installed cost"),
     "prices.inactive_cost_per_m2": Quantity("Inactive panels", f"{_MONEY} per m²"),
     "prices.optimiser_cost": Quantity("Optimiser", f"{_MONEY} each"),
