@@ -37,7 +37,7 @@ class CashFlow:
     @property
     def outlay(self) -> float:
         battery = self.battery_kwh * self.market.battery.cost_per_kwh
-        return _net_cost(self.hardware) + self.fixed_cost - self.grant + battery
+        return self.hardware.net_cost + self.fixed_cost - self.grant + battery
 
     @property
     def outlay_items(self) -> dict[str, float]:
@@ -135,7 +135,7 @@ def cash_flow(
 def first_cost(bought: Hardware, prices: Prices) -> float:
     """Return what the PV costs its owner to build: with access, less credits and grants."""
     fixed_cost, grant = _fixed_cost_and_grant(bought, prices)
-    return _net_cost(bought) + fixed_cost - grant
+    return bought.net_cost + fixed_cost - grant
 
 
 def earnings(flows: Flows, market: Market) -> tuple[Floats, Floats, Floats]:
@@ -166,13 +166,9 @@ def electronics_renewals(prices: Prices) -> Floats:
     return renewed
 
 
-def _net_cost(bought: Hardware) -> float:
-    return bought.cost + bought.access_cost - bought.cladding_credit
-
-
 def _fixed_cost_and_grant(bought: Hardware, prices: Prices) -> tuple[float, float]:
     if not bought.panel_count:
         return 0.0, 0.0
-    cost = _net_cost(bought) + prices.fixed_cost
+    cost = bought.net_cost + prices.fixed_cost
     grant = prices.grant + prices.grant_per_kwp * bought.kwp + prices.grant_share * cost
     return prices.fixed_cost, max(min(grant, cost), 0.0)

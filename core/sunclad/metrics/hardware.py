@@ -30,6 +30,11 @@ class Hardware:
     optimiser_cost: float = 0.0
     """These two are parts of ``cost``."""
 
+    @property
+    def net_cost(self) -> float:
+        """With access, and less the cladding that it replaces."""
+        return self.cost + self.access_cost - self.cladding_credit
+
 
 def hardware(arrays: Sequence[Array], study: Study, facades: Sequence[Surface] = ()) -> Hardware:
     """Price arrays. Reach and scaffold count for those that hang on one of the ``facades``."""

@@ -14,10 +14,10 @@ from sunclad.model.result import FrontDesign, Totals
 from sunclad.search.objectives import OBJECTIVES
 from sunclad.simulation.performance import Performance
 from sunclad.study.search import Search
+from sunclad.writers.sections.advice import ADDED
 from sunclad.writers.sections.section import ReportSection
 from sunclad.writers.wording import TOTALS
 
-_ADDED = ("panel_count", "kwp", "energy_kwh", "self_sufficiency", "cost", "npv")
 _NEARLY_ONE = 0.97
 """The rank correlation from which two objectives put a front in nearly the same order."""
 _FEW_DESIGNS = 5
@@ -32,7 +32,7 @@ def advice(
     added = []
     for name in names + [BATTERY] * bool(chosen.cash.battery_kwh):
         rest = without(run, chosen, name).totals
-        changes = {key: (chosen.totals[key] or 0) - (rest[key] or 0) for key in _ADDED}
+        changes = {key: (chosen.totals[key] or 0) - (rest[key] or 0) for key in ADDED}
         added.append({"part": name, **changes})
     every = [chosen.totals, *compared.values(), *(design.totals for design in front)]
     details = {

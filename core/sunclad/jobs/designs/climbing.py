@@ -159,6 +159,4 @@ def _thinned(trials: Trials, design: Combination, side: str, layout: Layout) -> 
 
 
 def _kwh_for_cost(production: Production) -> float:
-    bought = production.hardware
-    cost = bought.cost + bought.access_cost - bought.cladding_credit
-    return float(production.hourly_kwh.sum()) / max(cost, 1e-9)
+    return float(production.hourly_kwh.sum()) / max(production.hardware.net_cost, 1e-9)

@@ -7,7 +7,7 @@ from sunclad.model.result import ResultData
 from sunclad.writers.wording import TOTALS, money, total_texts
 
 _COMPARED = ("panel_count", "energy_kwh", "self_sufficiency", "cost", "payback_years", "npv")
-_ADDED = ("panel_count", "kwp", "energy_kwh", "self_sufficiency", "cost", "npv")
+ADDED = ("panel_count", "kwp", "energy_kwh", "self_sufficiency", "cost", "npv")
 _MOST_PARTS = 12
 _COSTS = {
     "panels": "Panels and inverters, installed",
@@ -59,8 +59,8 @@ def advice_tables(result: ResultData) -> list[Table]:
             Table(
                 "added",
                 "What each part adds",
-                ["", *(TOTALS[key].label for key in _ADDED)],
-                rows({part["part"].capitalize(): part for part in largest}, _ADDED),
+                ["", *(TOTALS[key].label for key in ADDED)],
+                rows({part["part"].capitalize(): part for part in largest}, ADDED),
                 "The chosen design, less the same design without that part. The parts share one "
                 f"demand and one fixed cost, so their gains do not add up to the whole.{more}",
             )
