@@ -6,9 +6,10 @@ from typing import Any, Literal
 from uuid import UUID, uuid5
 
 from sunclad_grasshopper.archive import Chunk, Typed
-from sunclad_grasshopper.script import inputs, script
+from sunclad_grasshopper.script import script
 from sunclad_server.config import DEFAULT_PORT
 from sunclad_server.glyphs import icon
+from sunclad_server.palette import canvas_inputs
 from sunclad_server.parameters import Function, Parameter
 
 Host = Literal["ghpython", "python3", "hops"]
@@ -25,6 +26,9 @@ PARAMETER_IDS = {
     "Text": UUID("3ede854e-c753-40eb-84cb-b48008f14fd4"),
     "Boolean": UUID("cb95db89-6165-43b6-9c41-5702bc5bf137"),
     "Mesh": UUID("1e936df3-0eea-4246-8549-514cb8862b7a"),
+    "Point": UUID("fbac3e32-f100-4292-8692-77240a42fd1a"),
+    "Plane": UUID("4f8984c4-7c7a-4d69-b0a2-183cbb330d20"),
+    "Curve": UUID("d5967b9f-e8ee-436b-a8ad-29fdcecf32d5"),
     "Brep": UUID("919e146f-30ae-4aae-be34-4d72f555e7da"),
     "Geometry": UUID("ac2bc2cb-70fb-4dd5-9c78-7e1ea97fe278"),
 }
@@ -58,7 +62,7 @@ def title(function: Function) -> str:
 
 
 def height(function: Function, host: Host) -> int:
-    count = len(function.inputs if host == "hops" else inputs(function))
+    count = len(function.inputs if host == "hops" else canvas_inputs(function))
     return ROW * max(count, len(function.outputs)) + 4
 
 
@@ -115,7 +119,7 @@ def container(
 def _parameters(
     function: Function, host: Host, key: UUID, x: int, y: int, wires: Mapping[str, Sequence[UUID]]
 ) -> Chunk:
-    named = {p.name: p for p in function.inputs} if host == "hops" else inputs(function)
+    named = {p.name: p for p in function.inputs} if host == "hops" else canvas_inputs(function)
     if unknown := wires.keys() - {parameter.name for parameter in named.values()}:
         raise KeyError(f"{function.name} has no input {unknown}")
 

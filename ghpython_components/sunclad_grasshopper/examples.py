@@ -104,7 +104,10 @@ def _study(canvas: Canvas, job: str) -> list[UUID]:
     for name, keys in _SETTINGS.get(job, {}).items():
         wires[name] = {key: [canvas.panel(key, text) for text in keys[key]] for key in keys}
     canvas.column("Study", "Each component gives one table of the study. Add any others.")
-    return [canvas.component(name, **own)["settings"] for name, own in wires.items()]
+    return [
+        canvas.component(name + "_full" * ("units" in own), **own)["settings"]
+        for name, own in wires.items()
+    ]
 
 
 def _results(canvas: Canvas, job: Outputs, *shown: str, panels: bool = True) -> None:
@@ -173,7 +176,7 @@ def _headless() -> Canvas:
     canvas.column("Study", "Add any other settings here.")
     study = [
         canvas.component("site", weather=weather)["settings"],
-        canvas.component("building", building=mesh, units=units)["settings"],
+        canvas.component("building_full", building=mesh, units=units)["settings"],
         canvas.component("demand", file=demand)["settings"],
     ]
     small = {k: canvas.panel(k, texts[0]) for k, texts in _SMALL_SEARCH.items()}

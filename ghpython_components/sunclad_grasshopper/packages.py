@@ -9,8 +9,8 @@ from uuid import uuid5
 
 from sunclad_grasshopper.archive import Chunk, Typed, as_binary
 from sunclad_grasshopper.components import BASE_IDS, NAMESPACE, Host, container, identity, title
-from sunclad_server.catalogue import FUNCTIONS
 from sunclad_server.glyphs import icon
+from sunclad_server.palette import COMPONENTS
 
 _PANELS = {"Study": "1 Study", "Methods": "2 Methods", "Run": "3 Run", "Results": "4 Results"}
 _LEAST_RHINO: dict[Host, str] = {"ghpython": "rh7", "python3": "rh8"}
@@ -19,14 +19,14 @@ _LEAST_RHINO: dict[Host, str] = {"ghpython": "rh7", "python3": "rh8"}
 def user_objects(host: Host) -> dict[str, bytes]:
     """Return each component's file, by its name."""
     found = {}
-    for function in FUNCTIONS.values():
-        key = uuid5(NAMESPACE, f"{host} {function.name}")
+    for name, function in COMPONENTS.items():
+        key = uuid5(NAMESPACE, f"{host} {name}")
         content = replace(container(function, host, key, 0, 0, {}), name="UserObject")
         items = identity(key, title(function), function.title, function.summary) | {
             "BaseID": BASE_IDS[host],
             "Category": "Sunclad",
             "SubCategory": _PANELS[function.group],
-            "Exposure": 2,
+            "Exposure": 2 if function.everyday else 4,
             "Icon": Typed("bytearray", icon(function)),
             "Object": Typed("bytearray", as_binary(content)),
         }
@@ -51,7 +51,7 @@ def write_packages(folder: Path) -> None:
         path = folder / f"sunclad-{about['Version']}-{rhino}-any.yak"
         with zipfile.ZipFile(path, "w") as package:
             package.writestr("manifest.yml", text)
-            package.writestr("icon.png", icon(FUNCTIONS["optimize"]))
+            package.writestr("icon.png", icon(COMPONENTS["optimize"]))
             for name, content in user_objects(host).items():
                 (folder / rhino / name).write_bytes(content)
                 package.writestr(name, content)

@@ -5,29 +5,17 @@ The shared code is embedded, so that a definition works wherever it is opened.
 
 import re
 import unicodedata
-from dataclasses import replace
 from importlib.resources import files
 
+from sunclad_server.palette import RUN, canvas_inputs
 from sunclad_server.parameters import Function, Parameter
 
-_RUN = Parameter("run", "Boolean", "True runs it. False cancels it.", required=True)
-
-
-def inputs(function: Function) -> dict[str, Parameter]:
-    """Return the inputs by their names on the canvas, which follow Ladybug's habits."""
-    shown = [
-        replace(p, required=True) if p.name == "study" else p
-        for p in (*function.inputs, *([_RUN] if function.slow else []))
-        if not p.shortcut
-    ]
-    return {
-        f"_{p.name}" if p.required else f"_{p.name}_" if "Default:" in p.help else f"{p.name}_": p
-        for p in shown
-    }
+_SCRIPTS = files(__package__) / "scripts"
+_IMPORT = re.compile(r"^from (\w+) import .*\n", re.MULTILINE)
 
 
 def script(function: Function) -> str:
-    named = inputs(function)
+    named = canvas_inputs(function)
     manual = [
         function.summary,
         "\n    Args:",
@@ -35,21 +23,29 @@ def script(function: Function) -> str:
         "\n    Returns:",
         *(f"        {p.name}: {p.help}" for p in function.outputs),
     ]
+    call = f"run(ghenv.Component, {', '.join(named)})" if function.own_script else _solve(function)
     lines = [
         f'"""{_ascii(chr(10).join(manual))}\n"""',
-        *map(_shared, ("connection.py", "component.py")),
-        f"\n[{', '.join(p.name for p in function.outputs)}] = solve(",
-        f"    ghenv.Component,\n    {function.name!r},\n    [",
+        *_with_imports(function.own_script or "component").values(),
+        f"\n[{', '.join(p.name for p in function.outputs)}] = {call}",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _solve(function: Function) -> str:
+    hidden = [p for p in function.inputs if p.shortcut and p.when_placed is not None]
+    sent = [(p, _sent(name, p)) for name, p in canvas_inputs(function).items() if p is not RUN]
+    lines = [
+        f"solve(\n    ghenv.Component,\n    {function.name!r},\n    [",
         *(
-            f"        ({p.name!r}, {p.kind!r}, {p.required}, {_sent(name, p)}),"
-            for name, p in named.items()
-            if p is not _RUN
+            f"        ({p.name!r}, {p.kind!r}, {p.required}, {value}),"
+            for p, value in (*sent, *((p, repr(p.when_placed)) for p in hidden))
         ),
         "    ],\n    [",
         *(f"        ({p.name!r}, {p.kind!r}, {p.many})," for p in function.outputs),
         "    ],\n    run=_run,\n)" if function.slow else "    ],\n)",
     ]
-    return "\n".join(lines) + "\n"
+    return "\n".join(lines)
 
 
 def _sent(name: str, parameter: Parameter) -> str:
@@ -58,9 +54,15 @@ def _sent(name: str, parameter: Parameter) -> str:
     return name if parameter.when_placed is None else f"{name} or {parameter.when_placed!r}"
 
 
-def _shared(name: str) -> str:
-    source = (files(__package__) / "scripts" / name).read_text(encoding="utf-8")
-    return re.sub(r"^from connection import .*\n", "", source.partition("\n")[2], flags=re.M)
+def _with_imports(name: str) -> dict[str, str]:
+    """Return a script's code by its name, after that of the scripts which it imports from."""
+    source = (_SCRIPTS / f"{name}.py").read_text(encoding="utf-8").partition("\n")[2]
+    found: dict[str, str] = {}
+    for line in list(_IMPORT.finditer(source)):
+        if (_SCRIPTS / f"{line[1]}.py").is_file():
+            found |= _with_imports(line[1])
+            source = source.replace(line[0], "")
+    return found | {name: source}
 
 
 def _ascii(text: str) -> str:

@@ -18,7 +18,8 @@ from sunclad.model.errors import InputError, suggestion
 from sunclad_server import trees
 from sunclad_server.catalogue import ALIASES, FUNCTIONS
 from sunclad_server.errors import MissingError, PendingError, explained
-from sunclad_server.functions import Call, answer
+from sunclad_server.functions import answer
+from sunclad_server.functions.call import Call
 from sunclad_server.parameters import Function
 from sunclad_server.replies import refusal, reply
 from sunclad_server.service import Service
@@ -93,7 +94,9 @@ def _answer(service: Service, content: Mapping[str, Any], address: str) -> Respo
     function, units = _function(content), content.get("modelunits")
     values = trees.read_values(function, content.get("values"))
     call = Call(service, function.name, values, units if isinstance(units, str) else None)
-    outputs = trees.write_values(function, answer(call), address)
+    outputs = trees.write_values(
+        function, answer(call), address, packed=bool(content.get("packed"))
+    )
     warnings = list(dict.fromkeys(call.warnings))
     return reply({"pointer": function.name, "values": outputs, "warnings": warnings, "errors": []})
 

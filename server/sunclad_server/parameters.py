@@ -9,10 +9,15 @@ from pydantic import BaseModel
 
 from sunclad.jobs.operations import Option
 
-Kind = Literal["Number", "Integer", "Boolean", "Text", "Geometry", "Mesh", "File", "Value", "Link"]
-"""Beyond Hops's own there are three kinds of text. A File is a path; a Value may be a number, a
-word, a path or JSON; a Link is the address of a job's file."""
+Kind = Literal[
+    "Number", "Integer", "Boolean", "Text", "Geometry", "Mesh", "Point", "Plane", "Curve",
+    "File", "Value", "Link", "Place", "Hours", "Angle",
+]  # fmt: skip
+"""The first row is Hops's own. A File is a path; a Value may be a number, a word, a path or JSON;
+a Link is the address of a job's file; a Place is a name, a point or a surface. On the canvas, Hours
+also take a Ladybug collection or a year of numbers, and an Angle also takes a vector."""
 
+_IN_HOPS = {"Angle": "Number"} | dict.fromkeys(("File", "Value", "Link", "Place", "Hours"), "Text")
 _BY_TYPE: Mapping[type, Kind] = {float: "Number", int: "Integer", bool: "Boolean", Path: "File"}
 _BY_SCHEMA: Mapping[str, Kind] = {
     "number": "Number",
@@ -36,10 +41,12 @@ class Parameter:
     """Left off the canvas, where another component gives it."""
     when_placed: Any = None
     """What a new script component sends when nothing is wired. Saved ones stay as they are."""
+    tree: bool = False
+    """Its value is a list for each branch, by its path, with None where an item is null."""
 
     @property
     def hops_type(self) -> str:
-        return "Text" if self.kind in {"File", "Value", "Link"} else self.kind
+        return _IN_HOPS.get(self.kind, self.kind)
 
 
 @dataclass(frozen=True)
@@ -48,12 +55,16 @@ class Function:
 
     name: str
     title: str
-    group: Literal["Study", "Methods", "Run", "Results"]
+    group: Literal["Study", "Methods", "Run", "Results", "Setup"]
     summary: str
     inputs: tuple[Parameter, ...]
     outputs: tuple[Parameter, ...]
     slow: bool = False
     """Its component has a ``_run`` input."""
+    everyday: bool = True
+    """Its component is in the tab's first tier."""
+    own_script: str | None = None
+    """If its component works without the server: the script whose ``run`` takes the inputs."""
 
 
 def from_option(option: Option, *, required: bool = False) -> Parameter:

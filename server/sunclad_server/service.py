@@ -21,7 +21,7 @@ from sunclad.simulation.simulator import Execution
 from sunclad.study.schema import Study
 from sunclad.writers.folder import save_result
 from sunclad.writers.swap import MARKER
-from sunclad_server.catalogue import TOOL_FILES
+from sunclad_server.catalogue.jobs import TOOL_FILES
 from sunclad_server.config import Config, home_folder
 from sunclad_server.errors import ForbiddenError, PendingError
 from sunclad_server.files import Files

@@ -5,14 +5,22 @@ import functools
 import json
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
+
+import numpy as np
+import rhino3dm
 
 from sunclad.model.errors import InputError, suggestion
 from sunclad_server.glyphs import icon
 from sunclad_server.parameters import Function, Parameter
 
+Tree = dict[str, list[Any]]
+"""Each branch's items by its path, such as ``{0;1}``."""
+
+_NUMERIC = {"Number", "Integer", "Point", "Plane", "Curve"}
+"""A Point is (3,), a Plane its origin and unit X and Y as (3, 3), a Curve its corners as (n, 3)."""
 _ANY_NUMBER = 2**31 - 1
 # A Grasshopper point as text. A study's points lie in plan, so z is dropped.
 _POINT = re.compile(r"\{([-+.\deE]+, *[-+.\deE]+), *[-+.\deE]+\}")
@@ -29,6 +37,8 @@ def description(function: Function) -> dict[str, Any]:
         }
 
     def access(parameter: Parameter) -> dict[str, Any]:
+        if parameter.tree:
+            return {"AtLeast": 0, "AtMost": _ANY_NUMBER, "TreeAccess": True}
         if parameter.default is not None:
             return {"AtLeast": 1, "AtMost": 1, "Default": parameter.default}
         return {"AtLeast": int(parameter.required), "AtMost": _ANY_NUMBER if parameter.many else 1}
@@ -51,39 +61,61 @@ def folded(content: Any) -> dict[str, Any]:
 
 
 def read_values(function: Function, trees: Any) -> dict[str, Any]:
-    """Return the inputs that hold anything, with all branches of each tree joined."""
+    """Return the inputs that hold anything. Branches are joined, unless an input is a tree."""
     known = {parameter.name: parameter for parameter in function.inputs}
-    found: dict[str, list[Any]] = {}
+    found: dict[str, Tree] = {name: {} for name in known}
     for tree in map(folded, _listed(trees, "values")):
         name = str(tree.get("paramname")).removeprefix("RH_IN:")
         if name not in known:
             # These two words, as the first error, make Hops fetch the inputs afresh.
             hint = suggestion(name, known)
             raise InputError(f"Bad inputs\n{function.name} has no input '{name}'. {hint}")
-        for branch in folded(tree.get("innertree") or {}).values():
-            items = (_read(known[name], folded(i).get("data")) for i in _listed(branch, name) if i)
-            found.setdefault(name, []).extend(item for item in items if item is not None)
-    values = {}
+        for path, branch in folded(tree.get("innertree") or {}).items():
+            items = [_read(known[name], folded(i or {}).get("data")) for i in _listed(branch, name)]
+            found[name].setdefault(f"{{{path.strip('{}')}}}", []).extend(items)
+    values: dict[str, Any] = {}
     for name, parameter in known.items():
-        given = found.get(name)
+        given = [item for branch in found[name].values() for item in branch if item is not None]
         if not given and parameter.required:
             raise InputError(f"{function.name} needs '{name}'. {parameter.help}")
-        if given and len(given) > 1 and not parameter.many:
+        if len(given) > 1 and not parameter.many:
             raise InputError(f"'{name}' takes one value, not {len(given)}. Graft it to try each.")
         if given:
-            values[name] = given if parameter.many else given[0]
+            values[name] = found[name] if parameter.tree else given if parameter.many else given[0]
     return values
 
 
-def write_values(function: Function, values: Mapping[str, Any], address: str) -> list[Any]:
+def write_values(
+    function: Function, values: Mapping[str, Any], address: str, *, packed: bool = False
+) -> list[Any]:
     """Return every declared output, since any other count makes Hops rebuild the component."""
     trees = []
     for parameter in function.outputs:
-        value = values[parameter.name]
-        items = value if parameter.many else [] if value is None else [value]
-        branch = [_write(parameter, item, address) for item in items]
-        trees.append({"ParamName": parameter.name, "InnerTree": {"{0}": branch} if branch else {}})
+        tree = value = values[parameter.name]
+        if not parameter.tree:
+            items = value if parameter.many else [] if value is None else [value]
+            tree = {"{0}": items} if len(items) else {}
+        branches = {
+            path: _packed(items)
+            if packed and parameter.kind in _NUMERIC
+            # Hops has no null item.
+            else [_write(parameter, item, address) for item in items if item is not None]
+            for path, items in tree.items()
+        }
+        trees.append({"ParamName": parameter.name, "InnerTree": branches})
     return trees
+
+
+def _packed(items: Sequence[Any]) -> str:
+    """IronPython reads one string ten times as fast as an object for each number."""
+    return " ".join(
+        "null"
+        if item is None
+        else ",".join(map(repr, np.ravel(item).tolist()))
+        if np.ndim(item)
+        else repr(float(item))
+        for item in items
+    )
 
 
 def number(value: float) -> str:
@@ -115,7 +147,10 @@ def _read(parameter: Parameter, data: Any) -> Any:
         return None
     if parameter.kind in {"Text", "File", "Geometry"}:
         return data if isinstance(data, str) else json.dumps(data)
-    if parameter.kind == "Value":
+    if parameter.kind == "Place":
+        point = _POINT.fullmatch(data) if isinstance(data, str) else None
+        return _loaded(f"[{data[1:-1]}]" if point else data) if isinstance(data, str) else data
+    if parameter.kind in {"Value", "Hours"}:
         point = _POINT.fullmatch(data) if isinstance(data, str) else None
         return _loaded(f"[{point[1]}]" if point else data) if isinstance(data, str) else data
     value = _loaded(data.lower()) if isinstance(data, str) else data
@@ -123,7 +158,7 @@ def _read(parameter: Parameter, data: Any) -> Any:
         if isinstance(value, bool):
             return value
     elif type(value) in {int, float} and abs(value) < math.inf:
-        if parameter.kind == "Number":
+        if parameter.kind != "Integer":
             return value
         if value == int(value):
             return int(value)
@@ -139,8 +174,21 @@ def _write(parameter: Parameter, value: Any, address: str) -> dict[str, str]:
         return {"type": "System.Int32", "data": str(int(value))}
     if parameter.kind == "Mesh":
         return {"type": "Rhino.Geometry.Mesh", "data": json.dumps(value.Encode())}
+    if parameter.kind == "Point":
+        return {"type": "Rhino.Geometry.Point3d", "data": json.dumps(_xyz(value))}
+    if parameter.kind == "Plane":
+        axes = map(_xyz, (*value, np.cross(*value[1:])))
+        plane = dict(zip(("Origin", "XAxis", "YAxis", "ZAxis"), axes, strict=True))
+        return {"type": "Rhino.Geometry.Plane", "data": json.dumps(plane)}
+    if parameter.kind == "Curve":
+        curve = rhino3dm.PolylineCurve([rhino3dm.Point3d(*point) for point in (*value, value[0])])
+        return {"type": "Rhino.Geometry.PolylineCurve", "data": json.dumps(curve.Encode())}
     text = address + value if parameter.kind == "Link" else value
     if not text.startswith("{"):
         # Hops 0.16 unescapes only JSON objects, so other text must need no escapes.
         text = re.sub(r"[\x00-\x1f]+", " ", text).replace("\\", "/").replace('"', "'")
     return {"type": "System.String", "data": json.dumps(text, ensure_ascii=False)}
+
+
+def _xyz(point: Iterable[float]) -> dict[str, float]:
+    return dict(zip("XYZ", map(float, point), strict=True))

@@ -1,10 +1,7 @@
 """Each example's graph, run script by script against the real server."""
 
 import json
-import os
-import shutil
 import socket
-import subprocess
 import sys
 import webbrowser
 from pathlib import Path
@@ -17,63 +14,15 @@ from PIL import Image
 
 import sunclad
 from benchmarks import scenes
-from benchmarks.server import running
 from sunclad.cli.main import main
 from sunclad.writers.rhino import mesh_of
-from sunclad_grasshopper.examples import MODEL, write_examples
+from sunclad_grasshopper.examples import MODEL
+from tests.grasshopper.interpreters import python
 from tests.helpers import write_obj
 from tests.server.hops import Hops
 
 HOST = Path(__file__).parent / "host"
 SMALL = {"run": True, "population": "4", "generations": "2"}
-
-
-def python(version):
-    root = Path(os.environ.get("PYENV_ROOT") or Path.home() / ".pyenv")
-    found = next(root.glob(f"versions/{version}.*/bin/python"), None)
-    return found or shutil.which(f"python{version}") or pytest.skip(f"no Python {version} here")
-
-
-@pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("examples")
-    write_examples(folder)
-    shutil.copy(scenes.GOLDEN, folder / "site.epw")
-    np.savetxt(folder / "load.csv", scenes.working_day_demand(12), fmt="%.1f")
-    return folder
-
-
-@pytest.fixture(scope="module")
-def shapes(folder):
-    objects = rhino3dm.File3dm.Read(str(folder / MODEL))
-    return {str(one.Attributes.Id): json.dumps(one.Geometry.Encode()) for one in objects.Objects}
-
-
-@pytest.fixture(scope="module")
-def url(tmp_path_factory):
-    empty = tmp_path_factory.mktemp("empty")
-    with running(empty, empty / "data", "--wait", "90") as (address, _):
-        yield address
-
-
-@pytest.fixture
-def solve(folder, shapes, url, tmp_path):
-    def run(name, given, interpreter=sys.executable, *, headless=False, address=url, fails=False):
-        job = {"path": str(folder / f"{name}.ghx"), "shapes": shapes, "given": given}
-        done = subprocess.run(
-            [interpreter, "-B", HOST / "solver.py"],
-            input=json.dumps(job | {"headless": headless}).encode(),
-            env=os.environ | {"SUNCLAD_URL": address, "SUNCLAD_HOME": str(tmp_path)},
-            capture_output=True,
-            check=False,
-        )
-        assert done.returncode == 0, done.stderr.decode()
-        outcome = json.loads(done.stdout)
-        errors = [t for own in outcome["messages"].values() for level, t in own if level == "error"]
-        assert bool(errors) == fails, errors
-        return outcome
-
-    return run
 
 
 @pytest.fixture(scope="module")

@@ -20,7 +20,7 @@ import sunclad_grasshopper
 from sunclad_grasshopper.archive import Chunk, Typed, as_binary, as_xml
 from sunclad_grasshopper.examples import definitions
 from sunclad_grasshopper.packages import write_packages
-from sunclad_server.catalogue import FUNCTIONS
+from sunclad_server.palette import COMPONENTS
 from tests.helpers import real
 
 EXAMPLES = Path(__file__).parents[2] / "examples_gh"
@@ -135,7 +135,7 @@ def test_yak_packages_hold_every_component(tmp_path):
             manifest = yaml.safe_load(package.read("manifest.yml"))
             files = [package.read(n) for n in package.namelist() if n.endswith(".ghuser")]
         assert {"name", "version", "authors", "description"} <= set(manifest)
-        assert len(files) == len(FUNCTIONS)
+        assert len(files) == len(COMPONENTS)
         for outer in map(decoded, files):
             inner = decoded(outer.items["Object"].value)
             assert outer.name == inner.name == "UserObject"
