@@ -15,12 +15,11 @@ from sunclad.model.errors import InputError, SuncladError
 from sunclad.model.scene import METRES_PER_UNIT
 from sunclad.readers.rhino import UNIT_SYSTEMS, triangles_of
 from sunclad.study.schema import Study
-from sunclad.writers.rhino import mesh_of, write_layers, write_objects
+from sunclad.writers.rhino import mesh_of, write_layers
 from sunclad_server.files import Files
 
 BUILDING_FILE = "grasshopper-building.3dm"
-_PANELS_FILE = "grasshopper-panels.3dm"
-_PLANAR_M = 0.002
+PLANAR_M = 0.002
 _CLIENT = threading.Lock()
 
 
@@ -46,8 +45,8 @@ class Mesher:
         ``units`` overrides those of the document.
         """
         warnings: list[str] = []
-        stored, scale = _file_units(model_units, units, warnings)
-        tolerance = _PLANAR_M / METRES_PER_UNIT[stored] / scale
+        stored, scale = file_units(model_units, units, warnings)
+        tolerance = PLANAR_M / METRES_PER_UNIT[stored] / scale
         layers = {
             role: self._triangles(role, items, tolerance, warnings) * scale
             for role, items in roles.items()
@@ -75,24 +74,6 @@ class Mesher:
                 tables["context"][key] = [file(f"grasshopper-{role}.3dm", role)]
         return tables, warnings
 
-    def panels_file(
-        self, items: Sequence[str], model_units: str | None, warnings: list[str]
-    ) -> str:
-        """Store the user's own panels, each face as it came and in its order."""
-        stored, scale = _file_units(model_units, None, warnings)
-        objects = [_decoded(item, f"geometry[{index}]") for index, item in enumerate(items)]
-        for index, geometry in enumerate(objects):
-            triangles, curved = triangles_of(geometry, _PLANAR_M / METRES_PER_UNIT[stored] / scale)
-            if curved or not len(triangles):
-                raise InputError(
-                    f"geometry[{index}] is not made of flat faces. Mesh or flatten it."
-                )
-            geometry.Scale(scale)
-        key = digest(_PANELS_FILE, stored, str(scale), *items)
-        return self._files.made(
-            key, _PANELS_FILE, lambda path: write_objects(path, objects, "panels", stored)
-        )
-
     def with_meshes(self, study: Study) -> Study:
         """Return the study with copies of those Rhino files whose curved faces lack meshes."""
         if not self._url:
@@ -110,7 +91,7 @@ class Mesher:
         document = rhino3dm.File3dm.FromByteArray(content) if content else None
         if document is None:
             return path
-        tolerance = _PLANAR_M / (metres_per_unit(document.Settings.ModelUnitSystem.name) or 1)
+        tolerance = PLANAR_M / (metres_per_unit(document.Settings.ModelUnitSystem.name) or 1)
         curved = [
             (item.Attributes.Id, item.Geometry)
             for item in document.Objects
@@ -136,7 +117,7 @@ class Mesher:
     ) -> Floats:
         groups = []
         for index, item in enumerate(items):
-            geometry = _decoded(item, f"{role}[{index}]")
+            geometry = decoded(item, f"{role}[{index}]")
             triangles, curved = triangles_of(geometry, tolerance)
             if curved and self._url:
                 triangles = self._remote(geometry)
@@ -175,7 +156,7 @@ class Mesher:
         return triangles
 
 
-def _decoded(item: str, place: str) -> Any:
+def decoded(item: str, place: str) -> Any:
     try:
         geometry = rhino3dm.CommonObject.Decode(json.loads(item))
     except (ValueError, TypeError, KeyError, RuntimeError):
@@ -185,7 +166,7 @@ def _decoded(item: str, place: str) -> Any:
     return geometry
 
 
-def _file_units(
+def file_units(
     model_units: str | None, units: str | None, warnings: list[str]
 ) -> tuple[str, float]:
     """Return the units to store geometry in, and the factor that takes it there."""

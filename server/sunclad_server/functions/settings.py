@@ -10,6 +10,7 @@ from sunclad.study.load import checked
 from sunclad.study.presets import PRESETS
 from sunclad_server.catalogue.settings import GEOMETRY, OWN_PANELS, SECTION_OF, SECTIONS, VERSION
 from sunclad_server.functions.call import Call, Values
+from sunclad_server.own_panels import panels_file
 from sunclad_server.service import GLANCE_S
 
 
@@ -35,8 +36,8 @@ def settings(call: Call) -> Values:
     if section == "panels" and OWN_PANELS.name in call.values:
         if keys.keys() & {"model", "layers"}:
             raise InputError("Give either the panels' geometry, or a model or layers.")
-        items = [i for own in call.values[OWN_PANELS.name].values() for i in own if i]
-        file = call.service.mesher.panels_file(items, call.model_units, call.warnings)
+        tree = call.values[OWN_PANELS.name]
+        file = panels_file(call.service.files, tree, call.model_units, call.warnings)
         tables = {section: keys | {"model": file, "layers": None}}
     return {"settings": json.dumps(tables, ensure_ascii=False)}
 
