@@ -8,7 +8,7 @@ from uuid import UUID, uuid5
 from sunclad_grasshopper.archive import Chunk, Typed
 from sunclad_grasshopper.script import script
 from sunclad_server.config import DEFAULT_PORT
-from sunclad_server.glyphs import icon
+from sunclad_server.icons import icon
 from sunclad_server.palette import canvas_inputs
 from sunclad_server.parameters import Function, Parameter
 

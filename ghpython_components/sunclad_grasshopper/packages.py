@@ -9,7 +9,7 @@ from uuid import uuid5
 
 from sunclad_grasshopper.archive import Chunk, Typed, as_binary
 from sunclad_grasshopper.components import BASE_IDS, NAMESPACE, Host, container, identity, title
-from sunclad_server.glyphs import icon
+from sunclad_server.icons import icon
 from sunclad_server.palette import COMPONENTS
 
 _PANELS = {"Study": "1 Study", "Methods": "2 Methods", "Run": "3 Run", "Results": "4 Results"}

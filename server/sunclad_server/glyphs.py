@@ -1,9 +1,4 @@
-"""A pixel font of three by five, for legends and icons, and the icons themselves."""
-
-import struct
-import zlib
-
-from sunclad_server.parameters import Function
+"""A pixel font of three by five, for legends."""
 
 # One octal digit for each row, from the top.
 _FONT = dict(
@@ -15,15 +10,6 @@ _FONT = dict(
         strict=True,
     )
 )
-_GROUP_COLOURS = {
-    "Study": (33, 102, 140),
-    "Methods": (68, 60, 131),
-    "Run": (176, 74, 20),
-    "Results": (30, 118, 80),
-    "Setup": (70, 70, 70),
-}
-_SUN = (253, 215, 37)
-_SIZE = 24
 
 
 def pixels(text: str) -> list[tuple[int, int]]:
@@ -35,27 +21,3 @@ def pixels(text: str) -> list[tuple[int, int]]:
         for column in range(3)
         if int(digit) & 4 >> column
     ]
-
-
-def icon(function: Function) -> bytes:
-    """Return a PNG: three letters of the title over a row of panels, in the group's colour."""
-    letters = set(pixels(function.title[:3]))
-
-    def colour(x: int, y: int) -> tuple[int, ...]:
-        if x in {0, _SIZE - 1} and y in {0, _SIZE - 1}:
-            return (0, 0, 0, 0)
-        if ((x - 1) // 2, (y - 3) // 2) in letters:
-            return (255, 255, 255, 255)
-        slanted = x + (y - 16) // 2
-        on_panel = 16 <= y <= 21 and 3 <= slanted <= 22 and slanted % 7 != 2
-        return (*(_SUN if on_panel else _GROUP_COLOURS[function.group]), 255)
-
-    def chunk(body: bytes) -> bytes:
-        return struct.pack(">I", len(body) - 4) + body + struct.pack(">I", zlib.crc32(body))
-
-    rows = b"".join(
-        bytes([0, *(value for x in range(_SIZE) for value in colour(x, y))]) for y in range(_SIZE)
-    )
-    header = struct.pack(">IIBBBBB", _SIZE, _SIZE, 8, 6, 0, 0, 0)
-    chunks = (b"IHDR" + header, b"IDAT" + zlib.compress(rows), b"IEND")
-    return b"\x89PNG\r\n\x1a\n" + b"".join(map(chunk, chunks))

@@ -13,7 +13,7 @@ import numpy as np
 import rhino3dm
 
 from sunclad.model.errors import InputError, suggestion
-from sunclad_server.glyphs import icon
+from sunclad_server.icons import icon
 from sunclad_server.parameters import Function, Parameter
 
 Tree = dict[str, list[Any]]
