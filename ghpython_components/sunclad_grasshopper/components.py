@@ -9,7 +9,7 @@ from sunclad_grasshopper.archive import Chunk, Typed
 from sunclad_grasshopper.script import script
 from sunclad_server.config import DEFAULT_PORT
 from sunclad_server.icons import icon
-from sunclad_server.palette import canvas_inputs
+from sunclad_server.palette import RUN, canvas_inputs
 from sunclad_server.parameters import Function, Parameter
 
 Host = Literal["ghpython", "python3", "hops"]
@@ -32,6 +32,8 @@ PARAMETER_IDS = {
     "Brep": UUID("919e146f-30ae-4aae-be34-4d72f555e7da"),
     "Geometry": UUID("ac2bc2cb-70fb-4dd5-9c78-7e1ea97fe278"),
 }
+_ACCESS = ("item", "list", "tree")
+_FLATTEN = 1
 WIDTH, ROW = 260, 20
 _GHPYTHON_IDS = ("84fa917c-1ed8-4db3-8be1-7bdc4a6495a2", "8ec86459-bf01-4409-baee-174d0d2b13d0")
 _SCRIPT_ID = UUID("08908df5-fa14-4982-9ab2-1aa0927566aa")
@@ -61,8 +63,15 @@ def title(function: Function) -> str:
     return f"SC {function.title}"
 
 
+def inputs_of(function: Function, host: Host) -> dict[str, Parameter]:
+    """Return the inputs by the names shown. Hops's own switch, ``_Enabled``, is wired as run."""
+    if host != "hops":
+        return canvas_inputs(function)
+    return ({"_Enabled": RUN} if function.slow else {}) | {p.name: p for p in function.inputs}
+
+
 def height(function: Function, host: Host) -> int:
-    count = len(function.inputs if host == "hops" else canvas_inputs(function))
+    count = len(inputs_of(function, host))
     return ROW * max(count, len(function.outputs)) + 4
 
 
@@ -99,6 +108,8 @@ def container(
             "CacheSolveResults": True,
             "RemoteDefinitionLocation": f"http://127.0.0.1:{DEFAULT_PORT}/{function.name}",
             "RemoteSolveVersion": Typed("version", (0, 1, 0)),
+            "ShowInput_Enabled": function.slow,
+            "SynchronousSolve": not function.slow,
         }
         return Chunk("Container", items, chunks)
     items["IconOverride"] = Typed("drawing_bitmap", icon(function))
@@ -119,7 +130,7 @@ def container(
 def _parameters(
     function: Function, host: Host, key: UUID, x: int, y: int, wires: Mapping[str, Sequence[UUID]]
 ) -> Chunk:
-    named = {p.name: p for p in function.inputs} if host == "hops" else canvas_inputs(function)
+    named = inputs_of(function, host)
     if unknown := wires.keys() - {parameter.name for parameter in named.values()}:
         raise KeyError(f"{function.name} has no input {unknown}")
 
@@ -129,11 +140,15 @@ def _parameters(
         items |= wired(wires.get(parameter.name, ()) if is_input else (), optional=is_input)
         chunks = [placed(x + (2 if is_input else WIDTH - 102), y + 2 + ROW * index, 100, ROW)]
         *hints, dotnet = _HINTS.get(parameter.kind, _NO_HINT) if is_input else _NO_HINT
-        if is_input and parameter.many:
-            items["Access"] = 1
+        access = _ACCESS.index(parameter.access) if is_input else 0
+        if access:
+            items["Access"] = access
+        if is_input and parameter.access == "list":
+            # Or wires on different paths would run the component once each, with a part.
+            items["Mapping"] = _FLATTEN
         if host == "python3" or (host == "ghpython" and is_input):
             items |= {"AllowTreeAccess": is_input, "ShowTypeHints": True}
-            items["ScriptParamAccess"] = int(is_input and parameter.many)
+            items["ScriptParamAccess"] = access
             items["TypeHintID"] = UUID(hints[host == "python3"])
         if host == "python3":
             items |= {"ScriptParameterVersion": 2, "ToolTip": parameter.help}

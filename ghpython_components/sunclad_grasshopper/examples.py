@@ -127,7 +127,7 @@ def _results(canvas: Canvas, job: Outputs, *shown: str, panels: bool = True) -> 
 
 
 def _switch(canvas: Canvas, on: bool) -> dict[str, UUID]:
-    return {} if canvas.host == "hops" else {"run": canvas.toggle("run", on)}
+    return {"run": canvas.toggle("run", on)}
 
 
 def _start(host: Host) -> str:

@@ -33,23 +33,21 @@ def script(function: Function) -> str:
 
 
 def _solve(function: Function) -> str:
+    shown = canvas_inputs(function)
     hidden = [p for p in function.inputs if p.shortcut and p.when_placed is not None]
-    sent = [(p, _sent(name, p)) for name, p in canvas_inputs(function).items() if p is not RUN]
     lines = [
         f"solve(\n    ghenv.Component,\n    {function.name!r},\n    [",
-        *(
-            f"        ({p.name!r}, {p.kind!r}, {p.required}, {value}),"
-            for p, value in (*sent, *((p, repr(p.when_placed)) for p in hidden))
-        ),
+        *(f"        ({n!r}, {p.kind!r}, {_sent(n, p)})," for n, p in shown.items() if p is not RUN),
+        *(f"        ({p.name!r}, {p.kind!r}, {p.when_placed!r})," for p in hidden),
         "    ],\n    [",
-        *(f"        ({p.name!r}, {p.kind!r}, {p.many})," for p in function.outputs),
+        *(f"        ({p.name!r}, {p.kind!r}, {p.access!r})," for p in function.outputs),
         "    ],\n    run=_run,\n)" if function.slow else "    ],\n)",
     ]
     return "\n".join(lines)
 
 
 def _sent(name: str, parameter: Parameter) -> str:
-    if parameter.many:
+    if parameter.access == "list":
         return f"list({name} or ())"
     return name if parameter.when_placed is None else f"{name} or {parameter.when_placed!r}"
 

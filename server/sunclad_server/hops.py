@@ -93,7 +93,14 @@ async def _solve(service: Service, request: Request, wait_s: float) -> Response:
 def _answer(service: Service, content: Mapping[str, Any], address: str) -> Response:
     function, units = _function(content), content.get("modelunits")
     values = trees.read_values(function, content.get("values"))
-    call = Call(service, function.name, values, units if isinstance(units, str) else None)
+    north = content.get("modelnorth")
+    call = Call(
+        service,
+        function.name,
+        values,
+        units if isinstance(units, str) else None,
+        round(north, 6) if isinstance(north, int | float) else None,
+    )
     outputs = trees.write_values(
         function, answer(call), address, packed=bool(content.get("packed"))
     )

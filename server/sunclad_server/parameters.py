@@ -45,6 +45,10 @@ class Parameter:
     """Its value is a list for each branch, by its path, with None where an item is null."""
 
     @property
+    def access(self) -> Literal["item", "list", "tree"]:
+        return "tree" if self.tree else "list" if self.many or self.kind == "Hours" else "item"
+
+    @property
     def hops_type(self) -> str:
         return _IN_HOPS.get(self.kind, self.kind)
 

@@ -42,11 +42,15 @@ def url(tmp_path_factory):
 
 @pytest.fixture
 def solve(folder, shapes, url, tmp_path):
-    def run(name, given, interpreter=sys.executable, *, headless=False, address=url, fails=False):
+    def run(name, given, interpreter=sys.executable, *, address=url, fails=False, **more):
+        """Solve an example by its name, or any Canvas. ``more`` goes to ``solver.solve``."""
+        if not isinstance(name, str):
+            (folder / f"{name.name}.ghx").write_bytes(name.as_ghx())
+            name = name.name
         job = {"path": str(folder / f"{name}.ghx"), "shapes": shapes, "given": given}
         done = subprocess.run(
-            [interpreter, "-B", HOST / "solver.py"],
-            input=json.dumps(job | {"headless": headless}).encode(),
+            [os.environ.get("SUNCLAD_TEST_PYTHON") or interpreter, "-B", HOST / "solver.py"],
+            input=json.dumps(job | more).encode(),
             env=os.environ | {"SUNCLAD_URL": address, "SUNCLAD_HOME": str(tmp_path)},
             capture_output=True,
             check=False,

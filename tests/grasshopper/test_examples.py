@@ -65,7 +65,7 @@ def test_a_honeybee_model_is_taken_as_it_is(solve):
 def test_failed_settings_hold_the_job_back(solve):
     outcome = solve("evaluate", {"buy": -1}, fails=True)
     assert "buy = -1" in outcome["messages"]["Prices"][0][1]
-    assert outcome["shown"]["Evaluate.energy_kwh"] == [None]
+    assert outcome["shown"]["Evaluate.energy_kwh"] == []
 
 
 def test_the_components_start_the_server_without_waiting(solve, tmp_path, monkeypatch):
@@ -168,7 +168,7 @@ def test_retrofit_keeps_panels_off_a_painted_window(solve, folder, scan):
 def test_through_hops(folder, shapes, url, expected_kwh, monkeypatch):
     def hops(location, wired):
         def value(item):
-            text = getattr(item, "_text", None)
+            text = getattr(item, "_plain", None)
             return rhino3dm.CommonObject.Decode(json.loads(text)) if text else item
 
         call = Hops(f"{url}/{location.rpartition('/')[2]}")

@@ -24,6 +24,8 @@ from sunclad_server.palette import COMPONENTS
 from tests.helpers import real
 
 EXAMPLES = Path(__file__).parents[2] / "examples_gh"
+# No saved file has these. They are from the stubs' GH_DataMapping and from Hops's source.
+FROM_SOURCE = {"Mapping", "SynchronousSolve", "ShowInput_Enabled"}
 FIXED = {1: "bool ?", 3: "int32 i", 5: "single f", 6: "double d", 8: "date q", 80: "version iii"}
 FIXED |= {30: "drawing_point ii", 31: "drawing_pointf ff", 35: "drawing_rectanglef ffff"}
 FIXED |= {36: "drawing_color BBBB", 51: "point3d ddd", 72: "plane 9d"}
@@ -114,7 +116,7 @@ def test_objects_match_those_that_grasshopper_saved(generated):
     ever = {item for saved in known.values() for items in saved for item in items}
     for content in generated.values():
         for key, items in objects(ElementTree.fromstring(content)):
-            assert items <= ever
+            assert {item for item in items if item[1] not in FROM_SOURCE} <= ever
             always = set.intersection(*known.get(key, [set()]))
             lacking = {item for item in always - items if "Editor" not in item[0] + item[1]}
             optional = {"Locked", "Source", "Access", "Hidden"}
@@ -147,7 +149,7 @@ def test_yak_packages_hold_every_component(tmp_path):
 
 def test_rhino_names_are_in_the_stubs():
     site = Path(sysconfig.get_paths()["purelib"])
-    spaces = ["Rhino", "Grasshopper/Kernel"]
+    spaces = ["Rhino", "Rhino/DocObjects", "Grasshopper/Kernel", "Grasshopper/Kernel/Data"]
     spaces += [f"Rhino/{name}" for name in ("Geometry", "FileIO", "Runtime", "DocObjects/Tables")]
     stubs = {s: (site / s / "__init__.pyi").read_text(encoding="utf-8") for s in spaces}
     classes = {
@@ -187,8 +189,10 @@ def test_rhino_names_are_in_the_stubs():
         ("Rhino/Geometry", "MeshingParameters", "FastRenderMesh"),
         ("Rhino/Geometry", "Box", "ToBrep"),
         ("Rhino/Geometry", "Surface", "ToBrep"),
+        ("Rhino/Geometry", "Polyline", "ToNurbsCurve"),
+        ("Rhino/Geometry", "Circle", "ToNurbsCurve"),
         ("Rhino/DocObjects/Tables", "ObjectTable", "FindId"),
     ):
-        script = Path(sunclad_grasshopper.__file__).parent / "scripts" / "component.py"
+        script = Path(sunclad_grasshopper.__file__).parent / "scripts" / "sending.py"
         assert f".{name}" in script.read_text(encoding="utf-8")
         assert has(classes[space, owner], name)

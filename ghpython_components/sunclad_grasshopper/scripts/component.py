@@ -1,7 +1,9 @@
 """Sends a component's inputs to its function on the server, and returns the outputs."""
 
 import json
+import math
 import os
+import subprocess
 import time
 import webbrowser
 
@@ -9,160 +11,130 @@ import Grasshopper
 import Rhino
 import scriptcontext
 from connection import OfflineError, Server, SuncladError
+from receiving import received
+from sending import branches, sent
 
 NOT_READY = "not ready"
-# These need the files beside them, so the server reads them where they are.
-BY_PATH = (".toml", ".shp")
-MAX_UPLOAD = 50 * 2**20
-HOURLY = {"pv_kwh": "kWh", "demand_kwh": "kWh", "poa_w_m2": "W/m2"}
+GLANCE_S = 0.25  # for each request, so that Esc is noticed
+POLL_MS = 1000
+START_S = 120
 
 
 def solve(component, function, inputs, outputs, run=True):
     # type: (object, str, list, list, bool) -> list
-    """Inputs are (name, kind, required, value), and outputs are (name, kind, many)."""
+    """Inputs are (name on the canvas, kind, value), and outputs are (name, kind, access)."""
     level = Grasshopper.Kernel.GH_RuntimeMessageLevel
     # Were failed settings merely empty, a job would run with defaults in their place.
-    idle = [NOT_READY if name == "settings" else [] if many else None for name, _, many in outputs]
-    given = [(name, kind, listed(value)) for name, kind, _, value in inputs]
-    missing = [name for name, _, required, value in inputs if required and not listed(value)]
+    idle = [NOT_READY if name == "settings" else [] for name, _, _ in outputs]
+    # A component runs once for each item of a list, and each run has its own memory.
     key = "sunclad %s %s" % (component.InstanceGuid, component.RunCount)
-    component.Message, reply = "", {}
+    memory = scriptcontext.sticky.setdefault(key + " memory", {})
+    if component.RunCount <= 1:
+        component.Message = ""
+    given = [(name, kind, branches(value)) for name, kind, value in inputs]
     try:
-        if missing:
-            component.AddRuntimeMessage(level.Warning, "Connect _%s." % ", _".join(missing))
-        elif any(NOT_READY in items for _, kind, items in given if kind == "File"):
-            component.Message = "Waiting for settings"
-        elif run:
-            reply = ask(component, function, given)
+        reply = ask(component, function, given, memory) if ready(component, given) and run else {}
         # A job that this component no longer wants would hold up the next.
-        earlier, scriptcontext.sticky[key] = scriptcontext.sticky.get(key), reply.get("job")
-        if earlier and earlier != reply.get("job"):
+        earlier, memory["job"] = memory.get("job"), reply.get("job")
+        if earlier and earlier != memory["job"]:
             Server().send("POST", "/api/jobs/%s/cancel" % earlier)
         if reply.get("progress"):
             component.Message = reply["progress"]
             again = Grasshopper.Kernel.GH_Document.GH_ScheduleDelegate(
                 lambda _: component.ExpireSolution(False)
             )
-            component.OnPingDocument().ScheduleSolution(1000, again)
+            component.OnPingDocument().ScheduleSolution(POLL_MS, again)
         if not reply.get("values"):
             return idle
         for warning in reply["warnings"]:
             component.AddRuntimeMessage(level.Warning, warning)
-        results = [received(tree, *output) for tree, output in zip(reply["values"], outputs)]
+        trees = {tree["ParamName"]: tree["InnerTree"] for tree in reply["values"]}
+        results = [received(function, trees.get(own[0], {}), *own) for own in outputs]
     except (SuncladError, EnvironmentError) as error:
         component.AddRuntimeMessage(level.Error, "%s" % error.args[-1])
         return idle
-    if function == "report" and not Rhino.RhinoApp.IsRunningHeadless:
-        if scriptcontext.sticky.get(key + " shown") != results[0]:
-            webbrowser.open("file:///" + results[0].replace("\\", "/").lstrip("/"))
-        scriptcontext.sticky[key + " shown"] = results[0]
+    memory["waits"] = True
+    if function == "report" and memory.get("shown") != results[0]:
+        memory["shown"] = results[0]
+        show(results[0])
     return results
 
 
-def ask(component, function, given):
-    # type: (object, str, list) -> dict
-    waits = function == "evaluate" or Rhino.RhinoApp.IsRunningHeadless
-    server, document = Server(), Rhino.RhinoDoc.ActiveDoc
-    folder = os.path.dirname(component.OnPingDocument().FilePath or "")
-    request = {"pointer": function, "wait": 30 if waits else 0.5}
-    request["modelunits"] = str(document.ModelUnitSystem) if document else None
-    deadline = time.time() + 120
-    while True:
-        try:
-            request["values"] = [
-                sent(server, folder, name, kind, item)
-                for name, kind, items in given
-                for item in items
-            ]
-            body = json.dumps(request, ensure_ascii=False).encode("utf-8")
-            reply = server.ask("POST", "/solve", body)
-        except OfflineError:
-            if server.named or time.time() > deadline:
-                raise
-            server.start()
-            reply = {"progress": "Starting the server"}
-        if not (waits and reply.get("progress")):
-            return reply
-        time.sleep(0.2)
+def ready(component, given):
+    # type: (object, list) -> bool
+    """Say whether the inputs suffice. The component tells the user of any that are empty."""
+    warning = Grasshopper.Kernel.GH_RuntimeMessageLevel.Warning
+    wired = [each.NickName for each in component.Params.Input if each.SourceCount]
+    missing, awaited, empty = [], [], []
+    for name, kind, tree in given:
+        items = [item for _, branch in tree for item in branch if item is not None]
+        if kind == "File" and NOT_READY in items:
+            awaited.append(name)
+        elif not items and name.startswith("_") and not name.endswith("_"):
+            (awaited if name in wired else missing).append(name)
+        elif not items and name in wired:
+            empty.append(name)
+    if missing:
+        component.AddRuntimeMessage(warning, "Connect %s." % " and ".join(missing))
+    elif awaited:
+        component.Message = "Waiting for %s" % awaited[0]
+    else:
+        for name in empty:
+            component.AddRuntimeMessage(warning, "%s is connected but empty." % name)
+    return not (missing or awaited)
 
 
-def listed(value):
-    # type: (object) -> list
-    return [item for item in (value if isinstance(value, list) else [value]) if item is not None]
+def ask(component, function, given, memory):
+    # type: (object, str, list, dict) -> dict
+    """Return the answer, or else its progress.
 
-
-def sent(server, folder, name, kind, item):
-    # type: (Server, str, str, str, object) -> dict
-    if hasattr(item, "to_dict"):
-        model = item.to_dict()
-        if model.get("type") != "Model" or name not in ("building", "model"):
-            raise SuncladError(
-                "Of Honeybee's objects, only a Model fits, and only as the building."
-            )
-        content = json.dumps(model, ensure_ascii=False).encode("utf-8")
-        name, item = "model", server.upload("model.hbjson", content)
-    elif kind == "Geometry":
-        item = encoded(name, item)
-    elif isinstance(item, Rhino.Geometry.Point3d):
-        item = [item.X, item.Y]
-    elif kind in ("File", "Value") and not isinstance(item, (int, float)):
-        item = located(server, folder, ("%s" % item).strip().strip('"'))
-    return {"ParamName": name, "InnerTree": {"{0}": [{"data": item}]}}
-
-
-def located(server, folder, text):
-    # type: (Server, str, str) -> str
-    """Upload the file that a text names, if it names one. Paths start at the definition."""
-    path = "" if text.startswith(("{", "upload:")) else os.path.join(folder, text)
-    if not os.path.exists(path):
-        return text
-    if os.path.isdir(path) or path.lower().endswith(BY_PATH) or os.path.getsize(path) > MAX_UPLOAD:
-        return os.path.abspath(path)
-    with open(path, "rb") as stream:
-        return server.upload(os.path.basename(path), stream.read())
-
-
-def encoded(name, item):
-    # type: (str, object) -> str
-    """Planar Breps travel as they are. Curved ones are meshed here, since only Rhino can."""
-    geometry = Rhino.Geometry
-    if type(item).__name__ == "Guid":
-        item = Rhino.RhinoDoc.ActiveDoc.Objects.FindId(item).Geometry
-    if isinstance(item, (geometry.Box, geometry.Surface)):
-        item = item.ToBrep()
-    if isinstance(item, geometry.Brep) and not all(face.IsPlanar() for face in item.Faces):
-        pieces = geometry.Mesh.CreateFromBrep(item, geometry.MeshingParameters.FastRenderMesh)
-        item = geometry.Mesh()
-        for piece in pieces or ():
-            item.Append(piece)
-    if not isinstance(item, geometry.GeometryBase):
-        raise SuncladError("%s takes Breps, surfaces, SubDs and meshes." % name)
-    return item.ToJSON(Rhino.FileIO.SerializationOptions())
-
-
-def received(tree, name, kind, many):
-    # type: (dict, str, str, bool) -> object
-    items = [item["data"] for branch in tree["InnerTree"].values() for item in branch]
-    read = {"Mesh": Rhino.Runtime.CommonObject.FromJSON, "Number": float}.get(kind, json.loads)
-    items = [read(item) for item in items]
-    if kind == "Link":
-        items = [Server().download(item) for item in items]
-    if name in HOURLY:
-        return collection(name, items)
-    return items if many else items[0] if items else None
-
-
-def collection(name, values):
-    # type: (str, list) -> object
-    """Return what Ladybug's charts take, or plain numbers where Ladybug is absent."""
+    A solver such as Galapagos needs each answer within one solution. So once a component has
+    answered, it waits for the next, until Esc sends that to the background.
+    """
+    server, body, prompt = Server(), None, Rhino.RhinoApp.CommandPrompt
+    headless, deadline = Rhino.RhinoApp.IsRunningHeadless, time.time() + START_S
     try:
-        from ladybug.analysisperiod import AnalysisPeriod
-        from ladybug.datacollection import HourlyContinuousCollection
-        from ladybug.datatype.energy import Energy
-        from ladybug.datatype.energyflux import Irradiance
-        from ladybug.header import Header
-    except ImportError:
-        return values
-    kind = Energy() if HOURLY[name] == "kWh" else Irradiance()
-    header = Header(kind, HOURLY[name], AnalysisPeriod(), {"type": name})
-    return [HourlyContinuousCollection(header, values)]
+        while True:
+            try:
+                body = body or request(server, component, function, given)
+                reply = server.ask("POST", "/solve", body)
+            except OfflineError:
+                if server.named or time.time() > deadline:
+                    raise
+                server.start()
+                reply = {"progress": "Starting the server"}
+                time.sleep(GLANCE_S if headless or memory.get("waits") else 0)
+            is_long = reply.get("job") and function not in ("evaluate", "simulate")
+            if not reply.get("progress") or not (headless or (memory.get("waits") and not is_long)):
+                return reply
+            if not headless:
+                Rhino.RhinoApp.SetCommandPrompt("Sunclad: %s (Esc frees Rhino)" % reply["progress"])
+                memory["waits"] = not Grasshopper.Kernel.GH_Document.IsEscapeKeyDown()
+                if not memory["waits"]:
+                    return reply
+    finally:
+        if not headless and Rhino.RhinoApp.CommandPrompt != prompt:
+            Rhino.RhinoApp.SetCommandPrompt(prompt)
+
+
+def request(server, component, function, given):
+    # type: (Server, object, str, list) -> bytes
+    folder = os.path.dirname(component.OnPingDocument().FilePath or "")
+    content = {"pointer": function, "wait": GLANCE_S, "packed": True}
+    content["values"] = [sent(server, folder, *each) for each in given if each[2]]
+    document = Rhino.RhinoDoc.ActiveDoc
+    if document:
+        north = document.EarthAnchorPoint.ModelNorth
+        content["modelunits"] = str(document.ModelUnitSystem)
+        content["modelnorth"] = math.degrees(math.atan2(-north.X, north.Y))
+    return json.dumps(content, ensure_ascii=False).encode("utf-8")
+
+
+def show(page):
+    # type: (str) -> None
+    if Rhino.RhinoApp.IsRunningHeadless:
+        return
+    if Rhino.Runtime.HostUtils.RunningOnOSX:  # where IronPython's webbrowser finds none
+        subprocess.Popen(["open", page])
+    else:
+        webbrowser.open("file:///" + page.replace("\\", "/").lstrip("/"))
