@@ -68,7 +68,12 @@ def serve(config: Config, announce: Callable[[str], None]) -> None:
         host = f"[{config.host}]" if ":" in config.host else config.host
         announce(f"http://{host}:{listener.getsockname()[1]}")
         settings = uvicorn.Config(
-            app, log_level="warning", proxy_headers=False, timeout_graceful_shutdown=2
+            app,
+            log_level="warning",
+            proxy_headers=False,
+            timeout_graceful_shutdown=2,
+            # The components tell by this that a server is older than they are.
+            headers=[("Sunclad-Version", version("sunclad"))],
         )
         uvicorn.Server(settings).run([listener])
 

@@ -32,11 +32,15 @@ class PendingError(SuncladError):
         self.job = job
         self.recheck = recheck
         """Cheaply raises a newer PendingError, or returns once the request is worth repeating."""
-        self.progress = f"{stage}, {done / total:.0%}" if total > 1 else stage
+        self.progress = worded(stage, done, total)
         super().__init__(
             f"Still working{f' on job {job}' if job else ''}: {self.progress}. Nothing is lost: "
             "recompute to pick it up."
         )
+
+
+def worded(stage: str, done: int, total: int) -> str:
+    return f"{stage}, {done / total:.0%}" if total > 1 else stage
 
 
 def explained(error: Exception) -> str:

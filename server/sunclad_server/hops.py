@@ -83,6 +83,8 @@ async def _solve(service: Service, request: Request, wait_s: float) -> Response:
                 return await run_in_threadpool(_answer, service, content, address)
             except PendingError as pending:
                 recheck = pending.recheck
+                if pending.job:  # only the canvas's scripts say how long they wait
+                    service.runner.leases.asked(pending.job, by_canvas="wait" in content)
                 if time.monotonic() - started >= wait_s or await request.is_disconnected():
                     return refusal(500, str(pending), progress=pending.progress, job=pending.job)
             await asyncio.sleep(_POLL_S)

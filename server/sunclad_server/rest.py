@@ -87,6 +87,7 @@ def rest_routes(service: Service) -> APIRouter:
     @router.get("/jobs/{job}")
     def status(job: str) -> Status:
         """Give a job's state and progress."""
+        service.runner.leases.renew(job)
         return _status(service, service.store.get(job))
 
     @router.post("/jobs/{job}/cancel")
@@ -137,6 +138,7 @@ def _add_operation(router: APIRouter, service: Service, operation: Operation) ->
         parts = study if isinstance(study, list) else [study]
         task = make_task(operation.name, parts, body.options.model_dump(), service.files)
         job = service.submit(task)
+        service.runner.leases.asked(job.id, by_canvas=False)
         response.headers["Location"] = f"/api/jobs/{job.id}"
         return _status(service, job)
 

@@ -1,15 +1,18 @@
 """The threads that work through the stored jobs."""
 
 import contextlib
+import itertools
 import shutil
 import threading
+import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
 from sunclad.model.progress import Progress
-from sunclad_server.errors import StoreError, explained
+from sunclad_server.errors import StoreError, explained, worded
+from sunclad_server.leases import TICK_S, Leases
 from sunclad_server.store import Job, Store
 
 KEPT_JOBS = 200
@@ -32,6 +35,8 @@ class Runner:
         self._progress: dict[str, tuple[str, int, int]] = {}
         self._cancelled: set[str] = set()
         self._wake = threading.Condition()
+        self.leases = Leases(store)
+        threading.Thread(target=self._clear_lanes, daemon=True).start()
         for evaluation in (True, False):
             threading.Thread(target=self._serve, args=(evaluation,), daemon=True).start()
 
@@ -40,6 +45,8 @@ class Runner:
             self._wake.notify_all()
 
     def progress(self, job: Job) -> tuple[str, int, int]:
+        if job.state == "queued":
+            return self._place_in_queue(job), 0, 0
         known = self._progress.get(job.id) if job.state == "running" else None
         return known or (job.state.capitalize(), 0, 0)
 
@@ -55,6 +62,23 @@ class Runner:
         # The files go first, since the store needs space even to forget.
         shutil.rmtree(self._folder / job, ignore_errors=True)
         self._store.remove(job)
+
+    def _place_in_queue(self, job: Job) -> str:
+        lane = (other for other in self._store.unfinished() if other.lane == job.lane)
+        ahead = list(itertools.takewhile(lambda other: other.id != job.id, lane))
+        if not ahead:
+            return "Queued"
+        first, more = ahead[0], f" and {len(ahead) - 1} more" * (len(ahead) > 1)
+        stage = f" ({worded(*known)})" if (known := self._progress.get(first.id)) else ""
+        return f"Queued behind {first.task['operation'].capitalize()}{stage}{more}"
+
+    def _clear_lanes(self) -> None:
+        """Cancel abandoned jobs. A canvas that comes back asks again, which starts a new one."""
+        while True:
+            time.sleep(TICK_S)
+            with contextlib.suppress(StoreError):
+                for job in self.leases.tick():
+                    self.cancel(job)
 
     def _serve(self, evaluation: bool) -> None:
         claim = partial(self._store.claim, evaluation=evaluation)

@@ -26,6 +26,8 @@ CREATE TABLE IF NOT EXISTS jobs (
     id TEXT PRIMARY KEY, key TEXT, task TEXT NOT NULL, state TEXT NOT NULL, error TEXT,
     created REAL NOT NULL, attempts INTEGER NOT NULL DEFAULT 0
 );
+CREATE TABLE IF NOT EXISTS leases (id TEXT PRIMARY KEY);
+DELETE FROM leases WHERE id NOT IN (SELECT id FROM jobs WHERE state IN ('queued', 'running'));
 PRAGMA user_version = {STORE_VERSION};
 UPDATE jobs SET state = 'failed', error = 'The server died {MAX_ATTEMPTS} times while it ran '
     || 'this job, perhaps for lack of memory. Try a smaller study.'
@@ -58,6 +60,11 @@ class Job:
     def unfinished(self) -> bool:
         return self.state in {"queued", "running"}
 
+    @property
+    def lane(self) -> str:
+        """Jobs of one lane run one after another."""
+        return "evaluation" if self.task["operation"] == "evaluate" else "long"
+
 
 class Store:
     """Opening it queues again whatever was running. Threads may share one; servers may not."""
@@ -78,7 +85,7 @@ class Store:
 
     def add(self, key: str, task: Mapping[str, Any]) -> Job:
         with self._lock:
-            if len(self._select(_UNFINISHED)) >= self._max_queue:
+            if len(self.unfinished()) >= self._max_queue:
                 raise BusyError(
                     f"The queue is full, with {self._max_queue} job(s). Wait, cancel one, or start "
                     "the server with a larger --max-queue."
@@ -101,11 +108,22 @@ class Store:
     def all(self) -> list[Job]:
         return self._select("1")
 
+    def unfinished(self) -> list[Job]:
+        return self._select(_UNFINISHED)
+
+    def leased(self) -> list[str]:
+        """Return the ids of the jobs that only canvases asked for."""
+        return [job for [job] in self._execute("SELECT id FROM leases", ())]
+
+    def set_leased(self, job: str, leased: bool) -> None:
+        add, drop = "INSERT OR IGNORE INTO leases VALUES (?)", "DELETE FROM leases WHERE id = ?"
+        self._execute(add if leased else drop, (job,))
+
     def claim(self, *, evaluation: bool) -> Job | None:
         """Mark the oldest queued job of one kind as running, and return it."""
         with self._lock:
             for job in self._select("state = 'queued'"):
-                if (job.task["operation"] == "evaluate") == evaluation:
+                if (job.lane == "evaluation") == evaluation:
                     self._update(job.id, "state = 'running', attempts = attempts + 1")
                     return job
         return None

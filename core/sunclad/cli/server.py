@@ -1,12 +1,15 @@
 """The commands for the server and Grasshopper."""
 
 import os
+import time
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import click
 
 from sunclad_server.config import DEFAULT_PORT, Config, home_folder
+from sunclad_server.log import write_output_to
 
 _FOLDER = click.Path(path_type=Path, file_okay=False)
 _READABLE = click.Path(path_type=Path, file_okay=False, exists=True, resolve_path=True)
@@ -37,8 +40,16 @@ _COUNT = click.IntRange(min=1)
 @click.option("--compute-url", help="A real Rhino.Compute, to mesh curved Breps.")
 @click.option("--compute-key", envvar="SUNCLAD_COMPUTE_KEY", show_envvar=True, help="Its API key.")
 @click.option("--scheduler", help="The one Dask scheduler that a district job may name.")
-def serve(folders: tuple[Path, ...], **options: Any) -> None:
+@click.option(
+    "--log",
+    type=click.Path(path_type=Path, dir_okay=False),
+    help="Adds all messages to this file, in place of the terminal.",
+)
+def serve(folders: tuple[Path, ...], log: Path | None, **options: Any) -> None:
     """Run the server for Grasshopper, Hops, Rhino.Compute clients and REST."""
+    if log:
+        write_output_to(log)
+        click.echo(f"{time.strftime('%Y-%m-%d %H:%M:%S')} Starting Sunclad {version('sunclad')}.")
     from sunclad_server.app import serve as run
 
     config = Config(folders or (Path.cwd(),), **options)
