@@ -23,6 +23,7 @@ from sunclad.writers.folder import save_result
 from sunclad.writers.swap import MARKER
 from sunclad_server.catalogue.jobs import TOOL_FILES
 from sunclad_server.config import Config, home_folder
+from sunclad_server.drawing.overview import Overview
 from sunclad_server.errors import ForbiddenError, PendingError
 from sunclad_server.files import Files
 from sunclad_server.geometry import Mesher
@@ -48,6 +49,7 @@ class Service:
         self._scenes: Memo[Prepared] = Memo(KEPT_SCENES, 2, config.max_queue)
         self._results: Memo[Result] = Memo(KEPT_RESULTS, core_count(), config.max_queue)
         self.models: Memo[tuple[dict[str, Any], list[str]]] = Memo(64, 2, config.max_queue)
+        self.inspections: Memo[Overview] = Memo(KEPT_SCENES, 1, config.max_queue)
         self.runner = Runner(self.store, self.files.jobs, self._work)
 
     def submit(self, task: Task, *, reuse: bool = False) -> Job:

@@ -5,12 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from sunclad.layout.wall import has_room, installable
+from sunclad.layout.wall import has_room, offered
+from sunclad.model.progress import Progress, silent
 from sunclad.model.scene import METRES_PER_UNIT, Candidate, Frame, Scene
 from sunclad.readers.formats import read_model
 from sunclad.readers.models import Purpose, build_scene
+from sunclad.site.building import read_building, with_photos
+from sunclad.site.load import load_weather
+from sunclad.site.terrain import with_terrain
 from sunclad.study.placing import Placing
-from sunclad.study.schema import Building, Context
+from sunclad.study.schema import Building, Context, Study
 from sunclad.writers.model_page import Inspection
 
 
@@ -22,6 +26,19 @@ def inspect_model(
     scene = build_scene(path, model, building, Context(), None, purpose=purpose)
     seen = Inspection(path, scene, building, Context(), Placing())
     return seen, describe_model(scene, model.honeybee, seen.placing)
+
+
+def inspect_building(study: Study, progress: Progress = silent) -> tuple[Scene, dict[str, Any]]:
+    """Read a study's building and what stands around it. The study need have no weather."""
+    progress("Reading the model", 0, 1)
+    has_sky = study.site.weather or study.site.cloud_days
+    latitude = load_weather(study).latitude if has_sky else None
+    path, model = read_building(study)
+    progress("Finding the façades", 0, 1)
+    settings = study.building, study.context, study.site.north
+    scene = build_scene(path, model, *settings, purpose="inspection", latitude=latitude)
+    scene = with_photos(with_terrain(scene, study), study)
+    return scene, describe_model(scene, model.honeybee, study.layout)
 
 
 def describe_model(scene: Scene, honeybee: Any, placing: Placing) -> dict[str, Any]:
@@ -44,7 +61,7 @@ def describe_model(scene: Scene, honeybee: Any, placing: Placing) -> dict[str, A
             warnings.append(
                 f"{unseen:,.0f} m² of wall is marked outdoors but sees no sky: not offered."
             )
-    shapes = {facade: installable(facade, placing) for facade in scene.facades}
+    shapes = {facade: offered(facade, placing) for facade in scene.facades}
     size = np.ptp(frame.to_user(scene.building.reshape(-1, 3)), axis=0) * scale
     buildings = [_building(each, frame) for each in scene.evidence.candidates]
     return {

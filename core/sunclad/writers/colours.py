@@ -1,4 +1,4 @@
-"""One colour scale for yield, which colour-blind readers can follow."""
+"""The colours of yield and of a model's roles, which colour-blind readers can follow."""
 
 from collections.abc import Sequence
 
@@ -10,13 +10,26 @@ from sunclad.model.result import PanelResult, SunlightMap
 STOPS = ((68, 1, 84), (59, 82, 139), (33, 145, 140), (94, 201, 98), (253, 231, 37))
 INACTIVE = (150, 154, 161)
 """A grey that the scale does not hold, for panels without cells."""
+ROLE_COLOURS = {
+    "building": ("Building", (255, 255, 255)),
+    "window": ("Window or door", (86, 180, 233)),
+    "fixture": ("Fixture: no panels", (204, 121, 167)),
+    "context": ("Context", (174, 176, 179)),
+    "ground": ("Ground", (220, 210, 180)),
+    "tree": ("Tree", (79, 174, 139)),
+    "installable": ("Installable wall", (247, 183, 51)),
+}
+"""Names and colours for a model: Okabe and Ito's hues, beside white and grey."""
 
 
-def yield_colours(values: Sequence[float]) -> list[tuple[int, int, int]]:
-    """Return an RGB colour for each value, from the least to the greatest."""
+def yield_colours(
+    values: Sequence[float], ends: tuple[float, float] | None = None
+) -> list[tuple[int, int, int]]:
+    """Return an RGB colour for each value. The scale's ends default to the least and greatest."""
     if not values:
         return []
-    scale = np.linspace(min(values), max(values) + 1e-9, len(STOPS))
+    low, high = ends or (min(values), max(values) + 1e-9)
+    scale = np.linspace(low, high, len(STOPS))
     channels = [np.interp(values, scale, channel).round() for channel in zip(*STOPS, strict=True)]
     return [(int(r), int(g), int(b)) for r, g, b in zip(*channels, strict=True)]
 

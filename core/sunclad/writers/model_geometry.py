@@ -14,7 +14,7 @@ from sunclad.geometry.triangles import (
     numbered,
     polygons_of,
 )
-from sunclad.layout.wall import has_room, installable
+from sunclad.layout.wall import has_room, offered
 from sunclad.model.arrays import Floats, Integers
 from sunclad.model.scene import Evidence, Part, Role, Scene, Surface
 from sunclad.readers.meaning.roles import ROLE_KEYS
@@ -38,7 +38,7 @@ _ON_PLAN_M = 2.0
 
 def parts_data(scene: Scene) -> dict[str, Any]:
     """Return the parts, and for each role a mesh that says whose its triangles are."""
-    parts = [part for part in (*scene.evidence.parts, *_additions(scene)) if len(part.triangles)]
+    parts = parts_of(scene)
     buildings, meshes = _building_numbers(parts, scene.evidence), {}
     for role in ROLE_KEYS:
         if rows := [row for row, part in enumerate(parts) if part.role == role]:
@@ -55,7 +55,7 @@ def facades_data(scene: Scene, placing: Placing) -> dict[str, Any]:
     """Return the façades, and meshes of their whole walls, installable parts and ground lines."""
     largest = set(sorted(scene.facades, key=lambda each: -each.outline.area)[:_MOST_FACADES])
     facades = [facade for facade in scene.facades if facade in largest]
-    shapes = [installable(facade, placing) for facade in facades]
+    shapes = [offered(facade, placing) for facade in facades]
     width_m = _LINE_SHARE * float(np.ptp(scene.building, axis=(0, 1)).max()) if facades else 0.0
     layers = {
         "walls": [facade.outline for facade in facades],
@@ -64,10 +64,15 @@ def facades_data(scene: Scene, placing: Placing) -> dict[str, Any]:
     }
     meshes = {}
     for name, drawn in layers.items():
-        triangles, owners = numbered(list(map(_drawn_on, facades, drawn)))
+        triangles, owners = numbered(list(map(drawn_on, facades, drawn)))
         mesh, kept = packed_mesh(triangles)
         meshes[name] = mesh | {"facades": _runs(owners[kept])}
     return {"list": list(map(_facade, facades, shapes)), **meshes}
+
+
+def parts_of(scene: Scene) -> list[Part]:
+    """Return all that is in a scene, each part with its role."""
+    return [part for part in (*scene.evidence.parts, *_additions(scene)) if len(part.triangles)]
 
 
 def _additions(scene: Scene) -> list[Part]:
@@ -85,7 +90,7 @@ def _additions(scene: Scene) -> list[Part]:
     ]
 
 
-def _drawn_on(facade: Surface, shape: Geometry) -> Floats:
+def drawn_on(facade: Surface, shape: Geometry) -> Floats:
     return draped(facade, shape, clearance_m(facade) + _OFF_WALL_M)
 
 
@@ -124,8 +129,8 @@ def _part(part: Part) -> dict[str, Any]:
 
 
 def _facade(facade: Surface, shape: Geometry) -> dict[str, Any]:
-    offered = has_room(shape)
-    places = _label_places(facade, shape if offered else facade.outline)
+    is_offered = has_room(shape)
+    places = label_places(facade, shape if is_offered else facade.outline)
     points = facade.to_scene(np.insert(places, 2, clearance_m(facade) + _OFF_WALL_M, axis=1))
     return {
         "id": facade.id,
@@ -134,7 +139,7 @@ def _facade(facade: Surface, shape: Geometry) -> dict[str, Any]:
         "azimuth": round(facade.azimuth) % 360,
         "tilt": round(facade.tilt),
         "is_bent": facade.bend is not None,
-        "is_offered": offered,
+        "is_offered": is_offered,
         "area_m2": round(facade.outline.area, 2),
         "window_area_m2": round(facade.openings.area, 2),
         "hidden_area_m2": round(max(facade.outline.area - facade.free.area, 0.0), 2),
@@ -143,7 +148,7 @@ def _facade(facade: Surface, shape: Geometry) -> dict[str, Any]:
     }
 
 
-def _label_places(facade: Surface, shape: Geometry) -> Floats:
+def label_places(facade: Surface, shape: Geometry) -> Floats:
     """Return the u and v of points in a shape: in its middle, and then in upright strips of it."""
     left, bottom, right, top = shape.bounds
     edges = np.linspace(left, right, 1 + (2 if facade.bend is None else _LABEL_PLACES))

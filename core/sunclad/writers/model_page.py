@@ -8,6 +8,7 @@ from typing import Any
 from sunclad.model.scene import Scene
 from sunclad.study.placing import Placing
 from sunclad.study.schema import Building, Context
+from sunclad.writers.colours import ROLE_COLOURS
 from sunclad.writers.model_geometry import facades_data, parts_data
 from sunclad.writers.page import Page, render
 from sunclad.writers.study_lines import keys_data
@@ -40,12 +41,16 @@ def write_model_page(path: Path, seen: Inspection, facts: Mapping[str, Any]) -> 
             )
         ],
         "keys": keys_data(seen.building, seen.context),
+        "colours": {
+            role: {"name": name, "color": int.from_bytes(bytes(colour))}
+            for role, (name, colour) in ROLE_COLOURS.items()
+        },
         "is_southern": scene.evidence.is_southern,
     }
     words = {
         "project": seen.model.name,
         "title": "What Sunclad sees",
-        "headline": _headline(facts),
+        "headline": model_headline(facts),
         # The page may be passed on, so it does not say where the model is kept.
         "question": short_question(facts).replace(str(seen.model), seen.model.name),
         "notes": [
@@ -53,7 +58,7 @@ def write_model_page(path: Path, seen: Inspection, facts: Mapping[str, Any]) -> 
             for note in facts["warnings"]
             if note != question
         ],
-        "rows": _rows(facts),
+        "rows": model_rows(facts),
     }
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(render(_PAGE, ["three"], data, words), encoding="utf-8")
@@ -65,7 +70,7 @@ def short_question(facts: Mapping[str, Any]) -> str:
     return question.partition("\n")[0] if "buildings" in facts else question
 
 
-def _headline(facts: Mapping[str, Any]) -> str:
+def model_headline(facts: Mapping[str, Any]) -> str:
     if facts.get("question"):
         return "One thing to settle first"
     if not (count := len(facts["facades"])):
@@ -74,7 +79,7 @@ def _headline(facts: Mapping[str, Any]) -> str:
     return f"{area_m2:,.0f} m² of installable wall, on {count:,} façade{'s' * (count > 1)}"
 
 
-def _rows(facts: Mapping[str, Any]) -> list[tuple[str, str]]:
+def model_rows(facts: Mapping[str, Any]) -> list[tuple[str, str]]:
     size = " \N{MULTIPLICATION SIGN} ".join(f"{metres:,.1f}" for metres in facts["size_m"])
     north = f"{facts['north']:.4g}° anticlockwise from +Y" if facts["north"] else "+Y"
     areas = {"Walls": "wall_area_m2", "Openings": "window_area_m2", "Roofs": "roof_area_m2"}

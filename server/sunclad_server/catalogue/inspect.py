@@ -13,11 +13,13 @@ INSPECT = Function(
     (
         Parameter("roles", "Mesh", "The model, with a colour for each role."),
         Parameter("legend", "Mesh", "What the colours mean."),
-        Parameter("labels", "Mesh", "Each façade's id, lettered on it."),
+        Parameter("labels", "Mesh", "The id of each façade and roof, lettered on it."),
         Parameter("ids", "Text", "Each façade's id, for Building's facades.", many=True),
         Parameter("installable", "Mesh", "Each façade's wall that can take panels.", many=True),
         Parameter("planes", "Plane", "A plane on each façade, with Z outwards.", many=True),
         Parameter("area_m2", "Number", "Each façade's installable area.", many=True),
         Parameter("summary", "Text", "Size, units, north and areas, in words.", many=True),
+        Parameter("roof_ids", "Text", "The id of each roof face with room.", many=True),
+        Parameter("roofs", "Mesh", "Each roof face, less its openings and setbacks.", many=True),
     ),
 )

@@ -39,7 +39,7 @@ _PANEL_KWH = Parameter(
 )
 _SHAPES = Parameter("shapes", "Mesh", "The buildings, a closed mesh for each.", many=True)
 _MAP = (
-    Parameter("result", "Text", "For Report."),
+    Parameter("result", "Text", "For Preview and Report."),
     Parameter("mesh", "Mesh", "The building's outside, coloured by its irradiation."),
     Parameter("legend", "Mesh", "The colour scale, with its numbers and unit."),
     Parameter("values", "Number", "kWh/m² on each face of the mesh, in its order.", many=True),
@@ -66,7 +66,7 @@ RESULTS = (
         "Pick another design from Optimize's front, and simulate it.",
         (
             _RESULT,
-            Parameter("id", "Integer", "The design's id on the front, from 1."),
+            Parameter("id", "Integer", "Its id on the front, from 1. Without one: the chosen one."),
             Parameter("weights", "Number", "In place of an id, one for each objective.", many=True),
         ),
         OUTPUTS["evaluate"],
@@ -75,21 +75,22 @@ RESULTS = (
         "preview",
         "Preview",
         "Results",
-        "Colour the panels by yield, with a legend beside them.",
+        "Colour the panels by yield, or a result of Sunlight by its light, with a legend.",
         (
             _RESULT,
             Parameter(
                 "colour_by",
                 "Text",
-                "energy_kwh, or poa_kwh_m2 for the light before any loss. Default: energy_kwh.",
+                "energy_kwh, poa_kwh_m2 for the light before any loss, or kwh_per_kwp to compare "
+                "panels of different sizes. Default: energy_kwh.",
                 default="energy_kwh",
             ),
             *RANGE,
         ),
         (
-            _PANELS,
+            Parameter("panels", "Mesh", "The coloured faces. Inactive panels come last, in grey."),
             Parameter("legend", "Mesh", "The colour scale, with its numbers and unit."),
-            Parameter("values", "Number", "Each panel's value, in the order of faces.", many=True),
+            Parameter("values", "Number", "Each face's value, or 0 if it is inactive.", many=True),
         ),
     ),
     Function(
@@ -103,6 +104,9 @@ RESULTS = (
             Parameter("pv_kwh", "Number", "Electricity made.", many=True),
             Parameter("demand_kwh", "Number", "Electricity needed.", many=True),
             Parameter("poa_w_m2", "Number", "Irradiance, as the mean over panels.", many=True),
+            Parameter("charge_kwh", "Number", "Put into the battery, if there is one.", many=True),
+            Parameter("discharge_kwh", "Number", "Taken from the battery.", many=True),
+            Parameter("battery_level_kwh", "Number", "In it at the hour's end.", many=True),
         ),
     ),
     Function(

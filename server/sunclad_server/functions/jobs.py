@@ -51,11 +51,13 @@ def source_of(call: Call) -> Task | Path:
     return replace(task, folder=content["folder"])
 
 
+def any_result_of(call: Call) -> Result:
+    source, service = source_of(call), call.service
+    return service.saved(source) if isinstance(source, Path) else service.evaluated(source)
+
+
 def result_of(call: Call) -> Result:
-    source = source_of(call)
-    result = (
-        call.service.saved(source) if isinstance(source, Path) else call.service.evaluated(source)
-    )
+    result = any_result_of(call)
     if not result.hourly:
         raise InputError(
             f"{call.name.title()} needs panels, and a result of {result.job} has none."

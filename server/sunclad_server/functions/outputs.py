@@ -2,45 +2,54 @@
 
 import json
 
+from sunclad.model.result import Totals
 from sunclad.result import Result
-from sunclad.writers.summary import verdict
+from sunclad.writers.summary import describe_design, headline_figures, verdict
+from sunclad.writers.wording import TOTALS, total_texts
 from sunclad_server import preview
 from sunclad_server.catalogue.results import NEVER
 from sunclad_server.functions.call import Call, Values
 
+_BEYOND_HEADLINE = ("area_m2", "annual_revenue", "lcoe", "avoided_carbon_kg")
+
 
 def outputs(call: Call, result: Result, handle: str) -> Values:
     call.warnings.extend(result.warnings)
-    figures = [*filter(None, [verdict(result)]), *(f"{k}: {text}" for k, text in result.figures)]
+    common = {"result": handle, "summary": summary(result)}
     if result.sunlight is not None:
-        mesh, legend, values = preview.sunlight(result, result.sunlight, call.model_units)
-        return {
-            "result": handle,
-            "mesh": mesh,
-            "legend": legend,
-            "values": values,
-            "summary": figures,
-        }
-    totals = result.totals
-    payback, carbon = totals["payback_years"], totals["ghg_g_per_kwh"]
-    return {
-        "result": handle,
+        shown = preview.sunlight(result, result.sunlight, scale_ends(call), call.model_units)
+        return common | shown._asdict()
+    return common | {
+        **numbers(result.totals),
         "panels": preview.panels(result, "energy_kwh", call.model_units),
-        "self_sufficiency": totals["self_sufficiency"] or 0.0,
-        "payback_years": NEVER if payback is None else payback,
-        "ghg_g_per_kwh": NEVER if carbon is None else carbon,
-        "energy_kwh": totals["energy_kwh"],
-        "panel_count": totals["panel_count"],
-        "summary": [
-            *figures,
-            *(f"{key}: {'none' if v is None else f'{round(v, 3):,}'}" for key, v in totals.items()),
-        ],
-        "totals": json.dumps(totals),
+        "totals": json.dumps(result.totals),
         "design": json.dumps(result.design, ensure_ascii=False),
         "panel_kwh": {"{0}": [panel.energy_kwh for panel in result.panels]},
-        "npv": totals["npv"],
-        "cost": totals["cost"],
-        "kwp": totals["kwp"],
-        "shapes": [],
+        "shapes": preview.shapes(result, call.model_units),
         "front": [json.dumps(vars(design), ensure_ascii=False) for design in result.front],
     }
+
+
+def numbers(totals: Totals) -> dict[str, float]:
+    """Return the totals that have outputs of their own. Each is a number, as solvers need."""
+    sums = ("self_sufficiency", "energy_kwh", "panel_count", "npv", "cost", "kwp")
+    ratios = {key: totals[key] for key in ("payback_years", "ghg_g_per_kwh")}
+    return {key: totals[key] or 0.0 for key in sums} | {
+        key: NEVER if value is None else value for key, value in ratios.items()
+    }
+
+
+def summary(result: Result) -> list[str]:
+    """Return the lines that the terminal prints, and the totals that only the report adds."""
+    texts = total_texts(result.totals, result.study["prices"]["currency"])
+    more = [key for key in _BEYOND_HEADLINE if key in texts and "panel_count" in texts]
+    rows = [
+        *describe_design(result.design),
+        *headline_figures(result),
+        *((TOTALS[key].label, texts[key]) for key in more),
+    ]
+    return [*filter(None, [verdict(result)]), *(f"{label}: {text}" for label, text in rows)]
+
+
+def scale_ends(call: Call) -> preview.Ends:
+    return call.values.get("low"), call.values.get("high")

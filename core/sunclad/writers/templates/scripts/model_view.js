@@ -1,16 +1,15 @@
 // A model in 3D, coloured by role, which says what was clicked.
 
-// Okabe and Ito's hues, which colour-blind readers can tell apart, beside white and grey.
 const ROLES = {
-  building: { name: "Building", color: 0xffffff, edges: 0x7b8087 },
-  window: { name: "Window or door", color: 0x56b4e9, edges: 0x3b6f8f, behind: -1 },
-  fixture: { name: "Fixture: no panels", color: 0xcc79a7, edges: 0x8a4f70, behind: 0.8 },
-  context: { name: "Context", color: 0xaeb0b3, edges: 0x85888c, behind: 1.2 },
-  ground: { name: "Ground", color: 0xdcd2b4, behind: 1.4 },
-  tree: { name: "Tree", color: 0x4fae8b },
+  building: { ...data.colours.building, edges: 0x7b8087 },
+  window: { ...data.colours.window, edges: 0x3b6f8f, behind: -1 },
+  fixture: { ...data.colours.fixture, edges: 0x8a4f70, behind: 0.8 },
+  context: { ...data.colours.context, edges: 0x85888c, behind: 1.2 },
+  ground: { ...data.colours.ground, behind: 1.4 },
+  tree: data.colours.tree,
 };
 const MARKS = {
-  installable: { name: "Installable wall", color: 0xf7b733, behind: 0 },
+  installable: { ...data.colours.installable, behind: 0 },
   ground_line: { name: "Ground line", color: EARTH, behind: -1.5 },
 };
 const PICKED = 0x4b3fd6;
