@@ -68,11 +68,14 @@ def panels_with_legend(result: Result, key: str, ends: Ends, model_units: str | 
 
 
 def sunlight(result: Result, light: SunlightMap, ends: Ends, model_units: str | None) -> Coloured:
-    values = light.kwh_m2[light.cell_of_face].tolist()
+    faces = light.faces * _factor(result, model_units)
+    # Far from the origin a sliver's corners round to one, and Rhino would refuse the whole mesh.
+    whole = (faces[:, :3] != faces[:, [1, 2, 0]]).any(axis=2).all(axis=1)
+    values = light.kwh_m2[light.cell_of_face[whole]].tolist()
     scale = scale_for(values, *ends, from_zero=True)
     is_year = period_text(result.study["sunlight"]) == "the whole year"
     title = ("Sunlight", "kWh/m² a year" if is_year else "kWh/m² in the period")
-    mesh = mesh_of(light.faces * _factor(result, model_units), scale.colours(values))
+    mesh = mesh_of(faces[whole], scale.colours(values))
     return Coloured(mesh, _legend(result, scale, title, light.points, model_units), values)
 
 

@@ -167,7 +167,7 @@ def test_pick_gives_a_design_of_the_front(url, command_line):
     found = pick(result="results", weights=[1.0, 0.0, 0.0])
     assert found["self_sufficiency"] == [pytest.approx(most, rel=1e-4)]
     with pytest.raises(HopsError, match="no design 999"):
-        pick(result="results", id=999)
+        pick(result="results", id=1, weights=[1.0, 0.0, 0.0])
 
 
 def test_pick_gives_back_roofs_patterns_and_a_battery(url):

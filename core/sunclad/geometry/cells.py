@@ -12,6 +12,8 @@ _PLANE_M, _PLANE_TURN = 0.002, 0.002
 """Triangles within this distance, and this angle in radians, share a grid."""
 _SLIVER = 1e-4
 """Of a cell: less of it than this is rounding."""
+_ROUNDING = 1e-10
+"""Of a cell. The corners of a smaller triangle may be equal, which Rhino takes as a bad mesh."""
 _MOST_CORNERS = 7
 """Of a triangle that is cut by a square."""
 
@@ -71,8 +73,9 @@ def cut_into_cells(triangles: Floats, cell_m: float) -> Cells:
     fans = pieces[cut][:, [[0, n, n + 1, n + 1] for n in range(1, _MOST_CORNERS - 1)]]
     normals, areas = normals_and_areas(fans[:, :, :3].reshape(-1, 3, 3))
     fans = fans.reshape(-1, 4, 3)
-    fans = np.where(normals[:, 2, None, None] < 0, fans[:, [2, 1, 0, 0]], fans)[areas > 0]
-    fan_cell, areas = cell[cut].repeat(_MOST_CORNERS - 2)[areas > 0], areas[areas > 0]
+    real = areas > _ROUNDING
+    fans = np.where(normals[:, 2, None, None] < 0, fans[:, [2, 1, 0, 0]], fans)[real]
+    fan_cell, areas = cell[cut].repeat(_MOST_CORNERS - 2)[real], areas[real]
     points = corners.mean(axis=1)
     # Later writes win, so a cut cell is measured in its largest triangle: never off the surface.
     points[fan_cell[np.argsort(areas)]] = fans[np.argsort(areas), :3].mean(axis=1)

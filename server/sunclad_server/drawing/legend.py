@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import shapely
 
 from sunclad.geometry.ground import terrain_heights
 from sunclad.geometry.rays import Obstacles
@@ -13,19 +14,20 @@ from sunclad.geometry.triangles import from_quads, overlaps_box
 from sunclad.model.arrays import Floats
 from sunclad.model.scene import Frame, Scene
 from sunclad.writers.colours import INACTIVE, STOPS
-from sunclad_server.drawing.lettering import lettered
-from sunclad_server.drawing.mesh import Mesh, merged, painted
+from sunclad_server.drawing.lettering import INK, lettered
+from sunclad_server.drawing.mesh import Mesh, filled, merged, painted
 from sunclad_server.drawing.scale import Scale
 
 # A legend is drawn in units of its capitals' height, with its lower left corner at the origin.
 _BAR = (2.0, 14.0)
 _TEXT_X = 2.8
 _LINE = 2.0
-_SHEET = np.array([16.0, 22.0])
+_EDGE = 0.06
+_SHEET = np.array([16.0, 23.0])
 """The room that any legend fits in."""
 _SHARE = 0.6
 """The sheet's length, as a share of the building's diagonal."""
-_GAP = 2.0
+_GAP = 1.0
 _RACKS_M = 2.0
 """Panels that stand out no farther than this do not move the legend."""
 _LIFT_M = 0.05
@@ -57,16 +59,19 @@ def scale_legend(scale: Scale, title: str, unit: str, *, inactive: bool = False)
             *numbers,
             lettered(title).at(0, foot + height + 1.8 * _LINE),
             lettered(unit).at(0, foot + height + 0.9 * _LINE),
-            key_legend([("Inactive", INACTIVE)] * inactive),
+            *([key_legend([("Inactive", INACTIVE)])] if inactive else []),
         ]
     )
 
 
 def key_legend(keys: Sequence[Key]) -> Mesh:
     """Return a patch of each colour with its meaning, the first at the top."""
-    patch = from_quads(_box(_BAR[0], 0, 1.5)[None])
+    patch = shapely.box(0, 0, _BAR[0], 1.5)
+    inner = patch.buffer(-_EDGE, join_style="mitre")
+    # The grey of inactive panels is nearly that of Rhino's background.
+    edge = filled(patch - inner, INK)
     return merged(
-        merged([painted(patch, colour), lettered(text).at(_TEXT_X, 0.25)]).at(0, row * _LINE)
+        merged([edge, filled(inner, colour), lettered(text).at(_TEXT_X, 0.25)]).at(0, row * _LINE)
         for row, (text, colour) in enumerate(reversed(keys))
     )
 
@@ -87,22 +92,18 @@ def beside(legend: Mesh, scene: Scene | None, units: str, shown: Floats) -> Mesh
         low, high = origin[:2], origin[:2] + _SHEET * size_m
         if len(points) and (points.max(0)[:2] > low).all() and (points.min(0)[:2] < high).all():
             origin, size_m = _spot(np.concatenate([_unturned(scene.own, scene), points]), scene)
-    return legend.moved(lambda flat: frame.to_user(flat * size_m + origin))
+    at_top = legend.at(0, _SHEET[1] - legend.points[:, 1].max(initial=0))
+    return at_top.moved(lambda flat: frame.to_user(flat * size_m + origin))
 
 
 def _spot(points: Floats, scene: Scene | None) -> _Spot:
-    """Choose the right, the left, the front or the back: the first that no neighbour stands on."""
+    """Choose the first corner of the plan, from the front right, that no neighbour stands on."""
     low, high = points.min(axis=0), points.max(axis=0)
     size_m = _SHARE * float(np.linalg.norm(high - low)) / _SHEET[1]
-    gap_m, (width_m, depth_m) = _RACKS_M + _GAP * size_m, _SHEET * size_m
-    corners = np.array(
-        [
-            [high[0] + gap_m, low[1]],
-            [low[0] - gap_m - width_m, low[1]],
-            [low[0], low[1] - gap_m - depth_m],
-            [low[0], high[1] + gap_m],
-        ]
-    )
+    gap_m = _RACKS_M + _GAP * size_m
+    (left, front), (right, back) = low[:2] - gap_m - _SHEET * size_m, high[:2] + gap_m
+    # Off a corner it hides no wall, and the building hides it from the fewest views.
+    corners = np.array([[right, front + gap_m], [left, front + gap_m], [right, back], [left, back]])
     if scene is None:
         return np.append(corners[0], low[2]), size_m
     around = _unturned(np.concatenate([scene.context, scene.trees]), scene).reshape(-1, 3, 3)

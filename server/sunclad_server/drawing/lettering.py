@@ -6,10 +6,9 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from sunclad.geometry.triangles import triangulate
-from sunclad_server.drawing.mesh import Mesh, merged, painted
+from sunclad_server.drawing.mesh import Mesh, filled, merged
 
-_INK = (25, 25, 25)
+INK = (25, 25, 25)
 _EM = 200
 """Pixels. So large that hinting changes no shape."""
 _CAPITAL = 0.729 * _EM
@@ -43,5 +42,4 @@ def _letter(character: str) -> tuple[Mesh, float]:
     shape = shapely.Polygon()
     for ring in Outline(points, codes).to_polygons() if len(points) else ():
         shape ^= shapely.Polygon(np.asarray(ring) / _CAPITAL)
-    triangles = np.insert(triangulate(shape.simplify(_TOLERANCE)), 2, 0, axis=2)
-    return painted(triangles, _INK), advance / _CAPITAL
+    return filled(shape.simplify(_TOLERANCE), INK), advance / _CAPITAL

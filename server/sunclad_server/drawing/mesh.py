@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 import rhino3dm
+from shapely import Geometry
 
+from sunclad.geometry.triangles import triangulate
 from sunclad.model.arrays import Floats, Integers
 
 
@@ -54,6 +56,11 @@ def painted(triangles: Floats, colours: Sequence[int] | Integers) -> Mesh:
     # One face with a repeated corner makes the whole mesh invalid in Rhino.
     faces = faces[(faces != np.roll(faces, 1, axis=1)).all(axis=1)]
     return Mesh(distinct[:, :3], faces, distinct[:, 3:].astype(int))
+
+
+def filled(shape: Geometry, colour: Sequence[int]) -> Mesh:
+    """Return a flat shape, at z = 0."""
+    return painted(np.insert(triangulate(shape), 2, 0, axis=2), colour)
 
 
 def merged(meshes: Iterable[Mesh]) -> Mesh:

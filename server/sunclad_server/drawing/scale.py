@@ -28,7 +28,7 @@ class Scale:
     def ticks(self) -> list[tuple[float, str]]:
         """Return the ends and the round numbers between them: each one's share, and its text."""
         span = self.high - self.low
-        step = _round_step(span)
+        step = _round_step(span, _MOST_STEPS + 1)  # rounding the ends may have added one
         counts = range(math.ceil(self.low / step), math.floor(self.high / step) + 1)
         inner = [((n * step - self.low) / span, _text(n * step, step)) for n in counts]
         return [
@@ -48,7 +48,7 @@ def scale_for(
     bottom = low if low is not None else 0.0 if from_zero else least
     top = most if high is None else high
     span = max(top - bottom, _LEAST_SPAN * max(abs(bottom), abs(top))) or 1.0
-    step = _round_step(span)
+    step = _round_step(span, _MOST_STEPS)
     if low is None:
         bottom = min(bottom, top - span) if high is not None else bottom
         low = step * math.floor(bottom / step + 1e-9)
@@ -57,10 +57,10 @@ def scale_for(
     return Scale(low, high, least < low - 1e-9 * step, most > high + 1e-9 * step)
 
 
-def _round_step(span: float) -> float:
+def _round_step(span: float, most: int) -> float:
     """Return the least of 1, 2 and 5 times a power of ten that crosses a span in few steps."""
-    decade = 10.0 ** math.floor(math.log10(span / _MOST_STEPS))
-    return next(n * decade for n in (1, 2, 5, 10) if span / (n * decade) <= _MOST_STEPS + 1e-9)
+    decade = 10.0 ** math.floor(math.log10(span / most))
+    return next(n * decade for n in (1, 2, 5, 10) if span / (n * decade) <= most + 1e-9)
 
 
 def _text(value: float, step: float) -> str:
