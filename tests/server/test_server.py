@@ -166,7 +166,7 @@ def test_pick_gives_a_design_of_the_front(url, command_line):
     most = max(design.totals["self_sufficiency"] for design in command_line.front)
     found = pick(result="results", weights=[1.0, 0.0, 0.0])
     assert found["self_sufficiency"] == [pytest.approx(most, rel=1e-4)]
-    with pytest.raises(HopsError, match="no design 999"):
+    with pytest.raises(HopsError, match="not both"):
         pick(result="results", id=1, weights=[1.0, 0.0, 0.0])
 
 

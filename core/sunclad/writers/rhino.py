@@ -81,12 +81,13 @@ def mesh_of(faces: Floats, colours: Iterable[Sequence[int]] = ()) -> Any:
     mesh = rhino3dm.Mesh()
     # Single precision would move a georeferenced panel by decimetres.
     mesh.Vertices.UseDoublePrecisionVertices = True
-    add_point, add_face, add_colour = mesh.Vertices.AddPoint3d, mesh.Faces.AddFace, mesh.VertexColors.Add
+    add_point, add_face = mesh.Vertices.AddPoint3d, mesh.Faces.AddFace
     for point in faces.reshape(-1, 3).tolist():
         add_point(*point)
     corners = np.where((faces[:, 2] == faces[:, -1]).all(axis=1), 3, 4).tolist()
     for first, count in zip(range(0, faces.size // 3, faces.shape[1]), corners, strict=True):
         add_face(*range(first, first + count))
+    add_colour = mesh.VertexColors.Add
     for colour in colours:
         for _ in range(faces.shape[1]):
             add_colour(*colour)
