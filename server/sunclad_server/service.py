@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import sunclad
-from sunclad.jobs.designs.evaluate import score_design
+from sunclad.jobs.designs.evaluate import score_design, whole_design
 from sunclad.jobs.designs.given import checked_design, checked_layout
 from sunclad.jobs.designs.prepared import Prepared, prepare
 from sunclad.jobs.operations import LAYOUT, OPERATIONS
@@ -99,13 +99,14 @@ class Service:
             lambda progress: prepare(self.mesher.with_meshes(study), progress),
             GLANCE_S,
         )
-        design = dict.fromkeys(prepared.cladding.sides, shared) if by_side is None else by_side
-        workers = options.get("workers", core_count())
-        return self._results.get(
-            checked.key,
-            lambda progress: score_design(prepared, design, Execution("fast", workers, progress)),
-            GLANCE_S,
-        )
+
+        def compute(progress: Progress) -> Result:
+            how = Execution("fast", options.get("workers", core_count()), progress)
+            given = shared if by_side is None else by_side
+            design = whole_design(prepared, given, how, roofs="roofs" in options)
+            return score_design(prepared, design, how)
+
+        return self._results.get(checked.key, compute, GLANCE_S)
 
     def _checked(self, task: Task) -> Checked:
         """Refuse at once what is sure to fail."""

@@ -12,9 +12,9 @@ from sunclad.geometry.triangles import normals_and_areas, plane_axes, polygons_o
 from sunclad.model.arrays import Floats, Integers
 
 _WELD_M = 1e-4
-_FLAT_M = 0.003
+FLAT_M = 0.003
 """Triangles are coplanar within this: above the rounding of an export in single precision."""
-_THICKEST_M = 0.12
+THICKEST_M = 0.12
 """Of a panel that is drawn as a solid, with its frame."""
 
 
@@ -32,13 +32,13 @@ class Face:
     """How far a corner had to move to lie in the plane."""
 
 
-def flat_faces(triangles: Floats, owners: Integers) -> list[Face]:
+def flat_faces(triangles: Floats, owners: Integers, objects: Integers) -> list[Face]:
     """Return one shape for each face or pair of coplanar triangles, in the order of ``owners``.
 
-    ``owners`` is the number of the file's face that each triangle is part of. A thin solid counts
-    once, as the plane through its middle.
+    ``owners`` is the number of the file's face that each triangle is part of, and no shape spans two
+    ``objects``. A thin solid counts once, as the plane through its middle.
     """
-    corners = welded(triangles, _WELD_M).reshape(-1, 3)
+    corners = welded(triangles, _WELD_M).reshape(-1, 3) + 3 * len(triangles) * objects[:, None]
     neighbours = _neighbours(corners)
     owners = _with_triangles_joined(triangles, corners, owners, neighbours)
     order = np.argsort(owners, kind="stable")
@@ -71,7 +71,7 @@ def _with_triangles_joined(
         np.vecdot(np.cross(ends[1] - ends[0], triangles[other, far_tip] - ends[0]), normals[one])
         < 0
     )
-    joins = neighbours[lone[one] & lone[other] & (off_m < _FLAT_M) & beyond]
+    joins = neighbours[lone[one] & lone[other] & (off_m < FLAT_M) & beyond]
     owners, free = owners.copy(), np.ones(len(owners), bool)
     for rows in _fans(triangles, corners, joins):
         owners[rows], free[rows] = owners[rows].min(), False
@@ -104,7 +104,7 @@ def _face(triangles: Floats, rows: Integers) -> Face:
     local = (own - own[0, 0]) @ axes.T
     low, high = local[..., 2].min(), local[..., 2].max()
     shape = shapely.union_all(shapely.polygons(local[..., :2].round(7)))
-    outline = _without_holes(shape).simplify(_FLAT_M / 3)
+    outline = _without_holes(shape).simplify(FLAT_M / 3)
     return Face(
         int(rows[0]), own[0, 0] + (low + high) / 2 * axes[2], axes, outline, (high - low) / 2
     )
@@ -114,7 +114,7 @@ def _without_holes(shape: shapely.Geometry) -> Polygon:
     """Open each hole to the outside by a hairline, so that one loop describes the shape."""
     polygon = max(polygons_of(shape), key=lambda piece: piece.area)
     for hole in polygon.interiors:
-        slit = shapely.shortest_line(hole, polygon.exterior).buffer(_FLAT_M / 2, cap_style="square")
+        slit = shapely.shortest_line(hole, polygon.exterior).buffer(FLAT_M / 2, cap_style="square")
         polygon = max(polygons_of(polygon.difference(slit)), key=lambda piece: piece.area)
     return polygon
 
@@ -122,7 +122,7 @@ def _without_holes(shape: shapely.Geometry) -> Polygon:
 def _without_thickness(faces: dict[int, Face], touching: list[list[int]]) -> list[Face]:
     """Take the rims off thin solids, and make one face of the two that each rim joins."""
     thin = {
-        n for n, face in faces.items() if 2 * face.outline.area < _THICKEST_M * face.outline.length
+        n for n, face in faces.items() if 2 * face.outline.area < THICKEST_M * face.outline.length
     }
     beside: defaultdict[int, set[int]] = defaultdict(set)
     for one, other in touching:
@@ -133,7 +133,7 @@ def _without_thickness(faces: dict[int, Face], touching: list[list[int]]) -> lis
     for rim, sheets in beside.items():
         front, back = (faces[pick(sheets, default=rim)] for pick in (min, max))
         thickness_m = (back.origin - front.origin) @ front.axes[2]
-        if len(sheets) == 2 and _FLAT_M < abs(thickness_m) <= _THICKEST_M:
+        if len(sheets) == 2 and FLAT_M < abs(thickness_m) <= THICKEST_M:
             kept[min(sheets)] = replace(
                 front, origin=front.origin + thickness_m / 2 * front.axes[2]
             )

@@ -77,6 +77,7 @@ OPERATIONS: Mapping[str, Operation] = {
                 ENGINE,
                 WORKERS,
                 *_PATTERN,
+                Option("roofs", bool, "Also fill the roofs, for a whole-building design.", False),
             ),
         ),
         Operation(

@@ -17,6 +17,7 @@ from sunclad.model.panels import Panels
 from sunclad.model.result import INACTIVE_LAYER
 from sunclad.model.scene import Frame, ModelFile, Part
 from sunclad.readers.names import on_layer
+from sunclad.readers.rhino import LABEL
 
 _RECTANGULAR = 0.999
 """The share of its smallest rectangle that a shape must fill to count as that rectangle."""
@@ -31,6 +32,8 @@ class DrawnPanels:
     tags: Sequence[Mapping[str, str]]
     """What an earlier result noted on each, if it is from one."""
     warp_m: Floats
+    labels: Sequence[str]
+    """What messages call each: its place on a canvas, or else its number from 1."""
     inactive: Panels | None = None
     """Those without cells, which an earlier result keeps on a layer of their own."""
 
@@ -58,7 +61,8 @@ def read_panels(path: Path, model: ModelFile, parts: Sequence[Part], frame: Fram
     triangles, sizes = joined(part.triangles for part in parts), [len(p.triangles) for p in parts]
     refuse_above(PANELS, len(triangles) / 2, path)
     # A result's layout is in the building's coordinates, whichever way up those are.
-    own = Frame(model.units or frame.units, frame.up if model.tags else model.up or frame.up)
+    is_layout = any(LABEL not in tags for tags in model.tags.values())
+    own = Frame(model.units or frame.units, frame.up if is_layout else model.up or frame.up)
     triangles = frame.to_local(Frame(frame.units, frame.up).to_user(own.to_local(triangles)))
     known = [part.faces for part in parts if part.faces is not None]
     owners = np.concatenate(known) if len(known) == len(parts) else np.arange(len(triangles))
@@ -67,14 +71,24 @@ def read_panels(path: Path, model: ModelFile, parts: Sequence[Part], frame: Fram
         raise InputError(f"{path}: its panels have no area. Check building.units.")
     triangles, owners = triangles[real], owners[real]
     names = np.repeat([part.name for part in parts], sizes)[real]
-    faces = flat_faces(triangles, owners)
+    labelled = [owner for owner, tags in model.tags.items() if LABEL in tags]
+    faces = flat_faces(triangles, owners, np.where(np.isin(owners, labelled), owners + 1, 0))
     tags = [model.tags.get(int(owners[face.triangle]), {}) for face in faces]
     return DrawnPanels(
         _as_panels(faces, [_length_along(each, frame) for each in tags]),
         [str(names[face.triangle]) for face in faces],
-        tags,
-        np.array([face.warp_m for face in faces]),
+        [{} if LABEL in each else each for each in tags],
+        np.array([_warp_m(face, each) for face, each in zip(faces, tags, strict=True)]),
+        [each.get(LABEL, str(number)) for number, each in enumerate(tags, start=1)],
     )
+
+
+def _warp_m(face: Face, tags: Mapping[str, str]) -> float:
+    """One from a canvas has been flattened already, and notes by how much."""
+    try:
+        return float(tags["warp_m"])
+    except (KeyError, ValueError):
+        return face.warp_m
 
 
 def _length_along(tags: Mapping[str, str], frame: Frame) -> Floats | None:

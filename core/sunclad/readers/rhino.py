@@ -27,6 +27,8 @@ UNIT_SYSTEMS = {
     "in": rhino3dm.UnitSystem.Inches,
     "ft": rhino3dm.UnitSystem.Feet,
 }
+LABEL = "sunclad_label"
+"""The user text that says where on a canvas a panel came from."""
 _POINTS_PER_CURVED_EDGE = 32
 _PLANAR_M = 0.002
 
@@ -173,10 +175,7 @@ class _Contents:
                 items.append(_Item(layer, numbered([]), block, placing, material=material))
             else:
                 faces, unmeshed = faces_of(geometry, self._tolerance)
-                is_panel = attributes.GetUserString("energy_kwh") and attributes.Name.startswith(
-                    "panel "
-                )
-                tags = dict(attributes.GetUserStrings()) if is_panel else None
+                tags = _panel_tags(attributes)
                 items.append(_Item(layer, faces, tags=tags, material=material))
                 if unmeshed:
                     self.skipped[
@@ -222,19 +221,28 @@ class _Contents:
                 yield from self._expand(self._block(item.block), transform @ item.placing, instance)
 
 
+def _panel_tags(attributes: Any) -> dict[str, str] | None:
+    """Return an object's user texts, if Sunclad wrote it as one panel."""
+    tags = dict(attributes.GetUserStrings()) if attributes.Name.startswith("panel ") else {}
+    return tags if tags.get("energy_kwh") or tags.get(LABEL) else None
+
+
 def _is_clipping_plane(geometry: Any) -> bool:
     """rhino3dm gives it the class of any other surface."""
     return geometry is not None and geometry.ObjectType == rhino3dm.ObjectType.ClipPlane
 
 
 def _brep_face(brep: Any, face: Any, tolerance: float) -> Faces | None:
-    if face.IsPlanar(tolerance):
-        loops = [points for loop in face.Loops if len(points := _loop_points(brep, loop)) >= 3]
-        if loops:
-            loops.sort(key=lambda points: -np.ptp(points, axis=0).sum())
-            return numbered([from_loops(loops[0], loops[1:])])
+    if face.IsPlanar(tolerance) and (loops := loops_of(brep, face)):
+        return numbered([from_loops(loops[0], loops[1:])])
     stored = face.GetMesh(rhino3dm.MeshType.Any)
     return None if stored is None else _mesh_faces(stored)
+
+
+def loops_of(brep: Any, face: Any) -> list[Floats]:
+    """Return the edge of a Brep's face, and then its holes, as (n, 3) points."""
+    loops = [points for loop in face.Loops if len(points := _loop_points(brep, loop)) >= 3]
+    return sorted(loops, key=lambda points: -np.ptp(points, axis=0).sum()) if loops[1:] else loops
 
 
 def _loop_points(brep: Any, loop: Any) -> Floats:

@@ -6,11 +6,14 @@ from typing import Any
 
 import numpy as np
 import rhino3dm
+import shapely
 
-from sunclad.geometry.triangles import from_loops
+from sunclad.geometry.faces import Face
+from sunclad.geometry.triangles import from_loops, triangulate
 from sunclad.model.arrays import Floats
 from sunclad.model.result import INACTIVE_LAYER, InactivePanel, PanelResult, ResultData, SunlightMap
-from sunclad.readers.rhino import UNIT_SYSTEMS
+from sunclad.model.scene import METRES_PER_UNIT
+from sunclad.readers.rhino import LABEL, UNIT_SYSTEMS
 from sunclad.writers.colours import INACTIVE, shown_kwh, sunlight_colours, yield_colours
 
 _RHINO_VERSION = 7
@@ -57,13 +60,24 @@ def write_sunlight(path: Path, sunlight: SunlightMap, units: str) -> None:
     _save(document, path)
 
 
-def write_objects(path: Path, objects: Iterable[Any], layer: str, units: str) -> None:
-    """Write Rhino geometry as it is, in its order."""
-    document = _document(units)
-    attributes = _on_new_layer(document, layer)
-    for geometry in objects:
-        document.Objects.Add(geometry, attributes)
+def write_panels(path: Path, panels: Mapping[str, Face], units: str, north: float | None) -> None:
+    """Write flat shapes in metres, by their labels, so that each is read as one panel."""
+    document = _document(units, north)
+    attributes = _on_new_layer(document, "panels")
+    for label, face in panels.items():
+        attributes.Name = f"panel {label}"
+        attributes.SetUserString(LABEL, label)
+        attributes.SetUserString("warp_m", f"{face.warp_m:.6f}")
+        points = face.origin + _flat_pieces(face.outline) @ face.axes[:2]
+        document.Objects.AddMesh(mesh_of(points / METRES_PER_UNIT[units]), attributes)
     _save(document, path)
+
+
+def _flat_pieces(outline: shapely.Polygon) -> Floats:
+    """Return a convex quad as (1, 4, 2), and any other shape as triangles."""
+    ring = shapely.get_coordinates(outline)[:-1]
+    is_quad = len(ring) == 4 and outline.convex_hull.area < outline.area + 1e-9
+    return ring[None] if is_quad else triangulate(outline)
 
 
 def panel_faces(panel: PanelResult | InactivePanel) -> Floats:
@@ -95,9 +109,14 @@ def mesh_of(faces: Floats, colours: Iterable[Sequence[int]] = ()) -> Any:
     return mesh
 
 
-def _document(units: str) -> Any:
+def _document(units: str, north: float | None = None) -> Any:
     document = rhino3dm.File3dm()
     document.Settings.ModelUnitSystem = UNIT_SYSTEMS[units]
+    if north:
+        anchor, turn = document.Settings.EarthAnchorPoint, np.radians(north)
+        anchor.ModelNorth = rhino3dm.Vector3d(-np.sin(turn), np.cos(turn), 0)
+        anchor.ModelEast = rhino3dm.Vector3d(np.cos(turn), np.sin(turn), 0)
+        document.Settings.EarthAnchorPoint = anchor
     return document
 
 

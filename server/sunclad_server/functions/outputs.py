@@ -9,6 +9,7 @@ from sunclad.writers.wording import TOTALS, total_texts
 from sunclad_server import preview
 from sunclad_server.catalogue.results import NEVER
 from sunclad_server.functions.call import Call, Values
+from sunclad_server.own_panels import in_their_tree
 
 _BEYOND_HEADLINE = ("area_m2", "annual_revenue", "lcoe", "avoided_carbon_kg")
 
@@ -19,12 +20,13 @@ def outputs(call: Call, result: Result, handle: str) -> Values:
     if result.sunlight is not None:
         shown = preview.sunlight(result, result.sunlight, scale_ends(call), call.model_units)
         return common | shown._asdict()
+    each_kwh = [panel.energy_kwh for panel in result.panels]
     return common | {
         **numbers(result.totals),
         "panels": preview.panels(result, "energy_kwh", call.model_units),
         "totals": json.dumps(result.totals),
         "design": json.dumps(result.design, ensure_ascii=False),
-        "panel_kwh": {"{0}": [panel.energy_kwh for panel in result.panels]},
+        "panel_kwh": in_their_tree(call.service.files, result, each_kwh),
         "shapes": preview.shapes(result, call.model_units),
         "front": [json.dumps(vars(design), ensure_ascii=False) for design in result.front],
     }

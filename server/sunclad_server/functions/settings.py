@@ -36,8 +36,7 @@ def settings(call: Call) -> Values:
     if section == "panels" and OWN_PANELS.name in call.values:
         if keys.keys() & {"model", "layers"}:
             raise InputError("Give either the panels' geometry, or a model or layers.")
-        tree = call.values[OWN_PANELS.name]
-        file = panels_file(call.service.files, tree, call.model_units, call.warnings)
+        file = panels_file(call, call.values[OWN_PANELS.name])
         tables = {section: keys | {"model": file, "layers": None}}
     return {"settings": json.dumps(tables, ensure_ascii=False)}
 

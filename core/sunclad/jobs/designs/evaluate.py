@@ -32,6 +32,7 @@ def evaluate(
     engine: str = "fast",
     workers: int | None = None,
     progress: Progress = silent,
+    roofs: bool = False,
     **layout: Any,
 ) -> Result:
     """Simulate one layout on every selected façade, or a design from an earlier result.
@@ -39,7 +40,7 @@ def evaluate(
     ``layout`` takes ``tilt``, ``pan``, ``rotation``, ``gap_h``, ``gap_v``, ``offset_h``,
     ``offset_v``, ``min_yield``, ``mounting``, ``module``, ``pattern`` and ``max_panels``.
     ``design`` holds such parameters by side, as ``Result.design`` does. It may also name roof
-    faces and the battery.
+    faces and the battery. ``roofs`` also fills every roof face that the design does not name.
     """
     if design is not None and layout:
         raise InputError(f"Give either a design or {', '.join(layout)}, not both.")
@@ -47,11 +48,22 @@ def evaluate(
     shared = checked_layout(study, layout)
     by_part = checked_design(study, design or {})
     prepared = prepare(study, progress)
-    chosen: Design = dict.fromkeys(prepared.cladding.sides, shared) if design is None else by_part
     # One BLAS thread adds in the same order as the search did, so its figures come back exactly.
     with threadpool_limits(1, "blas"):
+        chosen = whole_design(prepared, shared if design is None else by_part, how, roofs=roofs)
         result = score_design(prepared, chosen, how)
     return with_maps(result, prepared.cladding.simulator)
+
+
+def whole_design(
+    prepared: Prepared, given: Layout | Design, how: Execution, *, roofs: bool
+) -> Design:
+    """Give a lone layout to every side, and fill the roofs if they are wanted."""
+    design = dict.fromkeys(prepared.cladding.sides, given) if isinstance(given, Layout) else given
+    if not roofs:
+        return design
+    prepared.roofing.plans(how)
+    return {**prepared.roofing.full(), **design}
 
 
 def score_design(prepared: Prepared, design: Design, how: Execution = QUIETLY) -> Result:

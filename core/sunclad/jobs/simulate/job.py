@@ -56,7 +56,7 @@ def simulate(
     """
     how = Execution(engine, workers or core_count(), progress, panel_hours)
     site, drawn = site_with_panels(study, progress)
-    refuse_wrong_units(panels_file(study), drawn.panels, site.scene.frame.units)
+    refuse_wrong_units(panels_file(study), drawn, site.scene.frame.units)
     if study.demand.file is not None or len(site.scene.building):
         demand = load_demand(site, progress)
     else:
