@@ -35,8 +35,8 @@ class Face:
 def flat_faces(triangles: Floats, owners: Integers, objects: Integers) -> list[Face]:
     """Return one shape for each face or pair of coplanar triangles, in the order of ``owners``.
 
-    ``owners`` is the number of the file's face that each triangle is part of, and no shape spans two
-    ``objects``. A thin solid counts once, as the plane through its middle.
+    ``owners`` is the number of the file's face that each triangle is part of, and no shape spans
+    two ``objects``. A thin solid counts once, as the plane through its middle.
     """
     corners = welded(triangles, _WELD_M).reshape(-1, 3) + 3 * len(triangles) * objects[:, None]
     neighbours = _neighbours(corners)

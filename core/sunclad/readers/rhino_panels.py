@@ -30,12 +30,8 @@ def panels_in(objects: Mapping[str, Any], unit_m: float) -> dict[str, list[Face]
     found: dict[str, list[Face]] = {name: [] for name in objects}
     meshes: dict[str, Faces] = {}
     for name, geometry in objects.items():
-        if isinstance(geometry, rhino3dm.Extrusion):
-            geometry = geometry.ToBrep(True)
-        elif isinstance(geometry, rhino3dm.Surface):
-            geometry = rhino3dm.Brep.CreateFromSurface(geometry)
-        if isinstance(geometry, rhino3dm.Brep):
-            found[name] = _of_brep(name, geometry, unit_m)
+        if (brep := _as_brep(geometry)) is not None:
+            found[name] = _of_brep(name, brep, unit_m)
         else:
             meshes[name] = faces_of(geometry, 0.0)[0]
     for name, face in _of_meshes(meshes, unit_m):
@@ -43,6 +39,14 @@ def panels_in(objects: Mapping[str, Any], unit_m: float) -> dict[str, list[Face]
     if empty := [name for name, faces in found.items() if not faces]:
         raise InputError(f"{empty[0]} has no area. Give a surface, a Brep or a mesh with faces.")
     return found
+
+
+def _as_brep(geometry: Any) -> Any:
+    if isinstance(geometry, rhino3dm.Extrusion):
+        return geometry.ToBrep(True)
+    if isinstance(geometry, rhino3dm.Surface):
+        return rhino3dm.Brep.CreateFromSurface(geometry)
+    return geometry if isinstance(geometry, rhino3dm.Brep) else None
 
 
 def _of_meshes(meshes: Mapping[str, Faces], unit_m: float) -> list[tuple[str, Face]]:
