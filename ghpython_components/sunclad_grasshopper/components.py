@@ -11,6 +11,7 @@ from sunclad_server.config import DEFAULT_PORT
 from sunclad_server.icons import icon
 from sunclad_server.palette import RUN, canvas_inputs
 from sunclad_server.parameters import Function, Parameter
+from sunclad_server.wording import for_canvas
 
 Host = Literal["ghpython", "python3", "hops"]
 
@@ -101,7 +102,7 @@ def container(
         placed(x, y, WIDTH, height(function, host)),
         _parameters(function, host, key, x, y, wires),
     ]
-    items = identity(key, title(function), function.title, function.summary)
+    items = identity(key, title(function), function.title, for_canvas(function.summary))
     if host == "hops":
         items |= {
             "Name": "Hops",
@@ -124,7 +125,7 @@ def container(
     text = {"Text": base64.b64encode(script(function).encode()).decode(), "Title": function.title}
     language = Chunk("LanguageSpec", {"Taxon": "*.*.python", "Version": "3.*"})
     code = Chunk("Script", marshal | text, [language])
-    return Chunk("Container", items | {"Tooltip": function.summary}, [*chunks, code])
+    return Chunk("Container", items | {"Tooltip": items["Description"]}, [*chunks, code])
 
 
 def _parameters(
@@ -136,7 +137,7 @@ def _parameters(
 
     def one(index: int, name: str, parameter: Parameter, is_input: bool) -> Chunk:
         own = uuid5(key, name) if is_input else output_id(key, name)
-        items = identity(own, name, name, parameter.help)
+        items = identity(own, name, name, for_canvas(parameter.help))
         items |= wired(wires.get(parameter.name, ()) if is_input else (), optional=is_input)
         chunks = [placed(x + (2 if is_input else WIDTH - 102), y + 2 + ROW * index, 100, ROW)]
         *hints, dotnet = _HINTS.get(parameter.kind, _NO_HINT) if is_input else _NO_HINT
@@ -151,7 +152,7 @@ def _parameters(
             items["ScriptParamAccess"] = access
             items["TypeHintID"] = UUID(hints[host == "python3"])
         if host == "python3":
-            items |= {"ScriptParameterVersion": 2, "ToolTip": parameter.help}
+            items |= {"ScriptParameterVersion": 2, "ToolTip": items["Description"]}
             kind = {"AssemblyName": "System.Private.CoreLib", "TypeName": f"System.{dotnet}"}
             chunks.append(Chunk("ConverterData", kind))
         return Chunk("InputParam" if is_input else "OutputParam", items, chunks, index)

@@ -22,7 +22,7 @@ def user_objects(host: Host) -> dict[str, bytes]:
     for name, function in COMPONENTS.items():
         key = uuid5(NAMESPACE, f"{host} {name}")
         content = replace(container(function, host, key, 0, 0, {}), name="UserObject")
-        items = identity(key, title(function), function.title, function.summary) | {
+        items = identity(key, title(function), function.title, content.items["Description"]) | {
             "BaseID": BASE_IDS[host],
             "Category": "Sunclad",
             "SubCategory": _PANELS[function.group],

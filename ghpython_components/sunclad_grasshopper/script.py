@@ -9,6 +9,7 @@ from importlib.resources import files
 
 from sunclad_server.palette import RUN, canvas_inputs
 from sunclad_server.parameters import Function, Parameter
+from sunclad_server.wording import for_canvas
 
 _SCRIPTS = files(__package__) / "scripts"
 _IMPORT = re.compile(r"^from (\w+) import .*\n", re.MULTILINE)
@@ -25,7 +26,7 @@ def script(function: Function) -> str:
     ]
     call = f"run(ghenv.Component, {', '.join(named)})" if function.own_script else _solve(function)
     lines = [
-        f'"""{_ascii(chr(10).join(manual))}\n"""',
+        f'"""{_ascii(chr(10).join(map(for_canvas, manual)))}\n"""',
         *_with_imports(function.own_script or "component").values(),
         f"\n[{', '.join(p.name for p in function.outputs)}] = {call}",
     ]

@@ -17,8 +17,11 @@ from sunclad.readers.rhino import UNIT_SYSTEMS, triangles_of
 from sunclad.study.schema import Study
 from sunclad.writers.rhino import mesh_of, write_layers
 from sunclad_server.files import Files
+from sunclad_server.ladybug_tools import model_file
+from sunclad_server.tasks import json_object
 
-BUILDING_FILE = "grasshopper-building.3dm"
+_DRAWN = "grasshopper-"
+BUILDING_FILE = f"{_DRAWN}building.3dm"
 PLANAR_M = 0.002
 _CLIENT = threading.Lock()
 
@@ -29,6 +32,15 @@ def metres_per_unit(model_units: str | None) -> float | None:
     if system is None or model_units in {"None", "Unset", "CustomUnits"}:
         return None
     return float(rhino3dm.UnitSystem.UnitScale(system, rhino3dm.UnitSystem.Meters))
+
+
+def is_from_canvas(file: Any) -> bool:
+    return str(file).startswith("upload:") and f"/{_DRAWN}" in str(file)
+
+
+def _is_encoded(item: str) -> bool:
+    """Tell Rhino's geometry from Ladybug Tools' objects, which have a type, and from files."""
+    return item.startswith("{") and '"type"' not in item
 
 
 class Mesher:
@@ -45,14 +57,26 @@ class Mesher:
         ``units`` overrides those of the document.
         """
         warnings: list[str] = []
-        stored, scale = file_units(model_units, units, warnings)
+        stored, scale = file_units(model_units, units, [])
+        named = {r: self._named_files(r, items, stored, scale) for r, items in roles.items()}
+        drawn = {role: list(filter(_is_encoded, items)) for role, items in roles.items()}
+        if any(drawn.values()):
+            file_units(model_units, units, warnings)
         tolerance = PLANAR_M / METRES_PER_UNIT[stored] / scale
         layers = {
             role: self._triangles(role, items, tolerance, warnings) * scale
-            for role, items in roles.items()
+            for role, items in drawn.items()
         }
         layers = {role: triangles for role, triangles in layers.items() if len(triangles)}
-        if "building" not in layers and roles.keys() & {"building", "windows"}:
+        models = named.get("building", [])
+        if named.get("windows") or (
+            models and (models[1:] or drawn["building"] or "windows" in roles)
+        ):
+            raise InputError(
+                "Give the building and its windows in one form: as Rhino geometry, as Honeybee "
+                "objects or as one file. Only Rhino geometry has its windows apart."
+            )
+        if "building" not in layers and not models and roles.keys() & {"building", "windows"}:
             raise InputError(" ".join(["The building has no faces. Give it some.", *warnings]))
 
         def file(name: str, *names: str) -> str:
@@ -61,6 +85,8 @@ class Mesher:
             return self._files.made(key, name, lambda path: write_layers(path, own, stored))
 
         tables: dict[str, Any] = {"context": {}}
+        if models:
+            tables["building"] = {"model": models[0]}
         if "building" in layers:
             tables["context"] = {"layers": None, "tree_layers": None}
             tables["building"] = {
@@ -70,9 +96,22 @@ class Mesher:
                 "window_layers": ["windows"] if "windows" in layers else None,
             }
         for key, role in (("models", "context"), ("trees", "trees")):
-            if role in layers:
-                tables["context"][key] = [file(f"grasshopper-{role}.3dm", role)]
+            own = [file(f"{_DRAWN}{role}.3dm", role)] if role in layers else []
+            if files := [*own, *named.get(role, ())]:
+                tables["context"][key] = files
         return tables, warnings
+
+    def _named_files(self, role: str, items: Sequence[str], units: str, scale: float) -> list[str]:
+        """Return the files among some items, and one more for any objects of Honeybee."""
+        found = [item for item in items if not item.startswith("{")]
+        for name in found:
+            self._files.stamp(self._files.named(name))
+        objects = [item for item in items if item.startswith("{") and not _is_encoded(item)]
+        if objects:
+            contents = [json_object(item, role) for item in objects]
+            suffix, content = model_file(role, contents, units, scale)
+            found.append(self._files.upload(f"{_DRAWN}{role}{suffix}", content))
+        return found
 
     def with_meshes(self, study: Study) -> Study:
         """Return the study with copies of those Rhino files whose curved faces lack meshes."""

@@ -23,6 +23,7 @@ from sunclad_server.functions.call import Call
 from sunclad_server.parameters import Function
 from sunclad_server.replies import refusal, reply
 from sunclad_server.service import Service
+from sunclad_server.wording import for_canvas
 
 _POLL_S = 0.2
 
@@ -69,7 +70,7 @@ def hops_routes(service: Service) -> APIRouter:
 
 async def _solve(service: Service, request: Request, wait_s: float) -> Response:
     """Anything but an answer has status 500, because Hops caches every 200 by its request."""
-    started = time.monotonic()
+    started, content = time.monotonic(), {}
     try:
         content = await _content(request)
         if isinstance(content.get("wait"), int | float):
@@ -89,7 +90,7 @@ async def _solve(service: Service, request: Request, wait_s: float) -> Response:
                     return refusal(500, str(pending), progress=pending.progress, job=pending.job)
             await asyncio.sleep(_POLL_S)
     except Exception as error:  # Hops breaks on a reply that is not JSON
-        return refusal(500, explained(error))
+        return refusal(500, _in_users_terms(explained(error), content))
 
 
 def _answer(service: Service, content: Mapping[str, Any], address: str) -> Response:
@@ -103,11 +104,17 @@ def _answer(service: Service, content: Mapping[str, Any], address: str) -> Respo
         units if isinstance(units, str) else None,
         round(north, 6) if isinstance(north, int | float) else None,
     )
-    outputs = trees.write_values(
-        function, answer(call), address, packed=bool(content.get("packed"))
-    )
-    warnings = list(dict.fromkeys(call.warnings))
+    found = answer(call)
+    if "summary" in found:
+        found["summary"] = [_in_users_terms(line, content) for line in found["summary"]]
+    outputs = trees.write_values(function, found, address, packed=bool(content.get("packed")))
+    warnings = [_in_users_terms(text, content) for text in dict.fromkeys(call.warnings)]
     return reply({"pointer": function.name, "values": outputs, "warnings": warnings, "errors": []})
+
+
+def _in_users_terms(text: str, content: Mapping[str, Any]) -> str:
+    """Whoever wires in a study file knows its keys, and may have to mend one."""
+    return text if trees.names_a_study_file(content.get("values")) else for_canvas(text)
 
 
 async def _content(request: Request) -> dict[str, Any]:

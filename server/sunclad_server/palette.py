@@ -12,7 +12,7 @@ RUN = Parameter("run", "Boolean", "True runs it. False cancels it.", required=Tr
 
 _CUT_DOWN = {
     "site": "weather north albedo",
-    "building": "building windows context trees facades model program",
+    "building": "building windows context trees facades program",
     "demand": "file unit column electric_heating",
     "module": "name length_m width_m power_w efficiency file",
     "layout_settings": "margin_m min_height_m max_height_m max_standoff_m min_panels",
@@ -24,6 +24,8 @@ _CUT_DOWN = {
     "optimize": "study weights verify",
 }
 """These have an everyday component with the inputs named, and a full one in the second tier."""
+_NEEDED = {"weather", "building"}
+"""Where a full component has another way."""
 _SECOND_TIER = {
     *("context", "panels", "losses", "carbon", "preset", "tailored", "terrain"),
     *(name for name in FUNCTIONS if name.endswith("_settings")),
@@ -35,7 +37,7 @@ def _components(function: Function) -> Iterator[tuple[str, Function]]:
     if name not in _CUT_DOWN:
         yield name, replace(function, everyday=name not in _SECOND_TIER)
         return
-    known = {parameter.name: parameter for parameter in function.inputs}
+    known = {p.name: replace(p, required=p.required or p.name in _NEEDED) for p in function.inputs}
     shown = [known[own] for own in _CUT_DOWN[name].split() if own in known]
     # An input that has a value when placed still sends it.
     hidden = [replace(p, shortcut=True) for p in function.inputs if p.when_placed is not None]

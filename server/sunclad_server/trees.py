@@ -15,6 +15,7 @@ import rhino3dm
 from sunclad.model.errors import InputError, suggestion
 from sunclad_server.icons import icon
 from sunclad_server.parameters import Function, Parameter
+from sunclad_server.wording import for_canvas
 
 Tree = dict[str, list[Any]]
 """Each branch's items by its path, such as ``{0;1}``."""
@@ -22,8 +23,8 @@ Tree = dict[str, list[Any]]
 _NUMERIC = {"Number", "Integer", "Point", "Plane", "Curve"}
 """A Point is (3,), a Plane its origin and unit X and Y as (3, 3), a Curve its corners as (n, 3)."""
 _ANY_NUMBER = 2**31 - 1
-# A Grasshopper point as text. A study's points lie in plan, so z is dropped.
-_POINT = re.compile(r"\{([-+.\deE]+, *[-+.\deE]+), *[-+.\deE]+\}")
+# A Grasshopper point as text.
+_POINT = re.compile(r"\{([-+.\deE]+, *[-+.\deE]+, *[-+.\deE]+)\}")
 
 
 @functools.cache
@@ -32,7 +33,7 @@ def description(function: Function) -> dict[str, Any]:
         return {
             "Name": parameter.name,
             "Nickname": parameter.name,
-            "Description": parameter.help,
+            "Description": for_canvas(parameter.help),
             "ParamType": parameter.hops_type,
         }
 
@@ -41,10 +42,11 @@ def description(function: Function) -> dict[str, Any]:
             return {"AtLeast": 0, "AtMost": _ANY_NUMBER, "TreeAccess": True}
         if parameter.default is not None:
             return {"AtLeast": 1, "AtMost": 1, "Default": parameter.default}
-        return {"AtLeast": int(parameter.required), "AtMost": _ANY_NUMBER if parameter.many else 1}
+        most = 1 if parameter.access == "item" else _ANY_NUMBER
+        return {"AtLeast": int(parameter.required), "AtMost": most}
 
     return {
-        "Description": function.summary,
+        "Description": for_canvas(function.summary),
         "Icon": base64.b64encode(icon(function)).decode(),
         "InputNames": [parameter.name for parameter in function.inputs],
         "OutputNames": [parameter.name for parameter in function.outputs],
@@ -71,18 +73,31 @@ def read_values(function: Function, trees: Any) -> dict[str, Any]:
             hint = suggestion(name, known)
             raise InputError(f"Bad inputs\n{function.name} has no input '{name}'. {hint}")
         for path, branch in folded(tree.get("innertree") or {}).items():
-            items = [_read(known[name], folded(i or {}).get("data")) for i in _listed(branch, name)]
+            data = (folded(item or {}).get("data") for item in _listed(branch, name))
+            items = [_read(known[name], line) for each in data for line in _lines(each)]
             found[name].setdefault(f"{{{path.strip('{}')}}}", []).extend(items)
     values: dict[str, Any] = {}
     for name, parameter in known.items():
         given = [item for branch in found[name].values() for item in branch if item is not None]
         if not given and parameter.required:
             raise InputError(f"{function.name} needs '{name}'. {parameter.help}")
-        if len(given) > 1 and not parameter.many:
+        if len(given) > 1 and parameter.access == "item":
             raise InputError(f"'{name}' takes one value, not {len(given)}. Graft it to try each.")
         if given:
-            values[name] = found[name] if parameter.tree else given if parameter.many else given[0]
+            values[name] = {"item": given[0], "list": given, "tree": found[name]}[parameter.access]
     return values
+
+
+def names_a_study_file(trees: Any) -> bool:
+    given = (
+        (folded(tree) for tree in trees if isinstance(tree, dict))
+        if isinstance(trees, list)
+        else ()
+    )
+    return any(
+        str(tree.get("paramname")).endswith("study") and ".toml" in str(tree).lower()
+        for tree in given
+    )
 
 
 def write_values(
@@ -137,22 +152,31 @@ def _loaded(text: str) -> Any:
         return text
 
 
-def _read(parameter: Parameter, data: Any) -> Any:
-    """Hops sends JSON in a string; compute-rhino3d sends whatever its caller gave."""
+def _lines(data: Any) -> list[Any]:
+    """Return an item as its sender meant it. A panel's lines are separate items.
+
+    Hops sends JSON in a string; compute-rhino3d sends whatever its caller gave.
+    """
     if isinstance(data, str) and data.startswith('"'):
         data = _loaded(data)
-    if isinstance(data, str):
-        data = data.strip()
+    if not isinstance(data, str):
+        return [data]
+    is_one = "\n" not in data or not isinstance(_loaded(data), str)
+    return [data.strip()] if is_one else [line.strip() for line in data.splitlines()]
+
+
+def _read(parameter: Parameter, data: Any) -> Any:
     if data is None or data in ("", "null"):
         return None
     if parameter.kind in {"Text", "File", "Geometry"}:
         return data if isinstance(data, str) else json.dumps(data)
-    if parameter.kind == "Place":
+    if parameter.kind in {"Value", "Place", "Hours"}:
         point = _POINT.fullmatch(data) if isinstance(data, str) else None
-        return _loaded(f"[{data[1:-1]}]" if point else data) if isinstance(data, str) else data
-    if parameter.kind in {"Value", "Hours"}:
-        point = _POINT.fullmatch(data) if isinstance(data, str) else None
-        return _loaded(f"[{point[1]}]" if point else data) if isinstance(data, str) else data
+        if point and isinstance(numbers := _loaded(f"[{point[1]}]"), list):
+            return dict(zip("XYZ", numbers, strict=True))
+        if parameter.kind == "Value" and _is_pair(data):  # as saved components send a point
+            return dict(zip("XY", data, strict=True))
+        return _loaded(data) if isinstance(data, str) else data
     value = _loaded(data.lower()) if isinstance(data, str) else data
     if parameter.kind == "Boolean":
         if isinstance(value, bool):
@@ -165,6 +189,10 @@ def _read(parameter: Parameter, data: Any) -> Any:
     wanted = {"Boolean": "true or false", "Integer": "a whole number"}
     cure = wanted.get(parameter.kind, "a number, such as 1.5")
     raise InputError(f"{parameter.name} = {data!r}: it should be {cure}.")
+
+
+def _is_pair(data: Any) -> bool:
+    return isinstance(data, list) and [type(each) in {int, float} for each in data] == [True] * 2
 
 
 def _write(parameter: Parameter, value: Any, address: str) -> dict[str, str]:

@@ -88,7 +88,7 @@ def _rhino_curves(path: Path) -> Footprints:
     units = next((name for name, known in UNIT_SYSTEMS.items() if known == system), None)
     hidden = {layer.Index for layer in document.Layers if not layer.Visible}
     curves = [
-        (item.Attributes.Name, _enclosed(item.Geometry, METRES_PER_UNIT[units or "m"]))
+        (item.Attributes.Name, enclosed(item.Geometry, METRES_PER_UNIT[units or "m"]))
         for item in document.Objects
         if isinstance(item.Geometry, rhino3dm.Curve) and item.Geometry.IsClosed
         if item.Attributes.Visible and item.Attributes.LayerIndex not in hidden
@@ -106,7 +106,8 @@ def _rhino_curves(path: Path) -> Footprints:
     return Footprints(tuple(shapes.values()), tuple(shapes), {}, None, notes)
 
 
-def _enclosed(curve: Any, unit_m: float) -> Geometry:
+def enclosed(curve: Any, unit_m: float) -> Geometry:
+    """Return the area in plan within a closed Rhino curve."""
     points = curve.TryGetPolyline()
     if points is None:
         nurbs = curve.ToNurbsCurve()

@@ -2,23 +2,32 @@
 
 import inspect
 import typing
+from collections.abc import Mapping
 from dataclasses import replace
 
 from pydantic import BaseModel
 
 from sunclad.jobs.operations import OPERATIONS
 from sunclad.study.presets import PRESETS
+from sunclad.study.prices import Prices
 from sunclad.study.schema import Study
 from sunclad.study.versions import STUDY_VERSION
 from sunclad_server.parameters import Function, Kind, Parameter, from_section
 
 ALIASES = {"layout": "optimize"}
 
-_SHAPES = "Breps, surfaces, extrusions, SubDs or meshes."
 GEOMETRY = (
-    Parameter("building", "Geometry", f"The building's walls and roofs: {_SHAPES}", many=True),
+    Parameter(
+        "building",
+        "Geometry",
+        "The walls and roofs, as Breps, surfaces, SubDs or meshes; or Honeybee Rooms, a Honeybee "
+        "Model, or a model's file.",
+        many=True,
+    ),
     Parameter("windows", "Geometry", "Its windows and doors, which stay clear.", many=True),
-    Parameter("context", "Geometry", "Neighbours and terrain, which cast shade.", many=True),
+    Parameter(
+        "context", "Geometry", "Neighbours and terrain: geometry, Shades or files.", many=True
+    ),
     Parameter("trees", "Geometry", "Crowns of trees, which let some light through.", many=True),
 )
 OWN_PANELS = Parameter(
@@ -36,12 +45,34 @@ VERSION = Parameter(
     when_placed=STUDY_VERSION,
 )
 _SETTINGS = Parameter("settings", "Text", "For the study input of Evaluate or any other job.")
-_KINDS: dict[tuple[str, str], Kind] = {
-    ("site", "north"): "Angle",
-    ("building", "facades"): "Place",
-    ("demand", "file"): "Hours",
-    ("prices", "buy"): "Hours",
-    ("prices", "sell"): "Hours",
+_PRICE = "For each kWh {}: one price; or 8,760, as a list, a Ladybug collection or a CSV file."
+_RICHER: Mapping[tuple[str, str], tuple[Kind, str]] = {
+    ("site", "north"): (
+        "Angle",
+        "A vector, or degrees anticlockwise from +Y. Default: the Rhino document's north.",
+    ),
+    ("building", "facades"): (
+        "Place",
+        "The walls to clad: compass sides, ids from Inspect, or points or surfaces on them. "
+        "Default: all worth cladding.",
+    ),
+    ("demand", "file"): (
+        "Hours",
+        "A meter's CSV or xlsx file, 8,760 values in kWh, or Ladybug collections, which are added "
+        "up. Without it, EnergyPlus simulates the demand.",
+    ),
+    ("prices", "buy"): ("Hours", _PRICE.format("bought") + f" Default: {Prices().buy}."),
+    ("prices", "sell"): ("Hours", _PRICE.format("sold") + f" Default: {Prices().sell}."),
+    ("massing", "plot"): (
+        "Value",
+        "A closed curve, its corners as points, or a GIS file. Typed corners, such as [0, 60], are "
+        "in the terrain's or the context's units, or else in metres.",
+    ),
+    ("massing", "footprint"): (
+        "Value",
+        "One building, with its front towards -Y: a closed curve, or corners. Typed ones, such as "
+        "[20, 10], are in metres. Default: 20 by 10 m.",
+    ),
 }
 """Keys that take more from the canvas than from a study file."""
 
@@ -76,10 +107,11 @@ _COMMON = {
 
 
 def keys_of(section: str) -> tuple[Parameter, ...]:
-    return tuple(
-        replace(key, kind=_KINDS.get((section, key.name), key.kind))
-        for key in from_section(SECTIONS[section])
-    )
+    def richer(key: Parameter) -> Parameter:
+        kind, text = _RICHER.get((section, key.name), (key.kind, key.help))
+        return replace(key, kind=kind, help=text)
+
+    return tuple(map(richer, from_section(SECTIONS[section])))
 
 
 def _settings(name: str, section: str) -> Function:

@@ -15,6 +15,7 @@ from sunclad.writers.model_page import model_headline, model_rows
 from sunclad_server.drawing.mesh import Mesh
 from sunclad_server.drawing.overview import Overview, overview
 from sunclad_server.functions.call import Call, Values
+from sunclad_server.functions.study import study_parts
 from sunclad_server.preview import to_document
 from sunclad_server.service import GLANCE_S
 from sunclad_server.tasks import make_task
@@ -57,7 +58,7 @@ def inspect(call: Call) -> Values:
 
 def _study(call: Call) -> Study:
     files = call.service.files
-    task = make_task("evaluate", call.values.get("study", ()), {}, files)
+    task = make_task("evaluate", study_parts(call), {}, files)
     tables = {k: v for k, v in files.expanded(task.settings).items() if k in _SHOWN}
     site = tables.get("site", {})
     if not isinstance(site, dict) or site.keys() & {"weather", "cloud_days"}:

@@ -8,31 +8,15 @@ from pathlib import Path
 from sunclad.jobs.operations import OPERATIONS
 from sunclad.model.errors import InputError
 from sunclad.result import Result
-from sunclad_server.catalogue.jobs import SHORTCUTS
-from sunclad_server.catalogue.settings import OWN_PANELS
 from sunclad_server.functions.call import Call, Values
 from sunclad_server.functions.outputs import outputs
-from sunclad_server.functions.settings import geometry_tables
-from sunclad_server.own_panels import PANELS_FILE, panels_file
-from sunclad_server.tasks import Task, json_object, make_task, merged
+from sunclad_server.functions.study import study_parts
+from sunclad_server.tasks import Task, json_object, make_task
 
 
 def job(call: Call) -> Values:
-    keys: Values = {}
-    for name, (section, key) in SHORTCUTS.items():
-        if name in call.values:
-            keys = merged(keys, {section: {key: call.values[name]}})
-    parts = [*call.values.get("study", ()), geometry_tables(call), _own_panels(call), keys]
     options = {o.name: call.values.get(o.name) for o in OPERATIONS[call.name].options}
-    return outcome(call, make_task(call.name, parts, options, call.service.files))
-
-
-def _own_panels(call: Call) -> Values:
-    if OWN_PANELS.name not in call.values:
-        return {}
-    if any(PANELS_FILE in part for part in call.values.get("study", ())):
-        raise InputError("Give the panels' geometry either to Simulate or to Panels, not to both.")
-    return {"panels": {"model": panels_file(call, call.values[OWN_PANELS.name]), "layers": None}}
+    return outcome(call, make_task(call.name, study_parts(call), options, call.service.files))
 
 
 def outcome(call: Call, task: Task) -> Values:
