@@ -154,23 +154,25 @@ class Mesher:
     def _triangles(
         self, role: str, items: Sequence[str], tolerance: float, warnings: list[str]
     ) -> Floats:
-        groups = []
-        for index, item in enumerate(items):
-            geometry = decoded(item, f"{role}[{index}]")
-            triangles, curved = triangles_of(geometry, tolerance)
-            if curved and self._url:
-                triangles = self._remote(geometry)
-            elif curved:
-                warnings.append(
-                    f"Skipped {curved} curved face(s) of {role}[{index}]. Mesh it first, or start "
-                    "the server with --compute-url."
-                )
-            elif not len(triangles):
-                warnings.append(
-                    f"Skipped {role}[{index}]: a {type(geometry).__name__} has no faces."
-                )
-            groups.append(triangles)
-        return joined(groups)
+        return joined(
+            self.triangles_of(decoded(item, place := f"{role}[{n}]"), place, tolerance, warnings)
+            for n, item in enumerate(items)
+        )
+
+    def triangles_of(
+        self, geometry: Any, place: str, tolerance: float, warnings: list[str]
+    ) -> Floats:
+        triangles, curved = triangles_of(geometry, tolerance)
+        if curved and self._url:
+            return self._remote(geometry)
+        if curved:
+            warnings.append(
+                f"Skipped {curved} curved face(s) of {place}. Mesh it first, or start the server "
+                "with --compute-url."
+            )
+        elif not len(triangles):
+            warnings.append(f"Skipped {place}: a {type(geometry).__name__} has no faces.")
+        return triangles
 
     def _remote(self, geometry: Any) -> Floats:
         from compute_rhino3d import Mesh, Util

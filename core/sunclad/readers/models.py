@@ -83,10 +83,11 @@ def build_scene(
     if not len(scene.building) and not question:
         raise InputError(f"{path}: the building's faces have no area. Check building.units.")
 
+    names = [folded(name) for name in building.facades or () if isinstance(name, str)]
     evidence = replace(
         scene.evidence,
         question=question,
-        named_sides=tuple(s for s in SIDES for name in building.facades or () if s in folded(name)),
+        named_sides=tuple(s for s in SIDES for name in names if s in name),
         is_southern=(latitude or (model.location or (0, 0))[0]) < 0,
     )
     notes = tuple(filter(None, [question, *doubts, *warnings]))

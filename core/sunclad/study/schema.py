@@ -34,6 +34,7 @@ from sunclad.study.size import Battery, Size
 from sunclad.study.tailored import Tailored
 from sunclad.study.terrain import Terrain
 from sunclad.study.versions import with_defaults_of_version
+from sunclad.study.walls import Walls
 
 
 class Building(Section):
@@ -49,8 +50,8 @@ class Building(Section):
     """The layers, groups or materials of the building. Default: found from the model."""
     window_layers: Names | None = None
     """Those of its windows and doors. Default: found from the model."""
-    facades: Names | None = None
-    """Compass sides, or ids from `sunclad inspect`. Default: all worth cladding."""
+    facades: Walls | None = None
+    """Sides, ids from `sunclad inspect`, or points on walls. Default: all worth cladding."""
     ground_level: Number | None = None
     """The ground's height, in model units. Default: the terrain, zero or the building's foot."""
     reflectance: Share = 0.35

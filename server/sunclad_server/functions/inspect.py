@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from sunclad.jobs.facades.choice import named_facades
 from sunclad.jobs.model_facts import inspect_building
 from sunclad.model.cache import digest
+from sunclad.model.errors import InputError
 from sunclad.model.progress import Progress
 from sunclad.site.load import input_files
 from sunclad.study.load import make_study
@@ -50,7 +52,7 @@ def inspect(call: Call) -> Values:
         "installable": [drawn(facade.mesh) for facade in seen.facades],
         "planes": [facade.plane * np.array([[factor], [1], [1]]) for facade in seen.facades],
         "area_m2": [facade.area_m2 for facade in seen.facades],
-        "summary": _summary(seen),
+        "summary": [*_summary(seen), *_picked(call, study, seen)],
         "roof_ids": [roof.id for roof in seen.roofs],
         "roofs": [drawn(roof.mesh) for roof in seen.roofs],
     }
@@ -66,6 +68,16 @@ def _study(call: Call) -> Study:
     # Every other use of a study needs weather, so the schema asks for it.
     study = make_study(tables | {"site": site | {"weather": "none.epw"}}, task.folder)
     return study.model_copy(update={"site": study.site.model_copy(update={"weather": None})})
+
+
+def _picked(call: Call, study: Study, seen: Overview) -> list[str]:
+    """A wrong pick is only a warning here, where the user comes to find the right one."""
+    try:
+        names = named_facades(study, seen.scene)
+    except InputError as error:
+        call.warnings.append(str(error))
+        return []
+    return [f"Picked: {', '.join(names)}"] if names else []
 
 
 def _summary(seen: Overview) -> list[str]:

@@ -25,6 +25,7 @@ from sunclad_server.catalogue.settings import (
 from sunclad_server.errors import ForbiddenError
 from sunclad_server.functions.call import Call, Values
 from sunclad_server.functions.drawn import in_plan, is_drawn
+from sunclad_server.functions.walls import picked_walls
 from sunclad_server.geometry import file_units
 from sunclad_server.ladybug_tools import demand_table, price_table
 from sunclad_server.own_panels import panels_file
@@ -60,6 +61,8 @@ def as_keys(call: Call, section: str, given: Values) -> Values:
     keys, tables = dict(given), {}
     for key in keys.keys() & {p.name for p in keys_of(section) if p.kind == "Hours"}:
         keys[key] = _hours(call, section, key, keys[key])
+    if section == "building" and "facades" in keys:
+        keys["facades"] = picked_walls(call)
     if section == "search" and "modules" in keys:
         keys["modules"] = [
             m.get("module", m) if isinstance(m, dict) else m for m in keys["modules"]

@@ -97,7 +97,7 @@ def _named(placing: Placing, keys: Iterable[str]) -> list[str]:
 
 def _fits(cladding: Cladding, layouts: Sequence[Layout], placing: Placing) -> bool:
     scene, study = cladding.site.scene, cladding.site.study
-    names = set(named_facades(study, scene.facades))
+    names = set(named_facades(study, scene))
     facades = [each for each in scene.facades if not names or names & {each.id, each.side}]
     walls = prepare_walls(scene, facades, placing, cladding.simulator.module_diagonal_m)
     return any(within_rules(place(walls, each, study.module), placing) for each in layouts)

@@ -102,9 +102,10 @@ def district(
 def _common(study: Study) -> tuple[Common, list[str]]:
     """Read the files that all buildings share, and fit the study to one building."""
     for name in study.building.facades or ():
-        if name.strip().lower() not in SIDES:
+        if not isinstance(name, str) or name.strip().lower() not in SIDES:
+            wall = f"'{name}'" if isinstance(name, str) else "a point"
             raise InputError(
-                f"building.facades names '{name}', but in a district it takes only compass "
+                f"building.facades names {wall}, but in a district it takes only compass "
                 f"sides: {', '.join(SIDES)}."
             )
     weather, settings = load_weather(study), study.district

@@ -1,14 +1,15 @@
 """Which façades are clad: those that the study names, or else those with light enough."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from sunclad.geometry.raster import shape_of_cells
+from sunclad.jobs.facades.picking import facades_at
 from sunclad.model.arrays import Flags, Floats
 from sunclad.model.errors import InputError, suggestion
-from sunclad.model.scene import CURVED, SIDES, Surface, side_of, tilt_and_azimuth
+from sunclad.model.scene import CURVED, SIDES, Scene, Surface, side_of, tilt_and_azimuth
 from sunclad.study.schema import Study
 
 _WORTH_CLADDING = 0.45
@@ -17,14 +18,15 @@ _STRIP_M = 0.25
 _LISTED = 8
 
 
-def named_facades(study: Study, facades: Sequence[Surface]) -> list[str]:
-    """Return the sides and ids in ``building.facades``, in lower case."""
-    names = [name.strip().lower() for name in study.building.facades or ()]
-    known = [*SIDES, CURVED, *(facade.id for facade in facades)]
+def named_facades(study: Study, scene: Scene) -> list[str]:
+    """Return the sides and ids in ``building.facades``, in lower case. A point gives an id."""
+    known, names = [*SIDES, CURVED, *(facade.id for facade in scene.facades)], []
+    for wall in study.building.facades or ():
+        names += [wall.strip().lower()] if isinstance(wall, str) else facades_at(scene, wall)
     for name in names:
         if name not in known:
             raise InputError(f"building.facades names '{name}'. {suggestion(name, known)}")
-    return names
+    return list(dict.fromkeys(names))
 
 
 def strip_middles(facade: Surface) -> Floats:
@@ -33,19 +35,19 @@ def strip_middles(facade: Surface) -> Floats:
 
 
 def choose_facades(
-    study: Study, facades: Sequence[Surface], light: Mapping[str, Floats], on_screens: float
+    study: Study, scene: Scene, light: Mapping[str, Floats], on_screens: float
 ) -> tuple[dict[str, list[Surface]], list[str]]:
     """Group the façades to clad, by side or by the id that the study names.
 
     ``light`` is that of each façade with room: one value, or one for each strip. The
     sunniest screen's counts as a yardstick too, though it is not clad.
     """
-    names, met = named_facades(study, facades), set[str]()
+    names, met = named_facades(study, scene), set[str]()
     best = max((each.max() for each in light.values()), default=0.0)
     least = min(_WORTH_CLADDING * max(best, on_screens), best)
     groups: dict[str, list[Surface]] = {}
     dim = []
-    for facade in (facade for facade in facades if facade.id in light):
+    for facade in (facade for facade in scene.facades if facade.id in light):
         sides = _sides_of_strips(facade)
         is_whole = bool({facade.id, facade.side} & set(names))
         wanted = np.isin(sides, names) | is_whole if names else light[facade.id] >= least

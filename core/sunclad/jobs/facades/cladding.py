@@ -165,7 +165,7 @@ def prepare_cladding(site: Site, progress: Progress = silent) -> Cladding:
     light = {facade.id: _better_kwh_m2(simulator, facade) for facade in roomy}
     screens = [s for s in site.scene.evidence.screens if has_room(offered(s, study.layout))]
     sunniest = max((_better_kwh_m2(simulator, screen).max() for screen in screens), default=0.0)
-    groups, warnings = choose_facades(study, site.scene.facades, light, sunniest)
+    groups, warnings = choose_facades(study, site.scene, light, sunniest)
     surfaces = [facade for group in groups.values() for facade in group]
     walls = prepare_walls(site.scene, surfaces, study.layout, simulator.module_diagonal_m)
     order = sorted(groups, key=lambda name: -round(max(light[f.id].max() for f in groups[name])))

@@ -78,7 +78,7 @@ def _name(study: Study) -> str:
 def _glazed_facades(site: Site) -> tuple[list[Sunshades], list[str]]:
     """Return the shades of each selected façade that has windows, and warnings."""
     study, facades = site.study, site.scene.facades
-    names = named_facades(study, facades)
+    names = named_facades(study, site.scene)
     glazed = [each for f in facades if not f.bend and len(each := place_sunshades(f, study.shades))]
     bent = listed(facade.id for facade in facades if facade.bend and facade.openings.area)
     if bent and not glazed:
