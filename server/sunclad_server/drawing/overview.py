@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from shapely import Geometry
+from shapely import Geometry, Point
 
 from sunclad.geometry.triangles import joined, normals_and_areas
 from sunclad.layout.roof_grid import usable_shape
@@ -21,11 +21,16 @@ from sunclad_server.drawing.legend import Key, beside, key_legend
 from sunclad_server.drawing.lettering import lettered
 from sunclad_server.drawing.mesh import Mesh, merged, painted
 
-_ROOF: Key = ("Installable roof", (230, 125, 50))
+_KEYS: Mapping[str, Key] = {
+    **ROLE_COLOURS,
+    "context": ("Context", (120, 122, 126)),  # the page's grey is that of Rhino's background
+}
+_WALL, _ROOF = _KEYS["installable"], ("Installable roof", (230, 125, 50))
 _MOST_TRIANGLES = 50_000
 """Of one role. A scan or a terrain with more is coarsened, as on the page of a model."""
 _OFF_WALL_M = 0.01
 _LABEL_OFF_M = 0.08
+_LEAST_LABEL_M = 0.2
 _LABEL_SHARE = 1 / 40
 """The tallest lettering, as a share of the building's diagonal."""
 _LIGHT = unit(np.array([0.3, -0.6, 0.75]))
@@ -66,10 +71,9 @@ def overview(study: Study, scene: Scene, facts: Mapping[str, Any]) -> Overview:
     }
     walls, roofs = ({k: v for k, v in each.items() if has_room(v)} for each in (walls, roofs))
     parts = parts_of(scene)
-    roles = {role: joined(p.triangles for p in parts if p.role == role) for role in ROLE_COLOURS}
+    roles = {role: joined(p.triangles for p in parts if p.role == role) for role in _KEYS}
     roles = {role: triangles for role, triangles in roles.items() if len(triangles)}
-    wall = ROLE_COLOURS["installable"]
-    keys = [*(ROLE_COLOURS[role] for role in roles), *[wall] * bool(walls), *[_ROOF] * bool(roofs)]
+    keys = [*(_KEYS[role] for role in roles), *[_WALL] * bool(walls), *[_ROOF] * bool(roofs)]
     tallest_m = _LABEL_SHARE * float(np.linalg.norm(np.ptp(scene.building, axis=(0, 1))))
     return Overview(
         scene,
@@ -77,7 +81,7 @@ def overview(study: Study, scene: Scene, facts: Mapping[str, Any]) -> Overview:
         merged(_of_role(*pair) for pair in roles.items()).moved(frame.to_user),
         beside(key_legend(keys), scene, frame.units, np.zeros((0, 3))),
         merged(_label(surface, tallest_m) for surface in (*walls, *roofs)).moved(frame.to_user),
-        tuple(_offered(scene, *pair, wall) for pair in walls.items()),
+        tuple(_offered(scene, *pair, _WALL) for pair in walls.items()),
         tuple(_offered(scene, *pair, _ROOF) for pair in roofs.items()),
     )
 
@@ -87,7 +91,7 @@ def _of_role(role: str, triangles: Floats) -> Mesh:
         coarse = packed_mesh(triangles)[0]
         corners = np.reshape(coarse["corners_cm"], (-1, 3)) / 100
         triangles = corners[np.reshape(coarse["faces"], (-1, 3))]
-    normals, colour = normals_and_areas(triangles)[0], ROLE_COLOURS[role][1]
+    normals, colour = normals_and_areas(triangles)[0], _KEYS[role][1]
     if role == "window":
         # A window may lie in its wall's own plane, and which way it faces is not known.
         lift = _OFF_WALL_M * normals[:, None]
@@ -106,10 +110,13 @@ def _offered(scene: Scene, surface: Surface, shape: Geometry, key: Key) -> Offer
 
 
 def _label(surface: Surface, tallest_m: float) -> Mesh:
-    """Letter an id in the middle of its surface, following any curve."""
+    """Letter an id in the middle of its surface, following any curve. On a pier it runs up."""
     text, (width_m, height_m) = lettered(surface.id), surface.size_m
-    length = text.points[:, 0].max()
-    size_m = min(tallest_m, 0.8 * width_m / length, 0.5 * height_m)
-    u, v = label_places(surface, surface.outline)[0]
-    middle = np.array([u, v, clearance_m(surface) + _LABEL_OFF_M])
-    return text.at(-length / 2, -0.5).moved(lambda flat: surface.to_scene(flat * size_m + middle))
+    length, uv = text.points[:, 0].max(), label_places(surface, surface.outline)[0]
+    text = text.at(-length / 2, -0.5)
+    if height_m > 2 * width_m and width_m < tallest_m * length:
+        text, width_m = text.moved(lambda flat: flat[:, [1, 0, 2]] * [-1, 1, 1]), height_m
+    to_edge_m = surface.outline.boundary.distance(Point(uv))
+    size_m = min(tallest_m, 0.8 * width_m / length, max(to_edge_m, _LEAST_LABEL_M))
+    middle = np.append(uv, clearance_m(surface) + _LABEL_OFF_M)
+    return text.moved(lambda flat: surface.to_scene(flat * size_m + middle))

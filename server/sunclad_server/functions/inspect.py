@@ -30,7 +30,8 @@ _SHOWN = {
 
 
 def inspect(call: Call) -> Values:
-    service, study = call.service, _study(call)
+    service, given = call.service, _study(call)
+    study = _without_picks(given)
 
     def work(progress: Progress) -> Overview:
         return overview(study, *inspect_building(service.mesher.with_meshes(study), progress))
@@ -52,7 +53,7 @@ def inspect(call: Call) -> Values:
         "installable": [drawn(facade.mesh) for facade in seen.facades],
         "planes": [facade.plane * np.array([[factor], [1], [1]]) for facade in seen.facades],
         "area_m2": [facade.area_m2 for facade in seen.facades],
-        "summary": [*_summary(seen), *_picked(call, study, seen)],
+        "summary": [*_summary(seen), *_picked(call, given, seen)],
         "roof_ids": [roof.id for roof in seen.roofs],
         "roofs": [drawn(roof.mesh) for roof in seen.roofs],
     }
@@ -68,6 +69,13 @@ def _study(call: Call) -> Study:
     # Every other use of a study needs weather, so the schema asks for it.
     study = make_study(tables | {"site": site | {"weather": "none.epw"}}, task.folder)
     return study.model_copy(update={"site": study.site.model_copy(update={"weather": None})})
+
+
+def _without_picks(study: Study) -> Study:
+    """Only a side can change the scene, so moving a point need not read the model again."""
+    names = tuple(wall for wall in study.building.facades or () if isinstance(wall, str))
+    building = study.building.model_copy(update={"facades": names})
+    return study.model_copy(update={"building": building})
 
 
 def _picked(call: Call, study: Study, seen: Overview) -> list[str]:

@@ -113,7 +113,8 @@ def _distance_m(facade: Surface, points: Floats) -> float:
     if facade.bend is None:
         return float(np.hypot(*_offsets_m(facade, points).T).min())
     # Unrolling holds only near a bent wall.
-    nodes = facade.bend.nodes[shapely.intersects_xy(facade.outline, facade.bend.nodes_uv)]
+    u, v = np.moveaxis(facade.bend.nodes_uv, 2, 0)
+    nodes = facade.bend.nodes[shapely.intersects_xy(facade.outline, u, v)]
     return float(KDTree(nodes).query(points)[0].min()) if len(nodes) else np.inf
 
 
