@@ -27,7 +27,7 @@ def picked_walls(call: Call) -> list[Any]:
     """Return the input ``facades`` as the study's ``building.facades``."""
     own_units = call.values.get("units", "").lower() or None
     # Units set on geometry from the canvas say that the document's own are wrong.
-    has_geometry = "building" in call.values
+    has_geometry = any("opennurbs" in item for item in call.values.get("building", ()))
     units, scale = file_units(call.model_units, own_units if has_geometry else None, [])
     # The model may be a file in other units, so the points say which theirs are.
     is_known = has_geometry or metres_per_unit(call.model_units) is not None
@@ -46,7 +46,7 @@ def picked_walls(call: Call) -> list[Any]:
 
 def _points(call: Call, item: Any, place: str, unit_m: float) -> dict[str, Floats] | None:
     """Return None for a name, and for what only the study's own check can judge."""
-    if isinstance(item, Mapping) and "archive3dm" in item:
+    if isinstance(item, Mapping) and "opennurbs" in item:
         geometry = decoded(json.dumps(item), place)
         if isinstance(geometry, rhino3dm.Point):
             item = geometry.Location.Encode()
