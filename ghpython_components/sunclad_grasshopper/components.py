@@ -110,7 +110,7 @@ def container(
             "RemoteDefinitionLocation": f"http://127.0.0.1:{DEFAULT_PORT}/{function.name}",
             "RemoteSolveVersion": Typed("version", (0, 1, 0)),
             "ShowInput_Enabled": function.slow,
-            "SynchronousSolve": not function.slow,
+            "SynchronousSolve": False,
         }
         return Chunk("Container", items, chunks)
     items["IconOverride"] = Typed("drawing_bitmap", icon(function))

@@ -5,6 +5,7 @@ As a program, it reads the arguments of ``solve`` as JSON, and prints what that 
 
 import base64
 import json
+import re
 import sys
 import time
 import webbrowser
@@ -282,6 +283,13 @@ def rhino_document(units="Meters", north=(0, 1, 0)):
     return document
 
 
+def printable(outcome):
+    """IronPython's json fails on a degree sign, so the escapes are made here."""
+    text = json.dumps(
+        outcome, ensure_ascii=False, default=lambda v: getattr(v, "_plain", None) or list(v)
+    )
+    return re.sub("[^ -~]", lambda found: "\\u%04x" % ord(found.group()), text)
+
+
 if __name__ == "__main__":
-    outcome = solve(**json.load(sys.stdin))
-    print(json.dumps(outcome, default=lambda value: getattr(value, "_plain", None) or list(value)))
+    print(printable(solve(**json.load(sys.stdin))))
