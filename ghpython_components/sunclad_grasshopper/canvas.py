@@ -8,8 +8,8 @@ from uuid import UUID, uuid5
 from sunclad_grasshopper import components
 from sunclad_grasshopper.archive import Chunk, Typed, as_xml
 from sunclad_grasshopper.components import WIDTH, Host, identity, placed, wired
+from sunclad_grasshopper.setup_components import TAB
 from sunclad_server.catalogue import FUNCTIONS
-from sunclad_server.palette import COMPONENTS
 
 _IDS = components.PARAMETER_IDS | {
     "Panel": UUID("59e0b89a-e487-49f8-bab8-b5bab16be14c"),
@@ -79,7 +79,7 @@ class Canvas:
         return key
 
     def component(self, name: str, /, **wires: UUID | list[UUID]) -> Outputs:
-        function, key = (FUNCTIONS if self.host == "hops" else COMPONENTS)[name], self._key()
+        function, key = (FUNCTIONS if self.host == "hops" else TAB)[name], self._key()
         sources = {own: wire if isinstance(wire, list) else [wire] for own, wire in wires.items()}
         content = components.container(function, self.host, key, self._x, self._y, sources)
         items = {"GUID": components.BASE_IDS[self.host], "Name": content.items["Name"]}

@@ -6,21 +6,19 @@ import io
 import re
 import struct
 import sysconfig
-import zipfile
 import zlib
 from pathlib import Path
 from uuid import UUID
 from xml.etree import ElementTree
 
 import pytest
-import yaml
 from PIL import Image
 
 import sunclad_grasshopper
 from sunclad_grasshopper.archive import Chunk, Typed, as_binary, as_xml
 from sunclad_grasshopper.examples import definitions
-from sunclad_grasshopper.packages import write_packages
-from sunclad_server.palette import COMPONENTS
+from sunclad_grasshopper.packages import user_objects
+from sunclad_grasshopper.setup_components import TAB
 from tests.helpers import real
 
 EXAMPLES = Path(__file__).parents[2] / "examples_gh"
@@ -130,14 +128,10 @@ def test_both_encodings_match_a_saved_pair():
     assert zlib.decompress(as_binary(root), -15) == zlib.decompress(saved, -15)
 
 
-def test_yak_packages_hold_every_component(tmp_path):
-    write_packages(tmp_path)
-    for rhino in ("rh7", "rh8"):
-        with zipfile.ZipFile(next(tmp_path.glob(f"sunclad-*-{rhino}-any.yak"))) as package:
-            manifest = yaml.safe_load(package.read("manifest.yml"))
-            files = [package.read(n) for n in package.namelist() if n.endswith(".ghuser")]
-        assert {"name", "version", "authors", "description"} <= set(manifest)
-        assert len(files) == len(COMPONENTS)
+def test_every_component_has_a_file():
+    for host in ("ghpython", "python3"):
+        files = user_objects(host).values()
+        assert len(files) == len(TAB)
         for outer in map(decoded, files):
             inner = decoded(outer.items["Object"].value)
             assert outer.name == inner.name == "UserObject"
@@ -149,7 +143,8 @@ def test_yak_packages_hold_every_component(tmp_path):
 
 def test_rhino_names_are_in_the_stubs():
     site = Path(sysconfig.get_paths()["purelib"])
-    spaces = ["Rhino", "Rhino/DocObjects", "Grasshopper/Kernel", "Grasshopper/Kernel/Data"]
+    spaces = ["Rhino", "Rhino/DocObjects", "Grasshopper"]
+    spaces += ["Grasshopper/Kernel", "Grasshopper/Kernel/Data"]
     spaces += [f"Rhino/{name}" for name in ("Geometry", "FileIO", "Runtime", "DocObjects/Tables")]
     stubs = {s: (site / s / "__init__.pyi").read_text(encoding="utf-8") for s in spaces}
     classes = {

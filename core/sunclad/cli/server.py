@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from sunclad_server.config import DEFAULT_PORT, Config, home_folder
+from sunclad_server.config import DEFAULT_PORT, Config
 from sunclad_server.log import write_output_to
 
 _FOLDER = click.Path(path_type=Path, file_okay=False)
@@ -70,8 +70,8 @@ def grasshopper() -> None:
 @grasshopper.command()
 @click.option("--to", type=_FOLDER, help="Default: Grasshopper's User Objects folder.")
 @click.option(
-    "--python3",
-    is_flag=True,
+    "--python3/--no-python3",
+    default=None,
     help="Rhino 8 Script components, in place of GhPython ones for Rhino 7 and 8.",
 )
 @click.option(
@@ -79,9 +79,11 @@ def grasshopper() -> None:
     "folders",
     type=_READABLE,
     multiple=True,
-    help="Where the server may read study files. Default: your home folder.",
+    help="Where the server may read study files. Default: as before, or your home folder.",
 )
-@click.option("--port", type=click.IntRange(1, 65535), default=DEFAULT_PORT, show_default=True)
+@click.option(
+    "--port", type=click.IntRange(1, 65535), help=f"Default: as before, or {DEFAULT_PORT}."
+)
 def install(**options: Any) -> None:
     """Put the components where Grasshopper finds them, and record which Python runs the server."""
     from sunclad_grasshopper.install import install as copy
@@ -89,22 +91,26 @@ def install(**options: Any) -> None:
     folder = copy(**options)
     click.echo(f"Installed the components in {folder}. Restart Rhino to see the Sunclad tab.")
     click.echo(
-        "A server that is running keeps its release and folders until you end it. Its process "
-        f"number is in {home_folder() / 'server.log'}."
+        "A server that is running keeps its release and folders until SC Server restarts it."
     )
 
 
 @grasshopper.command()
 @click.option("-o", "--output", type=_FOLDER, default="dist/grasshopper", show_default=True)
 @click.option("--examples", type=_FOLDER, help="For the examples. Default: in the output folder.")
-def build(output: Path, examples: Path | None) -> None:
-    """Write the .ghuser files, the Yak packages and the example definitions."""
+@click.option(
+    "--wheel",
+    type=click.Path(path_type=Path, dir_okay=False, exists=True),
+    help="Sunclad's wheel, for the packages. Default: one built from this checkout.",
+)
+def build(output: Path, examples: Path | None, wheel: Path | None) -> None:
+    """Write the .ghuser files, the Yak packages, the zip and the example definitions."""
     from sunclad_grasshopper.examples import write_examples
     from sunclad_grasshopper.packages import write_packages
 
-    write_packages(output)
     write_examples(examples or output / "examples")
-    click.echo(f"Wrote the components to {output}.")
+    write_packages(output, wheel)
+    click.echo(f"Wrote the components and the packages to {output}.")
 
 
 COMMANDS: tuple[click.Command, ...] = (serve, grasshopper)

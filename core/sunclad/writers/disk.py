@@ -6,14 +6,15 @@ from pathlib import Path
 _WAITS_S = (0.05, 0.2, 0.5, 1.0)
 
 
-def rename(source: Path, target: Path) -> Path:
+def rename(source: Path, target: Path, *, replace: bool = False) -> Path:
     """Rename, waiting a moment for Windows' virus scanner or indexer to let go of new files."""
+    move = source.replace if replace else source.rename
     for wait_s in _WAITS_S:
         try:
-            return source.rename(target)
+            return move(target)
         except PermissionError:
             time.sleep(wait_s)
-    return source.rename(target)
+    return move(target)
 
 
 def describe_failure(error: OSError) -> str:

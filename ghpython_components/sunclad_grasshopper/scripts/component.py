@@ -105,6 +105,8 @@ def ask(component, function, given, memory):
                 reply = {"progress": "Starting the server"}
                 time.sleep(GLANCE_S if headless or memory.get("waits") else 0)
             is_long = reply.get("job") and function not in ("evaluate", "simulate")
+            # The job ahead would be taken for abandoned if Rhino could not poll it.
+            is_long = is_long or reply.get("progress", "").startswith("Queued behind")
             if not reply.get("progress") or not (headless or (memory.get("waits") and not is_long)):
                 return reply
             if not headless:

@@ -3,10 +3,14 @@
 import io
 import json
 import os
+import re
+import select
 import socket
-import subprocess
+import time
 
+import Grasshopper
 import scriptcontext
+from process import Process, as_text
 
 try:
     import http.client as httplib
@@ -17,6 +21,10 @@ except ImportError:
     import httplib
     from urlparse import urlsplit
 
+INSTALLER = "SC Install, or install.ghx from Sunclad's zip file"
+ESCAPE_S = 3  # a server that works answers sooner, and then Esc is the component's to read
+IN_USE_S = 10
+
 
 class SuncladError(Exception):
     pass
@@ -26,22 +34,55 @@ class OfflineError(SuncladError):
     pass
 
 
+class SilentError(SuncladError):
+    """The server took the request, and gave no answer."""
+
+
+def user_folder():
+    # type: () -> str
+    return as_text(os.environ.get("USERPROFILE") or os.path.expanduser("~"))
+
+
+def home_folder():
+    # type: () -> str
+    return as_text(os.environ.get("SUNCLAD_HOME")) or os.path.join(user_folder(), ".sunclad")
+
+
+def read_text(path):
+    # type: (str) -> str
+    """Return a file's text, which is empty if it cannot be read."""
+    try:
+        with io.open(path, encoding="utf-8-sig", errors="replace") as stream:
+            return stream.read()
+    except EnvironmentError:
+        return ""
+
+
+def read_record():
+    # type: () -> dict
+    """Return what the install recorded, which is nothing if that is missing or damaged."""
+    try:
+        record = json.loads(read_text(os.path.join(home_folder(), "grasshopper.json")))
+        return record if record["python"] and record["port"] + len(record["folders"]) else {}
+    except (ValueError, KeyError, TypeError):
+        return {}
+
+
+def release(text):
+    # type: (object) -> list
+    """Return a version as numbers to compare."""
+    return [int(number) for number in re.findall(r"\d+", text or "")[:3]]
+
+
 class Server(object):
     def __init__(self):
         # type: () -> None
-        user = os.environ.get("USERPROFILE") or os.path.expanduser("~")
-        self.home = os.environ.get("SUNCLAD_HOME") or os.path.join(user, ".sunclad")
-        self.record, path = {}, os.path.join(self.home, "grasshopper.json")
-        if os.path.isfile(path):
-            with io.open(path, encoding="utf-8-sig") as stream:
-                try:
-                    self.record = json.loads(stream.read())
-                except ValueError:
-                    raise SuncladError("%s is damaged. Run 'sunclad grasshopper install'." % path)
-        self.named = os.environ.get("SUNCLAD_URL")
+        self.home, self.record = home_folder(), read_record()
+        self.log, self.named = os.path.join(self.home, "server.log"), os.environ.get("SUNCLAD_URL")
         if not self.named and not self.record:
-            raise SuncladError("Run 'sunclad grasshopper install' once, or set SUNCLAD_URL.")
+            raise SuncladError("Sunclad is not installed, or is damaged. Use %s." % INSTALLER)
         self.url = self.named or "http://127.0.0.1:%d" % self.record["port"]
+        self.version, self.patience_s = None, 100
 
     def send(self, method, path, body=b""):
         # type: (str, str, bytes) -> tuple
@@ -49,9 +90,11 @@ class Server(object):
         address = urlsplit(self.url)
         kind = httplib.HTTPSConnection if address.scheme == "https" else httplib.HTTPConnection
         link = kind(str(address.netloc), timeout=5 if self.named else 0.5)
+        if address.scheme != "https":
+            link.response_class = self.awaited
         try:
             link.connect()
-            link.sock.settimeout(100)
+            link.sock.settimeout(self.patience_s)
             link.sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             link.putrequest(method, str(path))
             link.putheader("Content-Length", str(len(body)))
@@ -59,21 +102,48 @@ class Server(object):
             link.endheaders()
             link.send(body)
             response = link.getresponse()
+            self.version = response.getheader("Sunclad-Version")
+            scriptcontext.sticky["sunclad used"] = time.time()
             return response.status, response.read()
         except (socket.error, httplib.HTTPException) as error:
             raise OfflineError("No answer from %s: %r" % (self.url, error))
         finally:
             link.close()
 
+    def awaited(self, channel, *arguments, **options):
+        # type: (object, object, object) -> object
+        """Return the response once it begins. Esc gives up on a server that hangs."""
+        started = time.time()
+        while not select.select([channel], [], [], 0.1)[0]:
+            spent = time.time() - started
+            escaped = spent > ESCAPE_S and Grasshopper.Kernel.GH_Document.IsEscapeKeyDown()
+            if escaped or spent > self.patience_s:
+                cure = "Tell whoever runs it." if self.named else "SC Server can restart it."
+                raise SilentError("The server at %s does not answer. %s" % (self.url, cure))
+        return httplib.HTTPResponse(channel, *arguments, **options)
+
     def ask(self, method, path, body=b""):
         # type: (str, str, bytes) -> dict
         try:
             content = json.loads(self.send(method, path, body)[1].decode("utf-8"))
         except ValueError:
-            raise SuncladError("What answers at %s is not Sunclad. Change the port." % self.url)
-        if content.get("errors") and not content.get("progress"):
-            raise SuncladError("\n".join(content["errors"]))
+            cure = "Check SUNCLAD_URL." if self.named else "Give SC Server another port_."
+            raise SuncladError("What answers at %s is not Sunclad. %s" % (self.url, cure))
+        if isinstance(content, dict):
+            if content.get("errors") and not content.get("progress"):
+                raise SuncladError("\n".join(content["errors"] + self.outdated()))
+            content["warnings"] = content.get("warnings", []) + self.outdated()
         return content
+
+    def outdated(self):
+        # type: () -> list
+        """Return a warning if the server that last answered is older than the components."""
+        installed = self.record.get("version")
+        if self.version and release(self.version) >= release(installed):
+            return []
+        cure = "Restart it with SC Server" if installed else "Upgrade it with " + INSTALLER
+        cure = "Ask whoever runs it to upgrade it" if self.named else cure
+        return ["The server is older than these components, so inputs may be ignored. %s." % cure]
 
     def upload(self, name, content):
         # type: (str, bytes) -> str
@@ -100,25 +170,31 @@ class Server(object):
     def start(self):
         # type: () -> None
         """Start the local server, unless it is starting already."""
-        log, process = os.path.join(self.home, "server.log"), scriptcontext.sticky.get("sunclad")
+        memory = scriptcontext.sticky
+        process, used = memory.get("sunclad"), memory.get("sunclad used", 0)
+        memory["sunclad used"] = time.time()
         if process is not None:
             if process.poll() is None:
                 return
-            del scriptcontext.sticky["sunclad"]
-            raise SuncladError("The server has stopped: see %s. Recompute to start it." % log)
+            del memory["sunclad"]
+            # Were one that ended while in use started again, a fault could repeat for ever.
+            if time.time() - used < IN_USE_S:
+                raise SuncladError(self.why_stopped(process))
         command = [self.record["python"], "-m", "sunclad", "serve"]
         command += ["--port", str(self.record["port"])]
+        command += ["--log", self.log] if "version" in self.record else []
         for folder in self.record["folders"]:
-            command += ["--folder", folder]
-        # Rhino's own Python settings would break another Python.
-        env = {k: v for k, v in os.environ.items() if k.upper() not in ("PYTHONHOME", "PYTHONPATH")}
-        no_window = 0x08000000 if os.name == "nt" else 0
-        with open(log, "w") as out:
-            try:
-                scriptcontext.sticky["sunclad"] = subprocess.Popen(
-                    command, stdout=out, stderr=out, cwd=self.home, env=env, creationflags=no_window
-                )
-            except OSError:
-                raise SuncladError(
-                    "%s does not run. Repeat 'sunclad grasshopper install'." % command[0]
-                )
+            command += ["--folder", folder] if os.path.isdir(folder) else []  # a drive may be off
+        try:
+            memory["sunclad"] = Process(command, self.home, {})
+        except OSError:
+            raise SuncladError("%s does not run. Repair it with %s." % (command[0], INSTALLER))
+
+    def why_stopped(self, process):
+        # type: (Process) -> str
+        early = process.output().splitlines()  # what it said before its log was open
+        if early:
+            return "The server cannot start. Repair it with %s.\n%s" % (INSTALLER, early[-1])
+        if "Cannot listen" in "".join(read_text(self.log).splitlines()[-1:]):
+            return "Another program uses %s. Give SC Server another port_." % self.url
+        return "The server has stopped. Recompute to start it. SC Server shows its log."

@@ -4,6 +4,9 @@ Geometry is kept as the JSON that rhino3dm made of it, so that Python 2.7 can pa
 object's ``_plain`` is what the solver prints of it.
 """
 
+import glob
+import os
+
 
 class _Shape(object):
     def __init__(self, text=None):
@@ -13,6 +16,11 @@ class _Shape(object):
 class _Triple(object):
     def __init__(self, x, y, z):
         self.X, self.Y, self.Z = self._plain = [float(x), float(y), float(z)]
+
+
+class _Directory(object):
+    def __init__(self, path):
+        self.FullName = path
 
 
 class _Generic(object):
@@ -112,6 +120,10 @@ class Rhino(object):
         class HostUtils(object):
             RunningOnOSX = False
 
+            @staticmethod
+            def GetActivePlugInVersionFolders():
+                return map(_Directory, glob.glob(os.path.expanduser("~/Rhino/packages/*/*")))
+
     class RhinoApp(object):
         IsRunningHeadless = False
         CommandPrompt = "Command"
@@ -130,6 +142,9 @@ class Rhino(object):
 
 class Grasshopper(object):
     DataTree = _Generic(_DataTree)
+
+    class Folders(object):
+        DefaultUserObjectFolder = os.path.expanduser("~/Rhino/UserObjects")
 
     class Kernel(object):
         class Data(object):

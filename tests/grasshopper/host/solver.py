@@ -172,18 +172,26 @@ class Definition(object):
         self.wires, self.given, self.progress = {}, {}, []
 
     def change(self, given):
-        """Set parameters by nickname, and solve until nothing more is scheduled."""
-        self.given.update(given)
-        self.progress = []
-        for node in self.nodes:
-            node.component._expired |= not node.outputs and node.own.name in given
+        """Set parameters by nickname, and solve until nothing more is scheduled.
+
+        ``"When": [text, more]`` sets more of them as soon as a component shows that text.
+        """
+        self.progress, (cue, later) = [], given.get("When", ("", {}))
+        self.set(given)
         solutions = [self.solution()]
         while self.document._scheduled:
+            if later and any(cue in text for text in self.progress):
+                later = self.set(later)
             time.sleep(0.3)
             while self.document._scheduled:
                 self.document._scheduled.pop()(self.document)
             solutions.append(self.solution())
         return solutions
+
+    def set(self, given):
+        self.given.update(given)
+        for node in self.nodes:
+            node.component._expired |= not node.outputs and node.own.name in given
 
     def solution(self):
         """Solve what has expired, and all that depends on it. Returns the seconds it took."""
