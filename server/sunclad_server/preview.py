@@ -14,6 +14,7 @@ from sunclad.writers.colours import INACTIVE
 from sunclad.writers.rhino import mesh_of, panel_faces
 from sunclad.writers.sections.sunlight import period_text
 from sunclad_server.drawing.legend import beside, scale_legend
+from sunclad_server.drawing.mesh import is_whole, painted
 from sunclad_server.drawing.scale import Scale, scale_for
 from sunclad_server.geometry import BUILDING_FILE, metres_per_unit
 
@@ -69,13 +70,12 @@ def panels_with_legend(result: Result, key: str, ends: Ends, model_units: str | 
 
 def sunlight(result: Result, light: SunlightMap, ends: Ends, model_units: str | None) -> Coloured:
     faces = light.faces * _factor(result, model_units)
-    # Far from the origin a sliver's corners round to one, and Rhino would refuse the whole mesh.
-    whole = (faces[:, :3] != faces[:, [1, 2, 0]]).any(axis=2).all(axis=1)
+    whole = is_whole(faces)
     values = light.kwh_m2[light.cell_of_face[whole]].tolist()
     scale = scale_for(values, *ends, from_zero=True)
     is_year = period_text(result.study["sunlight"]) == "the whole year"
     title = ("Sunlight", "kWh/m² a year" if is_year else "kWh/m² in the period")
-    mesh = mesh_of(faces[whole], scale.colours(values))
+    mesh = painted(faces[whole], np.array(scale.colours(values))).for_rhino()
     return Coloured(mesh, _legend(result, scale, title, light.points, model_units), values)
 
 

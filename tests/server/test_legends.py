@@ -13,6 +13,7 @@ from sunclad.model.scene import Frame, Scene
 from sunclad.writers.colours import STOPS
 from sunclad_server.drawing.legend import beside, scale_legend
 from sunclad_server.drawing.lettering import lettered
+from sunclad_server.drawing.mesh import painted
 from sunclad_server.drawing.scale import Scale, scale_for
 
 LEGEND = scale_legend(Scale(0, 1200, has_more=True), "Sunlight", "kWh/m² in the period")
@@ -31,6 +32,7 @@ def plan(points):
         ([212.3, 488.1], (300, 400), "300 or less|320|340|360|380|400 or more"),
         ([212.3, 488.1], (0, None), "0|100|200|300|400|500"),
         ([212.3, 488.1], (None, 1234), "200|400|600|800|1,000|1,234"),
+        ([266.2, 266.3], (None, None), "235|240|245|250|255|260|265|270"),
         ([0.012, 0.068], (None, None), "0.01|0.02|0.03|0.04|0.05|0.06|0.07"),
     ],
 )
@@ -72,6 +74,14 @@ def test_lettering_has_the_ink_of_matplotlibs_text():
     assert areas.sum() == pytest.approx(ink / 72.9**2, rel=0.05)
     assert mesh.points[:, 0].max() == pytest.approx(np.concatenate(rings)[:, 0].max() / 72.9, 0.02)
     assert (normals[:, 2] > 0).all()
+
+
+def test_a_face_without_three_corners_does_not_spoil_a_mesh():
+    triangles = np.concatenate([HOUSE, HOUSE[:1, [0, 1, 1]]])
+    mesh = painted(triangles, (1, 2, 3))
+    np.testing.assert_array_equal(mesh.points[mesh.faces], HOUSE)
+    assert len(mesh.points) == 8
+    assert mesh.for_rhino().IsValid
 
 
 @pytest.mark.parametrize("north", [0, 40, 180])

@@ -101,6 +101,14 @@ def test_inspect_needs_only_the_building(hops):
     assert shapely.distance(letters, shapely.box(0, 0, 20, 16)).max() < 0.2
 
 
+def test_inspect_numbers_the_buildings_to_select_from(hops, folder):
+    pair = np.concatenate([scenes.box(0, 0, 10, 10, 6), scenes.box(30, 0, 40, 10, 9)])
+    write_obj(folder / "pair.obj", walls=pair + SURVEYED_M)
+    seen = hops("inspect", study=json.dumps({"building": {"model": "pair.obj", "units": "m"}}))
+    assert "it has 2 buildings" in seen["warnings"][0]
+    assert set(triangles(*seen["labels"])[..., 2].round().ravel()) == {6, 9}
+
+
 def test_inspect_says_what_is_picked_and_only_warns_of_a_wrong_pick(hops):
     def seen(point):
         picked = hops("building", facades=json.dumps(in_mm(point).tolist()))["settings"]

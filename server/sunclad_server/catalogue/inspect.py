@@ -13,7 +13,7 @@ INSPECT = Function(
     (
         Parameter("roles", "Mesh", "The model, with a colour for each role."),
         Parameter("legend", "Mesh", "What the colours mean."),
-        Parameter("labels", "Mesh", "The id of each façade and roof, lettered on it."),
+        Parameter("labels", "Mesh", "The ids of façades and roofs, and other buildings' numbers."),
         Parameter("ids", "Text", "Each façade's id, for Building's facades.", many=True),
         Parameter("installable", "Mesh", "Each façade's wall that can take panels.", many=True),
         Parameter("planes", "Plane", "A plane on each façade, with Z outwards.", many=True),

@@ -1,4 +1,4 @@
-"""Triangles that share their corners, with a colour at each."""
+"""Faces that share their corners, with a colour at each."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -9,7 +9,7 @@ import rhino3dm
 from shapely import Geometry
 
 from sunclad.geometry.triangles import triangulate
-from sunclad.model.arrays import Floats, Integers
+from sunclad.model.arrays import Flags, Floats, Integers
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,7 +17,7 @@ class Mesh:
     points: Floats
     """(n, 3)"""
     faces: Integers
-    """(m, 3) rows of ``points``."""
+    """(m, 3) or (m, 4) rows of ``points``. A quad that repeats its last corner is a triangle."""
     colours: Integers
     """(n, 3) red, green and blue, from 0 to 255."""
 
@@ -46,16 +46,24 @@ class Mesh:
         return mesh
 
 
-def painted(triangles: Floats, colours: Sequence[int] | Integers) -> Mesh:
-    """Weld (n, 3, 3) triangles. ``colours`` is one for all, one for each, or one at each corner."""
+def painted(faces: Floats, colours: Sequence[int] | Integers) -> Mesh:
+    """Weld (m, 3, 3) triangles or (m, 4, 3) quads, less those that ``is_whole`` refuses.
+
+    ``colours`` is one for all, one for each face, or one at each corner.
+    """
     shades = np.asarray(colours)
-    shades = np.broadcast_to(shades[:, None] if shades.ndim == 2 else shades, triangles.shape)
-    corners = np.concatenate([triangles, shades], axis=2).reshape(-1, 6)
-    distinct, rows = np.unique(corners, axis=0, return_inverse=True)
-    faces = rows.reshape(-1, 3)
-    # One face with a repeated corner makes the whole mesh invalid in Rhino.
-    faces = faces[(faces != np.roll(faces, 1, axis=1)).all(axis=1)]
-    return Mesh(distinct[:, :3], faces, distinct[:, 3:].astype(int))
+    shades = np.broadcast_to(shades[:, None] if shades.ndim == 2 else shades, faces.shape)
+    corners = np.concatenate([faces, shades], axis=2)[is_whole(faces)].reshape(-1, 6)
+    # np.unique would do, but takes several times as long over rows.
+    order = np.lexsort(corners.T)
+    is_new = np.diff(corners[order], axis=0, prepend=np.nan).any(axis=1)
+    distinct, rows = corners[order[is_new]], (np.cumsum(is_new) - 1)[np.argsort(order)]
+    return Mesh(distinct[:, :3], rows.reshape(-1, faces.shape[1]), distinct[:, 3:].astype(int))
+
+
+def is_whole(faces: Floats) -> Flags:
+    """Say which faces have three distinct corners. One without makes a Rhino mesh invalid."""
+    return np.asarray((faces[:, :3] != faces[:, [1, 2, 0]]).any(axis=2).all(axis=1))
 
 
 def filled(shape: Geometry, colour: Sequence[int]) -> Mesh:
@@ -64,6 +72,7 @@ def filled(shape: Geometry, colour: Sequence[int]) -> Mesh:
 
 
 def merged(meshes: Iterable[Mesh]) -> Mesh:
+    """Join meshes of triangles."""
     parts = [Mesh(np.zeros((0, 3)), np.zeros((0, 3), int), np.zeros((0, 3), int)), *meshes]
     firsts = np.cumsum([0, *(len(part.points) for part in parts[:-1])])
     return Mesh(

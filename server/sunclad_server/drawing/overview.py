@@ -12,7 +12,7 @@ from sunclad.layout.roof_grid import usable_shape
 from sunclad.layout.rules import check_names, kept_clear
 from sunclad.layout.wall import has_room, offered
 from sunclad.model.arrays import Floats, unit
-from sunclad.model.scene import Scene, Surface
+from sunclad.model.scene import Candidate, Frame, Scene, Surface
 from sunclad.study.schema import Study
 from sunclad.writers.colours import ROLE_COLOURS
 from sunclad.writers.model_geometry import drawn_on, label_places, parts_of
@@ -33,6 +33,8 @@ _LABEL_OFF_M = 0.08
 _LEAST_LABEL_M = 0.2
 _LABEL_SHARE = 1 / 40
 """The tallest lettering, as a share of the building's diagonal."""
+_NUMBER_SHARE = 0.35
+"""The height of a building's number, as a share of its width."""
 _LIGHT = unit(np.array([0.3, -0.6, 0.75]))
 
 
@@ -75,12 +77,14 @@ def overview(study: Study, scene: Scene, facts: Mapping[str, Any]) -> Overview:
     roles = {role: triangles for role, triangles in roles.items() if len(triangles)}
     keys = [*(_KEYS[role] for role in roles), *[_WALL] * bool(walls), *[_ROOF] * bool(roofs)]
     tallest_m = _LABEL_SHARE * float(np.linalg.norm(np.ptp(scene.building, axis=(0, 1))))
+    labels = [_label(surface, tallest_m) for surface in (*walls, *roofs)]
+    labels += [_number(each, scene) for each in scene.evidence.candidates if not each.chosen]
     return Overview(
         scene,
         facts,
         merged(_of_role(*pair) for pair in roles.items()).moved(frame.to_user),
         beside(key_legend(keys), scene, frame.units, np.zeros((0, 3))),
-        merged(_label(surface, tallest_m) for surface in (*walls, *roofs)).moved(frame.to_user),
+        merged(labels).moved(frame.to_user),
         tuple(_offered(scene, *pair, _WALL) for pair in walls.items()),
         tuple(_offered(scene, *pair, _ROOF) for pair in roofs.items()),
     )
@@ -112,7 +116,7 @@ def _offered(scene: Scene, surface: Surface, shape: Geometry, key: Key) -> Offer
 def _label(surface: Surface, tallest_m: float) -> Mesh:
     """Letter an id in the middle of its surface, following any curve. On a pier it runs up."""
     text, (width_m, height_m) = lettered(surface.id), surface.size_m
-    length, uv = text.points[:, 0].max(), label_places(surface, surface.outline)[0]
+    length, uv = text.points[:, 0].max(), label_places(surface, surface.free)[0]
     text = text.at(-length / 2, -0.5)
     if height_m > 2 * width_m and width_m < tallest_m * length:
         text, width_m = text.moved(lambda flat: flat[:, [1, 0, 2]] * [-1, 1, 1]), height_m
@@ -120,3 +124,13 @@ def _label(surface: Surface, tallest_m: float) -> Mesh:
     size_m = min(tallest_m, 0.8 * width_m / length, max(to_edge_m, _LEAST_LABEL_M))
     middle = np.append(uv, clearance_m(surface) + _LABEL_OFF_M)
     return text.moved(lambda flat: surface.to_scene(flat * size_m + middle))
+
+
+def _number(building: Candidate, scene: Scene) -> Mesh:
+    """Letter the number that selects a building just above it, along the user's own X."""
+    text, turn = lettered(str(building.number)), Frame(north=scene.frame.north)
+    size_m = _NUMBER_SHARE * np.sqrt(building.footprint.area)
+    height_m = max(building.top[2], building.height_m) + _LABEL_OFF_M
+    middle = np.append(building.top[:2], height_m)
+    text = text.at(-text.points[:, 0].max() / 2, -0.5)
+    return text.moved(lambda flat: turn.to_local(flat * size_m) + middle)

@@ -8,7 +8,7 @@ from sunclad.model.errors import InputError
 from sunclad.writers.colours import yield_colours
 
 _MOST_STEPS = 6
-_LEAST_SPAN = 0.02
+_LEAST_SPAN = 0.1
 """Of the greatest value. On a narrower scale, like panels would seem to differ greatly."""
 _LEAST_GAP = 0.1
 """Of the range: what keeps a number clear of that at an end."""
@@ -50,7 +50,8 @@ def scale_for(
     span = max(top - bottom, _LEAST_SPAN * max(abs(bottom), abs(top))) or 1.0
     step = _round_step(span, _MOST_STEPS)
     if low is None:
-        bottom = min(bottom, top - span) if high is not None else bottom
+        if high is not None or bottom > 0:  # like panels are then bright, and not dark
+            bottom = top - span
         low = step * math.floor(bottom / step + 1e-9)
     if high is None:
         high = step * math.ceil((bottom + span) / step - 1e-9)
