@@ -15,6 +15,7 @@ from sunclad.model.errors import InputError, SuncladError
 from sunclad.model.scene import METRES_PER_UNIT
 from sunclad.readers.rhino import UNIT_SYSTEMS, triangles_of
 from sunclad.study.schema import Study
+from sunclad.study.stages import SMALL, Keep, afresh
 from sunclad.writers.rhino import mesh_of, write_layers
 from sunclad_server.files import Files
 from sunclad_server.ladybug_tools import model_file
@@ -113,16 +114,20 @@ class Mesher:
             found.append(self._files.upload(f"{_DRAWN}{role}{suffix}", content))
         return found
 
-    def with_meshes(self, study: Study) -> Study:
+    def with_meshes(self, study: Study, keep: Keep = afresh) -> Study:
         """Return the study with copies of those Rhino files whose curved faces lack meshes."""
         if not self._url:
             return study
         building, context = study.building, study.context
+
+        def meshed(path: Path) -> Path:
+            return keep(SMALL, self._meshed, path)
+
         if building.model:
-            building = building.model_copy(update={"model": self._meshed(building.model)})
+            building = building.model_copy(update={"model": meshed(building.model)})
         for key in ("models", "trees"):
             if paths := getattr(context, key):
-                context = context.model_copy(update={key: tuple(map(self._meshed, paths))})
+                context = context.model_copy(update={key: tuple(map(meshed, paths))})
         return study.model_copy(update={"building": building, "context": context})
 
     def _meshed(self, path: Path) -> Path:

@@ -26,6 +26,8 @@ from sunclad_server.service import Service
 from sunclad_server.wording import for_canvas
 
 _POLL_S = 0.2
+_POLL_SHARE = 0.02
+"""Of the time waited so far, so that a quick answer is not held up by the next look."""
 
 
 def hops_routes(service: Service) -> APIRouter:
@@ -88,7 +90,7 @@ async def _solve(service: Service, request: Request, wait_s: float) -> Response:
                     service.runner.leases.asked(pending.job, by_canvas="wait" in content)
                 if time.monotonic() - started >= wait_s or await request.is_disconnected():
                     return refusal(500, str(pending), progress=pending.progress, job=pending.job)
-            await asyncio.sleep(_POLL_S)
+            await asyncio.sleep(min(_POLL_S, _POLL_SHARE * (time.monotonic() - started)))
     except Exception as error:  # Hops breaks on a reply that is not JSON
         return refusal(500, _in_users_terms(explained(error), content))
 

@@ -5,12 +5,15 @@ import json
 from pathlib import Path
 from typing import Any
 
+from threadpoolctl import threadpool_limits
+
 import sunclad
 from sunclad.jobs.designs.evaluate import score_design, whole_design
-from sunclad.jobs.designs.given import checked_design, checked_layout
-from sunclad.jobs.designs.prepared import Prepared, prepare
+from sunclad.jobs.designs.given import checked_choice
+from sunclad.jobs.designs.prepared import prepare
 from sunclad.jobs.operations import LAYOUT, OPERATIONS
 from sunclad.jobs.overrides import overridden
+from sunclad.jobs.simulate.job import score_drawn
 from sunclad.model.design import Design
 from sunclad.model.errors import InputError, SuncladError
 from sunclad.model.extras import require_extra
@@ -19,6 +22,7 @@ from sunclad.model.progress import Progress, core_count
 from sunclad.result import Result, load_result
 from sunclad.simulation.simulator import Execution
 from sunclad.study.schema import Study
+from sunclad.study.stages import LARGE, SMALL
 from sunclad.writers.folder import save_result
 from sunclad.writers.swap import MARKER
 from sunclad_server.catalogue.jobs import TOOL_FILES
@@ -29,11 +33,12 @@ from sunclad_server.files import Files
 from sunclad_server.geometry import Mesher
 from sunclad_server.memo import Memo
 from sunclad_server.runner import Runner
+from sunclad_server.steps import Steps
 from sunclad_server.store import InUseError, Job, Store
 from sunclad_server.tasks import Checked, Task, check
 
-KEPT_SCENES = 4
-KEPT_RESULTS = 32
+_RESULTS_AT_ONCE = 4
+"""Some only wait for a slow step, and must leave room for a quick slider."""
 GLANCE_S = 0.25
 """How long a request holds a thread while it waits."""
 
@@ -46,10 +51,12 @@ class Service:
         self.files = Files(config.folders, self.store.folder)
         self.files.tidy()
         self.mesher = Mesher(self.files, config.compute_url, config.compute_key)
-        self._scenes: Memo[Prepared] = Memo(KEPT_SCENES, 2, config.max_queue)
-        self._results: Memo[Result] = Memo(KEPT_RESULTS, core_count(), config.max_queue)
-        self.models: Memo[tuple[dict[str, Any], list[str]]] = Memo(64, 2, config.max_queue)
-        self.inspections: Memo[Overview] = Memo(KEPT_SCENES, 1, config.max_queue)
+        # For good, as in every job: the cores are ours to share out, and sums keep their order.
+        threadpool_limits(1, "blas")
+        self._steps = Steps(self.files)
+        self._results: Memo[Result] = Memo(SMALL.kept, _RESULTS_AT_ONCE)
+        self.models: Memo[tuple[dict[str, Any], list[str]]] = Memo(64, 2)
+        self.inspections: Memo[Overview] = Memo(LARGE.kept, 1)
         self.runner = Runner(self.store, self.files.jobs, self._work)
 
     def submit(self, task: Task, *, reuse: bool = False) -> Job:
@@ -89,21 +96,17 @@ class Service:
             raise
 
     def evaluated(self, task: Task) -> Result:
-        """Score one design on a cached scene, without a job or a result folder."""
-        checked = self._checked(task)
-        study, options = checked.study, task.options
-        assert study is not None
-        shared, by_side = _layouts(study, task)
-        prepared = self._scenes.get(
-            checked.study_key,
-            lambda progress: prepare(self.mesher.with_meshes(study), progress),
-            GLANCE_S,
-        )
+        """Score one design, or the user's own panels, without a job or a result folder."""
+        checked, options = self._checked(task), task.options
 
         def compute(progress: Progress) -> Result:
+            assert checked.study is not None
+            study = self.mesher.with_meshes(checked.study, self._steps)
             how = Execution("fast", options.get("workers", core_count()), progress)
-            given = shared if by_side is None else by_side
-            design = whole_design(prepared, given, how, roofs="roofs" in options)
+            if task.operation == "simulate":
+                return score_drawn(study, how, self._steps)[0]
+            prepared = prepare(study, progress, self._steps)
+            design = whole_design(prepared, _choice(study, task), how, roofs="roofs" in options)
             return score_design(prepared, design, how)
 
         return self._results.get(checked.key, compute, GLANCE_S)
@@ -117,7 +120,7 @@ class Service:
                 "A job may name only the scheduler in 'sunclad serve --scheduler'."
             )
         if checked.study and task.operation == "evaluate":
-            _layouts(checked.study, task)
+            _choice(checked.study, task)
         if checked.study and task.operation == "optimize":
             overridden(
                 checked.study, "search", weights=options.get("weights"), seed=options.get("seed")
@@ -140,15 +143,9 @@ class Service:
         save_result(result, folder)
 
 
-def _layouts(study: Study, task: Task) -> tuple[Layout, Design | None]:
-    """Return the layout for all sides, and those of the task's design if it has one."""
+def _choice(study: Study, task: Task) -> Layout | Design:
     layout = {o.name: task.options[o.name] for o in LAYOUT if o.name in task.options}
-    design = task.options.get("design")
-    if design is None:
-        return checked_layout(study, layout), None
-    if layout:
-        raise InputError(f"Give either a design or {', '.join(layout)}, not both.")
-    return Layout(), checked_design(study, design)
+    return checked_choice(study, task.options.get("design"), layout)
 
 
 def _open_store(config: Config) -> Store:

@@ -19,6 +19,7 @@ from sunclad.study.load import checked, make_study, module_files, read_settings
 from sunclad.study.schema import Study
 from sunclad_server.files import Files
 
+QUICK = ("evaluate", "simulate")
 _VERSION = version("sunclad")
 
 Part = str | Mapping[str, Any]
@@ -33,6 +34,11 @@ class Task:
     settings: Mapping[str, Any]
     folder: str
     options: Mapping[str, Any]
+
+    @property
+    def is_quick(self) -> bool:
+        """It follows sliders, so it is neither queued nor stored."""
+        return self.operation in QUICK and not self.options.keys() & {"engine", "panel_hours"}
 
     def as_json(self) -> dict[str, Any]:
         return asdict(self)

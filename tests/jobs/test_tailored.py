@@ -12,7 +12,8 @@ import sunclad
 from benchmarks import scenes
 from sunclad.geometry.triangles import from_loops, joined, normals_and_areas
 from sunclad.jobs.designs.alternatives import summarised
-from sunclad.jobs.designs.evaluate import checked_layout, prepare
+from sunclad.jobs.designs.evaluate import prepare
+from sunclad.jobs.designs.given import checked_layout
 from sunclad.model.extras import has_extra
 from sunclad.simulation.performance import simulate_system
 from sunclad.writers.designs import saved_design

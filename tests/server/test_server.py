@@ -213,7 +213,8 @@ def test_a_body_that_is_not_marked_as_json_gets_the_cure(url):
 
 
 def test_twenty_clients_at_once(url, folder):
-    from sunclad.jobs.designs.evaluate import checked_layout, prepare, score_design
+    from sunclad.jobs.designs.evaluate import prepare, score_design
+    from sunclad.jobs.designs.given import checked_layout
 
     tilts = [50.0 + 2 * step for step in range(20)]
     with ThreadPoolExecutor(20) as pool:
@@ -340,7 +341,7 @@ def test_schemathesis_finds_no_server_error(url, tmp_path):
 
 
 def test_the_cache_is_bounded_and_shares_work():
-    memo, calls, gate = Memo(2, 1, 4), [], threading.Event()
+    memo, calls, gate = Memo(2, 1), [], threading.Event()
     for key in "abaca" + "b":
         memo.get(key, lambda _, key=key: calls.append(key), 60)
     assert calls == list("abcb")

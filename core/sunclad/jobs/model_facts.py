@@ -10,7 +10,7 @@ from sunclad.model.progress import Progress, silent
 from sunclad.model.scene import METRES_PER_UNIT, Candidate, Frame, Scene
 from sunclad.readers.formats import read_model
 from sunclad.readers.models import Purpose, build_scene
-from sunclad.site.building import read_building, with_photos
+from sunclad.site.building import panel_layers, read_building, with_photos
 from sunclad.site.load import load_weather
 from sunclad.site.terrain import with_terrain
 from sunclad.study.placing import Placing
@@ -33,7 +33,7 @@ def inspect_building(study: Study, progress: Progress = silent) -> tuple[Scene, 
     progress("Reading the model", 0, 1)
     has_sky = study.site.weather or study.site.cloud_days
     latitude = load_weather(study).latitude if has_sky else None
-    path, model = read_building(study)
+    path, model = read_building(study, panel_layers(study))
     progress("Finding the façades", 0, 1)
     settings = study.building, study.context, study.site.north
     scene = build_scene(path, model, *settings, purpose="inspection", latitude=latitude)

@@ -29,6 +29,7 @@ from sunclad.solar.masks import unshaded
 from sunclad.solar.sky import Sky, make_sky
 from sunclad.solar.surroundings import Surroundings
 from sunclad.solar.tracking import pose_tilts, turned_to
+from sunclad.study.stages import LARGE
 
 ENGINES = ("fast", "radiance")
 _ALIKE = 0.05
@@ -94,7 +95,9 @@ class Simulator:
         study, context = site.study, site.study.context
         self.site = site
         require_a_length(study, site.weather)
-        self.climate = make_climate(
+        self.climate = site.keep(
+            LARGE,
+            make_climate,
             site.weather,
             study.site.albedo,
             sky=study.site.sky,
@@ -102,12 +105,14 @@ class Simulator:
             tree_transmittance=context.tree_transmittance,
             bare_tree_transmittance=context.bare_tree_transmittance,
         )
-        self.sky = make_sky(self.climate)
+        self.sky = site.keep(LARGE, make_sky, self.climate)
         self.module_diagonal_m = max(
             float(np.hypot(module.length_m, module.width_m)) for module in study.modules.values()
         )
         self._reflectances = study.building.reflectance, context.reflectance
-        self.surroundings = Surroundings.of(site.scene, self.sky, *self._reflectances)
+        self.surroundings = site.keep(
+            LARGE, Surroundings.of, site.scene, self.sky, *self._reflectances
+        )
         reach_m = study.layout.wall_gap_m + self.module_diagonal_m
         self._fast = FastEngine(self.surroundings, reach_m)
         self._engines: dict[str, Engine] = {"fast": self._fast}

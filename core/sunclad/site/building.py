@@ -1,30 +1,42 @@
 """The building of a study: its model, or its scan and photos."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from sunclad.model.errors import InputError
 from sunclad.model.extras import require_extra
+from sunclad.model.fields import Units, UpAxis
 from sunclad.model.result import INACTIVE_LAYER
 from sunclad.model.scene import ModelFile, Part, Scene
 from sunclad.readers.formats import read_model
 from sunclad.readers.names import on_layer
+from sunclad.study.capture import Scan
 from sunclad.study.schema import Study
+from sunclad.study.stages import LARGE, Keep, afresh
 
 
-def read_building(study: Study) -> tuple[Path, ModelFile]:
-    """Return the building's file and its content, less any layers of the user's own panels."""
+def panel_layers(study: Study) -> tuple[str, ...]:
+    """Return the layers of the building's file that hold the user's own panels."""
+    own = study.panels
+    is_shared = own.model in {None, study.building.model}
+    return (*own.layers, INACTIVE_LAYER) if own.layers and is_shared else ()
+
+
+def read_building(
+    study: Study, left_out: Sequence[str], keep: Keep = afresh
+) -> tuple[Path, ModelFile]:
+    """Return the building's file and its content, less some layers."""
     model, scan = study.building.model, study.scan.mesh
     if model and scan:
         raise InputError("The study names both building.model and scan.mesh. Remove one of them.")
     if scan:
-        return scan, _simplified(scan, study)
+        building = study.building
+        return scan, keep(LARGE, _simplified, scan, study.scan, building.units, building.up)
     if model is None:
         raise InputError('The study names no building. Add model = "..." under [building].')
-    whole, own_panels = read_model(model), study.panels
-    layers = own_panels.layers or () if own_panels.model in {None, model} else ()
-    layers = (*layers, INACTIVE_LAYER) if layers else ()
-    parts = [part for part in whole.parts if not any(on_layer(part, name) for name in layers)]
+    whole = keep(LARGE, read_model, model)
+    parts = [part for part in whole.parts if not any(on_layer(part, name) for name in left_out)]
     return model, replace(whole, parts=tuple(parts))
 
 
@@ -37,11 +49,11 @@ def with_photos(scene: Scene, study: Study) -> Scene:
     return project_photos(scene, study.photos)
 
 
-def _simplified(path: Path, study: Study) -> ModelFile:
+def _simplified(path: Path, scan: Scan, units: Units | None, up: UpAxis | None) -> ModelFile:
     """Return the scan as if it had been a model, in its own units and with its own up axis."""
     from sunclad.site.scans import simplify_scan
 
-    found = simplify_scan(path, study.scan, study.building.units, study.building.up)
+    found = simplify_scan(path, scan, units, up)
     frame, plan = found.frame, found.plan
     parts = (
         Part("building", frame.to_user(found.building), "building"),

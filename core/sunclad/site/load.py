@@ -3,8 +3,8 @@
 import functools
 import hashlib
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -22,9 +22,10 @@ from sunclad.readers.clouds import cloud_weather
 from sunclad.readers.epw import read_weather
 from sunclad.readers.models import Purpose, build_scene
 from sunclad.readers.series import read_demand, read_hourly
-from sunclad.site.building import read_building, with_photos
+from sunclad.site.building import panel_layers, read_building, with_photos
 from sunclad.site.terrain import with_terrain
 from sunclad.study.schema import Study
+from sunclad.study.stages import LARGE, SCENE, SMALL, Keep, afresh
 
 _FAR_KM = 200.0
 
@@ -39,22 +40,34 @@ class Site:
     honeybee: Any = None
     """The user's own Honeybee model, if that is what they gave."""
     warnings: tuple[str, ...] = ()
+    keep: Keep = afresh
+    """Runs the slow steps of whatever is worked out for this site."""
 
     @functools.cached_property
     def input_hashes(self) -> dict[str, str]:
         """The SHA-256 of each file that the study names, by its key."""
-        hashes = {}
-        for key, path in input_files(self.study):
-            with path.open("rb") as file:
-                hashes[key] = hashlib.file_digest(file, "sha256").hexdigest()
-        return hashes
+        return {key: self.keep(SMALL, _sha256, path) for key, path in input_files(self.study)}
 
 
-def load_site(study: Study, progress: Progress = silent, purpose: Purpose = "layout") -> Site:
+def _sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def load_site(
+    study: Study, progress: Progress = silent, purpose: Purpose = "layout", keep: Keep = afresh
+) -> Site:
     require_inputs(study)
+    site = keep(SCENE, _read_site, study, panel_layers(study), purpose, progress, keep)
+    return replace(site, study=study, keep=keep)
+
+
+def _read_site(
+    study: Study, left_out: Sequence[str], purpose: Purpose, progress: Progress, keep: Keep
+) -> Site:
     progress("Reading the model and weather", 0, 2)
-    weather = load_weather(study)
-    path, model = read_building(study)
+    weather = load_weather(study, keep)
+    path, model = read_building(study, left_out, keep)
     progress("Reading the model and weather", 1, 2)
     scene = build_scene(
         path,
@@ -72,11 +85,11 @@ def load_site(study: Study, progress: Progress = silent, purpose: Purpose = "lay
     return Site(study, weather, scene, model.honeybee, warnings)
 
 
-def load_weather(study: Study) -> Weather:
+def load_weather(study: Study, keep: Keep = afresh) -> Weather:
     if study.site.cloud_days is not None:
-        return cloud_weather(study.site.cloud_days)
+        return keep(LARGE, cloud_weather, study.site.cloud_days)
     assert study.site.weather is not None  # the schema asks for one of the two
-    return read_weather(study.site.weather)
+    return keep(LARGE, read_weather, study.site.weather)
 
 
 def input_files(settings: Any, key: str = "") -> Iterator[tuple[str, Path]]:
@@ -99,17 +112,19 @@ def require_inputs(study: Study) -> None:
 
 def load_demand(site: Site, progress: Progress = silent) -> Demand:
     """Return measured demand where the study gives it, and otherwise simulate it."""
-    study = site.study
+    study, weather = site.study, site.weather
     if study.demand.file is not None:
-        return read_demand(study.demand.file, study.demand, site.weather.time_zone)
-    loads = simulate_loads(site.scene, site.honeybee, study.building, site.weather, (), progress)
+        return site.keep(SMALL, read_demand, study.demand.file, study.demand, weather.time_zone)
+    loads = site.keep(
+        LARGE, simulate_loads, site.scene, site.honeybee, study.building, weather, (), progress
+    )
     return as_electricity(loads, study.demand)
 
 
-def load_market(study: Study, demand: Demand, time_zone: float) -> Market:
+def load_market(study: Study, demand: Demand, time_zone: float, keep: Keep = afresh) -> Market:
     def hourly(price: float | Path) -> Floats:
         if isinstance(price, Path):
-            return read_hourly(price, time_zone)
+            return keep(SMALL, read_hourly, price, time_zone)
         return np.full(HOURS_PER_YEAR, price)
 
     prices = study.prices

@@ -1,12 +1,13 @@
 """The site of a study that brings its own panels. It may have no building."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from sunclad.geometry.triangles import joined
 from sunclad.model.errors import InputError
 from sunclad.model.progress import Progress, silent
-from sunclad.model.scene import no_triangles
+from sunclad.model.scene import Frame, ModelFile, Part, no_triangles
 from sunclad.readers.formats import read_model
 from sunclad.readers.models import open_ground
 from sunclad.readers.names import hint_of, listed
@@ -14,6 +15,7 @@ from sunclad.readers.panels import DrawnPanels, is_inactive, panel_parts, read_p
 from sunclad.site.load import Site, load_site, load_weather, require_inputs
 from sunclad.site.terrain import with_terrain
 from sunclad.study.schema import Study
+from sunclad.study.stages import LARGE, SCENE, SMALL, Keep, afresh
 
 
 def panels_file(study: Study) -> Path:
@@ -26,13 +28,14 @@ def panels_file(study: Study) -> Path:
     return path
 
 
-def site_with_panels(study: Study, progress: Progress = silent) -> tuple[Site, DrawnPanels]:
+def site_with_panels(
+    study: Study, progress: Progress = silent, keep: Keep = afresh
+) -> tuple[Site, DrawnPanels]:
     path = panels_file(study)
     require_inputs(study)
-    model = read_model(path)
+    model = keep(LARGE, read_model, path)
     parts = panel_parts(path, model, study.panels.layers)
-    inactive = list(filter(is_inactive, model.parts))
-    rest = tuple(part for part in model.parts if part not in parts and part not in inactive)
+    rest = tuple(part for part in model.parts if part not in parts and not is_inactive(part))
     shared = path == study.building.model
     if shared and study.panels.layers is None:
         raise InputError(
@@ -50,18 +53,34 @@ def site_with_panels(study: Study, progress: Progress = silent) -> tuple[Site, D
             f"{path.name}: {listed(p.name for p in rest)} are not panels, and cast no shade."
         )
     if has_building:
-        site = load_site(study, progress, "own panels")
+        site = load_site(study, progress, "own panels", keep)
     else:
-        weather, around = load_weather(study), joined(part.triangles for part in parts)
-        scene = open_ground(path, replace(model, parts=rest if shared else ()), around, study)
-        if study.terrain.surface:
-            # The panels stand in for a building, to place the scene on the map.
-            scene = with_terrain(replace(scene, building=scene.frame.to_local(around)), study)
-            scene = replace(
-                scene, building=no_triangles(), windows=no_triangles(), facades=(), roofs=()
-            )
-        site = Site(study, weather, scene, warnings=(*weather.warnings, *scene.warnings))
-    drawn = read_panels(path, model, parts, site.scene.frame)
-    if inactive:
-        drawn = replace(drawn, inactive=read_panels(path, model, inactive, site.scene.frame).panels)
-    return replace(site, warnings=(*site.warnings, *notes)), drawn
+        site = keep(SCENE, _open_site, study, path, model, parts, rest if shared else (), keep)
+    drawn = keep(SMALL, _drawn, path, model, parts, site.scene.frame)
+    return replace(site, study=study, warnings=(*site.warnings, *notes), keep=keep), drawn
+
+
+def _open_site(
+    study: Study,
+    path: Path,
+    model: ModelFile,
+    panels: Sequence[Part],
+    context: tuple[Part, ...],
+    keep: Keep,
+) -> Site:
+    weather, around = load_weather(study, keep), joined(part.triangles for part in panels)
+    scene = open_ground(path, replace(model, parts=context), around, study)
+    if study.terrain.surface:
+        # The panels stand in for a building, to place the scene on the map.
+        scene = with_terrain(replace(scene, building=scene.frame.to_local(around)), study)
+        scene = replace(
+            scene, building=no_triangles(), windows=no_triangles(), facades=(), roofs=()
+        )
+    return Site(study, weather, scene, warnings=(*weather.warnings, *scene.warnings))
+
+
+def _drawn(path: Path, model: ModelFile, parts: Sequence[Part], frame: Frame) -> DrawnPanels:
+    drawn = read_panels(path, model, parts, frame)
+    if inactive := list(filter(is_inactive, model.parts)):
+        return replace(drawn, inactive=read_panels(path, model, inactive, frame).panels)
+    return drawn

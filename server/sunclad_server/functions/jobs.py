@@ -11,7 +11,7 @@ from sunclad.result import Result
 from sunclad_server.functions.call import Call, Values
 from sunclad_server.functions.outputs import outputs
 from sunclad_server.functions.study import study_parts
-from sunclad_server.tasks import Task, json_object, make_task
+from sunclad_server.tasks import QUICK, Task, json_object, make_task
 
 
 def job(call: Call) -> Values:
@@ -21,7 +21,7 @@ def job(call: Call) -> Values:
 
 def outcome(call: Call, task: Task) -> Values:
     service = call.service
-    if task.operation == "evaluate" and "engine" not in task.options:
+    if task.is_quick:
         # A slider's result is not stored. Its handle is the task, which can be run again.
         result, handle = service.evaluated(task), json.dumps(task.as_json(), ensure_ascii=False)
     else:
@@ -39,9 +39,10 @@ def source_of(call: Call) -> Task | Path:
         return service.files.named(handle)
     content = json_object(handle, "result")
     shape = {key: type(value) for key, value in content.items()}
-    if shape != {"operation": str, "settings": dict, "folder": str, "options": dict}:
+    is_task = shape == {"operation": str, "settings": dict, "folder": str, "options": dict}
+    if not is_task or content["operation"] not in QUICK:
         raise InputError("result: this is not a result. Wire in that output of a job.")
-    task = make_task("evaluate", [content["settings"]], content["options"], service.files)
+    task = make_task(content["operation"], [content["settings"]], content["options"], service.files)
     return replace(task, folder=content["folder"])
 
 

@@ -1,28 +1,32 @@
 """One design: a layout on the selected façades, or any that ``optimize`` has found."""
 
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from sunclad.jobs.designs.given import checked_design, checked_layout
-from sunclad.jobs.designs.prepared import Prepared, prepare
+from sunclad.jobs.designs.given import checked_choice
+from sunclad.jobs.designs.prepared import Prepared, arrays_of, battery_kwh, prepare
 from sunclad.jobs.designs.refusals import broken_rules, no_room
-from sunclad.model.design import Design, RoofLayout, parameters
-from sunclad.model.errors import InputError
+from sunclad.jobs.facades.cladding import Cladding
+from sunclad.jobs.roofs.roofing import Roofing
+from sunclad.model.design import Design, RoofLayout, Storage, parameters
 from sunclad.model.panels import Layout
 from sunclad.model.progress import Progress, core_count, silent
 from sunclad.model.result import Parameters
-from sunclad.model.system import System
+from sunclad.model.system import Array, System
+from sunclad.pv.power import Output
 from sunclad.result import Result
 from sunclad.simulation.facade_maps import with_maps
-from sunclad.simulation.performance import Performance, simulate_system
+from sunclad.simulation.performance import Performance, appraise
 from sunclad.simulation.score import Proposal, described
 from sunclad.simulation.simulator import QUIETLY, Execution
 from sunclad.simulation.thermal import with_thermal_effect
 from sunclad.simulation.wiring import lacks_strings
 from sunclad.study.schema import Study
+from sunclad.study.stages import SMALL
 
 
 def evaluate(
@@ -42,16 +46,12 @@ def evaluate(
     ``design`` holds such parameters by side, as ``Result.design`` does. It may also name roof
     faces and the battery. ``roofs`` also fills every roof face that the design does not name.
     """
-    if design is not None and layout:
-        raise InputError(f"Give either a design or {', '.join(layout)}, not both.")
+    given = checked_choice(study, design, layout)
     how = Execution(engine, workers or core_count(), progress)
-    shared = checked_layout(study, layout)
-    by_part = checked_design(study, design or {})
     prepared = prepare(study, progress)
     # One BLAS thread adds in the same order as the search did, so its figures come back exactly.
     with threadpool_limits(1, "blas"):
-        chosen = whole_design(prepared, shared if design is None else by_part, how, roofs=roofs)
-        result = score_design(prepared, chosen, how)
+        result = score_design(prepared, whole_design(prepared, given, how, roofs=roofs), how)
     return with_maps(result, prepared.cladding.simulator)
 
 
@@ -60,22 +60,37 @@ def whole_design(
 ) -> Design:
     """Give a lone layout to every side, and fill the roofs if they are wanted."""
     design = dict.fromkeys(prepared.cladding.sides, given) if isinstance(given, Layout) else given
-    if not roofs:
-        return design
-    prepared.roofing.plans(how)
-    return {**prepared.roofing.full(), **design}
+    return (
+        {**prepared.site.keep(SMALL, _full, prepared.roofing, how), **design} if roofs else design
+    )
+
+
+def _full(roofing: Roofing, how: Execution) -> Design:
+    roofing.plans(how)  # with all the workers, and with progress
+    return roofing.full()
 
 
 def score_design(prepared: Prepared, design: Design, how: Execution = QUIETLY) -> Result:
     """Simulate a design with every panel shading every other."""
-    started, cladding = time.perf_counter(), prepared.cladding
-    performance = simulate_system(
-        cladding.simulator, prepared.system(design, how), prepared.market, how
+    started, site = time.perf_counter(), prepared.site
+    panels = {name: each for name, each in design.items() if not isinstance(each, Storage)}
+    arrays, outputs, notes = site.keep(
+        SMALL, _electricity, prepared.cladding, prepared.roofing, panels, how
     )
+    system = System(arrays, battery_kwh(design))
+    performance = appraise(site, system, outputs, prepared.market, how.workers)
     search = {"evaluations": 1, "seconds": time.perf_counter() - started, "engine": how.engine}
-    return replace(
-        facade_result("evaluate", prepared, design, performance, how.progress), search=search
-    )
+    result = facade_result("evaluate", prepared, design, performance, how.progress, notes=notes)
+    return replace(result, search=search)
+
+
+def _electricity(
+    cladding: Cladding, roofing: Roofing, design: Design, how: Execution
+) -> tuple[tuple[Array, ...], list[Output], list[str]]:
+    """Return a design's arrays, what they deliver, and the rules that it breaks."""
+    arrays = arrays_of(cladding, roofing, design, how)
+    notes = broken_rules(cladding, design) if arrays else []
+    return arrays, cladding.simulator.outputs(arrays, how), notes
 
 
 def facade_result(
@@ -85,14 +100,13 @@ def facade_result(
     performance: Performance,
     progress: Progress,
     chosen_from: System | None = None,
+    notes: Sequence[str] = (),
 ) -> Result:
-    site, system = prepared.cladding.site, performance.system
+    site, system = prepared.site, performance.system
     layouts = [choice for choice in design.values() if isinstance(choice, Layout)]
-    warnings = list(prepared.warnings)
+    warnings = [*prepared.warnings, *notes]
     if not system.arrays:
         warnings.append(no_room(prepared.cladding, list(dict.fromkeys(layouts)) or [Layout()]))
-    elif job == "evaluate":
-        warnings += broken_rules(prepared.cladding, design)
     if chosen_from is None and lacks_strings(site, system):
         # A front's smallest designs have optimisers instead, and must come back as they are.
         chosen_from = System((*system.arrays, *_everything(prepared, design).arrays))

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from sunclad.model.design import BATTERY, Choice, RoofLayout, Storage
+from sunclad.model.design import BATTERY, Choice, Design, RoofLayout, Storage
 from sunclad.model.errors import InputError
 from sunclad.model.fields import AnyCase, Names, NotNegative, Pan, Rotation, Section, Share, Tilt
 from sunclad.model.panels import Layout, Pattern, RoofMounting
@@ -42,6 +42,17 @@ class _CheckedRoof(Section):
 
 class _CheckedBattery(Section):
     capacity_kwh: NotNegative
+
+
+def checked_choice(
+    study: Study, design: Parameters | None, layout: Mapping[str, Any]
+) -> Layout | Design:
+    """Check what ``evaluate`` is given: a design, or else one layout for every side."""
+    if design is None:
+        return checked_layout(study, layout)
+    if layout:
+        raise InputError(f"Give either a design or {', '.join(layout)}, not both.")
+    return checked_design(study, design)
 
 
 def checked_layout(study: Study, values: Mapping[str, Any]) -> Layout:

@@ -4,7 +4,7 @@ import contextlib
 import time
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -14,24 +14,27 @@ from sunclad.geometry.rays import Obstacles
 from sunclad.jobs.simulate.faults import faults, refuse_wrong_units
 from sunclad.layout.own_panels import doubled_pairs, host_surfaces, lie_flush, stand_on_roof
 from sunclad.layout.tailored.cells import cell_areas_m2
-from sunclad.metrics.market import Market
 from sunclad.model.arrays import Flags, Floats, Integers
 from sunclad.model.errors import InputError
 from sunclad.model.module import Module
 from sunclad.model.panels import Panels
 from sunclad.model.progress import Progress, core_count, silent
+from sunclad.model.scene import Scene
 from sunclad.model.system import Array, System
 from sunclad.model.weather import HOURS_PER_YEAR, Demand
+from sunclad.pv.power import Output
 from sunclad.readers.panels import DrawnPanels
 from sunclad.result import Result
 from sunclad.simulation.facade_maps import with_maps
-from sunclad.simulation.score import Proposal, score
+from sunclad.simulation.performance import appraise
+from sunclad.simulation.score import Proposal, described
 from sunclad.simulation.simulator import Execution, Simulator
 from sunclad.simulation.thermal import with_thermal_effect
 from sunclad.site.load import load_demand, load_market
 from sunclad.site.own_panels import panels_file, site_with_panels
 from sunclad.solar.points import Sensors, direct_light
 from sunclad.study.schema import Study
+from sunclad.study.stages import LARGE, PANELS, SMALL, Keep, afresh
 
 _SHINGLE_M = 0.004
 """Of two panels in one plane the earlier moves forward by this, so that only it gets the light."""
@@ -39,6 +42,19 @@ _SAMPLES = slice(1, 24, 3)
 """Enough of each side to tell which is the brighter."""
 _ROUND_A_CORNER_M = 100.0
 """A module on another wall counts as about this much farther from an inactive panel."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Lit:
+    """The panels as arrays, and what they deliver."""
+
+    system: System
+    outputs: Sequence[Output]
+    places: Integers
+    """Each drawn panel's row among those of all the arrays."""
+    hosts: Sequence[str | None]
+    """The id of the façade or roof face behind each."""
+    faults: Sequence[str]
 
 
 def simulate(
@@ -55,24 +71,43 @@ def simulate(
     ``Result.panel_hourly_kwh``.
     """
     how = Execution(engine, workers or core_count(), progress, panel_hours)
-    site, drawn = site_with_panels(study, progress)
+    # The cores are ours to share out, and one BLAS thread always adds in the same order.
+    with threadpool_limits(1, "blas"):
+        return with_maps(*score_drawn(study, how))
+
+
+def score_drawn(study: Study, how: Execution, keep: Keep = afresh) -> tuple[Result, Simulator]:
+    """Return the result without the report's maps, and the simulator that could draw them."""
+    site, drawn = site_with_panels(study, how.progress, keep)
     refuse_wrong_units(panels_file(study), drawn, site.scene.frame.units)
     if study.demand.file is not None or len(site.scene.building):
-        demand = load_demand(site, progress)
+        demand = load_demand(site, how.progress)
     else:
         advice = "With no building there is no demand. Set demand.file to count it."
         demand = Demand(np.zeros(HOURS_PER_YEAR), "none", (advice,))
-    market = load_market(study, demand, site.weather.time_zone)
-    simulator = Simulator(replace(site, warnings=(*site.warnings, *demand.warnings)))
-    # The cores are ours to share out, and one BLAS thread always adds in the same order.
-    with threadpool_limits(1, "blas"):
-        return with_maps(score_drawn(simulator, drawn, market, how), simulator)
+    market = load_market(study, demand, site.weather.time_zone, keep)
+    simulator = keep(PANELS, Simulator, site)
+    started, lit = time.perf_counter(), keep(SMALL, _electricity, simulator, drawn, how)
+    performance = appraise(site, lit.system, lit.outputs, market, how.workers)
+    proposal = Proposal("simulate", lit.system, warnings=(*demand.warnings, *lit.faults))
+    result = described(site, proposal, performance)
+    hours = result.panel_hourly_kwh
+    result = replace(
+        result,
+        panels=tuple(
+            replace(result.panels[place], surface=host) if host else result.panels[place]
+            for place, host in zip(lit.places, lit.hosts, strict=True)
+        ),
+        panel_hourly_kwh=None if hours is None else hours[lit.places],
+        search={"evaluations": 1, "seconds": time.perf_counter() - started, "engine": how.engine},
+    )
+    return with_thermal_effect(result, site, lit.system, how.progress), simulator
 
 
-def score_drawn(simulator: Simulator, drawn: DrawnPanels, market: Market, how: Execution) -> Result:
-    site, started = simulator.site, time.perf_counter()
+def _electricity(simulator: Simulator, drawn: DrawnPanels, how: Execution) -> _Lit:
+    site = simulator.site
     panels, kwh_m2 = _facing_the_light(simulator, drawn)
-    doubled, building = doubled_pairs(panels), Obstacles(site.scene.own)
+    doubled, building = doubled_pairs(panels), site.keep(LARGE, _obstacles, site.scene)
     warnings = faults(replace(drawn, panels=panels), doubled, kwh_m2, building)
     lifts_m = _SHINGLE_M * np.bincount(doubled[:, 0], minlength=len(panels))
     panels = replace(panels, centres=panels.centres + lifts_m[:, None] * panels.normals)
@@ -81,21 +116,17 @@ def score_drawn(simulator: Simulator, drawn: DrawnPanels, market: Market, how: E
         site.study, replace(drawn, panels=panels), lie_flush(panels, building), on_roof
     )
     system = System(_with_inactive(list(arrays), drawn.inactive))
-    result = score(simulator, Proposal("simulate", system, warnings=warnings), market, how)
-
-    places = np.argsort(np.concatenate(list(arrays.values())))
-    in_order = zip(places, host_surfaces(panels, site.scene, on_roof), strict=True)
-    hours = result.panel_hourly_kwh
-    result = replace(
-        result,
-        panels=tuple(
-            replace(result.panels[place], surface=host.id) if host else result.panels[place]
-            for place, host in in_order
-        ),
-        panel_hourly_kwh=None if hours is None else hours[places],
-        search={"evaluations": 1, "seconds": time.perf_counter() - started, "engine": how.engine},
+    return _Lit(
+        system,
+        simulator.outputs(system.arrays, how),
+        np.argsort(np.concatenate(list(arrays.values()))),
+        [host.id if host else None for host in host_surfaces(panels, site.scene, on_roof)],
+        warnings,
     )
-    return with_thermal_effect(result, site, system, how.progress)
+
+
+def _obstacles(scene: Scene) -> Obstacles:
+    return Obstacles(scene.own)
 
 
 def _facing_the_light(simulator: Simulator, drawn: DrawnPanels) -> tuple[Panels, Floats]:
