@@ -44,11 +44,12 @@ def panels_file(call: Call, tree: Tree) -> str:
             for name, faces in panels.items()
             for n, face in enumerate(faces)
         }
-        write_panels(path, labelled, stored, call.model_north)
+        write_panels(path, labelled, stored)
         counts = {b: [len(panels.get(name, ())) for name in own] for b, own in names.items()}
         path.with_name(_COUNTS_FILE).write_text(json.dumps(counts), encoding="utf-8")
 
-    key = digest(PANELS_FILE, json.dumps([stored, scale, call.model_north, tree]))
+    shape = json.dumps([stored, scale, {branch: len(own) for branch, own in tree.items()}])
+    key = digest(PANELS_FILE, shape, *(item or "" for own in tree.values() for item in own))
     return call.service.files.made(key, PANELS_FILE, write)
 
 

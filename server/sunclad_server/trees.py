@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 import rhino3dm
+from pydantic_core import to_json
 
 from sunclad.model.errors import InputError, suggestion
 from sunclad_server.icons import icon
@@ -123,6 +124,9 @@ def write_values(
 
 def _packed(items: Sequence[Any]) -> str:
     """IronPython reads one string ten times as fast as an object for each number."""
+    if set(map(type, items)) == {float}:
+        # Ten times as fast as repr, which counts with a year of hours at each move of a slider.
+        return to_json(items)[1:-1].replace(b",", b" ").decode()
     return " ".join(
         "null"
         if item is None

@@ -1,15 +1,16 @@
 """The flat faces of a model, as the user drew them: from triangles back to outlines."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 from shapely import Polygon
 
-from sunclad.geometry.groups import linked, welded
+from sunclad.geometry.groups import grouped, linked, welded
 from sunclad.geometry.triangles import normals_and_areas, plane_axes, polygons_of
-from sunclad.model.arrays import Floats, Integers
+from sunclad.model.arrays import Floats, Integers, unit
 
 _WELD_M = 1e-4
 FLAT_M = 0.003
@@ -44,7 +45,7 @@ def flat_faces(triangles: Floats, owners: Integers, objects: Integers) -> list[F
     order = np.argsort(owners, kind="stable")
     numbers, starts = np.unique(owners[order], return_index=True)
     groups = np.split(order, starts[1:])
-    faces = {n: _face(triangles, rows) for n, rows in zip(numbers.tolist(), groups, strict=True)}
+    faces = dict(zip(numbers.tolist(), _faces(triangles, groups), strict=True))
     return _without_thickness(faces, owners[neighbours[:, :2]].tolist())
 
 
@@ -91,23 +92,37 @@ def _fans(triangles: Floats, corners: Integers, joins: Integers) -> list[Integer
     for number in np.flatnonzero(np.bincount(patch) > 2):
         rows = np.flatnonzero(patch == number)
         if len(np.unique(corners[rows])) == len(rows) + 2:
-            outline = _face(triangles, rows).outline
+            outline = _of_one_size(triangles, rows[None])[0].outline
             found += [rows] if len(outline.convex_hull.exterior.coords) == len(rows) + 3 else []
     return found
 
 
-def _face(triangles: Floats, rows: Integers) -> Face:
-    own = triangles[rows]
-    normals, areas = normals_and_areas(own)
-    normal = areas * np.where(normals @ normals[areas.argmax()] < 0, -1, 1) @ normals
-    axes = plane_axes(normal / np.linalg.norm(normal))
-    local = (own - own[0, 0]) @ axes.T
-    low, high = local[..., 2].min(), local[..., 2].max()
-    shape = shapely.union_all(shapely.polygons(local[..., :2].round(7)))
-    outline = _without_holes(shape).simplify(FLAT_M / 3)
-    return Face(
-        int(rows[0]), own[0, 0] + (low + high) / 2 * axes[2], axes, outline, (high - low) / 2
+def _faces(triangles: Floats, groups: Sequence[Integers]) -> list[Face]:
+    """Flatten each group of triangles. Those of one size are taken together, for speed."""
+    faces: dict[int, Face] = {}
+    for places in filter(len, grouped(np.array(list(map(len, groups)), int))):
+        rows = np.array([groups[place] for place in places])
+        faces.update(zip(places.tolist(), _of_one_size(triangles, rows), strict=True))
+    return [faces[place] for place in range(len(groups))]
+
+
+def _of_one_size(triangles: Floats, rows: Integers) -> list[Face]:
+    """``rows`` is (n, k): the triangles of n faces."""
+    own, (normals, areas) = triangles[rows], normals_and_areas(triangles[rows.ravel()])
+    normals, areas = normals.reshape(*rows.shape, 3), areas.reshape(rows.shape)
+    largest = normals[np.arange(len(rows)), areas.argmax(axis=1), None]
+    weights = areas * np.where(np.vecdot(normals, largest) < 0, -1, 1)
+    axes = plane_axes(unit((weights[..., None] * normals).sum(axis=1)))
+    local = (own - own[:, :1, :1]) @ axes.mT[:, None]
+    low, high = local[..., 2].min(axis=(1, 2)), local[..., 2].max(axis=(1, 2))
+    shapes = shapely.union_all(shapely.polygons(local[..., :2].round(7)), axis=1)
+    is_plain = (shapely.get_num_interior_rings(shapes) == 0) & (
+        shapely.get_type_id(shapes) == shapely.GeometryType.POLYGON
     )
+    shapes[~is_plain] = list(map(_without_holes, shapes[~is_plain]))
+    origins = own[:, 0, 0] + ((low + high) / 2)[:, None] * axes[:, 2]
+    outlines, warps_m = shapely.simplify(shapes, FLAT_M / 3), ((high - low) / 2).tolist()
+    return list(map(Face, rows[:, 0].tolist(), origins, axes, outlines, warps_m))
 
 
 def _without_holes(shape: shapely.Geometry) -> Polygon:

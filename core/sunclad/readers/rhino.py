@@ -246,18 +246,18 @@ def loops_of(brep: Any, face: Any) -> list[Floats]:
 
 
 def _loop_points(brep: Any, loop: Any) -> Floats:
-    points = []
+    points, edges = [], brep.Edges
     for trim in loop.Trims:
-        if trim.EdgeIndex < 0:
+        if (index := trim.EdgeIndex) < 0:
             continue
-        edge = brep.Edges[trim.EdgeIndex]
+        edge = edges[index]
         if edge.IsLinear():
-            stops = np.array([edge.Domain.T0, edge.Domain.T1])
-        else:
-            # Knots too, so that the corners of a polyline edge are kept.
-            knots = np.array(edge.ToNurbsCurve().Knots.ToList())
-            stops = np.linspace(edge.Domain.T0, edge.Domain.T1, _POINTS_PER_CURVED_EDGE + 1)
-            stops = np.union1d(stops, knots[(knots > stops[0]) & (knots < stops[-1])])
+            points.append(edge.PointAtEnd if trim.IsReversed else edge.PointAtStart)
+            continue
+        # Knots too, so that the corners of a polyline edge are kept.
+        knots = np.array(edge.ToNurbsCurve().Knots.ToList())
+        stops = np.linspace(edge.Domain.T0, edge.Domain.T1, _POINTS_PER_CURVED_EDGE + 1)
+        stops = np.union1d(stops, knots[(knots > stops[0]) & (knots < stops[-1])])
         points += [edge.PointAt(stop) for stop in (stops[::-1] if trim.IsReversed else stops)[:-1]]
     return np.array([[point.X, point.Y, point.Z] for point in points])
 
@@ -265,10 +265,11 @@ def _loop_points(brep: Any, loop: Any) -> Floats:
 def _mesh_faces(mesh: Any) -> Faces:
     if mesh is None or not len(mesh.Faces):
         return numbered([])
-    points = (mesh.Vertices.Point3dAt(index) for index in range(len(mesh.Vertices)))
+    listed_faces, listed_points = mesh.Faces, mesh.Vertices
+    points = map(listed_points.Point3dAt, range(len(listed_points)))
     vertices = np.array([[point.X, point.Y, point.Z] for point in points])
     # Rhino stores a triangle as a quad whose last corner is repeated.
-    triangles = from_quads(vertices[np.array([mesh.Faces[i] for i in range(len(mesh.Faces))])])
+    triangles = from_quads(vertices[np.array([listed_faces[i] for i in range(len(listed_faces))])])
     rows = np.flatnonzero(normals_and_areas(triangles)[1] > 0)
     return triangles[rows], rows // 2
 

@@ -60,9 +60,9 @@ def write_sunlight(path: Path, sunlight: SunlightMap, units: str) -> None:
     _save(document, path)
 
 
-def write_panels(path: Path, panels: Mapping[str, Face], units: str, north: float | None) -> None:
+def write_panels(path: Path, panels: Mapping[str, Face], units: str) -> None:
     """Write flat shapes in metres, by their labels, so that each is read as one panel."""
-    document = _document(units, north)
+    document = _document(units)
     attributes = _on_new_layer(document, "panels")
     for label, face in panels.items():
         attributes.Name = f"panel {label}"
@@ -109,14 +109,9 @@ def mesh_of(faces: Floats, colours: Iterable[Sequence[int]] = ()) -> Any:
     return mesh
 
 
-def _document(units: str, north: float | None = None) -> Any:
+def _document(units: str) -> Any:
     document = rhino3dm.File3dm()
     document.Settings.ModelUnitSystem = UNIT_SYSTEMS[units]
-    if north:
-        anchor, turn = document.Settings.EarthAnchorPoint, np.radians(north)
-        anchor.ModelNorth = rhino3dm.Vector3d(-np.sin(turn), np.cos(turn), 0)
-        anchor.ModelEast = rhino3dm.Vector3d(np.cos(turn), np.sin(turn), 0)
-        document.Settings.EarthAnchorPoint = anchor
     return document
 
 
