@@ -82,7 +82,9 @@ def _panel(kind, axes, centre):
             setattr(placing, f"M{i}{j}", value)
         brep.Transform(placing)
         return encoded("Brep", brep)
-    corners = centre + np.array([[-0.8, -0.5, 0], [0.8, -0.5, 0], [0.8, 0.5, 0], [-0.8, 0.5, 0]]) @ axes
+    corners = (
+        centre + np.array([[-0.8, -0.5, 0], [0.8, -0.5, 0], [0.8, 0.5, 0], [-0.8, 0.5, 0]]) @ axes
+    )
     if kind == "meshes":
         return encoded("Mesh", mesh_of(corners[None]))
     corners[2] += 0.01 * axes[2]  # as on a curved tower
@@ -135,7 +137,9 @@ def timed(checkout, address, example, given, moves):
 
 @contextlib.contextmanager
 def serving(checkout):
-    paths = os.pathsep.join(str(checkout / name) for name in ("core", "server", "ghpython_components"))
+    paths = os.pathsep.join(
+        str(checkout / name) for name in ("core", "server", "ghpython_components")
+    )
     with tempfile.TemporaryDirectory() as name:
         folder, env = Path(name), os.environ | {"PYTHONPATH": paths}
         with running(folder, folder / "data", env=env) as (address, process):
@@ -155,11 +159,15 @@ def main(other=None):
                 found.setdefault(name, []).extend(timed(ROOT, address, *case))
         memory_mb = server.memory_info().rss / 2**20
     tilt_s = statistics.median(move["seconds"] for move in found[YARDSTICK])
-    print(f"Medians of {ROUNDS * MOVES} moves, none seen before. Server memory: {memory_mb:.0f} MB.")
+    print(
+        f"Medians of {ROUNDS * MOVES} moves, none seen before. Server memory: {memory_mb:.0f} MB."
+    )
     print(f"{'':30}{'Panels':>8}{'Whole, ms':>11}{'Server, ms':>12}{'Tilts':>7}")
     for name, moves in found.items():
         count = statistics.median(own[0] for move in moves for own in move["shown"].values())
-        whole, share = (statistics.median(m[k] for m in moves) for k in ("seconds", "server_seconds"))
+        whole, share = (
+            statistics.median(m[k] for m in moves) for k in ("seconds", "server_seconds")
+        )
         print(f"{name:30}{count:8.0f}{whole * 1e3:11.0f}{share * 1e3:12.0f}{whole / tilt_s:7.2f}")
 
 

@@ -1,6 +1,7 @@
 """Puts the server together, and runs it."""
 
 import contextlib
+import gc
 import os
 import socket
 from collections.abc import AsyncIterator, Callable
@@ -75,6 +76,7 @@ def serve(config: Config, announce: Callable[[str], None]) -> None:
             # The components tell by this that a server is older than they are.
             headers=[("Sunclad-Version", version("sunclad"))],
         )
+        gc.freeze()  # or a sweep through the libraries' objects now and then stalls a slider
         uvicorn.Server(settings).run([listener])
 
 

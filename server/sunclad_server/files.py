@@ -4,6 +4,7 @@ import contextlib
 import os
 import re
 import shutil
+import threading
 import time
 import uuid
 from collections.abc import Callable, Sequence
@@ -18,6 +19,9 @@ from sunclad.writers.disk import rename
 from sunclad_server.errors import ForbiddenError
 
 UPLOAD_DAYS = 30
+PASSING_BYTES = 2**30
+"""For the panels of a canvas, which are new at each move of a slider."""
+_FEWEST = 16
 NAME = r"^[^\x00-\x1f/\\:*?\"<>|.][^\x00-\x1f/\\:*?\"<>|]{0,119}$"
 """A file name that is valid, and stays in its folder, on every system."""
 
@@ -39,6 +43,8 @@ class Files:
         self.folders = tuple(folder.resolve() for folder in folders)
         self.uploads, self.jobs = data.resolve() / "uploads", data.resolve() / "jobs"
         self._allowed = (*self.folders, self.uploads, self.jobs)
+        self._passing: dict[Path, int] = {}
+        self._lock = threading.Lock()
         for folder in (self.uploads, self.jobs):
             folder.mkdir(parents=True, exist_ok=True)
 
@@ -119,6 +125,15 @@ class Files:
                 shutil.rmtree(draft, ignore_errors=True)
         os.utime(folder)
         return f"upload:{folder.name}/{name}"
+
+    def keep_for_now(self, reference: str) -> None:
+        """Note the use of a file that a solver makes by the thousand, and remove the oldest."""
+        path = Path(self.expanded(reference))
+        with self._lock, contextlib.suppress(OSError):
+            self._passing[path] = self._passing.pop(path, 0) or path.stat().st_size
+            while sum(self._passing.values()) > PASSING_BYTES and len(self._passing) > _FEWEST:
+                del self._passing[oldest := next(iter(self._passing))]
+                shutil.rmtree(oldest.parent, ignore_errors=True)
 
     def tidy(self) -> None:
         """Remove old uploads, and drafts that a kill left. Nothing may be being written."""

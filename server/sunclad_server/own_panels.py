@@ -15,6 +15,8 @@ from sunclad.writers.rhino import write_panels
 from sunclad_server.files import Files
 from sunclad_server.functions.call import Call
 from sunclad_server.geometry import decoded, file_units
+from sunclad_server.memo import report
+from sunclad_server.service import GLANCE_S
 from sunclad_server.trees import Tree
 
 PANELS_FILE = "grasshopper-panels.3dm"
@@ -29,6 +31,7 @@ def panels_file(call: Call, tree: Tree) -> str:
     stored, scale = file_units(call.model_units, units, call.warnings)
 
     def write(path: Path) -> None:
+        report("Reading the panels", 0, 0)
         names = {b: [f"geometry {b}[{n}]" for n in range(len(own))] for b, own in tree.items()}
         items = zip(itertools.chain(*names.values()), itertools.chain(*tree.values()), strict=True)
         objects = {name: decoded(item, name) for name, item in items if item is not None}
@@ -50,7 +53,10 @@ def panels_file(call: Call, tree: Tree) -> str:
 
     shape = json.dumps([stored, scale, {branch: len(own) for branch, own in tree.items()}])
     key = digest(PANELS_FILE, shape, *(item or "" for own in tree.values() for item in own))
-    return call.service.files.made(key, PANELS_FILE, write)
+    files = call.service.files
+    made = call.service.drawn.get(key, lambda _: files.made(key, PANELS_FILE, write), GLANCE_S)
+    files.keep_for_now(made)
+    return made
 
 
 def in_their_tree(files: Files, result: Result, values: Sequence[Any]) -> Tree:

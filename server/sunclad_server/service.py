@@ -56,6 +56,7 @@ class Service:
         self._steps = Steps(self.files)
         self._results: Memo[Result] = Memo(SMALL.kept, _RESULTS_AT_ONCE)
         self.models: Memo[tuple[dict[str, Any], list[str]]] = Memo(64, 2)
+        self.drawn: Memo[str] = Memo(LARGE.kept, 2)
         self.inspections: Memo[Overview] = Memo(LARGE.kept, 1)
         self.runner = Runner(self.store, self.files.jobs, self._work)
 

@@ -56,6 +56,7 @@ def simulate_loads(
     has_rooms = own_model is not None and bool(own_model.rooms)
 
     def compute() -> Arrays:
+        progress("Simulating demand", 0, 100)
         from sunclad.demand.idf import write_idf  # Honeybee's libraries take seconds to load
 
         shades = [*context_shades(scene), *extra_shades]

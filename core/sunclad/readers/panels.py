@@ -105,12 +105,13 @@ def _as_panels(faces: Sequence[Face], lengths_along: Sequence[Floats | None]) ->
     One from an earlier result keeps its own: a sunshade's length runs along its hinge.
     """
     shapes = np.array([face.outline for face in faces])
-    boxes = shapely.get_coordinates(shapely.oriented_envelope(shapes)).reshape(len(faces), 5, 2)
+    envelopes = shapely.oriented_envelope(shapes)
+    is_rectangle = shapely.area(shapes) >= _RECTANGULAR * shapely.area(envelopes)
+    boxes = shapely.get_coordinates(envelopes).reshape(len(faces), 5, 2)
     centres, axes, sizes_m, outlines = [], [], [], {}
     for row, (face, box) in enumerate(zip(faces, boxes, strict=True)):
-        edges = np.diff(box[:3], axis=0)
+        edges = box[1:3] - box[:2]
         rank = np.hypot(*edges.T)
-        is_rectangle = face.outline.area >= _RECTANGULAR * shapely.Polygon(box).area
         if (along := lengths_along[row]) is not None:
             rank = abs(edges @ face.axes[:2] @ along) / rank
         edges = edges[np.argsort(-rank.round(4), kind="stable")]
@@ -121,7 +122,7 @@ def _as_panels(faces: Sequence[Face], lengths_along: Sequence[Floats | None]) ->
         centres.append(face.origin + middle @ face.axes[:2])
         axes.append(np.vstack([turn @ face.axes[:2], face.axes[2]]))
         sizes_m.append(size_m)
-        if not is_rectangle:
+        if not is_rectangle[row]:
             ring = shapely.get_coordinates(shapely.orient_polygons(face.outline).exterior)[:-1]
             outlines[row] = (ring - middle) @ turn.T / size_m
     return Panels("", np.array(centres), np.array(axes), np.array(sizes_m), outlines=outlines)

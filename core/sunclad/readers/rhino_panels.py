@@ -1,6 +1,7 @@
 """Which panels some loose Rhino objects hold. No panel spans two objects."""
 
-from collections.abc import Mapping, Sequence
+import itertools
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -18,6 +19,7 @@ from sunclad.readers.rhino import Faces, faces_of, loops_of
 _MOST_WARP = 0.05
 """Of the root of a face's area. The edges of a cylinder's strip then turn 23° from its middle."""
 _LEAST_M2 = 1e-6
+_ACROSS = np.cos(np.radians(45))
 _INSIDE = np.linspace(0.1, 0.9, 3)
 """Where a curved face is probed, as shares of its two domains."""
 
@@ -63,19 +65,32 @@ def _of_meshes(meshes: Mapping[str, Faces], unit_m: float) -> list[tuple[str, Fa
 
 
 def _of_brep(name: str, brep: Any, unit_m: float) -> list[Face]:
-    sides = [
-        (side, [loop * unit_m for loop in loops])
-        for side in brep.Faces
-        if (loops := loops_of(brep, side))
-    ]
-    if len(sides) < len(brep.Faces):  # as on a sphere
-        raise _too_curved(name)
-    if len(sides) > 1:
-        side, loops = max(sides, key=lambda each: np.linalg.norm(_area_vector(each[1][0])))
-        corners = np.concatenate([own[0] for _, own in sides])
-        if slab := _as_slab(_flattened(name, side, loops, unit_m), corners):
+    def edges(side: Any) -> list[Floats]:
+        if not (loops := loops_of(brep, side)):  # as on a sphere
+            raise _too_curved(name)
+        return [loop * unit_m for loop in loops]
+
+    sides = list(brep.Faces)
+    if sides[1:]:
+        if all(edge.IsLinear() for edge in brep.Edges):
+            # Following edges is slow, and those of a box's rims add nothing to its corners.
+            corners = _as_array(vertex.Location for vertex in brep.Vertices) * unit_m
+            drawn = [(side, edges(side)) for side in _broad(sides, corners)]
+        else:
+            drawn = [(side, edges(side)) for side in sides]
+            corners = np.concatenate([loops[0] for _, loops in drawn])
+        largest = max(drawn, key=lambda each: np.linalg.norm(_area_vector(each[1][0])))
+        if slab := _as_slab(_flattened(name, *largest, unit_m), corners):
             return [slab]
-    return list(filter(None, (_flattened(name, *each, unit_m) for each in sides)))
+    return list(filter(None, (_flattened(name, side, edges(side), unit_m) for side in sides)))
+
+
+def _broad(sides: Sequence[Any], corners: Floats) -> Sequence[Any]:
+    """Return the faces that lie across a body's thinnest direction, or else all."""
+    spokes = corners - corners.mean(axis=0)
+    thinnest = np.linalg.eigh(spokes.T @ spokes)[1][:, 0]
+    normals = _as_array(side.NormalAt(side.Domain(0).T0, side.Domain(1).T0) for side in sides)
+    return list(itertools.compress(sides, abs(normals @ thinnest) > _ACROSS)) or sides
 
 
 def _as_slab(largest: Face | None, corners: Floats) -> Face | None:
@@ -118,7 +133,10 @@ def _flattened(name: str, side: Any, loops: Sequence[Floats], unit_m: float) -> 
 
 def _probes(side: Any) -> Floats:
     u, v = (d.T0 + _INSIDE * (d.T1 - d.T0) for d in (side.Domain(0), side.Domain(1)))
-    points = [side.PointAt(along, across) for along in u for across in v]
+    return _as_array(side.PointAt(along, across) for along in u for across in v)
+
+
+def _as_array(points: Iterable[Any]) -> Floats:
     return np.array([[point.X, point.Y, point.Z] for point in points])
 
 

@@ -7,10 +7,12 @@ import numpy as np
 from sunclad.demand.simulated import Loads, as_electricity, simulate_loads
 from sunclad.demand.strips import merged_strips
 from sunclad.model.arrays import Floats
+from sunclad.model.panels import Panels
 from sunclad.model.progress import Progress, silent
 from sunclad.model.system import System
 from sunclad.result import Result
 from sunclad.site.load import Site
+from sunclad.study.stages import HEAT
 from sunclad.writers.sections.section import ReportSection, with_section
 from sunclad.writers.sections.thermal import thermal_section
 
@@ -32,9 +34,14 @@ def with_thermal_effect(result: Result, site: Site, system: System, progress: Pr
     """Run EnergyPlus without and with a system's panels, if the study asks for that."""
     if not (site.study.building.thermal_effect and system.arrays):
         return result
-    corners = np.concatenate([array.panels.corners for array in system.arrays])
-    bare, shaded = (shaded_loads(site, each, progress) for each in (corners[:0], corners))
+    groups = [array.panels for array in system.arrays]
+    bare, shaded = (site.keep(HEAT, _behind, site, each, progress) for each in ([], groups))
     return with_section(result, compared(site, bare, shaded))
+
+
+def _behind(site: Site, groups: Sequence[Panels], progress: Progress) -> Loads:
+    corners = np.concatenate([np.zeros((0, 4, 3)), *(panels.corners for panels in groups)])
+    return shaded_loads(site, corners, progress)
 
 
 def blended(runs: Sequence[Loads], weights: Floats) -> Loads:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel
 
-from sunclad.demand.simulated import as_electricity, simulate_loads
+from sunclad.demand.simulated import Loads, as_electricity, simulate_loads
 from sunclad.metrics.market import Market
 from sunclad.model.arrays import Floats
 from sunclad.model.progress import Progress, silent
@@ -25,7 +25,7 @@ from sunclad.readers.series import read_demand, read_hourly
 from sunclad.site.building import panel_layers, read_building, with_photos
 from sunclad.site.terrain import with_terrain
 from sunclad.study.schema import Study
-from sunclad.study.stages import LARGE, SCENE, SMALL, Keep, afresh
+from sunclad.study.stages import HEAT, LARGE, SCENE, SMALL, Keep, afresh
 
 _FAR_KM = 200.0
 
@@ -115,10 +115,12 @@ def load_demand(site: Site, progress: Progress = silent) -> Demand:
     study, weather = site.study, site.weather
     if study.demand.file is not None:
         return site.keep(SMALL, read_demand, study.demand.file, study.demand, weather.time_zone)
-    loads = site.keep(
-        LARGE, simulate_loads, site.scene, site.honeybee, study.building, weather, (), progress
-    )
-    return as_electricity(loads, study.demand)
+    return as_electricity(site.keep(HEAT, _loads, site, progress), study.demand)
+
+
+def _loads(site: Site, progress: Progress) -> Loads:
+    building = site.study.building
+    return simulate_loads(site.scene, site.honeybee, building, site.weather, (), progress)
 
 
 def load_market(study: Study, demand: Demand, time_zone: float, keep: Keep = afresh) -> Market:

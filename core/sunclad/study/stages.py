@@ -30,10 +30,8 @@ def _keys(section: str, names: str) -> set[str]:
     return {f"{section}.{name}" for name in names.split()}
 
 
-_AFTER_THE_METER = {
-    *("prices", "carbon", "battery", "demand"),
-    *_keys("building", "program storey_height_m glazing_ratio thermal_effect"),
-}
+_OF_THE_METER = {"prices", "carbon", "battery", "demand"}
+_OF_THE_ENERGY_MODEL = _keys("building", "program storey_height_m glazing_ratio thermal_effect")
 _OF_OTHER_JOBS = {
     *("size", "shades", "massing", "district", "sunlight"),
     *_keys("search", "surfaces patterns battery objectives weights choice order extended"),
@@ -51,10 +49,12 @@ SMALL = Stage(32)
 """Such as a year of hours, or the electricity of a design."""
 LARGE = Stage(4)
 """Such as a model, or a sky."""
-SCENE = Stage(LARGE.kept, frozenset(_AFTER_THE_METER | _OF_OTHER_JOBS | _OF_LIGHT_AND_PANELS))
-"""Reading and understanding the model."""
-PANELS = Stage(LARGE.kept, frozenset(_AFTER_THE_METER | _OF_OTHER_JOBS))
+PANELS = Stage(LARGE.kept, frozenset(_OF_THE_METER | _OF_THE_ENERGY_MODEL | _OF_OTHER_JOBS))
 """Preparing to lay out and simulate panels. Later steps see the study only through its value."""
+SCENE = Stage(LARGE.kept, PANELS.hidden | _OF_LIGHT_AND_PANELS)
+"""Reading and understanding the model."""
+HEAT = Stage(LARGE.kept, SCENE.hidden - _OF_THE_ENERGY_MODEL)
+"""A run of EnergyPlus."""
 
 
 class Keep(Protocol):
@@ -87,6 +87,8 @@ def without(study: _Model, hidden: frozenset[str]) -> _Model:
     for name, value in study:
         if name in hidden:
             del copy.__dict__[name]
+            copy.model_fields_set.discard(name)
         elif own := {key.partition(".")[2] for key in hidden if key.startswith(f"{name}.")}:
             copy.__dict__[name] = without(value, frozenset(own))
+            copy.model_fields_set.add(name)  # or it would tell whether a hidden key is set
     return copy

@@ -1,5 +1,6 @@
 """The functions that fill in a study: one for each of its sections."""
 
+import functools
 import inspect
 import typing
 from collections.abc import Mapping
@@ -106,6 +107,7 @@ _COMMON = {
 }
 
 
+@functools.cache
 def keys_of(section: str) -> tuple[Parameter, ...]:
     def richer(key: Parameter) -> Parameter:
         kind, text = _RICHER.get((section, key.name), (key.kind, key.help))
