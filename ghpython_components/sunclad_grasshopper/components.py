@@ -35,7 +35,8 @@ PARAMETER_IDS = {
 }
 _ACCESS = ("item", "list", "tree")
 _FLATTEN = 1
-WIDTH, ROW = 260, 20
+_ROW, _BORDER, _MIDDLE = 20, 2, 30
+_FLATTEN_SIGN = 18
 _GHPYTHON_IDS = ("84fa917c-1ed8-4db3-8be1-7bdc4a6495a2", "8ec86459-bf01-4409-baee-174d0d2b13d0")
 _SCRIPT_ID = UUID("08908df5-fa14-4982-9ab2-1aa0927566aa")
 # GhPython's hint, Python 3's, and the .NET type.
@@ -71,9 +72,22 @@ def inputs_of(function: Function, host: Host) -> dict[str, Parameter]:
     return ({"_Enabled": RUN} if function.slow else {}) | {p.name: p for p in function.inputs}
 
 
-def height(function: Function, host: Host) -> int:
-    count = len(inputs_of(function, host))
-    return ROW * max(count, len(function.outputs)) + 4
+def text_width(text: str) -> int:
+    """Return a little more than Grasshopper gives a name, going by files that it saved."""
+    return round(16 + 5.6 * len(text))
+
+
+def size(function: Function, host: Host) -> tuple[int, int]:
+    """Return the width and height. On loading, Grasshopper works them out again from the names."""
+    rows = max(len(inputs_of(function, host)), len(function.outputs))
+    return sum(_sides(function, host)) + _MIDDLE + 2 * _BORDER, _ROW * rows + 2 * _BORDER
+
+
+def _sides(function: Function, host: Host) -> tuple[int, int]:
+    """Return the widths of the inputs' names and of the outputs'."""
+    inputs = inputs_of(function, host).items()
+    left = (text_width(name) + _FLATTEN_SIGN * (p.access == "list") for name, p in inputs)
+    return max(left, default=0), max(text_width(p.name) for p in function.outputs)
 
 
 def output_id(component: UUID, name: str) -> UUID:
@@ -98,8 +112,10 @@ def container(
     function: Function, host: Host, key: UUID, x: int, y: int, wires: Mapping[str, Sequence[UUID]]
 ) -> Chunk:
     """Return the component. ``wires`` holds the sources of inputs, by their plain names."""
+    width, height = size(function, host)
+    icon_at = (x + _BORDER + _sides(function, host)[0] + _MIDDLE // 2, y + height // 2)
     chunks = [
-        placed(x, y, WIDTH, height(function, host)),
+        placed(x, y, width, height, Pivot=Typed("drawing_pointf", icon_at)),
         _parameters(function, host, key, x, y, wires),
     ]
     items = identity(key, title(function), function.title, for_canvas(function.summary))
@@ -134,12 +150,15 @@ def _parameters(
     named = inputs_of(function, host)
     if unknown := wires.keys() - {parameter.name for parameter in named.values()}:
         raise KeyError(f"{function.name} has no input {unknown}")
+    left, right = _sides(function, host)
 
     def one(index: int, name: str, parameter: Parameter, is_input: bool) -> Chunk:
         own = uuid5(key, name) if is_input else output_id(key, name)
         items = identity(own, name, name, for_canvas(parameter.help))
         items |= wired(wires.get(parameter.name, ()) if is_input else (), optional=is_input)
-        chunks = [placed(x + (2 if is_input else WIDTH - 102), y + 2 + ROW * index, 100, ROW)]
+        row = (size(function, host)[1] - 2 * _BORDER) / len(named if is_input else function.outputs)
+        start, width = (0, left) if is_input else (left + _MIDDLE, right)
+        chunks = [placed(x + _BORDER + start, y + _BORDER + round(row * index), width, round(row))]
         *hints, dotnet = _HINTS.get(parameter.kind, _NO_HINT) if is_input else _NO_HINT
         access = _ACCESS.index(parameter.access) if is_input else 0
         if access:

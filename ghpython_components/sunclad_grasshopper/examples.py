@@ -1,63 +1,25 @@
-"""The example definitions, and the small model that they refer to."""
+"""The example definitions."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
-from uuid import UUID, uuid5
 
-import rhino3dm
+from sunclad_grasshopper import example_groups as groups
+from sunclad_grasshopper.canvas import Canvas
+from sunclad_grasshopper.components import Host
+from sunclad_grasshopper.example_models import OFFICE, TOWER, object_ids, write_model
 
-from sunclad.jobs.operations import OPERATIONS
-from sunclad.study.versions import STUDY_VERSION
-from sunclad_grasshopper.canvas import Canvas, Outputs
-from sunclad_grasshopper.components import NAMESPACE, Host
-from sunclad_server.catalogue import FUNCTIONS
-
-MODEL = "office.3dm"
-_OPEN = f"Open {MODEL} in Rhino first."
-_BOXES: Mapping[str, list[tuple[float, ...]]] = {
-    "building": [(0, 0, 0, 18, 10, 8)],
-    "windows": [(x, -0.02, 4.5, x + 2, 0.02, 6) for x in (2, 8, 14)],
-    "context": [(-12, -24, 0, 4, -14, 12)],
-    "panels": [
-        (x, -0.1, z, x + 1.7, -0.06, z + 1.1) for x in (4.5, 10.5) for z in (2, 3.2, 4.4, 5.6)
-    ],
-}
+MODEL = OFFICE
 _OBJECTIVES = ("self_sufficiency", "payback_years", "ghg_g_per_kwh")
-_SMALL_SEARCH = {"population": ["12"], "generations": ["8"]}
-# What a job's example sets besides the office: texts for the keys of a section.
-_SETTINGS: Mapping[str, Mapping[str, Mapping[str, list[str]]]] = {
-    "optimize": {"search": _SMALL_SEARCH},
-    "sunlight": {"sunlight_settings": {"start": ["01-01"], "end": ["12-31"]}},
-    "size": {"battery": {"cost_per_kwh": ["400"]}},
-    "massing": {
-        "massing_settings": {
-            "plot": ["[0, 0]", "[60, 0]", "[60, 45]", "[0, 45]"],
-            "population": ["12"],
-            "generations": ["5"],
-        }
-    },
-    "district": {"terrain": {"footprints": ["footprints.geojson"]}},
-    "retrofit": {
-        "scan": {"mesh": ["scan.obj"]},
-        "building": {"units": ["m"], "facades": ["south"]},
-        "photos": {"image": ["facade.jpg"], "mask": ["mask.png"], "facades": ["south"]},
-        "search": _SMALL_SEARCH,
-    },
-}
-_WITHOUT_OFFICE = {
-    "massing": "The plot's corners are in metres.",
-    "district": "Name your own footprints, with a column of heights.",
-    "retrofit": "Name your own scan and photo. Without a mask, the photo is segmented.",
-}
 
 
 def definitions() -> Iterator[Canvas]:
+    yield _first_study()
     yield _evaluate("evaluate", "ghpython")
     yield _evaluate("evaluate_rhino8", "python3")
     yield _evaluate("evaluate_hops", "hops")
-    yield _job("optimize", "hops")
-    yield from (_job(name, "ghpython") for name in OPERATIONS if name != "evaluate")
-    yield _job("optimize", "ghpython", "retrofit")
+    yield from (_own_panels(), _sunlight(), _whole_building())
+    yield from (_optimize("optimize", "ghpython"), _optimize("optimize_hops", "hops"))
+    yield from (_size(), _shades(), _roofs(), _massing(), _district(), _retrofit())
     yield from (_headless(), _simplify(), _segment())
 
 
@@ -65,150 +27,247 @@ def write_examples(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for canvas in definitions():
         (folder / f"{canvas.name}.ghx").write_bytes(canvas.as_ghx())
-    document = rhino3dm.File3dm()
-    document.Settings.ModelUnitSystem = rhino3dm.UnitSystem.Meters
-    for name, boxes in _BOXES.items():
-        layer, attributes = rhino3dm.Layer(), rhino3dm.ObjectAttributes()
-        layer.Name = name
-        attributes.LayerIndex = document.Layers.Add(layer)
-        for key, box in zip(_object_ids(name), boxes, strict=True):
-            attributes.Id = key
-            brep = rhino3dm.Brep.CreateFromBoundingBox(rhino3dm.BoundingBox(*box))
-            document.Objects.AddBrep(brep, attributes)
-    if not document.Write(str(folder / MODEL), 7):
-        raise OSError(0, "it could not be written", str(folder / MODEL))
+    for model in (OFFICE, TOWER):
+        write_model(folder / model)
 
 
-def _object_ids(layer: str) -> list[UUID]:
-    return [uuid5(NAMESPACE, f"{layer} {index}") for index in range(len(_BOXES[layer]))]
+def _canvas(name: str, about: str, host: Host = "ghpython", model: str = OFFICE) -> Canvas:
+    start = " Start the server too, with SC Server." * (host == "hops")
+    return Canvas(name, f"{about} Open {model} in Rhino first.{start}", host)
 
 
-def _study(canvas: Canvas, job: str) -> list[UUID]:
-    canvas.column("Inputs", "Replace the sample with your own EPW path and demand file.")
-    sample, wires = canvas.component("sample"), {}
-    if job not in _WITHOUT_OFFICE:
-        shapes = {
-            layer: canvas.breps(layer, _object_ids(layer)) for layer in _BOXES if layer != "panels"
-        }
-        wires["building"] = {name: [key] for name, key in shapes.items()}
-        wires["building"]["facades"] = [canvas.panel("facades", "south")]
-    if job == "simulate":
-        wires["panels"] = {"geometry": [canvas.breps("panels", _object_ids("panels"))]}
-    wires["site"] = {"weather": [sample["weather"]]}
-    if canvas.host == "hops":
-        wires["site"]["version"] = [canvas.panel("version", str(STUDY_VERSION))]
-    if job not in {"district", "sunlight"}:
-        wires["demand"] = {"file": [sample["demand"]]}
-    if job != "sunlight":
-        wires["prices"] = {"buy": [canvas.slider("buy", 0, 0.3, 1, digits=2)]}
-    for name, keys in _SETTINGS.get(job, {}).items():
-        wires[name] = {key: [canvas.panel(key, text) for text in keys[key]] for key in keys}
-    canvas.column("Study", "Each component gives one table of the study. Add any others.")
-    return [
-        canvas.component(name + "_full" * ("units" in own), **own)["settings"]
-        for name, own in wires.items()
-    ]
-
-
-def _results(canvas: Canvas, job: Outputs, *shown: str, panels: bool = True) -> None:
-    what = (
-        "The totals, the panels by yield, and the hours." if panels else "The light on each side."
-    )
-    canvas.column("Results", what)
-    for name in shown:
-        canvas.panel(name, source=job[name])
-    canvas.panel("summary", source=job["summary"], tall=260)
-    for name in ("preview", "hourly") if panels else ():
-        canvas.component(name, result=job["result"])
-    if canvas.host != "hops":
-        switch = canvas.toggle("report", False)
-        canvas.column("Report", "Opens in your browser.")
-        canvas.component("report", result=job["result"], run=switch)
-
-
-def _switch(canvas: Canvas, on: bool) -> dict[str, UUID]:
-    return {"run": canvas.toggle("run", on)}
-
-
-def _start(host: Host) -> str:
-    return f"{_OPEN} Start 'sunclad serve' too." if host == "hops" else _OPEN
-
-
-def _evaluate(name: str, host: Host) -> Canvas:
-    canvas = Canvas(name, f"Move a slider, and see what the layout delivers. {_start(host)}", host)
-    study = _study(canvas, "evaluate")
-    canvas.column("Layout", "Galapagos or Wallacei can move these.")
-    sliders = {
-        "tilt": canvas.slider("tilt", 0, 60, 90),
-        "pan": canvas.slider("pan", -90, 0, 90),
-        "gap_v": canvas.slider("gap_v", 0, 0.5, 3.5, digits=1),
-    }
-    sliders |= _switch(canvas, on=True)
-    canvas.column("Evaluate", "The first run prepares the scene. Later ones are quick.")
-    job = canvas.component("evaluate", study=study, **sliders)
-    _results(canvas, job, *_OBJECTIVES)
+def _first_study() -> Canvas:
+    canvas = _canvas("first_study", "What would these walls give, clad in PV?")
+    study = [groups.building(canvas), groups.weather(canvas)]
+    canvas.column("Evaluate", "Clads each wall that is worth it, and simulates the year.")
+    layout = groups.texts(canvas, pattern="fitted", mounting="flush")
+    job = canvas.hidden("evaluate", study=study, **layout, run=groups.on(canvas))
+    groups.preview(canvas, job)
+    groups.summary(canvas, job)
     return canvas
 
 
-def _job(name: str, host: Host, example: str = "") -> Canvas:
-    example = example or name
-    about = f"{FUNCTIONS[name].summary} {_WITHOUT_OFFICE.get(example, _start(host))}"
-    canvas = Canvas(f"{example}_hops" if host == "hops" else example, about, host)
-    study = _study(canvas, example)
-    switch = _switch(canvas, on=False)
-    through_hops = "After a minute Hops shows progress as an error. Recompute to pick the job up."
-    canvas.column("Run", through_hops if host == "hops" else "Switch it on. The canvas stays free.")
-    job = canvas.component(name, study=study, **switch)
-    if name == "optimize":
-        number = canvas.slider("id", 1, 1, 20)
-        canvas.column("Pick", "Any design of the front, by its id.")
-        canvas.panel("front", source=job["front"], tall=160)
-        job = canvas.component("pick", result=job["result"], id=number)
-    _results(canvas, job, *["panel_kwh"] * (name == "simulate"), panels=name != "sunlight")
+def _evaluate(name: str, host: Host) -> Canvas:
+    canvas = _canvas(name, "Move a slider, and see what the layout delivers.", host)
+    study = [
+        groups.building(canvas, "south"),
+        *groups.weather_and_demand(canvas),
+        groups.prices(canvas),
+    ]
+    canvas.column(
+        "Evaluate",
+        "Tilt and pan are in degrees, and the gap between rows is in metres. Galapagos or "
+        "Wallacei can move these sliders, with the figures as their goals.",
+    )
+    layout = {
+        "tilt": canvas.slider("tilt", 0, 60, 90),
+        "pan": canvas.slider("pan", -90, 0, 90),
+        "gap_v": canvas.slider("gap_v", 0, 2.6, 3.5, digits=1),
+    }
+    job = canvas.hidden("evaluate", study=study, **layout, run=groups.on(canvas))
+    for own in _OBJECTIVES:
+        canvas.panel(own, source=job[own])
+    groups.preview(canvas, job)
+    groups.hours(canvas, job)
+    groups.report(canvas, job)
+    return canvas
+
+
+def _own_panels() -> Canvas:
+    about = "Draw the panels in any way you like, and get each one's yield back."
+    canvas = _canvas("own_panels", about, model=TOWER)
+    study = [groups.building(canvas, model=TOWER), *groups.weather_and_demand(canvas)]
+    canvas.column("Simulate", "The panels come in a tree, with a branch for each storey.")
+    panels = canvas.referenced("panels", "Mesh", object_ids(TOWER, "panels"))
+    job = canvas.hidden("simulate", study=study, geometry=panels, run=groups.on(canvas))
+    groups.preview(canvas, job)
+    groups.hours(canvas, job)
+    canvas.group("Each panel", "Its kWh in a year, in the branch that it came in.")
+    canvas.panel("panel_kwh", source=job["panel_kwh"], tall=120)
+    return canvas
+
+
+def _sunlight() -> Canvas:
+    canvas = _canvas("sunlight", "Where does the sun fall, before any panel is placed?")
+    study = [groups.building(canvas), groups.weather(canvas)]
+    canvas.group("Period", "The first and last day, as month-day.")
+    study.append(groups.settings(canvas, "sunlight_settings", start="01-01", end="12-31"))
+    canvas.column(
+        "Sunlight",
+        "Colours the building, in kWh/m². Keep low and high fixed to compare designs. Hide the "
+        "building's own layers in Rhino to see it.",
+    )
+    scale = {"low": canvas.slider("low", 0, 0, 2500), "high": canvas.slider("high", 0, 1700, 2500)}
+    job = canvas.component("sunlight", study=study, **scale, run=groups.on(canvas))
+    canvas.column("Summary", "The light on each side.")
+    canvas.panel("summary", source=job["summary"], tall=140)
+    return canvas
+
+
+def _whole_building() -> Canvas:
+    about = "Roofs, walls and a battery, searched together at your own prices."
+    canvas = _canvas("whole_building", about)
+    study = [groups.building(canvas), *groups.weather_and_demand(canvas)]
+    canvas.group(
+        "Prices",
+        "Electricity for each kWh, and PV for each m². The credit is the cladding's cost.",
+    )
+    costs = {
+        "buy": canvas.slider("buy", 0, 0.3, 1, digits=2),
+        "sell": canvas.slider("sell", 0, 0.08, 1, digits=2),
+        "facade_cost_per_m2": canvas.slider("wall", 0, 450, 1000),
+        "roof_cost_per_m2": canvas.slider("roof", 0, 250, 1000),
+        "cladding_credit_per_m2": canvas.slider("credit", 0, 150, 500),
+    }
+    study.append(canvas.component("prices", **costs)["settings"])
+    study.append(groups.battery(canvas))
+    study.append(groups.search(canvas, surfaces="roofs\nwalls", patterns="grid\nfitted"))
+
+    canvas.column("Inspect", "Check this first. Turn its preview on to see each part's role.")
+    seen = canvas.hidden("inspect", study=study[0])
+    canvas.panel("ids", source=seen["ids"], tall=80)
+    job = groups.job(canvas, "optimize", study, canvas.group)
+
+    canvas.column("Front", "The designs that no other beats.")
+    front = canvas.component("front", result=job["result"])
+    for name in ("id", "self_sufficiency", "npv"):
+        canvas.panel(name, source=front[name], tall=70)
+    canvas.group("Pick", "Gives the recommended design, until you wire one of Front's ids.")
+    picked = canvas.hidden("pick", result=job["result"])
+    for name in ("self_sufficiency", "payback_years", "npv"):
+        canvas.panel(f"its {name}", source=picked[name])
+
+    groups.preview(canvas, picked)
+    canvas.group("Panel Data", "Planes and outlines, to draw rails and brackets from.")
+    canvas.hidden("panel_data", result=picked["result"])
+    groups.report(canvas, picked)
+    return canvas
+
+
+def _optimize(name: str, host: Host) -> Canvas:
+    canvas = _canvas(name, "Search one wall's layouts, and weigh what matters to you.", host)
+    # A point on the south wall, under the parapet.
+    wall = "south" if host == "hops" else (9.0, 0.0, 10.5)
+    study = [
+        groups.building(canvas, wall),
+        *groups.weather_and_demand(canvas),
+        groups.prices(canvas),
+        groups.search(canvas, surfaces="walls"),
+    ]
+    job = groups.job(canvas, "optimize", study)
+    canvas.column("Pick", "The higher a weight, the more it counts. No new search is needed.")
+    weights = [canvas.slider(own, 1, 5, 10) for own in ("self-sufficiency", "payback", "carbon")]
+    picked = canvas.hidden("pick", result=job["result"], weights=weights)
+    groups.results(canvas, picked)
+    return canvas
+
+
+def _size() -> Canvas:
+    canvas = _canvas("size", "How much PV, and how large a battery, earn the most?")
+    study = [*groups.office(canvas), groups.battery(canvas)]
+    groups.results(canvas, groups.job(canvas, "size", study))
+    return canvas
+
+
+def _shades() -> Canvas:
+    canvas = _canvas("shades", "A PV sunshade over every window of a wall.")
+    groups.results(canvas, groups.job(canvas, "shades", groups.office(canvas, "south")))
+    return canvas
+
+
+def _roofs() -> Canvas:
+    canvas = _canvas("roofs", "Find the roof's faces, and lay modules on them.")
+    groups.results(canvas, groups.job(canvas, "roofs", groups.office(canvas)))
+    return canvas
+
+
+def _massing() -> Canvas:
+    canvas = Canvas("massing", "Place and shape buildings on a plot, for the most sun.")
+    canvas.column("Plot", "Its corners in metres. A closed curve will do too.")
+    plot = "[0, 0]\n[60, 0]\n[60, 45]\n[0, 45]"
+    study = [
+        groups.settings(canvas, "massing_settings", plot=plot, population="12", generations="5"),
+        *groups.weather_and_demand(canvas),
+    ]
+    job = groups.job(canvas, "massing", study)
+    groups.results(canvas, job)
+    canvas.group("Buildings", "Bake these to carry on in Rhino.")
+    canvas.parameter("shapes", "Mesh", job["shapes"])
+    return canvas
+
+
+def _district() -> Canvas:
+    canvas = Canvas("district", "Work through every building of a district.")
+    canvas.column("Footprints", "Name your own file, with a column of heights.")
+    study = [
+        groups.settings(canvas, "terrain", footprints="footprints.geojson"),
+        groups.weather(canvas),
+        groups.prices(canvas),
+    ]
+    groups.results(canvas, groups.job(canvas, "district", study))
+    return canvas
+
+
+def _retrofit() -> Canvas:
+    canvas = Canvas("retrofit", "From a scan and a photo of an existing building to its layout.")
+    canvas.column("Scan", "Name your own scan, its units, and the wall to clad.")
+    study = [
+        groups.settings(canvas, "scan", mesh="scan.obj"),
+        groups.settings(canvas, "building_full", units="m", facades="south"),
+    ]
+    canvas.group("Photo", "It shows where the windows are. With no mask, they are found for you.")
+    study += [
+        groups.settings(canvas, "photos", image="facade.jpg", mask="mask.png", facades="south"),
+        *groups.weather_and_demand(canvas),
+        groups.search(canvas, surfaces="walls"),
+    ]
+    groups.results(canvas, groups.job(canvas, "optimize", study))
     return canvas
 
 
 def _headless() -> Canvas:
-    canvas = Canvas("headless", "For a real Rhino.Compute, on a machine with Sunclad installed.")
-    canvas.column("Inputs", "Send a mesh, its units, and the paths of an EPW and a demand file.")
+    canvas = Canvas(
+        "headless",
+        "For a real Rhino.Compute, on a machine with Sunclad installed. Send a mesh, its units, "
+        "and the paths of an EPW and a demand file. The outputs are the recommended design's.",
+    )
     mesh = canvas.exposed("building", "Mesh")
     units, weather, demand = (canvas.exposed(n, "Text") for n in ("units", "weather", "demand"))
     canvas.column("Study", "Add any other settings here.")
     study = [
-        canvas.component("site", weather=weather)["settings"],
         canvas.component("building_full", building=mesh, units=units)["settings"],
+        canvas.component("site", weather=weather)["settings"],
         canvas.component("demand", file=demand)["settings"],
+        groups.search(canvas),
     ]
-    small = {k: canvas.panel(k, texts[0]) for k, texts in _SMALL_SEARCH.items()}
-    study.append(canvas.component("search", **small)["settings"])
-    canvas.column("Run", "Under Rhino.Compute every component waits for its result.")
-    job = canvas.component("optimize", study=study, **_switch(canvas, on=True))
-    canvas.column("Outputs", "The chosen design.")
+    canvas.column("Optimize", "Under Rhino.Compute every component waits for its result.")
+    job = canvas.hidden("optimize", study=study, run=groups.on(canvas))
     canvas.exposed("panels", "Mesh", job["panels"])
-    for name in ("energy_kwh", *_OBJECTIVES):
+    for name in (*_OBJECTIVES, "energy_kwh"):
         canvas.exposed(name, "Number", job[name])
     return canvas
 
 
 def _simplify() -> Canvas:
-    canvas = Canvas("simplify", FUNCTIONS["simplify"].summary)
-    canvas.column("Scan", "Name your own scan. To use it in a study directly, see SC Scan.")
-    scan, units = canvas.panel("mesh", "scan.obj"), canvas.panel("units", "m")
-    tool = canvas.component("simplify", mesh=scan, units=units, **_switch(canvas, on=False))
+    canvas = Canvas("simplify", "Make a closed, simple building from a scan.")
+    canvas.column("Simplify", "Name your own scan. To use it in a study directly, see SC Scan.")
+    scan = groups.texts(canvas, mesh="scan.obj", units="m")
+    tool = canvas.component("simplify", **scan, run=canvas.toggle("run", False))
     canvas.column("Results", "Give the model to Building, with m as its units.")
     for name in ("model", "facts"):
-        canvas.panel(name, source=tool[name], tall=120)
+        canvas.panel(name, source=tool[name], tall=90)
     return canvas
 
 
 def _segment() -> Canvas:
-    canvas = Canvas("segment", FUNCTIONS["segment"].summary)
-    canvas.column("Photo", "Name your own photo.")
+    canvas = Canvas("segment", "Find the wall, windows and other parts in a photo of a façade.")
+    canvas.column("Segment", "Name your own photo. Correct its mask in any paint program.")
     photo = canvas.panel("photo", "facade.jpg")
-    tool = canvas.component("segment", photo=photo, **_switch(canvas, on=False))
-    canvas.panel("facts", source=tool["facts"], tall=120)
-    canvas.column("Study", "Correct the mask in any paint program. The settings go to a job.")
-    walls = canvas.panel("facades", "south")
-    settings = canvas.component("photos", image=photo, mask=tool["mask"], facades=walls)
-    canvas.panel("settings", source=settings["settings"], tall=120)
+    tool = canvas.component("segment", photo=photo, run=canvas.toggle("run", False))
+    canvas.column("Photos", "Name the same photo, and its wall. The settings go to a job.")
+    named = groups.texts(canvas, image="facade.jpg", facades="south")
+    photos = canvas.component("photos", mask=tool["mask"], **named)
+    canvas.panel("settings", source=photos["settings"], tall=90)
+    canvas.group("Facts", "What was found.")
+    canvas.panel("facts", source=tool["facts"], tall=90)
     return canvas

@@ -52,9 +52,12 @@ def user_objects(host: Host) -> dict[str, bytes]:
 def installer(host: Host) -> Canvas:
     about = "Installs Sunclad for you alone. It needs the internet, and about 3 GB of space."
     canvas = Canvas("install", about, host)
-    canvas.column("Switches", "Double-click install. To cancel, switch it off again.")
+    canvas.column(
+        "Install",
+        "Double-click install. It takes some minutes, and Rhino stays free. To cancel, switch it "
+        "off again.",
+    )
     switches = {name: canvas.toggle(name, False) for name in ("install", "uninstall")}
-    canvas.column("Install", "It takes some minutes. Rhino stays free.")
     outputs = canvas.component(
         "install", install=switches["install"], uninstall=switches["uninstall"]
     )

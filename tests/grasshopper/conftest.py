@@ -13,7 +13,7 @@ import rhino3dm
 
 from benchmarks import scenes
 from benchmarks.server import running
-from sunclad_grasshopper.examples import MODEL, write_examples
+from sunclad_grasshopper.examples import write_examples
 
 HOST = Path(__file__).parent / "host"
 
@@ -29,8 +29,9 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def shapes(folder):
-    objects = rhino3dm.File3dm.Read(str(folder / MODEL))
-    return {str(one.Attributes.Id): json.dumps(one.Geometry.Encode()) for one in objects.Objects}
+    models = [rhino3dm.File3dm.Read(str(path)) for path in folder.glob("*.3dm")]
+    objects = [one for model in models for one in model.Objects]
+    return {str(one.Attributes.Id): json.dumps(one.Geometry.Encode()) for one in objects}
 
 
 @pytest.fixture(scope="module")

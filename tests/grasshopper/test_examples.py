@@ -25,16 +25,25 @@ HOST = Path(__file__).parent / "host"
 SMALL = {"run": True, "population": "4", "generations": "2"}
 
 
+def decoded(text):
+    return rhino3dm.CommonObject.Decode(json.loads(text))
+
+
+def centres(text):
+    """Return the middle of each panel of a mesh."""
+    points = np.array([(point.X, point.Y, point.Z) for point in decoded(text).Vertices])
+    return points.reshape(-1, 4, 3).mean(axis=1)
+
+
 @pytest.fixture(scope="module")
 def expected_kwh(folder):
     tables = {
         "version": 2,
         "site": {"weather": "site.epw"},
         "building": {"model": MODEL, "facades": "south"},
-        "panels": {"layers": "panels"},  # another example's, so no part of the building
         "demand": {"file": "load.csv"},
     }
-    result = sunclad.evaluate(sunclad.make_study(tables, folder), tilt=60, gap_v=0.5)
+    result = sunclad.evaluate(sunclad.make_study(tables, folder), tilt=60, gap_v=2.6)
     return [pytest.approx(result.totals["energy_kwh"], rel=1e-6)]
 
 
@@ -52,6 +61,20 @@ def test_evaluate(solve, expected_kwh, name, version):
     assert len(outcome["opened"]) == 1
 
 
+def test_a_first_study_takes_five_components_and_no_demand(solve):
+    outcome = solve("first_study", {}, python("2.7"))
+    shown = outcome["shown"]
+    components = {name.partition(".")[0] for name in shown if "." in name}
+    assert components == {"Sample", "Site", "Building", "Evaluate", "Preview"}
+    assert 0.05 < shown["Evaluate.self_sufficiency"][0] < 0.6
+    mesh = decoded(shown["Preview.panels"][0])
+    assert len(set(mesh.VertexColors)) > 5
+    # The south wall's panels give most, and the north wall is not worth cladding.
+    (x, y, _), kwh = centres(shown["Preview.panels"][0]).T, np.array(shown["Preview.values"])
+    assert kwh[y < 0].mean() > max(kwh[x < 0].mean(), kwh[x > 18].mean())
+    assert y.max() < 10
+
+
 def test_a_honeybee_model_is_taken_as_it_is(solve):
     from honeybee.model import Model
     from honeybee.room import Room
@@ -64,7 +87,7 @@ def test_a_honeybee_model_is_taken_as_it_is(solve):
 
 def test_failed_settings_hold_the_job_back(solve):
     outcome = solve("evaluate", {"buy": -1}, fails=True)
-    assert "buy = -1" in outcome["messages"]["Prices"][0][1]
+    assert "_buy_ = -1" in outcome["messages"]["Prices"][0][1]
     assert outcome["shown"]["Evaluate.energy_kwh"] == []
 
 
@@ -81,12 +104,31 @@ def test_the_components_start_the_server_without_waiting(solve, tmp_path, monkey
     assert json.loads(outcome["shown"]["Prices.settings"][0]) == {"prices": {"buy": 0.3}}
 
 
-def test_optimize_and_pick(solve):
-    outcome = solve("optimize", SMALL, python("2.7"))
-    first = json.loads(outcome["shown"]["front"][0])
-    assert outcome["shown"]["Pick.energy_kwh"] == [
-        pytest.approx(first["totals"]["energy_kwh"], 1e-4)
+def test_optimize_clads_the_wall_of_the_point_and_weights_pick_from_the_front(solve):
+    moves = [
+        {"self-sufficiency": 10, "payback": 1, "carbon": 1},
+        {"self-sufficiency": 1, "payback": 10},
     ]
+    watch = ["Pick.self_sufficiency", "Pick.payback_years"]
+    outcome = solve("optimize", SMALL, python("2.7"), moves=moves, watch=watch)
+    assert centres(outcome["shown"]["Preview.panels"][0])[:, 1].max() < 0
+    front = [json.loads(own)["totals"] for own in outcome["shown"]["Optimize.front"]]
+    most, quickest = ([move["shown"][name][0] for name in watch] for move in outcome["moves"])
+    assert most[0] > quickest[0]
+    assert most[1] > quickest[1]
+    assert most[0] in [pytest.approx(own["self_sufficiency"], 1e-4) for own in front]
+
+
+def test_whole_building(solve):
+    shown = solve("whole_building", SMALL, python("2.7"))["shown"]
+    chosen = shown["id"].index(shown["Front.chosen"][0])
+    assert shown["its npv"] == [pytest.approx(shown["npv"][chosen], 1e-4)]
+    assert shown["npv"][chosen] == max(shown["npv"]) > 0
+    surfaces = set(shown["Panel Data.surfaces"])
+    walls = surfaces & set(shown["ids"])
+    assert walls
+    assert surfaces - walls == {"roof-1"}
+    assert sum(shown["Panel Data.energy_kwh"]) == pytest.approx(shown["Pick.energy_kwh"][0], 1e-4)
 
 
 @pytest.mark.parametrize("name", ["size", "shades", "roofs", "massing", "district"])
@@ -101,21 +143,33 @@ def test_other_jobs(solve, folder, name):
     (folder / "footprints.geojson").write_text(json.dumps(footprints))
     shown = solve(name, SMALL)["shown"]
     assert len(shown["Preview.values"]) == shown[f"{name.title()}.panel_count"][0] > 0
+    if name == "massing":
+        assert shown["shapes"]
+        assert all(decoded(own).IsClosed for own in shown["shapes"])
 
 
-def test_simulate_gives_each_panel_its_yield(solve):
-    shown = solve("simulate", SMALL, python("2.7"))["shown"]
-    each_kwh = shown["Simulate.panel_kwh"]
-    assert len(set(each_kwh)) > 1
-    assert len(each_kwh) == shown["Simulate.panel_count"][0]
-    assert sum(each_kwh) == pytest.approx(shown["Simulate.energy_kwh"][0], rel=1e-4)
+def test_own_panels_come_back_by_storey(solve):
+    outcome = solve("own_panels", {}, python("2.7"))
+    given, kwh = outcome["trees"]["panels"], outcome["trees"]["panel_kwh"]
+    assert {path: len(own) for path, own in kwh.items()} == {p: len(given[p]) for p in given}
+    storeys = np.array([kwh[f"{{{storey}}}"] for storey in range(len(kwh))])
+    assert storeys.sum() == pytest.approx(outcome["shown"]["Simulate.energy_kwh"][0], rel=1e-4)
+    # The neighbour shades the lowest storey, and each runs from the west by the south to the east.
+    assert storeys[0].sum() < 0.97 * storeys[-1].sum()
+    assert storeys[-1, 10] > 1.2 * storeys[-1, [0, -1]].max()
+    # No panel is warped, doubled, crossing or buried.
+    assert all("placeholders" in text for _, text in outcome["messages"]["Simulate"])
 
 
 def test_sunlight_colours_the_building(solve):
-    shown = solve("sunlight", SMALL, python("2.7"))["shown"]
-    mesh = rhino3dm.CommonObject.Decode(json.loads(shown["Sunlight.mesh"][0]))
-    assert len(mesh.VertexColors) == len(mesh.Vertices) > 0
-    # The open roof is the brightest, and gets Golden's global horizontal irradiation.
+    outcome = solve(
+        "sunlight", {}, python("2.7"), moves=[{}, {"high": 500}], watch=["Sunlight.mesh"]
+    )
+    shown = outcome["shown"]
+    wide, narrow = (decoded(move["shown"]["Sunlight.mesh"][0]) for move in outcome["moves"])
+    assert len(wide.VertexColors) == len(wide.Vertices) > 0
+    assert len(set(narrow.VertexColors)) < len(set(wide.VertexColors))
+    # The middle of the roof is the brightest, and gets Golden's global horizontal irradiation.
     year_kwh_m2 = scenes.weather(scenes.GOLDEN).ghi.sum() / 1000
     assert max(shown["Sunlight.values"]) == pytest.approx(year_kwh_m2, rel=0.03)
 
@@ -124,7 +178,7 @@ def test_headless_waits_for_its_result(solve):
     mesh = json.dumps(mesh_of(scenes.box(0, 0, 6000, 4000, 4000)).Encode())
     inputs = {"building": mesh, "units": "mm", "weather": "site.epw", "demand": "load.csv"}
     outcome = solve("headless", SMALL | inputs, python("3.9"), headless=True)
-    panels = rhino3dm.CommonObject.Decode(json.loads(outcome["shown"]["panels"][0]))
+    panels = decoded(outcome["shown"]["panels"][0])
     assert 4000 < panels.GetBoundingBox().Max.Z < 4600  # the racks on its roof, in millimetres
     assert not outcome["progress"]
 
@@ -158,20 +212,23 @@ def test_retrofit_keeps_panels_off_a_painted_window(solve, folder, scan):
     for name in ("facade.jpg", "mask.png"):
         picture.save(folder / name)
     shown = solve("retrofit", SMALL)["shown"]
-    panels = rhino3dm.CommonObject.Decode(json.loads(shown["Optimize.panels"][0]))
-    points = np.array([(point.X, point.Z) for point in panels.Vertices])
-    centres = points.reshape(-1, 4, 2).mean(axis=1)
-    assert len(centres) > 0
-    assert not (abs(centres - (3.5, 3)) < (2.5, 2)).all(axis=1).any()
+    on_wall = centres(shown["Optimize.panels"][0])[:, ::2]
+    assert len(on_wall) > 0
+    assert not (abs(on_wall - (3.5, 3)) < (2.5, 2)).all(axis=1).any()
 
 
 def test_through_hops(folder, shapes, url, expected_kwh, monkeypatch):
     def hops(location, wired):
         def value(item):
             text = getattr(item, "_plain", None)
-            return rhino3dm.CommonObject.Decode(json.loads(text)) if text else item
+            return decoded(text) if text else item
 
         call = Hops(f"{url}/{location.rpartition('/')[2]}")
+        if any(
+            one["AtLeast"] and "Default" not in one and one["Name"] not in wired
+            for one in call.about["Inputs"]
+        ):
+            return {}  # Grasshopper holds back a component that lacks an input.
         return call(**{name: list(map(value, items)) for name, items in wired.items()})
 
     monkeypatch.syspath_prepend(HOST)
@@ -180,7 +237,11 @@ def test_through_hops(folder, shapes, url, expected_kwh, monkeypatch):
         monkeypatch.setitem(sys.modules, name, None)
     import solver
 
-    shown = solver.solve(folder / "evaluate_hops.ghx", shapes, {}, hops=hops)["shown"]
-    assert shown["Evaluate.energy_kwh"] == expected_kwh
-    shown = solver.solve(folder / "optimize_hops.ghx", shapes, SMALL, hops=hops)["shown"]
-    assert json.loads(shown["Pick.design"][0]) == json.loads(shown["front"][0])["design"]
+    def shown(name, given):
+        return solver.solve(folder / f"{name}_hops.ghx", shapes, given, hops=hops)["shown"]
+
+    assert shown("evaluate", {"run": True})["Evaluate.energy_kwh"] == expected_kwh
+    assert shown("optimize", {})["Optimize.result"] == []
+    searched = shown("optimize", SMALL)
+    designs = [json.loads(own)["design"] for own in searched["Optimize.front"]]
+    assert json.loads(searched["Pick.design"][0]) in designs

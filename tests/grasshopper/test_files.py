@@ -24,6 +24,7 @@ from tests.helpers import real
 EXAMPLES = Path(__file__).parents[2] / "examples_gh"
 # No saved file has these. They are from the stubs' GH_DataMapping and from Hops's source.
 FROM_SOURCE = {"Mapping", "SynchronousSolve", "ShowInput_Enabled"}
+FROM_SOURCE |= {"Hidden"}  # as in the sample files of Ladybug Tools
 FIXED = {1: "bool ?", 3: "int32 i", 5: "single f", 6: "double d", 8: "date q", 80: "version iii"}
 FIXED |= {30: "drawing_point ii", 31: "drawing_pointf ff", 35: "drawing_rectanglef ffff"}
 FIXED |= {36: "drawing_color BBBB", 51: "point3d ddd", 72: "plane 9d"}

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from sunclad_grasshopper.setup_components import TAB
 from sunclad_server.icons import icon
-from sunclad_server.palette import COMPONENTS
 
 CANVAS_GREY = 212
 PLAINLY_DIFFERENT = 48  # of 255 levels
@@ -28,7 +28,7 @@ def subject(name):
 
 
 def test_every_pair_differs_without_colour():
-    greys = {name: grey(function) for name, function in COMPONENTS.items()}
+    greys = {name: grey(function) for name, function in TAB.items()}
     for one, other in itertools.combinations(greys, 2):
         share = np.mean(abs(greys[one] - greys[other]) > PLAINLY_DIFFERENT)
         # A badge covers a sixth of an icon.
@@ -36,7 +36,7 @@ def test_every_pair_differs_without_colour():
 
 
 def test_every_icon_stands_out_from_the_canvas():
-    for name, function in COMPONENTS.items():
+    for name, function in TAB.items():
         rows, columns = np.nonzero(grey(function) < CANVAS_GREY / 2)
         assert len(rows) > 50, name
         assert max(np.ptp(rows), np.ptp(columns)) >= 19, name
@@ -45,4 +45,4 @@ def test_every_icon_stands_out_from_the_canvas():
 @pytest.mark.parametrize("name", ["wind", "wind_settings"])
 def test_a_function_without_a_picture_is_refused(name):
     with pytest.raises(KeyError, match=f"{name} has no icon"):
-        icon(replace(COMPONENTS["site"], name=name))
+        icon(replace(TAB["site"], name=name))

@@ -134,10 +134,16 @@ class Node(object):
             return {(0,): [text] if whole else text.splitlines()}
         return {
             path_of(item(branch, "Path")): [
-                made(kind, shapes[item(one, "RefID")]) for one in below(branch, "Item")
+                made(kind, kept(one, shapes)) for one in below(branch, "Item")
             ]
             for branch in below(chunk, "Branch")
         }
+
+
+def kept(chunk, shapes):
+    """Return an item that a parameter holds: a point, or an object of the Rhino file."""
+    point = chunk.findall("items/item[@name='Coordinate']/*")
+    return [float(part.text) for part in point] or shapes[item(chunk, "RefID")]
 
 
 def flattened(tree):
