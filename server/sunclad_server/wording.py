@@ -29,6 +29,7 @@ _PHRASES = {
     r"grasshopper-(\w+)\.csv": r"the \1 data",
     r"a table `?\[site\.cloud_days\]`? of": "a JSON object with",
     r" Start each with a line `\[\[photos\]\]`\.": " Use one component for each.",
+    r"should be a table\. Start it with a line .*": 'should be a JSON object, such as {"a": 1}.',
     r"tables like `\[module\]`": "the settings of Module components",
     r"Tables that each name some `facades`.*": "Limits for some façades, one on each line, such as "
     '{"facades": "south", "min_height_m": 3, "max_height_m": 20, "max_standoff_m": 0.2}.',
@@ -73,8 +74,16 @@ def _key(found: re.Match[str]) -> str:
 
 
 def _keys_under(found: re.Match[str]) -> str:
-    known = _inputs().get((_FUNCTION_OF[found["section"]], found["key"]))
-    return known or f"{found['key']} on {_component(found)}"
+    """Name each input of a list, and their component once."""
+    function, owner, parts = _FUNCTION_OF[found["section"]], "", []
+    for part in re.split(r"(, | or | and )", found["keys"]):
+        if words := _inputs().get((function, part)):
+            own, _, name = words.rpartition(" ")
+            parts.append(name if own == owner else words)
+            owner = own
+        else:
+            parts.append(part)
+    return "".join(parts) + ("" if owner else f" on {_component(found)}")
 
 
 def _component(found: re.Match[str]) -> str:
@@ -96,7 +105,10 @@ _RULES = tuple(
     for pattern, words_of in (
         (r"^study: ", lambda _: ""),
         (rf"^(?P<section>{_SECTION}): (?P<key>\w+)(?= = )", _in_its_component),
-        (rf"(?P<key>\w+){_VALUE} under \[(?P<section>{_SECTION})\]", _keys_under),
+        (
+            rf"(?P<keys>\w+(?:(?:,| or| and) \w+)*){_VALUE} under \[(?P<section>{_SECTION})\]",
+            _keys_under,
+        ),
         (rf"(?<![\w./\\-])([`'\[])?(?P<section>{_SECTION})\.(?P<key>\w+)(?(1)[`'\]])", _key),
         (rf"`?\[(?P<section>{_SECTION})\]`?", _component),
         (rf"['`]sunclad (?P<name>{_COMMAND})['`]", _command),

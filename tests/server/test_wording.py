@@ -59,6 +59,14 @@ def test_no_help_does():
         ("Set building.units.", "Set Building Full's units_."),
         ("study: prices.buy = -1: too low.", "Prices' _buy_ = -1: too low."),
         ("Set cost_per_kwh under [battery].", "Set Battery's _cost_per_kwh_."),
+        (
+            "Set buy, sell or upkeep under [prices].",
+            "Set Prices' _buy_, _sell_ or Prices Full's _upkeep_.",
+        ),
+        (
+            "Widen the period under [sunlight].",
+            "Widen the period on the Sunlight Settings component.",
+        ),
         ("Check it with 'sunclad inspect'.", "Check it with the Inspect component."),
         ("site.epw and my-building.model are files.", "site.epw and my-building.model are files."),
         (rf"C:\Users\A B\.sunclad\uploads\{'a' * 32}\load.csv: empty.", "load.csv: empty."),
