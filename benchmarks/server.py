@@ -104,7 +104,7 @@ def cases(shift):
         "Tilt, three façades": ("evaluate", {"facades": three}, tilting),
         **{
             f"Own panels, {kind}": (
-                "simulate",
+                "own_panels",
                 {"run": True},
                 [{"panels": own_panels(tilt - 20, kind)} for tilt in tilts],
             )

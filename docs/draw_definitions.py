@@ -24,10 +24,11 @@ EXAMPLES = Path(__file__).parents[1] / "examples_gh"
 IMAGES = Path(__file__).with_name("images") / "grasshopper"
 IN_THE_MANUAL = ("first_study", "evaluate", "own_panels", "sunlight", "whole_building")
 PARTS = {
+    "evaluate_sliders": ("Evaluate", "Preview", "Report"),
     "whole_building_study": ("Building", "Search", "Inspect", "Optimize"),
     "whole_building_results": ("Front", "Pick", "Preview", "Report"),
 }
-"""That definition is too wide to read on a page."""
+"""Closer views of the definitions that are too wide to read on a page, by their groups."""
 CANVAS = "#d4d0c8"
 STYLE = (
     "text{font:11.5px Arial,Helvetica,sans-serif;text-anchor:middle}"
@@ -183,7 +184,7 @@ def drawing(ghx: bytes, titles: Collection[str] = ()) -> str:
 
 def icon_sheet() -> Image.Image:
     """Return every icon at twice its size and at its own, the everyday ones first."""
-    across, width, height = 9, 100, 80
+    across, width, height = 8, 108, 80
     functions = sorted(TAB.values(), key=lambda function: not function.everyday)
     sheet = Image.new("RGB", (across * width, -(-len(functions) // across) * height + 8), CANVAS)
     for number, function in enumerate(functions):
@@ -202,7 +203,8 @@ def draw_the_manual() -> None:
     files = {name: (EXAMPLES / f"{name}.ghx").read_bytes() for name in IN_THE_MANUAL}
     files["install"] = installer("ghpython").as_ghx()
     drawings = {name: drawing(ghx) for name, ghx in files.items()}
-    drawings |= {name: drawing(files["whole_building"], titles) for name, titles in PARTS.items()}
+    for name, titles in PARTS.items():
+        drawings[name] = drawing(files[name.rpartition("_")[0]], titles)
     for name, content in drawings.items():
         (IMAGES / f"{name}.svg").write_bytes(content.encode())
 

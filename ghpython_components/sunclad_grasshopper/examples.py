@@ -32,7 +32,7 @@ def write_examples(folder: Path) -> None:
 
 
 def _canvas(name: str, about: str, host: Host = "ghpython", model: str = OFFICE) -> Canvas:
-    start = " Start the server too, with SC Server." * (host == "hops")
+    start = " Start the server too, with the restart of SC Server." * (host == "hops")
     return Canvas(name, f"{about} Open {model} in Rhino first.{start}", host)
 
 

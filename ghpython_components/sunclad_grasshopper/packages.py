@@ -62,7 +62,7 @@ def installer(host: Host) -> Canvas:
         "install", install=switches["install"], uninstall=switches["uninstall"]
     )
     canvas.column("Progress", "When it is done, restart Rhino and open an example.")
-    for name, tall in (("state", 120), ("examples", 60), ("log", 260)):
+    for name, tall in (("state", 160), ("log", 220), ("examples", 100)):
         canvas.panel(name, source=outputs[name], tall=tall)
     return canvas
 

@@ -1,7 +1,9 @@
 """The examples' layout, measured in the written files with Shapely."""
 
 import itertools
+import runpy
 from dataclasses import dataclass
+from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
@@ -149,6 +151,16 @@ def test_one_object_at_most_shows_panels(drawn):
         and item(own, "Hidden") != "true"
     ]
     assert showing in ([], ["Preview"], ["Sunlight"])
+
+
+def test_the_manual_draws_every_wire_and_icon():
+    script = runpy.run_path(str(Path(__file__).parents[2] / "docs" / "draw_definitions.py"))
+    canvas = CANVASES["first_study"]
+    picture = ElementTree.fromstring(script["drawing"](canvas.as_ghx()))
+    assert len(picture.findall("{*}image")) == 5
+    curves = [path.get("d")[1:].replace("C", " ").split() for path in picture.findall("{*}path")]
+    ends = [[*wire.line.coords[0], *wire.line.coords[-1]] for wire in Drawn(canvas).wires]
+    assert np.array(curves, float)[:, [0, 1, 6, 7]] == pytest.approx(np.array(ends), abs=1.5)
 
 
 def test_widths_are_a_little_over_those_that_grasshopper_saved():
