@@ -4,6 +4,7 @@ That also compiles the engine, so that the first study on the canvas need not wa
 """
 
 import json
+import os
 import queue
 import tempfile
 import threading
@@ -30,6 +31,7 @@ _JOBS: tuple[tuple[str, dict[str, Any]], ...] = (
 def main() -> None:
     import_extra(*EXTRAS)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True, dir=Path.cwd()) as name:
+        os.environ["SUNCLAD_CACHE"] = name  # or an earlier answer would stand in for EnergyPlus
         study = write_demo(name)
         host = _started(Config((Path(name),), Path(name) / "data", port=0))
         for number, (operation, options) in enumerate(_JOBS, start=1):

@@ -8,6 +8,7 @@ import http.server
 import json
 import os
 import signal
+import socket
 import sys
 import threading
 import zipfile
@@ -21,6 +22,7 @@ import yaml
 from PIL import Image
 
 from sunclad.cli.main import main
+from sunclad_grasshopper.canvas import Canvas
 from sunclad_grasshopper.setup_components import TAB
 from tests.grasshopper.homes import (
     TRIAL,
@@ -32,6 +34,7 @@ from tests.grasshopper.homes import (
     said,
     wait_for,
 )
+from tests.grasshopper.interpreters import python
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the stand-in's Rhino is on Linux")
 ON = {"install": True}
@@ -97,6 +100,27 @@ def test_build_refuses_a_wheel_that_cannot_install(tmp_path, capsys):
 def test_without_an_install_nobody_is_sent_to_a_terminal(bare):
     assert "Use SC Install" in said(bare.solve(bare.alone("server"), {}), "Server")
     assert "open install.ghx" in said(bare.solve(bare.alone("install"), ON))
+
+
+def test_a_server_that_cannot_start_says_why(bare):
+    bare.own.mkdir()
+    record = {"python": str(python("3.9")), "port": free_port(), "folders": [], "version": "1"}
+    (bare.own / "grasshopper.json").write_text(json.dumps(record))
+    text = said(bare.solve(bare.alone("prices"), {}), "Prices")
+    assert "Repair it with SC Install" in text
+    assert "No module named sunclad" in text
+
+
+def test_esc_gives_up_on_a_server_that_hangs(bare):
+    canvas = Canvas("hangs", "")
+    canvas.column("Report", "")
+    canvas.component("report", result=canvas.panel("result", "a"), run=canvas.toggle("run", False))
+    (bare.path / "hangs.ghx").write_bytes(canvas.as_ghx())
+    with socket.create_server(("127.0.0.1", 0)) as deaf:
+        bare.env["SUNCLAD_URL"] = f"http://127.0.0.1:{deaf.getsockname()[1]}"
+        outcome = bare.solve(bare.path / "hangs.ghx", {}, moves=[{"run": True, "Esc": True}])
+    assert "does not answer" in said(outcome, "Report")
+    assert outcome["moves"][0]["seconds"] < 100  # when it would give up by itself
 
 
 def test_an_altered_uv_from_the_offices_index_is_refused(bare, wheel):

@@ -1,6 +1,5 @@
 """Work that a switch starts, and that goes on while the canvas stays free."""
 
-import io
 import threading
 import time
 
@@ -67,9 +66,22 @@ class Task(object):
         return True, component.Message
 
 
+class Stopping(object):
+    """Stands for the server's process while that ends, so that no component starts one too soon.
+
+    A server that began before the last had let go of its jobs would start with none.
+    """
+
+    def poll(self):
+        # type: () -> None
+        return None
+
+    kill = poll
+
+
 def reason(error):
     # type: (Exception) -> str
-    if type(error).__name__.endswith(("SuncladError", "SilentError")):
+    if isinstance(error, SuncladError):
         return error.args[0]
     try:
         return "%s" % (error,) or repr(error)
@@ -99,17 +111,13 @@ def last_lines(path):
     return read_text(path).splitlines()[-LOG_LINES:]
 
 
-def write_text(path, text):
-    # type: (str, str) -> None
-    with io.open(path, "wb") as stream:
-        stream.write(text.encode("utf-8"))
-
-
 def stop_server(task, record, folder, *changes):
     # type: (Task, dict, str, str) -> tuple
     """Only a real Python can tell which process is the server, so the installed one is asked."""
     command = [record["python"], "-m", "sunclad_grasshopper.control", str(record["port"])]
-    outcome = task.call(command + list(changes), folder, {"PYTHONUTF8": "1"})
-    if outcome[0]:
+    variables = {"PYTHONUTF8": "1", "SUNCLAD_HOME": folder}
+    scriptcontext.sticky["sunclad"] = Stopping()
+    try:
+        return task.call(command + list(changes), folder, variables)
+    finally:
         scriptcontext.sticky.pop("sunclad", None)
-    return outcome

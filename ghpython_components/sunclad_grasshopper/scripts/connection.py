@@ -45,7 +45,8 @@ def user_folder():
 
 def home_folder():
     # type: () -> str
-    return as_text(os.environ.get("SUNCLAD_HOME")) or os.path.join(user_folder(), ".sunclad")
+    named = as_text(os.environ.get("SUNCLAD_HOME"))
+    return os.path.abspath(named or os.path.join(user_folder(), ".sunclad"))
 
 
 def read_text(path):
@@ -103,7 +104,7 @@ class Server(object):
             link.send(body)
             response = link.getresponse()
             self.version = response.getheader("Sunclad-Version")
-            scriptcontext.sticky["sunclad used"] = time.time()
+            scriptcontext.sticky["sunclad answered"] = time.time()
             return response.status, response.read()
         except (socket.error, httplib.HTTPException) as error:
             raise OfflineError("No answer from %s: %r" % (self.url, error))
@@ -171,14 +172,13 @@ class Server(object):
         # type: () -> None
         """Start the local server, unless it is starting already."""
         memory = scriptcontext.sticky
-        process, used = memory.get("sunclad"), memory.get("sunclad used", 0)
-        memory["sunclad used"] = time.time()
+        process, answered = memory.get("sunclad"), memory.pop("sunclad answered", None)
         if process is not None:
             if process.poll() is None:
                 return
             del memory["sunclad"]
-            # Were one that ended while in use started again, a fault could repeat for ever.
-            if time.time() - used < IN_USE_S:
+            # If it ended while starting or in use, starting again could repeat a fault for ever.
+            if answered is None or time.time() - answered < IN_USE_S:
                 raise SuncladError(self.why_stopped(process))
         command = [self.record["python"], "-m", "sunclad", "serve"]
         command += ["--port", str(self.record["port"])]
@@ -186,15 +186,17 @@ class Server(object):
         for folder in self.record["folders"]:
             command += ["--folder", folder] if os.path.isdir(folder) else []  # a drive may be off
         try:
-            memory["sunclad"] = Process(command, self.home, {})
+            memory["sunclad"] = Process(command, self.home, {"SUNCLAD_HOME": self.home})
         except OSError:
             raise SuncladError("%s does not run. Repair it with %s." % (command[0], INSTALLER))
 
     def why_stopped(self, process):
         # type: (Process) -> str
-        early = process.output().splitlines()  # what it said before its log was open
-        if early:
-            return "The server cannot start. Repair it with %s.\n%s" % (INSTALLER, early[-1])
-        if "Cannot listen" in "".join(read_text(self.log).splitlines()[-1:]):
+        # What it said before its log was open. An earlier release's component keeps none of that.
+        early = process.output() if hasattr(process, "output") else ""
+        last = "".join((early or read_text(self.log)).splitlines()[-1:])
+        if "Cannot listen" in last:
             return "Another program uses %s. Give SC Server another port_." % self.url
+        if early:
+            return "The server cannot start. Repair it with %s.\n%s" % (INSTALLER, last)
         return "The server has stopped. Recompute to start it. SC Server shows its log."

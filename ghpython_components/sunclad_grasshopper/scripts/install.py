@@ -1,6 +1,6 @@
 """The Install component. It starts the wheel's own installer, and it uninstalls."""
 
-import filecmp
+import io
 import os
 import re
 import shutil
@@ -11,7 +11,7 @@ import zipfile
 import Grasshopper
 import Rhino
 import scriptcontext
-from background import LEVEL, Task, earlier_value, last_lines, stop_server, switched_on, write_text
+from background import LEVEL, Stopping, Task, earlier_value, last_lines, stop_server, switched_on
 from connection import SuncladError, home_folder, read_record, read_text, release
 from process import Process, as_text
 from uv import UV_FILE, StepError, extract, fetched_uv, found_uv, make_environment, uv_variables
@@ -26,6 +26,8 @@ def run(component, install, uninstall, python3, path, index):
     earlier = earlier_value(component, "install_", install)
     remove = switched_on(component, "uninstall_", uninstall)
     task, wheel = memory.get("sunclad install"), None
+    if task is not None and task.outcome is not None and earlier is None:
+        task = memory["sunclad install"] = None  # another definition's news
     target = as_text(Grasshopper.Folders.DefaultUserObjectFolder)
     packages = [folder for folder in package_folders() if newest_wheel(folder)]
     try:
@@ -38,10 +40,13 @@ def run(component, install, uninstall, python3, path, index):
         elif install and (earlier is False or (earlier is None and is_new(wheel, record))):
             if wheel is None:
                 raise SuncladError("Sunclad's .whl file was not found. " + GET_PACKAGE)
+            index = (index or "").strip()
+            if index and not index.startswith(("http://", "https://")):
+                raise SuncladError("index_ must be an address, such as https://NAME/simple.")
             options = ["--to", target] + ["--packaged"] * bool(packages)
             if python3 is not None:
                 options += ["--python3" if python3 else "--no-python3"]
-            task = Task("Starting", set_up, wheel, (index or "").strip(), options)
+            task = Task("Starting", set_up, wheel, index, options)
             memory["sunclad install"] = task
     except SuncladError as error:
         component.AddRuntimeMessage(LEVEL.Error, error.args[0])
@@ -100,7 +105,7 @@ def is_new(wheel, record):
         return not record
     kept = kept_wheel(record)
     older = release(wheel_version(wheel)) < release(record.get("version"))
-    return not (older or (kept and filecmp.cmp(wheel, kept, False)))
+    return not (older or (kept and os.path.getsize(wheel) == os.path.getsize(kept)))
 
 
 def standing(wheel, record):
@@ -115,7 +120,8 @@ def standing(wheel, record):
 def set_up(task, wheel, index, options):
     # type: (Task, str, str, list) -> str
     """Build a new environment beside the one in use, which is not touched until all is well."""
-    runtime, folder = os.path.join(home_folder(), "runtime"), None
+    home, folder = home_folder(), None
+    runtime = os.path.join(home, "runtime")
     try:
         if not os.path.isdir(runtime):
             os.makedirs(runtime)
@@ -126,12 +132,13 @@ def set_up(task, wheel, index, options):
         task.stage, variables = "Getting Python", uv_variables(runtime, index)
         python = make_environment(task, uv, folder, variables)
         command = [python, "-I", "-X", "utf8", script, "--uv", uv] + options
-        said = followed(task, Process(command, folder, variables), folder)
+        said = followed(task, Process(command, folder, dict(variables, SUNCLAD_HOME=home)), folder)
     except Exception as error:
-        if folder and not in_use(folder):
-            remove_folder(folder)
-        raise SuncladError(explained(task, error))
-    scriptcontext.sticky.pop("sunclad", None)  # the earlier server, which has been stopped
+        try:
+            raise SuncladError(explained(task, error))
+        finally:
+            if folder and not in_use(folder):
+                remove_folder(folder)
     return "Sunclad %s is installed. Restart Rhino to see its tab. %s" % (
         wheel_version(wheel),
         said,
@@ -157,11 +164,16 @@ def unpack_installer(wheel, folder):
 def followed(task, child, folder):
     # type: (Task, Process, str) -> str
     """Pass on the installer's progress, and return its remarks. It stops when asked by a file."""
+    switched = False
     while child.poll() is None:
         task.stage = read_text(os.path.join(folder, "progress")) or task.stage
         if task.cancelled:
             write_text(os.path.join(folder, "cancel"), "")
-        time.sleep(0.2)
+        if in_use(folder):  # the earlier server is stopped next
+            switched, scriptcontext.sticky["sunclad"] = True, Stopping()
+        time.sleep(0.1)
+    if switched:
+        scriptcontext.sticky.pop("sunclad", None)
     if child.poll() != 0:
         raise SuncladError(child.output() or "The installer was ended. Try again.")
     task.cancelled = False  # it came too late
@@ -175,12 +187,18 @@ def explained(task, error):
     elif isinstance(error, EnvironmentError):
         text = "A file could not be copied. Check that the disk has 3 GB free, and that you may "
         text += "write in %s (%s)." % (home_folder(), error.strerror or repr(error))
-    elif type(error).__name__ == "StepError":
+    elif isinstance(error, StepError):
         text = error.args[0]
         write_text(os.path.join(home_folder(), "install.log"), error.args[1])
     else:
-        text = error.args[0] if type(error).__name__ == "SuncladError" else repr(error)
+        text = error.args[0] if isinstance(error, SuncladError) else repr(error)
     return text + (" The Sunclad that you had is still installed." if read_record() else "")
+
+
+def write_text(path, text):
+    # type: (str, str) -> None
+    with io.open(path, "wb") as stream:
+        stream.write(text.encode("utf-8"))
 
 
 def remove_folder(folder):
@@ -200,11 +218,11 @@ def remove_all(task, target):
     home, record = home_folder(), read_record()
     runtime = os.path.join(home, "runtime")
     # The record goes first, so that no component starts the server again.
-    left = remove_named(home, r"grasshopper\.json")
+    left = remove_named(home, r"grasshopper\.(json|part)")
     stopped = not record or stop_server(task, record, home)[0]
     for folder in (os.path.join(target, "Sunclad"), record.get("components", "")):
         left += remove_named(folder, r"SC .*\.ghuser(\.part)?", then_folder=True)
-    own = r"env-\w{6,8}|cache|python|lock|" + re.escape(UV_FILE)
+    own = r"env-\w{6,8}|cache|python|lock(-journal)?|" + re.escape(UV_FILE)
     left += remove_named(runtime, own, then_folder=True)
     left += remove_named(home, r"(server|install)\.log")
     if left:
@@ -213,6 +231,8 @@ def remove_all(task, target):
             % left[0]
         )
     text = "Sunclad is uninstalled. Restart Rhino. Your jobs and results are still in %s." % home
+    if any(map(newest_wheel, package_folders())):
+        text += " Remove the package itself in Rhino's package manager."
     return text + ("" if stopped else " If its server is running, it ends when you log out.")
 
 

@@ -41,7 +41,10 @@ UV_WHEELS = {
 WINDOWS, MAC = os.name == "nt", Rhino.Runtime.HostUtils.RunningOnOSX
 SYSTEM = "windows-x86_64" if WINDOWS else "macos-aarch64" if MAC else "linux-x86_64"
 UV_FILE = "uv.exe" if WINDOWS else "uv"
-ASK_IT = "Check that you are online. In an office, show this message to whoever runs the network."
+ASK_IT = (
+    "Check that you are online and that the disk has space. In an office, show the log to whoever "
+    "runs the network."
+)
 
 
 class StepError(Exception):
