@@ -10,7 +10,6 @@ import os
 import signal
 import socket
 import sys
-import threading
 import zipfile
 from pathlib import Path
 
@@ -32,6 +31,7 @@ from tests.grasshopper.homes import (
     end_all,
     free_port,
     said,
+    serving,
     wait_for,
 )
 from tests.grasshopper.interpreters import python
@@ -133,19 +133,33 @@ def test_an_altered_uv_from_the_offices_index_is_refused(bare, wheel):
             self.wfile.write(f'<a href="../../files/{name}#sha256=0">uv</a>'.encode())
 
     asked = []
-    with http.server.HTTPServer(("127.0.0.1", 0), Index) as index:
-        threading.Thread(target=index.serve_forever, daemon=True).start()
-        address = f"http://ann:secret@127.0.0.1:{index.server_port}/simple"
+    with serving(Index) as index:
+        address = f"http://ann:secret@{index}/simple"
         bare.env = {name: value for name, value in bare.env.items() if "INDEX" not in name}
         (bare.path / ".config" / "pip").mkdir(parents=True)
         (bare.path / ".config" / "pip" / "pip.conf").write_text(f"[global]\nindex-url = {address}")
         outcome = bare.solve(bare.alone("install", wheel=wheel), ON, "3.9")
-        index.shutdown()
     assert "damaged or altered" in said(outcome)
     assert "secret" not in json.dumps(outcome)
     assert [path.split("/")[1] for path, _ in asked] == ["simple", "files"]
     assert {login for _, login in asked} == {"Basic YW5uOnNlY3JldA=="}
     assert not list((bare.own / "runtime").iterdir())
+
+
+def test_uv_is_asked_for_through_the_proxy(bare, wheel):
+    class Proxy(http.server.BaseHTTPRequestHandler):
+        def do_CONNECT(self):
+            asked.add(self.path)
+            self.send_response(403)
+            self.end_headers()
+
+    asked = set()
+    with serving(Proxy) as proxy:
+        bare.env = {k: v for k, v in bare.env.items() if not k.upper().endswith("_PROXY")}
+        bare.env["HTTPS_PROXY"] = f"http://{proxy}"
+        path = bare.alone("install", wheel=wheel, index="https://pypi.org/simple")
+        assert "uv could not be downloaded from pypi.org" in said(bare.solve(path, ON))
+    assert asked == {"pypi.org:443"}
 
 
 def test_a_uv_that_is_there_is_used_and_a_lost_connection_explained(bare, wheel):

@@ -14,9 +14,9 @@ from process import as_text, dotnet
 
 try:
     from urllib.parse import unquote, urljoin, urlsplit
-    from urllib.request import Request, urlopen
+    from urllib.request import Request, getproxies_environment, proxy_bypass_environment, urlopen
 except ImportError:
-    from urllib import unquote
+    from urllib import getproxies_environment, proxy_bypass_environment, unquote
 
     from urllib2 import Request, urlopen
     from urlparse import urljoin, urlsplit
@@ -40,6 +40,7 @@ UV_WHEELS = {
 }
 WINDOWS, MAC = os.name == "nt", Rhino.Runtime.HostUtils.RunningOnOSX
 SYSTEM = "windows-x86_64" if WINDOWS else "macos-aarch64" if MAC else "linux-x86_64"
+NET_PARTS = ("Primitives", "ServicePoint", "WebClient", "WebHeaderCollection", "WebProxy")
 UV_FILE = "uv.exe" if WINDOWS else "uv"
 ASK_IT = (
     "Check that you are online and that the disk has space. In an office, show the log to whoever "
@@ -152,7 +153,7 @@ def fetch(address, path):
         headers["Authorization"] = "Basic " + base64.b64encode(login).decode("ascii")
         address = address.replace(parts.netloc, parts.netloc.rpartition("@")[2], 1)
     try:
-        net = dotnet("System", "System.Net.WebClient", "System.Net.ServicePoint").Net
+        net = dotnet("System", *("System.Net." + part for part in NET_PARTS)).Net
     except ImportError:
         request = Request(address)
         for name, value in headers.items():
@@ -163,8 +164,13 @@ def fetch(address, path):
     if net.ServicePointManager.SecurityProtocol != net.SecurityProtocolType.SystemDefault:
         net.ServicePointManager.SecurityProtocol |= net.SecurityProtocolType.Tls12
     client = net.WebClient()
-    if WINDOWS and os.environ.get("HTTPS_PROXY"):  # which Rhino 7's .NET does not read
-        client.Proxy = net.WebProxy(os.environ["HTTPS_PROXY"])
+    named = getproxies_environment().get(parts.scheme)  # which Rhino 7's .NET does not read
+    if named and not proxy_bypass_environment(parts.hostname):
+        proxy = urlsplit(named if "://" in named else "http://" + named)
+        client.Proxy = net.WebProxy("http://" + proxy.netloc.rpartition("@")[2])
+        if proxy.username:
+            login = (unquote(proxy.username), unquote(proxy.password or ""))
+            client.Proxy.Credentials = net.NetworkCredential(*login)
     if client.Proxy is not None and client.Proxy.Credentials is None:
         client.Proxy.Credentials = net.CredentialCache.DefaultCredentials
     for name, value in headers.items():
