@@ -236,11 +236,11 @@ def test_an_older_server_is_noticed(home, server):
 @pytest.mark.parametrize(
     ("files", "needs", "more", "expected"),
     [
-        ({"sunclad/solar/beams.py": "raise ImportError"}, None, {}, "failed its test"),
+        ({}, [], {}, "failed its test"),
         ({}, ["numpy>1000"], {}, "not on offer"),
         (SLOW_TRIAL, [], {"When": ["Asleep", {"install": False}]}, "Cancelled."),
     ],
-    ids=["broken", "unavailable", "cancelled"],
+    ids=["without its libraries", "unavailable", "cancelled"],
 )
 def test_a_failed_upgrade_changes_nothing(
     home, server, wheel, tmp_path, files, needs, more, expected
