@@ -19,6 +19,7 @@ import psutil
 import rhino3dm
 
 from benchmarks import scenes
+from sunclad.geometry.triangles import joined
 from sunclad.writers.rhino import mesh_of
 
 ROOT = Path(__file__).parents[1]
@@ -52,13 +53,13 @@ def encoded(kind, geometry):
 
 
 def hall():
-    """A hall of 64 by 64 by 12 m with a door and three neighbours, and rows 0.7 m apart."""
+    """A hall of 64 by 64 by 12 m with a door and two neighbours, and rows 0.6 m apart."""
     parts = {
         "building": scenes.box(0, 0, 64, 64, 12),
         "windows": scenes.south_windows([30], [0.0]),
-        "context": scenes.hall(length=64).context,
+        "context": joined([scenes.box(-30, -50, 5, -25, 22), scenes.box(35, -45, 70, -28, 14)]),
     }
-    return {name: encoded("Mesh", mesh_of(own)) for name, own in parts.items()} | {"gap_v": 0.7}
+    return {name: encoded("Mesh", mesh_of(own)) for name, own in parts.items()} | {"gap_v": 0.6}
 
 
 def own_panels(tilt, kind):
@@ -96,7 +97,7 @@ def _panel(kind, axes, centre):
 
 def cases(shift):
     """Return each case's example, its inputs and its moves. No ``shift`` repeats another's move."""
-    tilts = (np.linspace(50, 88, MOVES + 1) + shift).tolist()
+    tilts = (np.linspace(58, 88, MOVES + 1) + shift).tolist()
     tilting, three = [{"tilt": tilt} for tilt in tilts], ["south", "east", "west"]
     return {
         YARDSTICK: ("evaluate", {"facades": "south"}, tilting),
