@@ -19,6 +19,7 @@ LEASE_S = 3.0
 """Work is wanted for this long after a client asked. A canvas asks about once a second."""
 _RELAY_S = 0.1
 """How often a step's progress is handed on to the work that needs it."""
+_UNNAMED = ("Working", 0, 0)
 _NO_THREAD = ("Waiting for other work", 0, 0)
 
 _Value = TypeVar("_Value")
@@ -32,7 +33,7 @@ class _AbandonedError(Exception):
 class _Entry(Generic[_Value]):
     def __init__(self) -> None:
         self.future: Future[_Value] = Future()
-        self.progress = ("Working", 0, 0)
+        self.progress = _UNNAMED
         self.asked_at, self.is_in_the_way = -math.inf, False
 
     @property
@@ -75,12 +76,14 @@ class Memo(Generic[_Value]):
         The step has a thread of its own, so it outlives work that gives way to a newer request.
         """
         whole = _THIS_THREAD.entry
+        named = whole.progress
         while True:
             entry = self._awaited(key, compute, _RELAY_S, whole.asked_at)
             if entry is not None and entry.future.done():
                 return self._value(key, entry)
             whole.is_in_the_way |= entry is None
-            report(*(entry.progress if entry else _NO_THREAD))
+            progress = entry.progress if entry else _NO_THREAD
+            report(*(named if progress == _UNNAMED else progress))
 
     def _awaited(
         self, key: Hashable, compute: Callable[[Progress], _Value], wait_s: float, asked_at: float

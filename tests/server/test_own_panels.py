@@ -65,6 +65,18 @@ def box(x, thickness=0.04, width=1.6, height=1.0):
     return rhino3dm.Brep.CreateFromBoundingBox(bounds)
 
 
+def warped_box():
+    """As Grasshopper's Surface Box makes on a curved tower."""
+    front, back = quad(0, twist=0.08), quad(-0.005, 1.61, twist=0.08) + np.array([0, 0.04, 0])
+    rims = [[front[n - 1], back[n - 1], back[n], front[n]] for n in range(4)]
+    return mesh(front, back[::-1], *rims)
+
+
+def disc():
+    circle = rhino3dm.Circle(rhino3dm.Point3d(0, 0, 3), 0.5)
+    return rhino3dm.Cylinder(circle, 0.03).ToBrep(True, True)
+
+
 def bent(radius, chord=1.6):
     sag = radius - np.sqrt(radius**2 - chord**2 / 4)
     plan = ((0, 0), (chord / 2, -sag), (chord, 0))
@@ -127,6 +139,9 @@ def test_two_triangles_stay_two_panels_if_they_are_two_items(service):
         (mesh(*scenes.box(0, 0, 1.6, 0.04, 3, 2)), 1.6, ""),
         (surface(quad(0, twist=0.08)), 1.6, "20 mm"),
         (mesh(quad(0, twist=0.08)), 1.6, "20 mm"),
+        (warped_box(), 1.6, "20 mm"),
+        (rhino3dm.Brep.CreateFromMesh(warped_box(), True), 1.61, "20 mm"),
+        (disc(), 0.785, ""),
         (bent(10), 1.6, "16 mm"),
         (trimmed((0, 2), (2, 2), (2, 3), (1, 3), (1, 4), (0, 4)), 3.0, ""),
         (trimmed((0, 2), (2, 2), (1, 2.5), (1, 4)), 1.25, ""),

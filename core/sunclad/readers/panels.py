@@ -1,5 +1,7 @@
 """The user's own panels, from any model file."""
 
+import contextlib
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,14 +12,14 @@ import shapely
 from sunclad.geometry.faces import Face, flat_faces
 from sunclad.geometry.faults import is_degenerate
 from sunclad.geometry.triangles import joined
-from sunclad.model.arrays import Floats
+from sunclad.model.arrays import Floats, Integers
 from sunclad.model.errors import InputError, suggestion
 from sunclad.model.limits import PANELS, refuse_above
 from sunclad.model.panels import Panels
 from sunclad.model.result import INACTIVE_LAYER
 from sunclad.model.scene import Frame, ModelFile, Part
 from sunclad.readers.names import on_layer
-from sunclad.readers.rhino import LABEL
+from sunclad.readers.rhino import PANEL_LIST
 
 _RECTANGULAR = 0.999
 """The share of its smallest rectangle that a shape must fill to count as that rectangle."""
@@ -61,7 +63,7 @@ def read_panels(path: Path, model: ModelFile, parts: Sequence[Part], frame: Fram
     triangles, sizes = joined(part.triangles for part in parts), [len(p.triangles) for p in parts]
     refuse_above(PANELS, len(triangles) / 2, path)
     # A result's layout is in the building's coordinates, whichever way up those are.
-    is_layout = any(LABEL not in tags for tags in model.tags.values())
+    is_layout = any(PANEL_LIST not in tags for tags in model.tags.values())
     own = Frame(model.units or frame.units, frame.up if is_layout else model.up or frame.up)
     triangles = frame.to_local(Frame(frame.units, frame.up).to_user(own.to_local(triangles)))
     known = [part.faces for part in parts if part.faces is not None]
@@ -71,24 +73,31 @@ def read_panels(path: Path, model: ModelFile, parts: Sequence[Part], frame: Fram
         raise InputError(f"{path}: its panels have no area. Check building.units.")
     triangles, owners = triangles[real], owners[real]
     names = np.repeat([part.name for part in parts], sizes)[real]
-    labelled = [owner for owner, tags in model.tags.items() if LABEL in tags]
-    faces = flat_faces(triangles, owners, np.where(np.isin(owners, labelled), owners + 1, 0))
-    tags = [model.tags.get(int(owners[face.triangle]), {}) for face in faces]
+    panel_of, notes = _as_listed(model, owners)
+    objects = panel_of if notes else np.zeros_like(owners)
+    faces = flat_faces(triangles, panel_of, objects)
+    numbers = [int(panel_of[face.triangle]) for face in faces]
+    tags = [model.tags.get(number, {}) if is_layout else {} for number in numbers]
+    labels = [notes[n][0] if notes else str(row + 1) for row, n in enumerate(numbers)]
     return DrawnPanels(
         _as_panels(faces, [_length_along(each, frame) for each in tags]),
         [str(names[face.triangle]) for face in faces],
-        [{} if LABEL in each else each for each in tags],
-        np.array([_warp_m(face, each) for face, each in zip(faces, tags, strict=True)]),
-        [each.get(LABEL, str(number)) for number, each in enumerate(tags, start=1)],
+        tags,
+        np.array([notes[n][1] for n in numbers] if notes else [face.warp_m for face in faces]),
+        labels,
     )
 
 
-def _warp_m(face: Face, tags: Mapping[str, str]) -> float:
-    """One from a canvas has been flattened already, and notes by how much."""
-    try:
-        return float(tags["warp_m"])
-    except (KeyError, ValueError):
-        return face.warp_m
+def _as_listed(model: ModelFile, owners: Integers) -> tuple[Integers, list[tuple[str, float]]]:
+    """Return each triangle's panel, and each panel's label and warp, if a canvas has listed them.
+
+    Otherwise, or if the file has been edited since, each face stays its own owner.
+    """
+    with contextlib.suppress(LookupError, ValueError, TypeError):
+        labels, warps_m, counts = zip(*json.loads(model.tags[0][PANEL_LIST]), strict=True)
+        panel_of = np.repeat(np.arange(len(counts)), counts)[owners]
+        return panel_of, list(zip(map(str, labels), map(float, warps_m), strict=True))
+    return owners, []
 
 
 def _length_along(tags: Mapping[str, str], frame: Frame) -> Floats | None:

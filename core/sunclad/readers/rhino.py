@@ -27,8 +27,8 @@ UNIT_SYSTEMS = {
     "in": rhino3dm.UnitSystem.Inches,
     "ft": rhino3dm.UnitSystem.Feet,
 }
-LABEL = "sunclad_label"
-"""The user text that says where on a canvas a panel came from."""
+PANEL_LIST = "sunclad_panels"
+"""A user text on the mesh of a canvas's panels: each one's label, warp in m and count of faces."""
 _POINTS_PER_CURVED_EDGE = 32
 _PLANAR_M = 0.002
 
@@ -100,8 +100,10 @@ def _by_layer(items: Iterable["_Item"]) -> tuple[list[Part], dict[int, Mapping[s
     tags, first = {}, 0
     for item in items:
         triangles, faces = item.faces
-        if item.tags:  # one of Sunclad's panels, however many triangles it takes
-            tags[first], faces = item.tags, np.zeros_like(faces)
+        if item.tags:
+            tags[first] = item.tags
+        if item.tags and PANEL_LIST not in item.tags:  # one panel, however many triangles it takes
+            faces = np.zeros_like(faces)
         if len(triangles):
             material = item.material or SurfaceMaterial()
             by_layer[item.layer, material].append((triangles, first + faces))
@@ -222,9 +224,10 @@ class _Contents:
 
 
 def _panel_tags(attributes: Any) -> dict[str, str] | None:
-    """Return an object's user texts, if Sunclad wrote it as one panel."""
-    tags = dict(attributes.GetUserStrings()) if attributes.Name.startswith("panel ") else {}
-    return tags if tags.get("energy_kwh") or tags.get(LABEL) else None
+    """Return an object's user texts, if Sunclad wrote it as a panel or as a list of them."""
+    is_panel = attributes.GetUserString("energy_kwh") and attributes.Name.startswith("panel ")
+    is_ours = is_panel or attributes.GetUserString(PANEL_LIST)
+    return dict(attributes.GetUserStrings()) if is_ours else None
 
 
 def _is_clipping_plane(geometry: Any) -> bool:

@@ -20,6 +20,8 @@ _MOST_WARP = 0.05
 """Of the root of a face's area. The edges of a cylinder's strip then turn 23° from its middle."""
 _LEAST_M2 = 1e-6
 _ACROSS = np.cos(np.radians(45))
+_MOST_OF_IT = 0.75
+"""Well over half, so that one triangle of a quad does not stand for the whole."""
 _INSIDE = np.linspace(0.1, 0.9, 3)
 """Where a curved face is probed, as shares of its two domains."""
 
@@ -38,6 +40,9 @@ def panels_in(objects: Mapping[str, Any], unit_m: float) -> dict[str, list[Face]
             meshes[name] = faces_of(geometry, 0.0)[0]
     for name, face in _of_meshes(meshes, unit_m):
         found[name].append(face)
+    for name, (triangles, _) in meshes.items():
+        if found[name][1:] and getattr(objects[name], "IsClosed", False):
+            found[name] = _whole_if_thin(found[name], triangles.reshape(-1, 3) * unit_m)
     if empty := [name for name, faces in found.items() if not faces]:
         raise InputError(f"{empty[0]} has no area. Give a surface, a Brep or a mesh with faces.")
     return found
@@ -62,6 +67,14 @@ def _of_meshes(meshes: Mapping[str, Faces], unit_m: float) -> list[tuple[str, Fa
     objects = objects[real]
     faces = flat_faces(triangles[real], owners[real], objects)
     return [(names[objects[face.triangle]], face) for face in faces]
+
+
+def _whole_if_thin(faces: list[Face], corners: Floats) -> list[Face]:
+    """The rims of a warped box do not stand square on it, and so pass for panels at first."""
+    largest = max(faces, key=lambda face: face.outline.area)
+    seen_m2 = shapely.multipoints(corners @ largest.axes[:2].T).convex_hull.area
+    slab = _as_slab(largest, corners)
+    return [slab] if slab and largest.outline.area > _MOST_OF_IT * seen_m2 else faces
 
 
 def _of_brep(name: str, brep: Any, unit_m: float) -> list[Face]:

@@ -1,5 +1,6 @@
 """Rhino files."""
 
+import json
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ from sunclad.geometry.triangles import from_loops, triangulate
 from sunclad.model.arrays import Floats
 from sunclad.model.result import INACTIVE_LAYER, InactivePanel, PanelResult, ResultData, SunlightMap
 from sunclad.model.scene import METRES_PER_UNIT
-from sunclad.readers.rhino import LABEL, UNIT_SYSTEMS
+from sunclad.readers.rhino import PANEL_LIST, UNIT_SYSTEMS
 from sunclad.writers.colours import INACTIVE, shown_kwh, sunlight_colours, yield_colours
 
 _RHINO_VERSION = 7
@@ -61,23 +62,30 @@ def write_sunlight(path: Path, sunlight: SunlightMap, units: str) -> None:
 
 
 def write_panels(path: Path, panels: Mapping[str, Face], units: str) -> None:
-    """Write flat shapes in metres, by their labels, so that each is read as one panel."""
+    """Write flat shapes in metres, by their labels, so that each is read as one panel.
+
+    They make one mesh, which is read ten times as fast as an object for each.
+    """
+    faces = list(panels.values())
+    pieces = _flat_pieces(np.array([face.outline for face in faces]))
+    points = [face.origin + own @ face.axes[:2] for face, own in zip(faces, pieces, strict=True)]
+    rows = zip(panels, (face.warp_m for face in faces), map(len, pieces), strict=True)
     document = _document(units)
     attributes = _on_new_layer(document, "panels")
-    for label, face in panels.items():
-        attributes.Name = f"panel {label}"
-        attributes.SetUserString(LABEL, label)
-        attributes.SetUserString("warp_m", f"{face.warp_m:.6f}")
-        points = face.origin + _flat_pieces(face.outline) @ face.axes[:2]
-        document.Objects.AddMesh(mesh_of(points / METRES_PER_UNIT[units]), attributes)
+    attributes.SetUserString(PANEL_LIST, json.dumps(list(rows)))
+    document.Objects.AddMesh(mesh_of(np.concatenate(points) / METRES_PER_UNIT[units]), attributes)
     _save(document, path)
 
 
-def _flat_pieces(outline: shapely.Polygon) -> Floats:
-    """Return a convex quad as (1, 4, 2), and any other shape as triangles."""
-    ring = shapely.get_coordinates(outline)[:-1]
-    is_quad = len(ring) == 4 and outline.convex_hull.area < outline.area + 1e-9
-    return ring[None] if is_quad else triangulate(outline)
+def _flat_pieces(outlines: Any) -> list[Floats]:
+    """Return (n, 4, 2) for each shape: a convex quad as it is, and any other as triangles."""
+    is_convex = shapely.area(shapely.convex_hull(outlines)) < shapely.area(outlines) + 1e-9
+    is_quad = is_convex & (shapely.get_num_coordinates(outlines) == 5)
+    quads = iter(shapely.get_coordinates(outlines[is_quad]).reshape(-1, 1, 5, 2)[:, :, :4])
+    return [
+        next(quads) if whole else triangulate(outline)[:, [0, 1, 2, 2]]
+        for outline, whole in zip(outlines, is_quad, strict=True)
+    ]
 
 
 def panel_faces(panel: PanelResult | InactivePanel) -> Floats:

@@ -88,7 +88,9 @@ def _electricity(
     cladding: Cladding, roofing: Roofing, design: Design, how: Execution
 ) -> tuple[tuple[Array, ...], list[Output], list[str]]:
     """Return a design's arrays, what they deliver, and the rules that it breaks."""
+    how.progress("Laying out the panels", 0, 1)
     arrays = arrays_of(cladding, roofing, design, how)
+    how.progress("Laying out the panels", 1, 1)
     notes = broken_rules(cladding, design) if arrays else []
     return arrays, cladding.simulator.outputs(arrays, how), notes
 

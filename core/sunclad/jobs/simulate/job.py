@@ -86,7 +86,9 @@ def score_drawn(study: Study, how: Execution, keep: Keep = afresh) -> tuple[Resu
         advice = "With no building there is no demand. Set demand.file to count it."
         demand = Demand(np.zeros(HOURS_PER_YEAR), "none", (advice,))
     market = load_market(study, demand, site.weather.time_zone, keep)
+    how.progress("Preparing the sky", 0, 1)
     simulator = keep(PANELS, Simulator, site)
+    how.progress("Preparing the sky", 1, 1)
     started, lit = time.perf_counter(), keep(SMALL, _electricity, simulator, drawn, how)
     performance = appraise(site, lit.system, lit.outputs, market, how.workers)
     proposal = Proposal("simulate", lit.system, warnings=(*demand.warnings, *lit.faults))
