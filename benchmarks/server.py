@@ -24,7 +24,7 @@ from sunclad.writers.rhino import mesh_of
 
 ROOT = Path(__file__).parents[1]
 MOVES = 8
-ROUNDS = 2
+ROUNDS = 3
 """The cases take turns, so that a change in the machine's load falls on all."""
 YARDSTICK = "Tilt, one wall"
 
@@ -121,7 +121,7 @@ def timed(checkout, address, example, given, moves):
         "shapes": {},
         "given": hall() | given | moves[0],
         "moves": moves[1:],
-        "watch": [f"{example.replace('own_panels', 'simulate').title()}.panel_count"],
+        "watch": [f"{'Simulate' if example == 'own_panels' else 'Evaluate'}.panel_count"],
     }
     done = subprocess.run(
         [sys.executable, "-B", ROOT / "tests" / "grasshopper" / "host" / "solver.py"],

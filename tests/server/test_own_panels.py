@@ -84,6 +84,11 @@ def bent(radius, chord=1.6):
     return rhino3dm.NurbsSurface.CreateRuledSurface(*(arc.ToNurbsCurve() for arc in rails))
 
 
+def slab(*corners):
+    edge = rhino3dm.PolylineCurve([rhino3dm.Point3d(x, y, 3) for x, y in (*corners, corners[0])])
+    return rhino3dm.Extrusion.Create(edge, 0.04, True)
+
+
 def trimmed(*corners):
     edge = rhino3dm.PolylineCurve([rhino3dm.Point3d(x, 0, z) for x, z in (*corners, corners[0])])
     plane = rhino3dm.Plane(rhino3dm.Point3d(0, 0, 0), rhino3dm.Vector3d(0, -1, 0))
@@ -140,7 +145,9 @@ def test_two_triangles_stay_two_panels_if_they_are_two_items(service):
         (surface(quad(0, twist=0.08)), 1.6, "20 mm"),
         (mesh(quad(0, twist=0.08)), 1.6, "20 mm"),
         (warped_box(), 1.6, "20 mm"),
-        (rhino3dm.Brep.CreateFromMesh(warped_box(), True), 1.61, "20 mm"),
+        (rhino3dm.Brep.CreateFromMesh(warped_box(), True), 1.605, "20 mm"),
+        (slab((0, 2), (2, 2), (1, 2.5), (1, 4)), 1.25, ""),
+        (slab((0, 2), (3, 2), (5, 2.5), (2, 2.5)), 1.5, ""),
         (disc(), 0.785, ""),
         (bent(10), 1.6, "16 mm"),
         (trimmed((0, 2), (2, 2), (2, 3), (1, 3), (1, 4), (0, 4)), 3.0, ""),

@@ -1,6 +1,5 @@
 """Which panels some loose Rhino objects hold. No panel spans two objects."""
 
-import itertools
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -11,7 +10,7 @@ import shapely
 
 from sunclad.geometry.faces import FLAT_M, THICKEST_M, Face, flat_faces
 from sunclad.geometry.faults import is_degenerate
-from sunclad.geometry.triangles import numbered, plane_axes
+from sunclad.geometry.triangles import from_quads, numbered, plane_axes
 from sunclad.model.arrays import Floats
 from sunclad.model.errors import InputError
 from sunclad.readers.rhino import Faces, faces_of, loops_of
@@ -19,7 +18,7 @@ from sunclad.readers.rhino import Faces, faces_of, loops_of
 _MOST_WARP = 0.05
 """Of the root of a face's area. The edges of a cylinder's strip then turn 23° from its middle."""
 _LEAST_M2 = 1e-6
-_ACROSS = np.cos(np.radians(45))
+_WAYS_ROUND = np.array([[0, 1, 2, 3], [0, 1, 3, 2], [0, 2, 1, 3]])
 _MOST_OF_IT = 0.75
 """Well over half, so that one triangle of a quad does not stand for the whole."""
 _INSIDE = np.linspace(0.1, 0.9, 3)
@@ -34,10 +33,12 @@ def panels_in(objects: Mapping[str, Any], unit_m: float) -> dict[str, list[Face]
     found: dict[str, list[Face]] = {name: [] for name in objects}
     meshes: dict[str, Faces] = {}
     for name, geometry in objects.items():
-        if (brep := _as_brep(geometry)) is not None:
-            found[name] = _of_brep(name, brep, unit_m)
-        else:
+        if (brep := _as_brep(geometry)) is None:
             meshes[name] = faces_of(geometry, 0.0)[0]
+        elif quad := _box_middle(brep, unit_m):
+            meshes[name] = quad
+        else:
+            found[name] = _of_brep(name, brep, unit_m)
     for name, face in _of_meshes(meshes, unit_m):
         found[name].append(face)
     for name, (triangles, _) in meshes.items():
@@ -77,33 +78,36 @@ def _whole_if_thin(faces: list[Face], corners: Floats) -> list[Face]:
     return [slab] if slab and largest.outline.area > _MOST_OF_IT * seen_m2 else faces
 
 
-def _of_brep(name: str, brep: Any, unit_m: float) -> list[Face]:
-    def edges(side: Any) -> list[Floats]:
-        if not (loops := loops_of(brep, side)):  # as on a sphere
-            raise _too_curved(name)
-        return [loop * unit_m for loop in loops]
+def _box_middle(brep: Any, unit_m: float) -> Faces | None:
+    """Return the quad through a thin box, from its corners: following its edges is slow."""
+    if (len(brep.Faces), len(brep.Vertices)) != (6, 8):
+        return None
+    corners = _as_array(vertex.Location for vertex in brep.Vertices)
+    apart = ((corners[:, None] - corners) ** 2).sum(axis=2)
+    rows, behind = np.arange(8), apart.argsort(axis=1)[:, 1]
+    is_thin = (behind[behind] == rows).all() and apart[
+        rows, behind
+    ].max() * unit_m**2 <= THICKEST_M**2
+    if not (is_thin and all(edge.IsLinear() for edge in brep.Edges)):
+        return None
+    quads = ((corners + corners[behind])[rows < behind] / 2)[_WAYS_ROUND]
+    # Of the three ways to join four points, only that round a convex quad turns one way.
+    steps = quads[:, [1, 2, 3, 0]] - quads
+    turns = np.cross(steps, steps[:, [1, 2, 3, 0]])
+    convex = quads[(np.vecdot(turns, turns[:, :1]) > 0).all(axis=1)]
+    return (from_quads(convex), np.zeros(2, int)) if len(convex) == 1 else None
 
-    sides = list(brep.Faces)
+
+def _of_brep(name: str, brep: Any, unit_m: float) -> list[Face]:
+    sides = [(side, [loop * unit_m for loop in loops_of(brep, side)]) for side in brep.Faces]
+    if not all(loops for _, loops in sides):  # as on a sphere
+        raise _too_curved(name)
     if sides[1:]:
-        if all(edge.IsLinear() for edge in brep.Edges):
-            # Following edges is slow, and those of a box's rims add nothing to its corners.
-            corners = _as_array(vertex.Location for vertex in brep.Vertices) * unit_m
-            drawn = [(side, edges(side)) for side in _broad(sides, corners)]
-        else:
-            drawn = [(side, edges(side)) for side in sides]
-            corners = np.concatenate([loops[0] for _, loops in drawn])
-        largest = max(drawn, key=lambda each: np.linalg.norm(_area_vector(each[1][0])))
+        largest = max(sides, key=lambda each: np.linalg.norm(_area_vector(each[1][0])))
+        corners = np.concatenate([loops[0] for _, loops in sides])
         if slab := _as_slab(_flattened(name, *largest, unit_m), corners):
             return [slab]
-    return list(filter(None, (_flattened(name, side, edges(side), unit_m) for side in sides)))
-
-
-def _broad(sides: Sequence[Any], corners: Floats) -> Sequence[Any]:
-    """Return the faces that lie across a body's thinnest direction, or else all."""
-    spokes = corners - corners.mean(axis=0)
-    thinnest = np.linalg.eigh(spokes.T @ spokes)[1][:, 0]
-    normals = _as_array(side.NormalAt(side.Domain(0).T0, side.Domain(1).T0) for side in sides)
-    return list(itertools.compress(sides, abs(normals @ thinnest) > _ACROSS)) or sides
+    return list(filter(None, (_flattened(name, *each, unit_m) for each in sides)))
 
 
 def _as_slab(largest: Face | None, corners: Floats) -> Face | None:
