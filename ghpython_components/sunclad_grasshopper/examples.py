@@ -94,8 +94,7 @@ def _sunlight() -> Canvas:
     study.append(groups.settings(canvas, "sunlight_settings", start="01-01", end="12-31"))
     canvas.column(
         "Sunlight",
-        "Colours the building, in kWh/m². Keep low and high fixed to compare designs. Hide the "
-        "building's own layers in Rhino to see it.",
+        "Colours the building, in kWh/m². Keep low and high fixed to compare designs.",
     )
     scale = {"low": canvas.slider("low", 0, 0, 2500), "high": canvas.slider("high", 0, 1700, 2500)}
     job = canvas.component("sunlight", study=study, **scale, run=groups.on(canvas))

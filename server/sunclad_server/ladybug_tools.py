@@ -48,7 +48,7 @@ def model_file(
 def demand_table(name: str, items: Sequence[Any]) -> bytes:
     """Return a CSV file of a year of numbers, or of the sum of some collections."""
     if not _are_collections(items):
-        return _table("", _year_of_numbers(name, items))
+        return _table("kWh", _year_of_numbers(name, items))
     each_kwh = [_kwh(name, _collection(name, item)) for item in items]
     if len({len(kwh) for kwh in each_kwh}) > 1:
         raise InputError(f"{name}: its collections differ in time step. Give them the same one.")
@@ -116,7 +116,7 @@ def _kwh(name: str, collection: Any) -> Any:
 def _table(heading: str, values: Sequence[float]) -> bytes:
     quoted = " ".join(heading.replace('"', " ").split())
     # Fixed decimals, since the reader asks whether 1.234 is a thousand.
-    lines = [f'"{quoted}"'] * bool(quoted) + [f"{value:.9f}" for value in values]
+    lines = [f'"{quoted}"', *(f"{value:.9f}" for value in values)]
     return "\n".join(lines).encode(errors="replace")
 
 

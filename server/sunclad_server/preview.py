@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sunclad.geometry.triangles import normals_and_areas
+from sunclad.jobs.sunlight import LIFT_M
 from sunclad.model.arrays import Floats, unit
 from sunclad.model.result import InactivePanel, PanelResult, SunlightMap
 from sunclad.model.scene import METRES_PER_UNIT
@@ -69,7 +70,9 @@ def panels_with_legend(result: Result, key: str, ends: Ends, model_units: str | 
 
 
 def sunlight(result: Result, light: SunlightMap, ends: Ends, model_units: str | None) -> Coloured:
-    faces = light.faces * _factor(result, model_units)
+    """The map is drawn where its light was found, so that the model does not show through."""
+    lift = LIFT_M / METRES_PER_UNIT[result.units] * light.normals[light.cell_of_face, None]
+    faces = (light.faces + lift) * _factor(result, model_units)
     whole = is_whole(faces)
     values = light.kwh_m2[light.cell_of_face[whole]].tolist()
     scale = scale_for(values, *ends, from_zero=True)

@@ -24,6 +24,7 @@ _PHRASES = {
     r"The study names no roofs\. .*": "Wire a Building or a Terrain component into _study.",
     r"^\w+: 'site\.weather' is missing[.;].*": "There is no weather. Wire an EPW file into Site, "
     "and Site into _study.",
+    r"grasshopper-building\.3dm has (.*), since building\.layers [^.]*": r"_building has \1",
     r"grasshopper-building\.\w+": "the building",
     r"grasshopper-(context|trees|panels)\.\w+": r"the \1 geometry",
     r"grasshopper-(\w+)\.csv": r"the \1 data",
