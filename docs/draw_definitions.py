@@ -15,8 +15,8 @@ from xml.sax.saxutils import escape
 
 from PIL import Image, ImageDraw
 
+from sunclad_grasshopper.installing.packages import installer
 from sunclad_grasshopper.layout import Point, wire
-from sunclad_grasshopper.packages import installer
 from sunclad_grasshopper.setup_components import TAB
 from sunclad_server.icons import SIZE, icon
 

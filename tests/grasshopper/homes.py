@@ -21,7 +21,7 @@ from sunclad_grasshopper.setup_components import TAB
 from tests.grasshopper.interpreters import python
 
 HOST = Path(__file__).parent / "host"
-TRIAL = "sunclad_grasshopper/trial.py"
+TRIAL = "sunclad_grasshopper/installing/trial.py"
 VERSION = version("sunclad")
 _NOT_INHERITED = ("PYTHON", "SUNCLAD", "XDG", "UV_CACHE", "UV_PYTHON", "VIRTUAL_ENV", "NUMBA")
 

@@ -17,7 +17,7 @@ from PIL import Image
 import sunclad_grasshopper
 from sunclad_grasshopper.archive import Chunk, Typed, as_binary, as_xml
 from sunclad_grasshopper.examples import definitions
-from sunclad_grasshopper.packages import user_objects
+from sunclad_grasshopper.installing.packages import user_objects
 from sunclad_grasshopper.setup_components import TAB
 from tests.helpers import real
 

@@ -13,7 +13,7 @@ import shapely
 from sunclad_grasshopper.canvas import Canvas
 from sunclad_grasshopper.components import text_width
 from sunclad_grasshopper.examples import definitions
-from sunclad_grasshopper.packages import installer
+from sunclad_grasshopper.installing.packages import installer
 from tests.helpers import real
 
 CANVASES = {canvas.name: canvas for canvas in (*definitions(), installer("ghpython"))}

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from sunclad.cli.main import main
-from sunclad_grasshopper import control, install
+from sunclad_grasshopper.installing import control, install
 
 
 @pytest.fixture

@@ -86,7 +86,7 @@ def grasshopper() -> None:
 )
 def install(**options: Any) -> None:
     """Put the components where Grasshopper finds them, and record which Python runs the server."""
-    from sunclad_grasshopper.install import install as copy
+    from sunclad_grasshopper.installing.install import install as copy
 
     folder = copy(**options)
     click.echo(f"Installed the components in {folder}. Restart Rhino to see the Sunclad tab.")
@@ -106,7 +106,7 @@ def install(**options: Any) -> None:
 def build(output: Path, examples: Path | None, wheel: Path | None) -> None:
     """Write the .ghuser files, the Yak packages, the zip and the example definitions."""
     from sunclad_grasshopper.examples import write_examples
-    from sunclad_grasshopper.packages import write_packages
+    from sunclad_grasshopper.installing.packages import write_packages
 
     write_examples(examples or output / "examples")
     write_packages(output, wheel)

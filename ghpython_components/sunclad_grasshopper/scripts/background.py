@@ -114,7 +114,12 @@ def last_lines(path):
 def stop_server(task, record, folder, *changes):
     # type: (Task, dict, str, str) -> tuple
     """Only a real Python can tell which process is the server, so the installed one is asked."""
-    command = [record["python"], "-m", "sunclad_grasshopper.control", str(record["port"])]
+    command = [
+        record["python"],
+        "-m",
+        "sunclad_grasshopper.installing.control",
+        str(record["port"]),
+    ]
     variables = {"PYTHONUTF8": "1", "SUNCLAD_HOME": folder}
     scriptcontext.sticky["sunclad"] = Stopping()
     try:

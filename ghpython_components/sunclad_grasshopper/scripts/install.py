@@ -155,7 +155,7 @@ def unpack_installer(wheel, folder):
     copy, script = (os.path.join(folder, own) for own in (os.path.basename(wheel), "installer.py"))
     shutil.copyfile(wheel, copy)
     try:
-        extract(copy, "sunclad_grasshopper/installer.py", script)
+        extract(copy, "sunclad_grasshopper/installing/installer.py", script)
     except (zipfile.BadZipfile, KeyError) as error:
         raise StepError("%s is damaged or too old. Download Sunclad again." % wheel, repr(error))
     return script

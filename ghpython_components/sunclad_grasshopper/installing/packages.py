@@ -13,8 +13,8 @@ from sunclad_grasshopper.archive import Chunk, Typed, as_binary
 from sunclad_grasshopper.canvas import Canvas
 from sunclad_grasshopper.components import BASE_IDS, NAMESPACE, Host, container, identity, title
 from sunclad_grasshopper.examples import write_examples
+from sunclad_grasshopper.installing.wheel import built_wheel, checked_version
 from sunclad_grasshopper.setup_components import TAB
-from sunclad_grasshopper.wheel import built_wheel, checked_version
 from sunclad_server.icons import icon
 
 INSTALL_FILE = f"{title(TAB['install'])}.ghuser"

@@ -14,7 +14,7 @@ from pathlib import PurePath
 import psutil
 
 from sunclad.model.errors import SuncladError
-from sunclad_grasshopper.record import read_record, write_record
+from sunclad_grasshopper.installing.record import read_record, write_record
 
 _GRACE_S = 4.0
 """The server gives open requests 2 s."""

@@ -5,7 +5,7 @@ from uuid import UUID
 
 from sunclad.study.versions import STUDY_VERSION
 from sunclad_grasshopper.canvas import Canvas, Outputs
-from sunclad_grasshopper.example_models import OFFICE, object_ids
+from sunclad_grasshopper.examples.models import OFFICE, object_ids
 
 
 def texts(canvas: Canvas, **values: str) -> dict[str, UUID]:

@@ -82,7 +82,7 @@ class Installer:
         )
 
     def _try(self) -> None:
-        command = [sys.executable, "-I", "-m", "sunclad_grasshopper.trial"]
+        command = [sys.executable, "-I", "-m", "sunclad_grasshopper.installing.trial"]
         if self._failure(command, _last_step) is not None:
             raise InstallError(
                 "The new Sunclad failed its test on this computer. Try again, and if it fails "
@@ -93,9 +93,9 @@ class Installer:
         self._report("Installing the components")
         importlib.invalidate_caches()
         from sunclad.model.errors import SuncladError
-        from sunclad_grasshopper.control import stop_server
-        from sunclad_grasshopper.install import install
-        from sunclad_grasshopper.record import read_record
+        from sunclad_grasshopper.installing.control import stop_server
+        from sunclad_grasshopper.installing.install import install
+        from sunclad_grasshopper.installing.record import read_record
 
         earlier = read_record()
         install(options.to, options.python3, packaged=options.packaged)

@@ -16,7 +16,7 @@ from typing import Any
 from sunclad.jobs.demo import write_demo
 from sunclad.model.errors import SuncladError
 from sunclad.model.extras import import_extra
-from sunclad_grasshopper.installer import EXTRAS, STEP
+from sunclad_grasshopper.installing.installer import EXTRAS, STEP
 from sunclad_server.app import serve
 from sunclad_server.config import Config
 

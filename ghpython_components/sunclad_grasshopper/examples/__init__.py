@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from sunclad_grasshopper import example_groups as groups
 from sunclad_grasshopper.canvas import Canvas
 from sunclad_grasshopper.components import Host
-from sunclad_grasshopper.example_models import OFFICE, TOWER, object_ids, write_model
+from sunclad_grasshopper.examples import groups
+from sunclad_grasshopper.examples.models import OFFICE, TOWER, object_ids, write_model
 
 MODEL = OFFICE
 _OBJECTIVES = ("self_sufficiency", "payback_years", "ghg_g_per_kwh")

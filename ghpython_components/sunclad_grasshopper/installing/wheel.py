@@ -15,7 +15,7 @@ _OR_NAME_ONE = "Name a wheel of Sunclad with --wheel."
 
 def built_wheel(folder: Path) -> Path:
     """Build a wheel of the checkout that this code runs from, in an empty folder."""
-    checkout = Path(__file__).resolve().parents[2]
+    checkout = Path(__file__).resolve().parents[3]
     if not all((checkout / name).exists() for name in ("pyproject.toml", "core/sunclad")):
         raise InputError(f"This Sunclad is not in a checkout to build from. {_OR_NAME_ONE}")
     has_uv = importlib.util.find_spec("uv") is not None
@@ -34,7 +34,7 @@ def checked_version(wheel: Path) -> str:
         raise InputError(f"{wheel}: its name must be sunclad-VERSION-py3-none-any.whl.")
     try:
         with zipfile.ZipFile(wheel) as content:
-            content.read("sunclad_grasshopper/installer.py")
+            content.read("sunclad_grasshopper/installing/installer.py")
     except (zipfile.BadZipFile, KeyError) as error:
         raise InputError(f"{wheel}: it is damaged, or has no installer. Build it again.") from error
     return named[1]

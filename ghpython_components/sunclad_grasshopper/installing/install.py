@@ -9,8 +9,8 @@ from pathlib import Path
 
 from sunclad.model.errors import InputError
 from sunclad.writers.disk import rename
-from sunclad_grasshopper.packages import INSTALL_FILE, user_objects
-from sunclad_grasshopper.record import Record, read_record, record_path, write_record
+from sunclad_grasshopper.installing.packages import INSTALL_FILE, user_objects
+from sunclad_grasshopper.installing.record import Record, read_record, record_path, write_record
 from sunclad_server.config import DEFAULT_PORT
 
 _OWN = "SC *.ghuser"
