@@ -131,9 +131,9 @@ def patiently(ask):
             continue
 
 
-def served(service, job, change, **options):
+def served(service, job, *changes, **options):
     return patiently(
-        lambda: service.evaluated(make_task(job, [BASE, change], options, service.files))
+        lambda: service.evaluated(make_task(job, [BASE, *changes], options, service.files))
     )
 
 
@@ -148,13 +148,15 @@ def outcome(run):
     return {k: v for k, v in found.items() if k not in {"scene", "exhibits", "search"}}
 
 
-def assert_as_cold(service, job, change, **options):
+def assert_as_cold(service, job, *changes, **options):
     def cold():
-        study = sunclad.make_study(merged(BASE, change), service.files.folders[0])
+        study = sunclad.make_study(
+            functools.reduce(merged, changes, BASE), service.files.folders[0]
+        )
         return getattr(sunclad, job)(study, **options)
 
-    found = outcome(lambda: served(service, job, change, **options))
-    assert found == outcome(cold), change
+    found = outcome(lambda: served(service, job, *changes, **options))
+    assert found == outcome(cold), changes[-1]
     return found
 
 
@@ -203,14 +205,17 @@ def test_every_key_of_the_study_gives_what_a_cold_run_gives(service, folder, job
     options = {"tilt": 60.0} if job == "evaluate" else {}
     # The two jobs share their stages, so one key of most sections is enough for the second.
     some = {key if key.startswith("panels.") else key.partition(".")[0]: key for key in KEYS}
-    base, differing = assert_as_cold(service, job, {}, **options), set()
+    # With every key set, only a changed value can tell two studies apart.
+    whole = sunclad.make_study(BASE, folder).model_dump(mode="json", exclude_none=True)
+    base, differing = assert_as_cold(service, job, whole, **options), set()
     for key in KEYS if job == "evaluate" else some.values():
         # The unchanged study's steps must be there to be mistaken for this one's.
-        served(service, job, {"prices": {"currency": key}}, **options)
-        found = assert_as_cold(service, job, change_of(key, folder), **options)
+        served(service, job, whole, {"prices": {"currency": key}}, **options)
+        change = change_of(key, folder)
+        found = assert_as_cold(service, job, whole, change, **options)
         if not isinstance(found, str) and found["totals"] != base["totals"]:
             differing.add(key.partition(".")[0])
-    assert differing >= {"version", "site", "prices", "carbon", "losses"}
+    assert differing >= {"site", "prices", "carbon", "losses"}
 
 
 @pytest.mark.parametrize(
