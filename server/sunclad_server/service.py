@@ -8,7 +8,7 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 import sunclad
-from sunclad.jobs.designs.evaluate import score_design, whole_design
+from sunclad.jobs.designs.evaluate import score_given
 from sunclad.jobs.designs.given import checked_choice
 from sunclad.jobs.designs.prepared import prepare
 from sunclad.jobs.operations import LAYOUT, OPERATIONS
@@ -107,8 +107,7 @@ class Service:
             if task.operation == "simulate":
                 return score_drawn(study, how, self._steps)[0]
             prepared = prepare(study, progress, self._steps)
-            design = whole_design(prepared, _choice(study, task), how, roofs="roofs" in options)
-            return score_design(prepared, design, how)
+            return score_given(prepared, _choice(study, task), how, roofs="roofs" in options)
 
         return self._results.get(checked.key, compute, GLANCE_S)
 

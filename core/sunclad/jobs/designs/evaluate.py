@@ -51,18 +51,21 @@ def evaluate(
     prepared = prepare(study, progress)
     # One BLAS thread adds in the same order as the search did, so its figures come back exactly.
     with threadpool_limits(1, "blas"):
-        result = score_design(prepared, whole_design(prepared, given, how, roofs=roofs), how)
+        result = score_given(prepared, given, how, roofs=roofs)
     return with_maps(result, prepared.cladding.simulator)
 
 
-def whole_design(
+def score_given(
     prepared: Prepared, given: Layout | Design, how: Execution, *, roofs: bool
-) -> Design:
-    """Give a lone layout to every side, and fill the roofs if they are wanted."""
+) -> Result:
+    """Give a lone layout to every side, fill the roofs if they are wanted, and simulate that."""
     design = dict.fromkeys(prepared.cladding.sides, given) if isinstance(given, Layout) else given
-    return (
-        {**prepared.site.keep(SMALL, _full, prepared.roofing, how), **design} if roofs else design
-    )
+    on_roofs = prepared.site.keep(SMALL, _full, prepared.roofing, how) if roofs else {}
+    result = score_design(prepared, {**on_roofs, **design}, how)
+    if roofs and not on_roofs:
+        advice = "No roof takes a module. Check the roofs with 'sunclad inspect', and see [roofs]."
+        return replace(result, warnings=(advice, *result.warnings))
+    return result
 
 
 def _full(roofing: Roofing, how: Execution) -> Design:
