@@ -124,7 +124,11 @@ def timed(checkout, address, example, given, moves):
         "watch": [f"{'Simulate' if example == 'own_panels' else 'Evaluate'}.panel_count"],
     }
     done = subprocess.run(
-        [sys.executable, "-B", ROOT / "tests" / "grasshopper" / "host" / "solver.py"],
+        [
+            os.environ.get("SUNCLAD_TEST_PYTHON", sys.executable),
+            "-B",
+            ROOT / "tests" / "grasshopper" / "host" / "solver.py",
+        ],
         input=json.dumps(job).encode(),
         env=os.environ | {"SUNCLAD_URL": address},
         stdout=subprocess.PIPE,

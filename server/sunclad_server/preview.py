@@ -1,5 +1,6 @@
 """A result's geometry, in the units of the client's document."""
 
+import functools
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -51,7 +52,7 @@ def panels(result: Result, key: str, model_units: str | None) -> Any:
         return None
     faces, values = _faces(result.panels, [_value(panel, key) for panel in result.panels])
     colours = scale_for(values, None, None).colours(values)
-    return mesh_of(faces * _factor(result, model_units), colours)
+    return _mesh((faces * _factor(result, model_units)).tobytes(), tuple(colours))
 
 
 def panels_with_legend(result: Result, key: str, ends: Ends, model_units: str | None) -> Coloured:
@@ -66,7 +67,8 @@ def panels_with_legend(result: Result, key: str, ends: Ends, model_units: str | 
         faces, values = np.concatenate([faces, more]), values + zeros
         colours += [INACTIVE] * len(zeros)
     legend = _legend(result, scale, TITLES[key], faces, model_units)
-    return Coloured(mesh_of(faces * _factor(result, model_units), colours), legend, values)
+    mesh = _mesh((faces * _factor(result, model_units)).tobytes(), tuple(colours))
+    return Coloured(mesh, legend, values)
 
 
 def sunlight(result: Result, light: SunlightMap, ends: Ends, model_units: str | None) -> Coloured:
@@ -112,6 +114,12 @@ def shapes(result: Result, model_units: str | None) -> list[Any]:
     solids = result.scene.frame.to_user(result.scene.building.round(6))
     copies = np.split(solids * _factor(result, model_units), result.design["massing"]["count"])
     return list(map(mesh_of, copies))
+
+
+@functools.lru_cache(maxsize=4)
+def _mesh(quads: bytes, colours: tuple[tuple[int, int, int], ...]) -> Any:
+    """A job and its Preview give the same mesh, and so does every new price."""
+    return mesh_of(np.frombuffer(quads).reshape(-1, 4, 3), colours)
 
 
 def _value(panel: PanelResult, key: str) -> float:

@@ -205,7 +205,7 @@ def _write(parameter: Parameter, value: Any, address: str) -> dict[str, str]:
     if parameter.kind == "Integer":
         return {"type": "System.Int32", "data": str(int(value))}
     if parameter.kind == "Mesh":
-        return {"type": "Rhino.Geometry.Mesh", "data": json.dumps(value.Encode())}
+        return {"type": "Rhino.Geometry.Mesh", "data": _encoded(value)}
     if parameter.kind == "Point":
         return {"type": "Rhino.Geometry.Point3d", "data": json.dumps(_xyz(value))}
     if parameter.kind == "Plane":
@@ -220,6 +220,12 @@ def _write(parameter: Parameter, value: Any, address: str) -> dict[str, str]:
         # Hops 0.16 unescapes only JSON objects, so other text must need no escapes.
         text = re.sub(r"[\x00-\x1f]+", " ", text).replace("\\", "/").replace('"', "'")
     return {"type": "System.String", "data": json.dumps(text, ensure_ascii=False)}
+
+
+@functools.lru_cache(maxsize=4)
+def _encoded(mesh: Any) -> str:
+    """The very same mesh often goes out again, and is never changed."""
+    return json.dumps(mesh.Encode())
 
 
 def _xyz(point: Iterable[float]) -> dict[str, float]:
