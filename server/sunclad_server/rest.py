@@ -14,8 +14,8 @@ from sunclad_server.errors import MissingError
 from sunclad_server.files import NAME, job_file_link
 from sunclad_server.replies import refusal
 from sunclad_server.service import Service
-from sunclad_server.store import Job, State
 from sunclad_server.tasks import make_task, options_model
+from sunclad_server.work.store import Job, State
 
 _Part = str | dict[str, Any]
 _STUDY_HELP = (

@@ -31,11 +31,11 @@ from sunclad_server.drawing.overview import Overview
 from sunclad_server.errors import ForbiddenError, PendingError
 from sunclad_server.files import Files
 from sunclad_server.geometry import Mesher
-from sunclad_server.memo import Memo
-from sunclad_server.runner import Runner
-from sunclad_server.steps import Steps
-from sunclad_server.store import InUseError, Job, Store
 from sunclad_server.tasks import Checked, Task, check
+from sunclad_server.work.memo import Memo
+from sunclad_server.work.runner import Runner
+from sunclad_server.work.steps import Steps
+from sunclad_server.work.store import InUseError, Job, Store
 
 _RESULTS_AT_ONCE = 4
 """Some only wait for a slow step, and must leave room for a quick slider."""

@@ -123,6 +123,30 @@ def test_esc_gives_up_on_a_server_that_hangs(bare):
     assert outcome["moves"][0]["seconds"] < 100  # when it would give up by itself
 
 
+def test_a_job_outlives_a_restart_of_the_server(bare):
+    working = {"errors": ["Still working"], "progress": "Searching", "job": "a" * 32}
+    done = {"values": [{"ParamName": "npv", "InnerTree": {"{0}": "7.5"}}], "warnings": []}
+    replies, paths = [working, None, working, done], []
+
+    class Restarting(http.server.BaseHTTPRequestHandler):
+        def do_POST(self):
+            self.rfile.read(int(self.headers["Content-Length"]))
+            paths.append(self.path)
+            if reply := (replies.pop(0) if self.path == "/solve" else done):
+                self.send_response(200)
+                self.end_headers()
+                self.wfile.write(json.dumps(reply).encode())
+
+    with serving(Restarting) as address:
+        bare.own.mkdir(exist_ok=True)
+        record = {"python": sys.executable, "port": int(address.split(":")[1]), "folders": []}
+        (bare.own / "grasshopper.json").write_text(json.dumps(record))
+        outcome = bare.solve(bare.alone("size", study="{}", run=True), {})
+    assert outcome["progress"] == ["Searching", "Starting the server", "Searching"]
+    assert paths[:4] == ["/solve"] * 4
+    assert outcome["shown"]["Size.npv"] == [7.5]
+
+
 def test_an_altered_uv_from_the_offices_index_is_refused(bare, wheel):
     class Index(http.server.BaseHTTPRequestHandler):
         def do_GET(self):

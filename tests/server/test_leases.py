@@ -8,11 +8,12 @@ import pytest
 import requests
 
 from benchmarks import scenes
-from sunclad_server import app, leases, runner
+from sunclad_server import app
 from sunclad_server.config import Config
-from sunclad_server.leases import OVERTAKEN_TICKS, SILENT_TICKS, Leases
 from sunclad_server.service import Service
-from sunclad_server.store import Store
+from sunclad_server.work import leases, runner
+from sunclad_server.work.leases import OVERTAKEN_TICKS, SILENT_TICKS, Leases
+from sunclad_server.work.store import Store
 
 HOUR = 3600
 

@@ -22,7 +22,7 @@ from sunclad.cli.main import main
 from sunclad.writers.rhino import mesh_of
 from sunclad_server.catalogue import FUNCTIONS, NEVER
 from sunclad_server.errors import PendingError
-from sunclad_server.memo import Memo
+from sunclad_server.work.memo import Memo
 from tests.helpers import write_obj, write_study
 from tests.server.hops import Hops, HopsError
 

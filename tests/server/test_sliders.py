@@ -22,15 +22,16 @@ from sunclad.simulation import simulator
 from sunclad.site import load
 from sunclad.study.schema import Study
 from sunclad.study.stages import SCENE, without
-from sunclad_server import files, memo, steps
+from sunclad_server import files
 from sunclad_server.catalogue.settings import SECTIONS
 from sunclad_server.config import Config
 from sunclad_server.errors import PendingError
 from sunclad_server.functions import answer
 from sunclad_server.functions.call import Call
-from sunclad_server.memo import Memo
 from sunclad_server.service import Service
 from sunclad_server.tasks import make_task, merged
+from sunclad_server.work import memo, steps
+from sunclad_server.work.memo import Memo
 from tests.helpers import write_obj
 from tests.server.test_own_panels import mesh, quad
 

@@ -9,10 +9,10 @@ import sqlite3
 import pytest
 
 import sunclad
-from sunclad_server import runner
 from sunclad_server.errors import StoreError, explained
 from sunclad_server.files import Files
-from sunclad_server.store import MAX_ATTEMPTS, Store
+from sunclad_server.work import runner
+from sunclad_server.work.store import MAX_ATTEMPTS, Store
 
 TASK = {"operation": "optimize"}
 

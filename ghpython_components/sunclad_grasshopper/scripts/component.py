@@ -102,7 +102,8 @@ def ask(component, function, given, memory):
                 if server.named or time.time() > deadline:
                     raise
                 server.start()
-                reply = {"progress": "Starting the server"}
+                # The server takes up its jobs again.
+                reply = {"progress": "Starting the server", "job": memory.get("job")}
                 time.sleep(GLANCE_S if headless or memory.get("waits") else 0)
             is_long = reply.get("job") and function not in ("evaluate", "simulate")
             # The job ahead would be taken for abandoned if Rhino could not poll it.

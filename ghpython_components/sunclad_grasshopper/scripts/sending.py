@@ -31,7 +31,7 @@ def sent(server, folder, shown, kind, tree):
 
     def data(item):
         if isinstance(item, TEXT) and kind in ("File", "Value", "Hours", "Geometry"):
-            return "\n".join(located(server, folder, kind, line) for line in item.splitlines())
+            return "\n".join(located(server, folder, kind, line) for line in item.split("\n"))
         return item if item is None or isinstance(item, TEXT) else plain(shown, kind, item)
 
     inner = {path: [{"data": data(item)} for item in items] for path, items in tree}

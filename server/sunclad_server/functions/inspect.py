@@ -16,9 +16,9 @@ from sunclad.study.schema import Study
 from sunclad.writers.model_page import model_headline, model_rows
 from sunclad_server.drawing.mesh import Mesh
 from sunclad_server.drawing.overview import Overview, overview
+from sunclad_server.drawing.preview import to_document
 from sunclad_server.functions.call import Call, Values
 from sunclad_server.functions.study import study_parts
-from sunclad_server.preview import to_document
 from sunclad_server.service import GLANCE_S
 from sunclad_server.tasks import make_task
 

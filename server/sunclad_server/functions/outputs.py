@@ -6,10 +6,10 @@ from sunclad.model.result import Totals
 from sunclad.result import Result
 from sunclad.writers.summary import describe_design, headline_figures, verdict
 from sunclad.writers.wording import TOTALS, total_texts
-from sunclad_server import preview
 from sunclad_server.catalogue.results import NEVER
+from sunclad_server.drawing import preview
 from sunclad_server.functions.call import Call, Values
-from sunclad_server.own_panels import in_their_tree
+from sunclad_server.functions.own_panels import in_their_tree
 
 _BEYOND_HEADLINE = ("area_m2", "annual_revenue", "lcoe", "avoided_carbon_kg")
 

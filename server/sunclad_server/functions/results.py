@@ -7,8 +7,8 @@ from sunclad.jobs.overrides import overridden
 from sunclad.model.errors import InputError, suggestion
 from sunclad.search.objectives import score
 from sunclad.search.ranking import choose
-from sunclad_server import preview
 from sunclad_server.catalogue import FUNCTIONS
+from sunclad_server.drawing import preview
 from sunclad_server.files import job_file_link
 from sunclad_server.functions.call import Call, Values
 from sunclad_server.functions.jobs import any_result_of, outcome, result_of, source_of

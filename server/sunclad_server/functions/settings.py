@@ -25,10 +25,10 @@ from sunclad_server.catalogue.settings import (
 from sunclad_server.errors import ForbiddenError
 from sunclad_server.functions.call import Call, Values
 from sunclad_server.functions.drawn import in_plan, is_drawn
+from sunclad_server.functions.own_panels import panels_file
 from sunclad_server.functions.walls import picked_walls
 from sunclad_server.geometry import file_units
 from sunclad_server.ladybug_tools import demand_table, price_table
-from sunclad_server.own_panels import panels_file
 from sunclad_server.service import GLANCE_S
 
 

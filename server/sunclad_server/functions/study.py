@@ -8,9 +8,9 @@ from sunclad.model.errors import InputError
 from sunclad_server.catalogue.jobs import SHORTCUTS
 from sunclad_server.catalogue.settings import OWN_PANELS
 from sunclad_server.functions.call import Call, Values
+from sunclad_server.functions.own_panels import PANELS_FILE, panels_file
 from sunclad_server.functions.settings import as_keys, geometry_tables
 from sunclad_server.geometry import is_from_canvas
-from sunclad_server.own_panels import PANELS_FILE, panels_file
 from sunclad_server.tasks import Part, json_object, make_task, merged
 
 _JOINED = ("models", "trees")

@@ -15,9 +15,9 @@ from sunclad.writers.rhino import write_panels
 from sunclad_server.files import Files
 from sunclad_server.functions.call import Call
 from sunclad_server.geometry import decoded, file_units
-from sunclad_server.memo import report
 from sunclad_server.service import GLANCE_S
 from sunclad_server.trees import Tree
+from sunclad_server.work.memo import report
 
 PANELS_FILE = "grasshopper-panels.3dm"
 _COUNTS_FILE = "tree.json"

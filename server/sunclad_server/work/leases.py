@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from sunclad_server.errors import StoreError
-from sunclad_server.store import Job, Store
+from sunclad_server.work.store import Job, Store
 
 # Time is counted in ticks, so that a laptop's sleep is no silence.
 TICK_S = 1.0

@@ -12,7 +12,7 @@ from sunclad.site.load import Site
 from sunclad.study.schema import Study
 from sunclad.study.stages import Stage, without
 from sunclad_server.files import Files
-from sunclad_server.memo import Memo
+from sunclad_server.work.memo import Memo
 
 _THREADS = 2
 """For each function, so that one long run holds up nobody else."""

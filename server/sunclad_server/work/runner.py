@@ -12,8 +12,8 @@ from typing import TypeVar
 
 from sunclad.model.progress import Progress
 from sunclad_server.errors import StoreError, explained, worded
-from sunclad_server.leases import TICK_S, Leases
-from sunclad_server.store import Job, Store
+from sunclad_server.work.leases import TICK_S, Leases
+from sunclad_server.work.store import Job, Store
 
 KEPT_JOBS = 200
 _RETRY_S = 2.0

@@ -1,0 +1,1 @@
+"""Work that outlasts a request: stored jobs in a queue, and sliders' answers in memory."""
