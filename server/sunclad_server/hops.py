@@ -115,8 +115,11 @@ def _answer(service: Service, content: Mapping[str, Any], address: str) -> Respo
 
 
 def _in_users_terms(text: str, content: Mapping[str, Any]) -> str:
-    """Whoever wires in a study file knows its keys, and may have to mend one."""
-    return text if trees.names_a_study_file(content.get("values")) else for_canvas(text)
+    """A fault in a study file is mended in that file, so there its keys keep their names."""
+    has_file = trees.names_a_study_file(content.get("values"))
+    if has_file and (text.startswith("study: ") or "TOML" in text):
+        return text
+    return for_canvas(text)
 
 
 async def _content(request: Request) -> dict[str, Any]:

@@ -14,7 +14,8 @@ from sunclad.readers.rhino import UNIT_SYSTEMS
 _TOLERANCE_M = 0.01
 """Honeybee's own default."""
 _HOURLY = {"HourlyContinuous", "HourlyContinuousImmutable"}
-_YEAR_LENGTHS = {hours * steps for hours in (8760, 8784) for steps in (1, 2, 4, 6, 12)}
+_YEAR_LENGTHS = {8760, 8784}
+"""Of a bare list. A longer one is more likely two lists than shorter steps."""
 
 
 def model_file(
@@ -32,11 +33,15 @@ def model_file(
         ).encode()
     from honeybee.dictutil import dict_to_object  # Honeybee takes seconds to load
     from honeybee.model import Model
+    from honeybee.shademesh import ShadeMesh
 
     with _explaining(f"{role} takes Honeybee's Rooms, Faces and Shades, or a Model"):
         model = Model.from_objects(
             "Grasshopper",
-            list(map(dict_to_object, objects)),
+            [
+                ShadeMesh.from_dict(o) if o["type"] == "ShadeMesh" else dict_to_object(o)
+                for o in objects
+            ],
             UNIT_SYSTEMS[units].name,
             _TOLERANCE_M / METRES_PER_UNIT[units],
         )
@@ -51,7 +56,9 @@ def demand_table(name: str, items: Sequence[Any]) -> bytes:
         return _table("kWh", _year_of_numbers(name, items))
     each_kwh = [_kwh(name, _collection(name, item)) for item in items]
     if len({len(kwh) for kwh in each_kwh}) > 1:
-        raise InputError(f"{name}: its collections differ in time step. Give them the same one.")
+        raise InputError(
+            f"{name}: its collections differ in length. Give them one period and step."
+        )
     return _table("kWh", np.sum(each_kwh, axis=0).tolist())
 
 

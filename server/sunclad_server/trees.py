@@ -83,7 +83,9 @@ def read_values(function: Function, trees: Any) -> dict[str, Any]:
         if not given and parameter.required:
             raise InputError(f"{function.name} needs '{name}'. {parameter.help}")
         if len(given) > 1 and parameter.access == "item":
-            raise InputError(f"'{name}' takes one value, not {len(given)}. Graft it to try each.")
+            raise InputError(
+                f"'{name}' takes one value, not {len(given)}. To try each, graft a list of them."
+            )
         if given:
             values[name] = {"item": given[0], "list": given, "tree": found[name]}[parameter.access]
     return values

@@ -9,6 +9,7 @@ import rhino3dm
 from honeybee.model import Model
 from honeybee.room import Room
 from honeybee.shade import Shade
+from honeybee.shademesh import ShadeMesh
 from ladybug.analysisperiod import AnalysisPeriod
 from ladybug.datacollection import HourlyContinuousCollection
 from ladybug.datatype.energy import Energy
@@ -115,6 +116,44 @@ def test_north_is_the_documents_unless_site_has_one(wire, in_python):
     assert shown[KWH] == in_python()["energy_kwh"] != expected
 
 
+def test_files_keep_their_own_units_and_north_beside_what_is_drawn(wire, in_python):
+    given = {
+        "building_full.building": "house.obj",
+        "building_full.units": "m",
+        "building_full.context": mesh(WEST_BLOCK / 0.3048),
+        "building_full.facades": "south",
+    }
+    usual = {key: USUAL[key] for key in ("site.weather", "demand.file")}
+    outcome = wire(given, usual=usual, document={"units": "Feet", "north": [1, 0, 0]})
+    assert outcome["shown"][KWH] == in_python(context={"models": "west.obj"})["energy_kwh"]
+    assert "by -90°, but a model's file keeps its own" in said(outcome, "Evaluate")
+
+
+def test_what_a_job_may_misread_or_ignore_is_pointed_out(wire, in_python):
+    given = {
+        "building.building": mesh(1000 * HOUSE),
+        "building.context": "west.obj",
+        "panels.geometry": mesh(1000 * scenes.south_windows([2], [1.0])),
+    }
+    text = said(wire(given, document={"units": "Millimeters"}), "Evaluate")
+    assert "west.obj: no units are named, so those of the building are taken, mm" in text
+    assert "Evaluate does not use your own panels" in text
+
+
+def test_a_null_among_the_settings_holds_the_job_back(solve):
+    canvas = Canvas("null", "A test.")
+    canvas.column("Run", "")
+    canvas.component("evaluate", study=canvas.panel("study"), run=canvas.toggle("run", True))
+    outcome = solve(canvas, {"study": ['{"version": 2}', None]})
+    assert said(outcome, "Evaluate") == "_study has an empty item. Mend or unwire it."
+
+
+def test_report_opens_once_for_each_switch(solve):
+    moves = [{"tilt": 70}, {"tilt": 80}, {"report": False}, {"report": True}]
+    outcome = solve("evaluate", {"report": True}, moves=moves)
+    assert len(set(outcome["opened"])) == len(outcome["opened"]) == 2
+
+
 def test_a_panels_lines_are_items_and_an_empty_one_is_nothing(wire, in_python):
     outcome = wire({"building.facades": "south\n\neast\n", "context.models": " "})
     assert outcome["shown"][KWH] == in_python(building={"facades": ["south", "east"]})["energy_kwh"]
@@ -159,6 +198,7 @@ def test_ladybug_collections_are_demand_and_prices(wire, in_python, folder):
         ("demand.file", collection([1] * 744, Energy(), "kWh", end_month=1), "every hour"),
         ("demand.file", 5000, "Demand's file_ has 1 item"),
         ("prices.buy", [0.2, 0.3], "Prices' _buy_ has 2 item"),
+        ("prices.buy", [0.2] * 2 * 8760, "has 17,520 item"),
         ("prices.buy", -1, "Prices' _buy_ = -1"),
         ("site.north", {"Vector3d": [0, 0, 1]}, "_north_ has no direction"),
         ("building.context", 3, "context_ cannot take"),
@@ -202,6 +242,9 @@ def test_honeybee_rooms_in_millimetres_are_a_model(wire, in_python, folder):
     expected = in_python(building={"model": "rooms.hbjson"}, context={"models": "hoarding.obj"})
     rooms, shade = objects(1000)
     given = {"building.building": [r.to_dict() for r in rooms], "building.context": shade.to_dict()}
+    as_mesh = ShadeMesh("hoarding", shade.geometry.triangulated_mesh3d).to_dict()
+    shown = wire(given | {"building.context": as_mesh}, document={"units": "Millimeters"})["shown"]
+    assert shown[KWH] == expected["energy_kwh"]
     shown = wire(given, document={"units": "Millimeters"})["shown"]
     assert shown[KWH] == expected["energy_kwh"] != in_python()["energy_kwh"]
 

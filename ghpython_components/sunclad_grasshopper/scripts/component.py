@@ -31,6 +31,8 @@ def solve(component, function, inputs, outputs, run=True):
     memory = scriptcontext.sticky.setdefault(key + " memory", {})
     if component.RunCount <= 1:
         component.Message = ""
+    if not run:
+        memory.pop("shown", None)
     given = [(name, kind, branches(value)) for name, kind, value in inputs]
     try:
         reply = ask(component, function, given, memory) if ready(component, given) and run else {}
@@ -54,9 +56,12 @@ def solve(component, function, inputs, outputs, run=True):
         component.AddRuntimeMessage(level.Error, "%s" % error.args[-1])
         return idle
     memory["waits"] = True
-    if function == "report" and memory.get("shown") != results[0]:
+    # Or a slider would open a page at every move.
+    if function == "report" and "shown" not in memory:
         memory["shown"] = results[0]
         show(results[0])
+    elif function == "report" and memory["shown"] != results[0]:
+        component.Message = "Switch off and on to open"
     return results
 
 
@@ -69,6 +74,10 @@ def ready(component, given):
     for name, kind, tree in given:
         items = [item for _, branch in tree for item in branch if item is not None]
         if kind == "File" and NOT_READY in items:
+            awaited.append(name)
+        elif name == "_study" and any(None in branch for _, branch in tree):
+            # The job would run with defaults in place of whatever failed.
+            component.AddRuntimeMessage(warning, "_study has an empty item. Mend or unwire it.")
             awaited.append(name)
         elif not items and name.startswith("_") and not name.endswith("_"):
             (awaited if name in wired else missing).append(name)

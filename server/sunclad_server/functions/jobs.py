@@ -8,6 +8,7 @@ from pathlib import Path
 from sunclad.jobs.operations import OPERATIONS
 from sunclad.model.errors import InputError
 from sunclad.result import Result
+from sunclad_server.catalogue import FUNCTIONS
 from sunclad_server.functions.call import Call, Values
 from sunclad_server.functions.outputs import outputs
 from sunclad_server.functions.study import study_parts
@@ -55,6 +56,6 @@ def result_of(call: Call) -> Result:
     result = any_result_of(call)
     if not result.hourly:
         raise InputError(
-            f"{call.name.title()} needs panels, and a result of {result.job} has none."
+            f"{FUNCTIONS[call.name].title} needs panels, and a result of {result.job} has none."
         )
     return result

@@ -27,7 +27,7 @@ from sunclad_server.functions.call import Call, Values
 from sunclad_server.functions.drawn import in_plan, is_drawn
 from sunclad_server.functions.own_panels import panels_file
 from sunclad_server.functions.walls import picked_walls
-from sunclad_server.geometry import file_units
+from sunclad_server.geometry import file_units, metres_per_unit
 from sunclad_server.ladybug_tools import demand_table, price_table
 from sunclad_server.service import GLANCE_S
 
@@ -136,6 +136,9 @@ def geometry_tables(call: Call) -> Values:
     if not roles:
         return {}
     units = call.values.get("units", "").lower() or None
+    is_file = "model" in call.values or any(i[0] != "{" for i in roles.get("building", ()))
+    if is_file and metres_per_unit(call.model_units):
+        units = None  # they are the file's, and say nothing of what is drawn beside it
     tables, warnings = call.service.models.get(
         digest(json.dumps([roles, call.model_units, units])),
         lambda _: call.service.mesher.settings(roles, call.model_units, units),

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
+from pathlib import PureWindowsPath
 from typing import Any
 
 from sunclad.model.errors import InputError
@@ -10,9 +11,10 @@ from sunclad_server.catalogue.settings import OWN_PANELS
 from sunclad_server.functions.call import Call, Values
 from sunclad_server.functions.own_panels import PANELS_FILE, panels_file
 from sunclad_server.functions.settings import as_keys, geometry_tables
-from sunclad_server.geometry import is_from_canvas
+from sunclad_server.geometry import file_units, is_from_canvas
 from sunclad_server.tasks import Part, json_object, make_task, merged
 
+_UNITLESS = {".obj", ".ply", ".stl"}
 _JOINED = ("models", "trees")
 """Keys of the context that add up, since no neighbour should vanish when another is wired."""
 
@@ -31,7 +33,9 @@ def study_parts(call: Call) -> list[Part]:
     whole: Values = dict(in_file)
     for table in tables:
         whole = merged(whole, table)
-    return [*files, *tables, _context([in_file, *tables]), _north(call, whole)]
+    context = _context([in_file, *tables])
+    call.warnings.extend(_doubts(call, in_file, merged(whole, context)))
+    return [*files, *tables, context, _north(call, whole)]
 
 
 def _shortcuts(call: Call) -> Iterator[Values]:
@@ -80,6 +84,29 @@ def _given_twice(tables: Sequence[Mapping[str, Any]]) -> Iterator[str]:
                     )
 
 
+def _doubts(call: Call, in_file: Mapping[str, Any], whole: Mapping[str, Any]) -> Iterator[str]:
+    """Point out what the canvas and the files may not agree on."""
+    if is_from_canvas(_model(whole, "panels")) and call.name not in {"simulate", "inspect"}:
+        yield f"{call.name.title()} does not use your own panels. Wire them into Simulate."
+    if not is_from_canvas(_model(whole, "building")):
+        return
+    units = _section(whole, "building").get("units") or file_units(call.model_units, None, [])[0]
+    named = (file for key in _JOINED for file in _section(whole, "context").get(key, ()))
+    unitless = [
+        path.name
+        for path in map(PureWindowsPath, map(str, named))
+        if path.suffix.lower() in _UNITLESS
+    ]
+    if unitless and units != "m":
+        yield (
+            f"{', '.join(unitless)}: no units are named, so those of the building are taken, "
+            f"{units}. If they differ, import it into Rhino and wire it in as geometry."
+        )
+    own = _section(in_file, "building")
+    if "ground_level" in own and units != own.get("units", "m"):
+        yield f"The study file's ground level is now read in {units}. Set building.ground_level."
+
+
 def _context(tables: Sequence[Mapping[str, Any]]) -> Values:
     found: dict[str, list[Any]] = {}
     for table in tables:
@@ -95,9 +122,11 @@ def _north(call: Call, whole: Mapping[str, Any]) -> Values:
     """What is drawn in Rhino has the document's north, as it would in a saved file."""
     subject = _model(whole, "building") or _model(whole, "panels")
     is_drawn = is_from_canvas(subject) or (call.name == "massing" and "terrain" not in whole)
-    if not (call.model_north and is_drawn) or "north" in _section(whole, "site"):
+    if not (call.model_north and (subject or is_drawn)) or "north" in _section(whole, "site"):
         return {}
+    unused = "" if is_drawn else ", but a model's file keeps its own"
     call.warnings.append(
-        f"The Rhino document turns north by {call.model_north:g}°. Set site.north to override."
+        f"The Rhino document turns north by {call.model_north:g}°{unused}. Set site.north to "
+        "override."
     )
-    return {"site": {"north": call.model_north}}
+    return {"site": {"north": call.model_north}} if is_drawn else {}
