@@ -38,7 +38,7 @@ def _components(function: Function) -> Iterator[tuple[str, Function]]:
         yield name, replace(function, everyday=name not in _SECOND_TIER)
         return
     known = {p.name: replace(p, required=p.required or p.name in _NEEDED) for p in function.inputs}
-    shown = [known[own] for own in _CUT_DOWN[name].split() if own in known]
+    shown = [known[own] for own in _CUT_DOWN[name].split()]
     # An input that has a value when placed still sends it.
     hidden = [replace(p, shortcut=True) for p in function.inputs if p.when_placed is not None]
     yield name, replace(function, inputs=(*shown, *hidden))
