@@ -35,3 +35,14 @@ def test_a_full_disk_does_not_stop_a_kernel(tmp_path, monkeypatch):
     monkeypatch.setattr(os, "replace", full)
     assert kernel(doubled)(21) == 42
     assert not list(tmp_path.rglob("*.nb?"))
+
+
+def test_a_kernel_runs_where_no_folder_can_be_written(tmp_path, monkeypatch):
+    def read_only(*_, **__):
+        raise OSError(errno.EROFS, "Read-only file system")
+
+    monkeypatch.setattr(os, "makedirs", read_only)
+    with pytest.raises(RuntimeError, match="no locator"):
+        numba.njit(doubled, cache=True)
+    assert kernel(doubled)(21) == 42
+    assert not list(tmp_path.iterdir())

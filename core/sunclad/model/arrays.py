@@ -31,11 +31,10 @@ def inlined(function: _Function) -> _Function:
 def _compiled(function: _Function, *, forceinline: bool) -> _Function:
     import numba
 
-    from sunclad.model.kernel_cache import KernelCache
+    from sunclad.model.kernel_cache import cache_of
 
     compiled: _Function = numba.njit(
         function,
-        cache=True,
         nogil=True,
         forceinline=forceinline,
         no_cfunc_wrapper=True,
@@ -45,5 +44,5 @@ def _compiled(function: _Function, *, forceinline: bool) -> _Function:
         error_model="numpy",
         fastmath={"reassoc", "contract", "nsz", "arcp"},
     )
-    compiled._cache = KernelCache(function)  # type: ignore[attr-defined]
+    compiled._cache = cache_of(function)  # type: ignore[attr-defined]
     return compiled
