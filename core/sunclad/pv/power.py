@@ -127,7 +127,7 @@ def in_series(dc_kw: Floats, strings: Strings, shares: Floats) -> Floats:
 def rated_power_kw(array: Array) -> Floats:
     """Return each panel's power under 1,000 W/m² at 25 °C."""
     module = array.module
-    return array.rated_areas_m2 * (module.efficiency or module.power_w / 1000 / module.area_m2)
+    return array.rated_areas_m2 * (module.power_w / 1000 / module.area_m2)
 
 
 def dc_power_kw(

@@ -153,6 +153,7 @@ def assumption_warnings(
 ) -> list[str]:
     """Return a sentence for each default that can change the answer by a lot."""
     study, warnings = site.study, snow_warnings(site)
+    warnings += [note for module in study.modules.values() for note in module.warnings]
     missing = [key for key in ("buy", "sell", *costs) if _is_default(study, "prices", key)]
     if missing:
         warnings.append(

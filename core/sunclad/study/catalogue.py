@@ -9,7 +9,11 @@ import numpy as np
 from sunclad.model.arrays import Floats
 from sunclad.model.errors import InputError, suggestion
 
-_HALF_CUT_FROM_CELLS = 108
+_HALF_CUT_SERIES = re.compile(r"REC_Solar_REC\d+TP")
+"""REC's TwinPeak and TwinPeak 2. By their numbers alone, they look like modules of full cells."""
+_FEWEST_HALF_CELLS = 108
+_HALVED_BELOW_V = 0.4
+"""A silicon cell gives over 0.5 V at open circuit, so two in parallel show about 0.3 V each."""
 FITTED_AT_W_M2 = np.array([50.0, 100.0, 200.0, 400.0, 600.0, 800.0, 1000.0])
 """The irradiances at which a module's own model is asked for its power, at 25 °C."""
 
@@ -24,6 +28,18 @@ def low_light_coefficients(power_w: Floats) -> tuple[float, float]:
 
 def _plain(name: str) -> str:
     return re.sub(r"[\W_]+", "_", name).strip("_").casefold()
+
+
+def is_half_cut(row: Any) -> bool:
+    """Say whether a row of the table has halved cells. No column states it.
+
+    ``N_s`` should count the cells in series, which halving does not change. A few makers entered
+    every half instead, and that shows in the voltage for each.
+    """
+    if _HALF_CUT_SERIES.match(row.name):
+        return True
+    counts_halves = row.N_s >= _FEWEST_HALF_CELLS and row.V_oc_ref / row.N_s < _HALVED_BELOW_V
+    return bool(row.Technology.endswith("c-Si") and counts_halves)
 
 
 @functools.cache
@@ -47,7 +63,7 @@ def cec_module(name: str) -> dict[str, Any]:
         "width_m": float(min(row["Length"], row["Width"])),
         "power_w": float(row["STC"]),
         "temperature_coefficient": float(row["gamma_r"]) / 100,
-        "half_cut": int(row["N_s"]) >= _HALF_CUT_FROM_CELLS,
+        "half_cut": is_half_cut(row),
         "low_light_coefficients": low_light_coefficients(power_w),
         "open_circuit_v": float(row["V_oc_ref"]),
         "max_power_v": float(row["V_mp_ref"]),

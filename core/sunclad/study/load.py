@@ -30,6 +30,7 @@ _DISPLACES = {
     "roof_cost_per_m2": "cost_per_w",
     "embodied_kg_per_kwp": "embodied_kg_per_m2",
     "power_w": "efficiency",
+    "efficiency": "power_w",
 }
 # A no-break space, a comment, a literal string, or a basic string with its text as the group.
 _TOKEN = re.compile(r"""\xa0|#[^\n]*|'[^'\n]*'|"([^"\n]*)\"""")

@@ -16,7 +16,6 @@ from sunclad.layout.own_panels import doubled_pairs, host_surfaces, lie_flush, s
 from sunclad.layout.tailored.cells import cell_areas_m2
 from sunclad.model.arrays import Flags, Floats, Integers
 from sunclad.model.errors import InputError
-from sunclad.model.module import Module
 from sunclad.model.panels import Panels
 from sunclad.model.progress import Progress, core_count, silent
 from sunclad.model.scene import Scene
@@ -165,7 +164,7 @@ def _arrays(
         panels = drawn.panels.subset(np.isin(np.arange(len(drawn.panels)), rows))
         array = Array(
             replace(panels, surface_id="panels" if layer == "default" else layer),
-            _module(study, module),
+            study.modules.get(module, study.module),
             "flush" if mounting == "flush" else "rack",
             roof == "True",
             _steepest_tilt(study, steepest, rows[0]),
@@ -197,13 +196,6 @@ def _with_inactive(arrays: Sequence[Array], inactive: Panels | None) -> tuple[Ar
         replace(array, inactive=replace(each, surface_id=array.panels.surface_id) or None)
         for array, each in zip(arrays, own, strict=True)
     )
-
-
-def _module(study: Study, name: str) -> Module:
-    """Return the study's module of a name, or else its main one. Its efficiency sets the power."""
-    module = study.modules.get(name, study.module)
-    power_w = 1000 * module.area_m2 * (module.efficiency or 0) or module.power_w
-    return module.model_copy(update={"power_w": power_w})
 
 
 def _steepest_tilt(study: Study, text: str, row: int) -> float | None:
