@@ -74,7 +74,6 @@ def test_inspect_prints_json(study_file, capsys):
         ({"site": {"albdo": 0.3}}, [], "Did you mean 'albedo'?"),
         ({"demand": {"file": None}, "building": {"program": "gim"}}, [], "Did you mean 'gym'?"),
         ({}, ["--weights", "1", "2"], "one weight for each"),
-        ({}, ["-o", "."], "cannot be the one you are in"),
         ({}, ["-o", "load.csv"], "this is a file"),
     ],
 )
@@ -108,24 +107,42 @@ def test_ctrl_c_leaves_the_earlier_result_whole(study_file, tmp_path):
 
 
 def test_a_run_is_not_lost_when_a_file_of_the_last_one_is_open(study_file, capsys, monkeypatch):
-    rename = Path.rename
+    rename, held = Path.rename, Path("results", "panels.csv")
 
     def as_on_windows(source, target):
-        if source.name == "results":
+        if source == held:
             raise PermissionError(13, "Access is denied", str(source))
         return rename(source, target)
 
-    for name in ("results", "results-2"):
-        Path(name).mkdir()
-        Path(name, "result.json").write_text("earlier")
+    assert main(["evaluate", str(study_file())]) == 0
+    before = {path: path.read_bytes() for path in Path("results").iterdir()}
+    Path("results-2").mkdir()
     monkeypatch.setattr(Path, "rename", as_on_windows)
     monkeypatch.setattr("sunclad.writers.disk._WAITS_S", ())
-    assert main(["evaluate", str(study_file())]) == 1
-    assert f"the new result is in {Path('results-3').resolve()}." in capsys.readouterr().err
-    assert sunclad.load_result("results-3").panels
-    assert {Path(name, "result.json").read_text() for name in ("results", "results-2")} == {
-        "earlier"
-    }
+    assert main(["evaluate", str(study_file()), "--tilt", "60"]) == 1
+    message = capsys.readouterr().err
+    assert f"{held}: Access is denied." in message
+    assert f"the new result is in {Path('results-3').resolve()}." in message
+    assert sunclad.load_result("results-3").design["south"]["tilt"] == 60
+    assert {path: path.read_bytes() for path in Path("results").iterdir()} == before
+
+
+def test_results_may_go_beside_the_study(study_file, capsys):
+    Path("report.html").write_text("mine")
+    assert main(["evaluate", str(study_file()), "-o", "."]) == 0
+    assert "Open report.sunclad.html" in capsys.readouterr().out
+    assert Path("report.html").read_text() == "mine"
+    assert sunclad.load_result(".").panels
+
+
+def test_init_does_not_replace_a_page_of_the_users(study_file, capsys):
+    command = ["init", "house.obj", "--weather", str(scenes.GOLDEN), "-o", "first.toml"]
+    for _ in range(2):
+        assert main(command) == 0
+        Path("first.toml").unlink()
+    Path("first-model.html").write_text("mine")
+    assert main(command) == 2
+    assert "first-model.html: it exists already" in capsys.readouterr().err
 
 
 def test_a_small_fact_is_not_printed_as_zero(capsys):

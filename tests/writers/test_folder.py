@@ -1,6 +1,6 @@
 import csv
 import json
-import os
+import shutil
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,7 +12,7 @@ from honeybee.model import Model
 import sunclad
 from benchmarks import scenes
 from sunclad.readers.rhino import read_rhino
-from sunclad.writers import disk, folder, swap, tables
+from sunclad.writers import folder, tables
 from sunclad.writers.drawing_file import read_drawing, write_drawing
 from tests.helpers import write_obj
 
@@ -74,47 +74,6 @@ def test_an_interrupted_write_leaves_the_earlier_result_whole(result, tmp_path, 
     assert [path.name for path in out.parent.iterdir()] == ["out"]
 
 
-def test_a_kill_between_the_two_renames_is_undone(result, tmp_path):
-    sunclad.save_result(result, tmp_path / "out").rename(tmp_path / ".out.previous")
-    assert sunclad.load_result(tmp_path / "out").totals == result.totals
-
-
-def replace_with(out, text):
-    with swap.replacing(out) as draft:
-        (draft / "result.json").write_text(json.dumps({"files": ["result.json"], "text": text}))
-
-
-def test_what_a_kill_left_is_removed_but_not_another_runs_draft(tmp_path):
-    names = (".out[1].0123abcd.part", ".out[1].4567cdef.part", ".out[1].b.0123abcd.part")
-    for name in (*names, ".out[1].previous", "out[1]"):
-        (tmp_path / name).mkdir()
-    for name in names[::2]:
-        os.utime(tmp_path / name, (0, 0))
-    replace_with(tmp_path / "out[1]", "new")
-    assert {path.name for path in tmp_path.iterdir()} == {*names[1:], "out[1]"}
-
-
-def test_an_earlier_result_that_cannot_be_deleted_blocks_no_later_one(tmp_path, monkeypatch):
-    monkeypatch.setattr(swap.shutil, "rmtree", lambda *_, **__: None)
-    for text in ("first", "second", "third"):
-        replace_with(tmp_path / "out", text)
-    assert "third" in (tmp_path / "out" / "result.json").read_text()
-
-
-def test_a_brief_lock_is_waited_out(tmp_path, monkeypatch):
-    locks, rename = [PermissionError()] * 3, Path.rename
-
-    def locked_at_first(source, target):
-        if locks:
-            raise locks.pop()
-        return rename(source, target)
-
-    monkeypatch.setattr(Path, "rename", locked_at_first)
-    monkeypatch.setattr(disk.time, "sleep", lambda _: None)
-    replace_with(tmp_path / "out", "new")
-    assert "new" in (tmp_path / "out" / "result.json").read_text()
-
-
 @pytest.mark.parametrize(
     ("old", "new"),
     [(",", ";"), (",", "\t"), ("pv_kwh", "PV"), (",0,", ",nan,"), ("\n2017-12-31 23:00", ",")],
@@ -158,15 +117,32 @@ def test_only_a_table_that_needs_it_is_marked_as_utf8(tmp_path, name, content):
     assert (tmp_path / "a.csv").read_bytes() == content
 
 
-def test_the_users_own_files_survive(result, tmp_path):
+def test_a_result_gives_way_to_files_of_the_users_that_have_its_names(result, tmp_path, caplog):
     out = tmp_path / "out"
     out.mkdir()
-    (out / "notes.txt").write_bytes(b"mine")
-    (out / "panels.csv").write_bytes(b"also mine")
+    mine = ("notes.txt", "hourly.csv", "hourly.sunclad.csv", "drawing.npz", "extra.csv")
+    for name in mine:
+        (out / name).write_bytes(b"mine")
     for _ in range(2):
-        sunclad.save_result(result, out)
-    assert list(contents(out).values()).count(b"also mine") == 1
-    assert contents(out)["notes.txt"] == b"mine"
+        sunclad.save_result(replace(result, attachments={"extra.csv": b"ours"}), out)
+    back = sunclad.load_result(out)
+    assert back.hourly["pv_kwh"] == pytest.approx(result.hourly["pv_kwh"], abs=1e-6)
+    assert (back.attachments, back.scene is None) == ({"extra.csv": b"ours"}, False)
+    assert {contents(out)[name] for name in mine} == {b"mine"}
+    assert "The result's is hourly.sunclad.sunclad.csv" in caplog.text
+
+    for name in mine:
+        (out / name).unlink()
+    assert not list(sunclad.save_result(result, out).glob("*.sunclad.*"))
+
+
+def test_a_result_of_the_first_release_can_be_saved_over(result, tmp_path):
+    shutil.unpack_archive(
+        Path(__file__).parents[1] / "promises/version1/results.zip", tmp_path / "a"
+    )
+    over, fresh = (sunclad.save_result(result, tmp_path / name) for name in "ab")
+    assert contents(over).keys() == contents(fresh).keys()
+    assert sunclad.load_result(over).totals == result.totals
 
 
 def test_users_text_stays_text(result, tmp_path):

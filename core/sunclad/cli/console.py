@@ -67,6 +67,7 @@ def print_rows(rows: Iterable[tuple[str, str]]) -> None:
 
 def print_result(result: "Result", folder: Path) -> None:
     from sunclad.writers.summary import describe_design, headline_figures, verdict
+    from sunclad.writers.swap import saved_file
 
     if first := verdict(result):
         click.echo(f"\n{first}")
@@ -84,7 +85,7 @@ def print_result(result: "Result", folder: Path) -> None:
         "",
         *first_lines(rows[: len(design)], _MOST_DESIGN_LINES, "in result.json"),
         *first_lines(rows[len(design) :], _MOST_FIGURE_LINES, "in the report"),
-        f"\nOpen {folder / 'report.html'}",
+        f"\nOpen {saved_file(folder, 'report.html')}",
     ]
     warn(result.warnings, "in the report", beside=[first, *lines, *[""] * _STAGE_LINES])
     click.echo("\n".join(lines))

@@ -1,7 +1,9 @@
 """One command for each declared operation."""
 
+import contextlib
 import itertools
-from collections.abc import Sequence
+import os
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +12,7 @@ import click
 from sunclad.cli.console import print_result, progress_bars
 from sunclad.jobs.operations import Operation, Option
 from sunclad.model.errors import InputError, SuncladError
+from sunclad.writers.disk import describe_failure
 
 PATH = click.Path(path_type=Path)
 
@@ -68,16 +71,27 @@ def run_job(operation: Operation, study_file: Path, output: Path, options: dict[
 
     try:
         save_result(result, output)
-    except PermissionError as error:
-        # Windows keeps a folder in place while any file in it is open. The run must not be lost.
-        spares = (Path(f"{output.resolve()}-{number}") for number in itertools.count(2))
-        spare = save_result(result, next(path for path in spares if not path.exists()))
+    except (OSError, InputError) as error:
+        # As when Excel holds a file of the earlier result. The run must not be lost.
+        for spare in _spare_folders(output.resolve()):
+            with contextlib.suppress(OSError, InputError):
+                save_result(result, spare)
+                break
+        else:
+            raise
         print_result(result, spare)
+        reason = describe_failure(error) if isinstance(error, OSError) else error
         raise SuncladError(
-            f"{output}: it cannot be replaced, so the new result is in {spare}. Before the next "
-            "run, close any file of it that is open in Excel, Rhino or another program."
+            f"{reason} {output} is not replaced, so the new result is in {spare}."
         ) from error
     print_result(result, output)
+
+
+def _spare_folders(output: Path) -> Iterator[Path]:
+    """Yield a free name beside the folder, and one inside it, in case its parent is read-only."""
+    for place in (output.parent, output):
+        names = (f"{output.name or 'results'}-{number}" for number in itertools.count(2))
+        yield next(place / name for name in names if not os.path.lexists(place / name))
 
 
 def those_given(options: dict[str, Any]) -> dict[str, Any]:

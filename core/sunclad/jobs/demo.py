@@ -14,6 +14,7 @@ from sunclad.geometry.triangles import from_quads, joined, prism
 from sunclad.model.arrays import Floats
 from sunclad.model.errors import InputError
 from sunclad.writers.rhino import write_layers
+from sunclad.writers.swap import drafting
 
 _WEATHER = "USA_CO_Golden-NREL.724666_TMY3.epw"
 _FOOTPRINT = ((0, 0), (32, 0), (32, 14), (0, 14))
@@ -59,12 +60,13 @@ def write_demo(folder: str | os.PathLike[str]) -> Path:
     study = folder / "study.toml"
     if study.exists() and study.read_bytes() != _STUDY.encode():
         raise InputError(f"{study}: this is not the demo's own study. Name another folder with -o.")
-    folder.mkdir(parents=True, exist_ok=True)
-    if not (folder / "campus.3dm").exists():
-        write_layers(folder / "campus.3dm", campus(), "m")
-    if not (folder / "golden.epw").exists():
-        shutil.copyfile(package_folder() / "data" / "weather" / _WEATHER, folder / "golden.epw")
-    study.write_bytes(_STUDY.encode())
+    with drafting(folder) as draft:
+        if not (folder / "campus.3dm").exists():
+            write_layers(draft / "campus.3dm", campus(), "m")
+        if not (folder / "golden.epw").exists():
+            shutil.copyfile(package_folder() / "data" / "weather" / _WEATHER, draft / "golden.epw")
+        if not study.exists():
+            (draft / study.name).write_bytes(_STUDY.encode())
     return study
 
 

@@ -13,8 +13,9 @@ from sunclad.model.errors import InputError
 from sunclad.readers.epw import read_weather
 from sunclad.study.load import checked
 from sunclad.study.schema import Building
-from sunclad.writers.model_page import write_model_page
+from sunclad.writers.model_page import is_model_page, write_model_page
 from sunclad.writers.study_lines import toml_text
+from sunclad.writers.swap import write_whole
 
 _BLANKS = {
     "select": '1                # a number or a name from the page, [x, y] or "all"',
@@ -87,8 +88,10 @@ def write_first_study(
 ) -> tuple[Path, dict[str, Any]]:
     """Do as ``init``, given keys of the building. Returns the path and the model's facts."""
     path = output if output.suffix.lower() == ".toml" else output / "study.toml"
-    if path.exists():
-        raise InputError(f"{path}: it exists already. Move it away, or name another with -o.")
+    page = page_beside(path)
+    if path.exists() or (page.exists() and not is_model_page(page)):
+        taken = path if path.exists() else page
+        raise InputError(f"{taken}: it exists already. Move it away, or name another with -o.")
     building = checked(Building, given, "building")
     climate = read_weather(weather)
     seen, facts = inspect_model(model, building, "first study")
@@ -97,7 +100,7 @@ def write_first_study(
     lines = [f"{key} = {_value(value)}" for key, value in values.items()]
     lines += _to_settle(facts["question"]) if "question" in facts else []
     text = _TEMPLATE.format(
-        page=page_beside(path).name,
+        page=page.name,
         weather=_quoted(weather, path.parent),
         model=_quoted(model, path.parent),
         settings="".join(f"{line}\n" for line in lines),
@@ -106,8 +109,8 @@ def write_first_study(
         ),
     )
     # The page first: if it cannot be written, no study stands in the way of another try.
-    write_model_page(page_beside(path), seen, facts)
-    path.write_text(text, encoding="utf-8")
+    write_model_page(page, seen, facts)
+    write_whole(path, text.encode())
     return path, facts
 
 

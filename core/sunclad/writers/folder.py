@@ -1,6 +1,7 @@
 """The result folder: writing it, and reading it back."""
 
 import json
+import logging
 import os
 from dataclasses import asdict
 from importlib.metadata import version
@@ -27,7 +28,7 @@ from sunclad.writers.elevations import elevations
 from sunclad.writers.sheets import sheets
 from sunclad.writers.sunlight import write_sunlight
 from sunclad.writers.svg import as_svg
-from sunclad.writers.swap import MARKER, recover, replacing
+from sunclad.writers.swap import MARKER, give_way, read_whole, replacing
 
 _WRITERS = {
     "hourly.csv": tables.write_hourly,
@@ -72,9 +73,17 @@ def save_result(result: ResultData, folder: str | os.PathLike[str]) -> Path:
             write_dxf(draft / f"{sheet.file_stem}.dxf", sheet)
         for name, content in result.attachments.items():
             (draft / name).write_bytes(content)
+        saved_as = give_way(draft, Path(folder))
         files = sorted([MARKER, *(path.name for path in draft.iterdir())])
-        text = json.dumps(as_json(result) | {"files": files}, indent=1, allow_nan=False)
+        content = as_json(result) | {"files": files, "saved_as": saved_as}
+        text = json.dumps(content, indent=1, allow_nan=False)
         (draft / MARKER).write_text(text, encoding="utf-8")
+    for usual, name in saved_as.items():
+        logging.getLogger(__name__).warning(
+            "%s is not Sunclad's, so it is left alone. The result's is %s.",
+            Path(folder) / usual,
+            name,
+        )
     return Path(folder)
 
 
@@ -99,7 +108,10 @@ def as_json(result: ResultData) -> dict[str, Any]:
 
 
 def read_folder(folder: Path) -> ResultData:
-    recover(folder)
+    return read_whole(folder, _read)
+
+
+def _read(folder: Path) -> ResultData:
     if not (folder / MARKER).is_file():
         raise InputError(f"{folder}: it has no {MARKER}. Name a folder that Sunclad wrote.")
     try:
@@ -113,20 +125,23 @@ def read_folder(folder: Path) -> ResultData:
         return version1.upgraded(result) if content["version"] == 1 else result
     except InputError:
         raise
-    except (ValueError, KeyError, TypeError) as error:
+    except (ValueError, KeyError, TypeError, AttributeError) as error:
         raise InputError(
-            f"{folder / MARKER}: it is damaged ({error!r}). Run the job again."
+            f"{folder / MARKER}: it is damaged ({error!r}). Run the job again, in an empty folder."
         ) from error
 
 
 def _from_json(content: dict[str, Any], folder: Path) -> ResultData:
-    has_hours, panel_hours = "panel_count" in content["totals"], folder / _PANEL_HOURS
+    def file(name: str) -> Path:
+        return folder / Path(content.get("saved_as", {}).get(name, name)).name
+
+    has_hours, panel_hours = "panel_count" in content["totals"], file(_PANEL_HOURS)
     return ResultData(
         **{name: content[name] for name in _PLAIN_FIELDS},
-        **read_drawing(folder / DRAWING_FILE),
+        **read_drawing(file(DRAWING_FILE)),
         panels=tuple(map(PanelResult.from_json, content["panels"])),
         inactive_panels=tuple(map(InactivePanel.from_json, content.get("inactive_panels", ()))),
-        hourly=tables.read_hourly(folder / "hourly.csv") if has_hours else {},
+        hourly=tables.read_hourly(file("hourly.csv")) if has_hours else {},
         front=tuple(FrontDesign(**design) for design in content["front"]),
         figures=tuple(map(tuple, content["figures"])),
         charts=tuple(
@@ -138,14 +153,13 @@ def _from_json(content: dict[str, Any], folder: Path) -> ResultData:
             for plan in content["plans"]
         ),
         attachments={
-            name: require_file(folder / Path(name).name).read_bytes()
-            for name in content["attachments"]
+            name: require_file(file(name)).read_bytes() for name in content["attachments"]
         },
         warnings=tuple(content["warnings"]),
         assumptions=tuple(Assumption(**item) for item in content["assumptions"]),
         materials=tuple(Material(**line) for line in content.get("materials", ())),
         balances=content.get("balances", {}),
         panel_hourly_kwh=tables.read_panel_hours(panel_hours, len(content["panels"]))
-        if _PANEL_HOURS in content.get("files", ())
+        if panel_hours.name in content.get("files", ())
         else None,
     )

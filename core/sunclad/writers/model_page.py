@@ -12,8 +12,10 @@ from sunclad.writers.colours import ROLE_COLOURS
 from sunclad.writers.model_geometry import facades_data, parts_data
 from sunclad.writers.page import Page, render
 from sunclad.writers.study_lines import keys_data
+from sunclad.writers.swap import write_whole
 
 _SCRIPTS = ("common", "stage", "labels", "model_view", "model_cards", "model_main")
+_TITLE = "What Sunclad sees"
 _PAGE = Page("model", ("report", "model"), _SCRIPTS)
 
 
@@ -49,7 +51,7 @@ def write_model_page(path: Path, seen: Inspection, facts: Mapping[str, Any]) -> 
     }
     words = {
         "project": seen.model.name,
-        "title": "What Sunclad sees",
+        "title": _TITLE,
         "headline": model_headline(facts),
         # The page may be passed on, so it does not say where the model is kept.
         "question": short_question(facts).replace(str(seen.model), seen.model.name),
@@ -60,8 +62,11 @@ def write_model_page(path: Path, seen: Inspection, facts: Mapping[str, Any]) -> 
         ],
         "rows": model_rows(facts),
     }
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(render(_PAGE, ["three"], data, words), encoding="utf-8")
+    write_whole(path, render(_PAGE, ["three"], data, words).encode())
+
+
+def is_model_page(path: Path) -> bool:
+    return path.is_file() and _TITLE.encode() in path.read_bytes()
 
 
 def short_question(facts: Mapping[str, Any]) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 from sunclad.capture.photo.classes import CLASSES
 from sunclad.model.errors import InputError
 from sunclad.model.extras import require_extra
+from sunclad.writers.swap import drafting, write_whole
 
 
 def segment(
@@ -39,11 +40,10 @@ def segment(
     mask = Image.fromarray(classes)
     counts = np.array(mask.histogram()[: len(CLASSES)])
     mask.putpalette(PALETTE.tobytes())
-    target.parent.mkdir(parents=True, exist_ok=True)
-    mask.convert("RGB").save(target, compress_level=3)
+    with drafting(target.parent) as draft:
+        mask.convert("RGB").save(draft / target.name, compress_level=3)
     if check:
-        check.parent.mkdir(parents=True, exist_ok=True)
-        check.write_bytes(as_jpeg([marked_photo(rgb, classes, corners)]))
+        write_whole(check, as_jpeg([marked_photo(rgb, classes, corners)]))
     no_wall = f"{source.name}: no wall's corners were found. Give them, or use a closer photo."
     return {
         "mask": str(target),

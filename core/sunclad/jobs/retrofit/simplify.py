@@ -12,6 +12,7 @@ from sunclad.study.capture import Scan
 from sunclad.study.load import checked
 from sunclad.study.schema import Building
 from sunclad.writers.obj import as_obj
+from sunclad.writers.swap import drafting
 
 
 def simplify(
@@ -36,14 +37,19 @@ def simplify(
         raise InputError(f"{target}: give the model a name that ends in .obj.")
     if source.resolve() in (target.resolve(), beside.resolve()):
         raise InputError(f"{target}: this would overwrite the scan. Give the model another name.")
+    if beside.is_file() and not beside.read_bytes().startswith(b"g context\n"):
+        raise InputError(
+            f"{beside}: Sunclad did not write it, and the scan's context would replace it. Move "
+            "it away, or give the model another name."
+        )
     options = {"footprint": footprint, "footprint_id": footprint_id, "align": align, "turn": turn}
     settings = checked(Scan, {"mesh": source, **options}, "simplify")
     reading = checked(Building, {"units": units, "up": up}, "simplify")
     found = simplify_scan(source, settings, reading.units, reading.up)
-    target.parent.mkdir(parents=True, exist_ok=True)
-    target.write_bytes(as_obj({"building": found.building}))
-    if len(found.context):
-        beside.write_bytes(as_obj({"context": found.context}))
+    with drafting(target.parent) as draft:
+        (draft / target.name).write_bytes(as_obj({"building": found.building}))
+        if len(found.context):
+            (draft / beside.name).write_bytes(as_obj({"context": found.context}))
     local = found.building - found.building[0, 0]
     return {
         "model": str(target),

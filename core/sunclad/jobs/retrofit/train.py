@@ -11,6 +11,7 @@ from sunclad.capture.training.recipes import RECIPES, Recipe
 from sunclad.model.errors import InputError, suggestion
 from sunclad.model.extras import require_extra
 from sunclad.model.progress import Progress, silent
+from sunclad.writers.swap import write_whole
 
 if TYPE_CHECKING:
     from sunclad.capture.training.labelled_photos import LabelledPhoto
@@ -56,7 +57,7 @@ def train(
         "test": score_model(model, test, progress),
         "warnings": [] if validation else [too_few],
     }
-    (folder / "report.json").write_text(json.dumps(report, indent=2) + "\n", encoding="utf-8")
+    write_whole(folder / "report.json", f"{json.dumps(report, indent=2)}\n".encode())
     return report
 
 
