@@ -15,7 +15,7 @@ from sunclad.jobs.designs.evaluate import Prepared
 from sunclad.jobs.facades.cladding import prepare_cladding
 from sunclad.model.scene import Scene
 from sunclad.model.weather import HOURS_PER_YEAR, Demand
-from sunclad.readers.epw import read_weather
+from sunclad.readers.weather.files import read_weather
 from sunclad.site.load import Site, load_market
 from sunclad.study.load import make_study
 

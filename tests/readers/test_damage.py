@@ -16,13 +16,13 @@ from honeybee.room import Room
 from benchmarks.scenes import GOLDEN, box
 from sunclad import InputError, load_study
 from sunclad.readers.cityjson import read_city
-from sunclad.readers.epw import read_weather
 from sunclad.readers.footprints import read_footprints
 from sunclad.readers.formats import read_model
 from sunclad.readers.models import build_scene
 from sunclad.readers.plain_survey import read_ascii_grid
 from sunclad.readers.point_cloud import open_cloud, read_points
 from sunclad.readers.series import read_demand
+from sunclad.readers.weather.files import read_weather
 from sunclad.study.demand import DemandSettings
 from sunclad.study.schema import Building, Context
 from tests.cities import CityFile, write_footprints

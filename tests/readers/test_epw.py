@@ -8,7 +8,7 @@ import pytest
 from benchmarks.scenes import GOLDEN, weather
 from sunclad import InputError
 from sunclad.geometry.sun import sun_directions
-from sunclad.readers.epw import read_weather
+from sunclad.readers.weather.files import read_weather
 from tests.helpers import edited_epw, real
 
 
@@ -41,7 +41,7 @@ def test_a_few_missing_hours_are_filled_and_many_are_refused(tmp_path):
     found = read_weather(edited_epw(GOLDEN, tmp_path / "few.epw", losing({4020})))
     assert found.dni[4020] == pytest.approx(found.dni[[3996, 4044]].mean(), abs=1)
     assert "missing in 1 hours" in found.warnings[0]
-    with pytest.raises(InputError, match="missing in 500 hours, first in data row 1"):
+    with pytest.raises(InputError, match="missing in 500 hours, first on 01 January"):
         read_weather(edited_epw(GOLDEN, tmp_path / "many.epw", losing(range(500))))
 
 
@@ -108,7 +108,7 @@ def test_part_of_a_year_is_refused(tmp_path):
         ("BRA_SC_Florianopolis.838970_INMET.epw", 1501.5, 30),
         ("mannheim.epw", 1182.9, 30),
         ("SWE_VG_Gothenburg-Landvetter.AP.025260_TMYx.2007-2021.epw", 1039.7, 60),
-        ("tmy_45.000_8.000_2005_2023.epw", 1435.9, 60),
+        ("tmy_45.000_8.000_2005_2023.epw", 1435.9, 10.6),
         ("Shanghai-Hongqiao_1956_2023_TMYx.epw", 1470.8, 0),
     ],
 )

@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks import scenes
 from sunclad.model.scene import Evidence
-from sunclad.readers.epw import read_weather
+from sunclad.readers.weather.files import read_weather
 from sunclad.simulation.assumptions import assumption_warnings, light_assumptions
 from sunclad.site.load import Site
 from sunclad.solar.snow import ground_albedo, snow_cover

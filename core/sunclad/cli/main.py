@@ -55,7 +55,9 @@ def demo(output: Path) -> None:
 
 @commands.command()
 @click.argument("model", type=PATH)
-@click.option("--weather", type=PATH, required=True, metavar="EPW", help="The weather file.")
+@click.option(
+    "--weather", type=PATH, required=True, metavar="FILE", help="EPW, PVGIS, TMY3 or NSRDB."
+)
 @click.option("-o", "--output", type=PATH, default="study.toml", show_default=True)
 @_UNITS
 @_UP

@@ -10,7 +10,7 @@ from typing import Any
 
 from sunclad.jobs.model_facts import inspect_model
 from sunclad.model.errors import InputError
-from sunclad.readers.epw import read_weather
+from sunclad.readers.weather.files import read_weather
 from sunclad.study.load import checked
 from sunclad.study.schema import Building
 from sunclad.writers.model_page import is_model_page, write_model_page
@@ -32,6 +32,8 @@ version = 2
 [site]
 weather = {weather}
 # north = 0                 # degrees anticlockwise from +Y to true north
+# time_zone = {zone:<14g}# standard time, in hours ahead of UTC
+# horizon = "horizon.csv"   # distant hills, from PVGIS
 
 [building]
 model = {model}
@@ -102,6 +104,7 @@ def write_first_study(
     text = _TEMPLATE.format(
         page=page.name,
         weather=_quoted(weather, path.parent),
+        zone=climate.time_zone,
         model=_quoted(model, path.parent),
         settings="".join(f"{line}\n" for line in lines),
         sides=json.dumps(

@@ -12,9 +12,10 @@ from sunclad.model.errors import InputError
 from sunclad.model.extras import require_extra
 from sunclad.model.text import decode, require_file
 from sunclad.readers.cityjson import CITY_SUFFIXES, read_city
-from sunclad.readers.epw import read_weather
 from sunclad.readers.formats import MODEL_SUFFIXES, OTHER_SUFFIXES
 from sunclad.readers.series import TABLE_SUFFIXES, read_meter
+from sunclad.readers.weather.files import is_weather, read_weather
+from sunclad.readers.weather.horizon import is_horizon, read_horizon
 from sunclad.site.load import load_site
 from sunclad.study.demand import DemandSettings
 from sunclad.study.load import checked, load_study
@@ -62,6 +63,8 @@ def inspect(
     match kind:
         case "weather":
             return _weather(path)
+        case "horizon":
+            return _horizon(path)
         case "demand":
             place = {"sheet": sheet, "column": column, "year": year, "fill_year": fill_year}
             values = {"unit": unit or units, "decimal": decimal}
@@ -92,6 +95,11 @@ def _page(page: Path, path: Path, kind: str) -> Path:
 
 def _kind(path: Path) -> str:
     suffix = path.suffix.lower()
+    if suffix in {".csv", ".tsv", ".txt", ".json"}:
+        if is_weather(path):
+            return "weather"
+        if is_horizon(path):
+            return "horizon"
     if suffix == ".ply":
         from sunclad.readers.mesh import is_ply_cloud  # trimesh is slow to load
 
@@ -125,6 +133,17 @@ def _weather(path: Path) -> dict[str, Any]:
         "dhi_kwh_m2": float(weather.dhi.sum()) / 1000,
         "sun_minute": weather.sun_minute,
         "warnings": list(weather.warnings),
+    }
+
+
+def _horizon(path: Path) -> dict[str, Any]:
+    horizon = read_horizon(path)
+    return {
+        "kind": "horizon",
+        "points": len(horizon.azimuth),
+        "highest_elevation": float(horizon.elevation.max()),
+        "highest_azimuth": float(horizon.azimuth[horizon.elevation.argmax()]),
+        "warnings": list(horizon.warnings),
     }
 
 

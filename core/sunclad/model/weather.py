@@ -27,6 +27,18 @@ def can_hold_snow(temp_air: Floats) -> Flags:
 
 
 @dataclass(frozen=True, eq=False)
+class Horizon:
+    """The skyline of hills so distant that it is the same from every panel. All in degrees."""
+
+    azimuth: Floats
+    """Rising, clockwise from true north."""
+    elevation: Floats
+    location: tuple[float, float] | None = None
+    """Latitude and longitude, where the file says."""
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
 class Weather:
     """Each array holds the mean of each hour. Irradiance is in W/m², temperature in °C."""
 
@@ -47,6 +59,8 @@ class Weather:
     epw_text: str = field(default="", repr=False)
     """The same year as a clean EPW, for EnergyPlus."""
     warnings: tuple[str, ...] = ()
+    horizon: Horizon | None = None
+    """The irradiance above is the file's, before this shades it."""
 
 
 @dataclass(frozen=True, eq=False)

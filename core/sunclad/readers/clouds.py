@@ -54,6 +54,6 @@ def cloud_weather(days: CloudDays) -> Weather:
     warning = (
         f"The sky is made from counts of cloudy days ({ghi.sum() / 1000:,.0f} kWh/m² a year on "
         f"level ground), with air at {days.temp_air:g} °C. Such a sky can be a third too bright: "
-        "give site.weather if there is an EPW file for the place."
+        "give site.weather if there is a weather file for the place."
     )
     return Weather(*place, ghi, dni, dhi, temp_air, none, none, warnings=(warning,))

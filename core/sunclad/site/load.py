@@ -19,11 +19,13 @@ from sunclad.model.scene import Scene
 from sunclad.model.text import require_file
 from sunclad.model.weather import HOURS_PER_YEAR, Demand, Weather
 from sunclad.readers.clouds import cloud_weather
-from sunclad.readers.epw import read_weather
 from sunclad.readers.models import Purpose, build_scene
 from sunclad.readers.series import read_demand, read_hourly
+from sunclad.readers.weather.files import read_weather
+from sunclad.readers.weather.horizon import read_horizon
 from sunclad.site.building import panel_layers, read_building, with_photos
 from sunclad.site.terrain import with_terrain
+from sunclad.solar.horizon import is_already_shaded
 from sunclad.study.schema import Study
 from sunclad.study.stages import HEAT, LARGE, SCENE, SMALL, Keep, afresh
 
@@ -86,10 +88,26 @@ def _read_site(
 
 
 def load_weather(study: Study, keep: Keep = afresh) -> Weather:
-    if study.site.cloud_days is not None:
-        return keep(LARGE, cloud_weather, study.site.cloud_days)
-    assert study.site.weather is not None  # the schema asks for one of the two
-    return keep(LARGE, read_weather, study.site.weather)
+    site = study.site
+    if site.cloud_days is not None:
+        weather = keep(LARGE, cloud_weather, site.cloud_days)
+    else:
+        assert site.weather is not None  # the schema asks for one of the two
+        weather = keep(LARGE, read_weather, site.weather, site.time_zone)
+    return weather if site.horizon is None else keep(LARGE, _with_horizon, weather, site.horizon)
+
+
+def _with_horizon(weather: Weather, path: Path) -> Weather:
+    horizon = read_horizon(path)
+    warnings = [*weather.warnings, *horizon.warnings]
+    warnings += far_from_weather(path.name, *horizon.location, weather) if horizon.location else []
+    if is_already_shaded(weather, horizon):
+        warnings.append(
+            f"The weather file already has no sun behind the horizon of {path.name}, as is usual "
+            "for PVGIS. Its diffuse light may now be shaded twice: leave out site.horizon, or "
+            "download the weather without a horizon."
+        )
+    return replace(weather, horizon=horizon, warnings=tuple(warnings))
 
 
 def input_files(settings: Any, key: str = "") -> Iterator[tuple[str, Path]]:

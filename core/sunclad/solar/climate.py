@@ -8,6 +8,7 @@ from sunclad.geometry.sun import sun_directions
 from sunclad.model.arrays import Flags, Floats, Integers
 from sunclad.model.weather import HOURS_PER_YEAR, Weather, hour_starts
 from sunclad.solar import dome, programs
+from sunclad.solar.horizon import hidden_shares, is_behind
 from sunclad.solar.perez import perez_radiance
 from sunclad.solar.snow import ground_albedo
 from sunclad.study.site import SkyModel
@@ -25,7 +26,10 @@ class Climate:
     """Fractional hours of the year at which each hour's sun is placed."""
     suns: Floats
     dni: Floats
-    ground_radiance: Floats
+    """None while the sun is behind the horizon."""
+    open_dni: Floats
+    """As with no horizon. This shapes the sky."""
+    albedo: Floats
     through_leaves: Floats
     """The share of light that passes through a tree."""
     sky: SkyModel
@@ -38,14 +42,16 @@ class Climate:
     def wea(self) -> bytes:
         """Return the hours in Radiance's weather format, whose longitudes count westwards."""
         weather = self.weather
+        # gendaymtx refuses a zone across the date line from its site, such as Tonga's. Only the
+        # angle between the two places the sun, so the zone is given as Greenwich's.
+        west = (15 * weather.time_zone - weather.longitude + 180) % 360 - 180
         head = (
-            f"place site\nlatitude {weather.latitude}\nlongitude {-weather.longitude}\n"
-            f"time_zone {-15 * weather.time_zone}\nsite_elevation {weather.elevation_m}\n"
-            "weather_data_file_units 1\n"
+            f"place site\nlatitude {weather.latitude}\nlongitude {west}\ntime_zone 0\n"
+            f"site_elevation {weather.elevation_m}\nweather_data_file_units 1\n"
         )
         days = hour_starts()[self.hours].astype("datetime64[D]").tolist()
         clock = np.clip(self.sun_times - self.hours // 24 * 24, 0, 23.999)
-        rows = zip(days, clock, self.dni, weather.dhi[self.hours], strict=True)
+        rows = zip(days, clock, self.open_dni, weather.dhi[self.hours], strict=True)
         body = "".join(f"{d.month} {d.day} {t:.3f} {dni:g} {dhi:g}\n" for d, t, dni, dhi in rows)
         return (head + body).encode("ascii")
 
@@ -61,14 +67,21 @@ class Climate:
         """Return (146, h) radiance: the ground and the diffuse sky, and the sun within patches."""
         dhi = self.weather.dhi[self.hours]
         if self.sky == "perez_1990":
-            sky = perez_radiance(self.suns, self.dni, dhi, self.hours // 24 + 1)
+            sky = perez_radiance(self.suns, self.open_dni, dhi, self.hours // 24 + 1)
         else:
             sky = self.patch_radiance("-s")
             # The model has no answer for some twilight hours; they get an even sky.
             sky[:, ~sky.any(axis=0)] = 1.0
             sky *= dhi / ((dome.PATCH_SOLID_ANGLES * dome.PATCH_CENTRES[:, 2]) @ sky)
-        beam = self.patch_radiance("-d")
-        return np.vstack([self.ground_radiance, sky]), np.vstack([np.zeros_like(dhi), beam])
+        beam = self.patch_radiance("-d") * (self.dni > 0)
+        on_ground = dhi + self.dni * self.suns[:, 2]
+        if self.weather.horizon is not None:
+            hidden = hidden_shares(self.weather.horizon)[:, None]
+            on_ground -= dome.patch_views(np.array([[0.0, 0.0, 1.0]]))[0] @ (hidden * sky)
+            # The hills that hide the sky are as bright as the ground.
+            sky += hidden * (self.albedo * on_ground.clip(0) / np.pi - sky)
+        ground = self.albedo * on_ground.clip(0) / np.pi
+        return np.vstack([ground, sky]), np.vstack([np.zeros_like(dhi), beam])
 
 
 def make_climate(
@@ -80,7 +93,7 @@ def make_climate(
     tree_transmittance: float = 0.0,
     bare_tree_transmittance: float | None = None,
 ) -> Climate:
-    """Place the sun in each hour, and work out the ground's brightness and the trees' leaves."""
+    """Place the sun in each hour, and work out the ground's albedo and the trees' leaves."""
     hours = np.flatnonzero((weather.dni > 0) | (weather.dhi > 0))
     times = hours + weather.sun_minute / 60
     suns = sun_directions(weather, times)
@@ -91,13 +104,13 @@ def make_climate(
     rises = up.any(axis=1)
     times[low[rises]] = (tries * up).sum(axis=1)[rises] / up.sum(axis=1)[rises]
     suns[low] = sun_directions(weather, times[low])
-    dni = np.where(suns[:, 2] > 0, weather.dni[hours], 0.0)
+    open_dni = np.where(suns[:, 2] > 0, weather.dni[hours], 0.0)
+    dni = np.where(is_behind(weather.horizon, suns), 0.0, open_dni)
 
     ground = ground_albedo(weather, albedo) if snow_albedo else np.full(HOURS_PER_YEAR, albedo)
-    radiance = ground[hours] * (weather.dhi[hours] + dni * suns[:, 2]) / np.pi
     bare = tree_transmittance if bare_tree_transmittance is None else bare_tree_transmittance
     through = np.where(_in_leaf(weather.latitude)[hours], tree_transmittance, bare)
-    return Climate(weather, hours, times, suns, dni, radiance, through, sky)
+    return Climate(weather, hours, times, suns, dni, open_dni, ground[hours], through, sky)
 
 
 def _in_leaf(latitude: float) -> Flags:

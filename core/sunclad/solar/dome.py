@@ -8,19 +8,26 @@ from sunclad.model.scene import Surface
 
 _PATCHES_IN_BAND = (30, 30, 24, 24, 18, 12, 6, 1)
 PATCH_COUNT = sum(_PATCHES_IN_BAND)
+_BAND = np.repeat(np.arange(8), _PATCHES_IN_BAND)[:, None]
+_COUNT = np.array(_PATCHES_IN_BAND)[_BAND]
+PATCH_SINES = np.sin(np.radians([_BAND * 12, np.minimum(_BAND * 12 + 12, 90)]))
+"""(2, 145, 1): of the elevation of each patch's lower edge, then of its upper."""
+
+
+def patch_azimuths(across: Floats) -> Floats:
+    """Return (145, m) bearings, at (m,) shares of each patch's width from its middle."""
+    place = np.concatenate([np.arange(count) for count in _PATCHES_IN_BAND])[:, None]
+    return np.asarray((place + across) * 360 / _COUNT)
 
 
 def _tregenza() -> tuple[Floats, Floats]:
     """Return four directions in each of Tregenza's patches, and each patch's solid angle."""
-    band = np.repeat(np.arange(8), _PATCHES_IN_BAND)[:, None]
-    count = np.array(_PATCHES_IN_BAND)[band]
-    place = np.concatenate([np.arange(count) for count in _PATCHES_IN_BAND])[:, None]
-    low, high = np.sin(np.radians(band * 12)), np.sin(np.radians(np.minimum(band * 12 + 12, 90)))
+    low, high = PATCH_SINES
     # No two share a height or a bearing, which resolves the straight edges of rows and walls best.
     across, up = np.array([1, 3, 5, 7]) / 8 - 0.5, np.array([3, 7, 1, 5]) / 8
     elevation = np.degrees(np.arcsin(low + up * (high - low)))
-    directions = compass_directions((place + across) * 360 / count, elevation)
-    return directions, (2 * np.pi * (high - low) / count)[:, 0]
+    directions = compass_directions(patch_azimuths(across), elevation)
+    return directions, (2 * np.pi * (high - low) / _COUNT)[:, 0]
 
 
 _IN_PATCH, PATCH_SOLID_ANGLES = _tregenza()

@@ -10,7 +10,7 @@ _Counts = Annotated[tuple[NotNegative, ...], OneOrMore, Field(min_length=1, max_
 
 
 class CloudDays(Section):
-    """A sky made from counts of days, for a site with no EPW file."""
+    """A sky made from counts of days, for a site with no weather file."""
 
     latitude: Annotated[Number, Field(ge=-90, le=90)]
     """Degrees north."""

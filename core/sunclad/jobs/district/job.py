@@ -165,11 +165,15 @@ def _work_through(
     """Fill the tally, from the cache where possible. Returns how many buildings were computed."""
     market, lots = common.market, tally.lots
     floor_area_m2 = max(sum(lot.floor_area_m2 for lot in lots), 1e-9)
+    horizon = common.weather.horizon
+    skyline = (horizon.azimuth, horizon.elevation) if horizon else ()
     common_key = digest(
         FORMAT,
         version("sunclad"),
         common.study.model_dump_json(warnings=False),
         common.weather.epw_text,
+        repr(common.weather.sun_minute),
+        *(angles.tobytes() for angles in skyline),
         *(hourly.tobytes() for hourly in (market.demand_kwh, market.buy, market.sell)),
     )
 

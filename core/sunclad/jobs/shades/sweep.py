@@ -15,6 +15,7 @@ from sunclad.model.sunshades import Sunshades
 from sunclad.model.system import Array, System
 from sunclad.simulation.performance import Performance, simulate_system
 from sunclad.simulation.simulator import Execution, Simulator
+from sunclad.solar.horizon import is_behind
 from sunclad.solar.tracking import pose_tilts, tracking_tilt
 from sunclad.solar.window_shade import sunlit_windows, window_cover
 
@@ -127,4 +128,5 @@ def prepare_sweep(
     tilts = {name: tilt for name, tilt in every.items() if name in wanted}
     suns, world = sun_directions(weather, TIMES.astype(float)), simulator.surroundings
     sunlit = list(parallel_map(lambda each: sunlit_windows(world, each, suns), facades, workers))
+    sunlit = [flags & ~is_behind(weather.horizon, suns) for flags in sunlit]
     return Sweep(simulator, market, facades, tilts, suns, sunlit, workers)
