@@ -5,10 +5,13 @@ from dataclasses import replace
 from typing import Any
 
 from honeybee.shade import Shade
+from honeybee_energy.lib.schedules import always_on
 from honeybee_energy.simulation.parameter import SimulationParameter
 from ladybug.epw import EPW
 from ladybug_geometry.geometry3d import Vector3D
 
+from sunclad.demand.fixtures import beyond_rooms, own_shades, sky_view
+from sunclad.demand.overlap import shades_left_out
 from sunclad.demand.programs import construction_set, program_type
 from sunclad.demand.storeys import face3d, storey_model
 from sunclad.demand.templates import expanded
@@ -19,7 +22,10 @@ from sunclad.study.schema import Building
 
 _LOADS = ("people", "lighting", "electric_equipment", "gas_equipment", "process_loads")
 _MANY_APERTURES = 300
+_MOST_WINDOWS_IN_PLACE = 1000
 _STEPS_PER_HOUR = 4
+_SHADE_TOLERANCE = 0.05
+"""The share of solar gain by which merging the windows may change their shade."""
 
 
 def write_idf(
@@ -37,12 +43,16 @@ def write_idf(
     if own_model is not None and own_model.rooms:
         model = _on_the_ground(own_model, scene.frame)
         warnings = _complete(model, building.program, epw.ashrae_climate_zone)
-        warnings += [] if windows_in_place else _merge_panes(model)
+        if windows_in_place:
+            _see_through(model, shades_left_out(own_model, scene))
+        else:
+            warnings += _merge_panes(model)
         model_frame = replace(scene.frame, units="m", origin=(0.0, 0.0, 0.0))
         shades = [model_frame.to_user(face) for face in shades]
         parameters.north_angle = scene.frame.north
     else:
-        model, warnings = storey_model(scene, building, windows_in_place=windows_in_place)
+        model, attached, warnings = _shaded_storeys(scene, building, windows_in_place)
+        shades = [*attached, *shades]
         _complete(model, building.program, epw.ashrae_climate_zone)
     for index, face in enumerate(shades):
         model.add_shade(Shade(f"sunclad_shade{index}", face3d(face), is_detached=True))
@@ -61,6 +71,36 @@ def write_idf(
             "Mend the model, or give measured demand in demand.file."
         ) from error
     return f"{parameters.to_idf()}\n\n{expanded(text)}", warnings
+
+
+def _shaded_storeys(
+    scene: Scene, building: Building, windows_in_place: bool
+) -> tuple[Any, list[Floats], list[str]]:
+    """Return the storeys, the faces of the building that shade them, and warnings."""
+    model, warnings = storey_model(scene, building, windows_in_place=windows_in_place)
+    if not len(fixtures := beyond_rooms(scene, model)):
+        return model, [], warnings
+    exact = model if windows_in_place else storey_model(scene, building, windows_in_place=True)[0]
+    view = sky_view(exact)
+    shades, too_many = own_shades(fixtures, view)
+    warnings += too_many
+    if shades and exact is not model:
+        # One window for each wall is much quicker, but may lie between the real ones' shades.
+        real, merged = view.hidden_share(shades), sky_view(model).hidden_share(shades)
+        if abs(merged - real) > _SHADE_TOLERANCE:
+            if len(exact.apertures) <= _MOST_WINDOWS_IN_PLACE:
+                return exact, shades, warnings
+            warnings.append(
+                f"For EnergyPlus, {len(exact.apertures):,} windows are merged, so the building's "
+                f"own shades hide {merged:.0%} of their sky and not {real:.0%}."
+            )
+    return model, shades, warnings
+
+
+def _see_through(model: Any, identifiers: set[str]) -> None:
+    for shade in (*model.shades, *model.shade_meshes):
+        if shade.identifier in identifiers:
+            shade.properties.energy.transmittance_schedule = always_on
 
 
 def _on_the_ground(own_model: Any, frame: Frame) -> Any:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.metadata import version
 from typing import Any
 
@@ -20,7 +20,7 @@ from sunclad.model.weather import Demand, Weather
 from sunclad.study.demand import DemandSettings
 from sunclad.study.schema import Building
 
-_METHOD = "4"
+_METHOD = "5"
 """Raise this when the energy model changes, so that cached loads are not reused."""
 
 
@@ -58,8 +58,10 @@ def simulate_loads(
     def compute() -> Arrays:
         progress("Simulating demand", 0, 100)
         from sunclad.demand.idf import write_idf  # Honeybee's libraries take seconds to load
+        from sunclad.demand.overlap import context_apart_from
 
-        shades = [*context_shades(scene), *extra_shades]
+        context = context_apart_from(own_model, scene) if has_rooms else scene.context
+        shades = [*context_shades(replace(scene, context=context)), *extra_shades]
         epw, gaps = complete_epw(weather)
         idf, assumed = write_idf(
             scene, own_model, building, epw, shades, windows_in_place=windows_in_place
@@ -76,7 +78,8 @@ def simulate_loads(
         repr((scene.evidence.floor_levels_m, "storey_height_m" in building.model_fields_set)),
         # Windows from photos are on the façades only.
         *(facade.openings.wkb for facade in scene.facades),
-        *(part.tobytes() for part in (scene.building, scene.windows, scene.context, *extra_shades)),
+        *(part.tobytes() for part in (scene.building, scene.windows, scene.fixtures)),
+        *(part.tobytes() for part in (scene.context, *extra_shades)),
         _fingerprint(own_model) + repr(scene.frame) if has_rooms else "",
     )
     found = cached("loads", key, compute)

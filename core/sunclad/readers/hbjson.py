@@ -106,7 +106,7 @@ def _parts(
     ]
     # Faces are numbered in the file's order, in which attached and detached shades may be mixed.
     every = (*outdoors, *groups[1][2], *closed, *shades, *meshes)
-    faces = {id(item): _faces(item.geometry) for item in every}
+    faces = {id(item): faces_of(item.geometry) for item in every}
     firsts = dict(
         zip(faces, itertools.accumulate(map(len, faces.values()), initial=0), strict=False)
     )
@@ -151,7 +151,9 @@ def _is_panel(item: Any) -> bool:
     return "energy_kwh" in (item.user_data or ()) or bool(getattr(energy, "pv_properties", None))
 
 
-def _faces(geometry: Any) -> list[Floats]:
+def faces_of(geometry: Any) -> list[Floats]:
+    """Return the triangles of each face of Honeybee's mesh, or of its one face."""
+
     def points(loop: Iterable[Any]) -> Floats:
         corners = np.array([point.to_array() for point in loop], dtype=float)
         if not (np.abs(corners) < MAX_COORDINATE).all():
