@@ -121,8 +121,10 @@ def test_noise_is_dropped_and_trees_are_told_apart(tmp_path, tree_class):
     assert (landscape.surface - SLOPE).max() == pytest.approx(9, abs=0.01)
     assert (landscape.solid - SLOPE)[30, [20, 60]] == pytest.approx([0, 9], abs=0.01)
     frame = landscape.place(WEST + 20, SOUTH + 30).frame
-    context, trees = mesh_around(landscape, frame, landscape.bounds)
+    context, trees, bare = mesh_around(landscape, frame, landscape.bounds)
     assert height_under(context, 0, 0) == pytest.approx(0, abs=0.1)
+    assert height_under(bare, 0, 0) == pytest.approx(0, abs=0.1)
+    assert bare[..., 2].max() < context[..., 2].max() - 5
     assert height_under(trees, 0, 0) == pytest.approx(9, abs=0.1)
     facts = describe_survey(path)
     assert (facts["kind"], facts["crs"], facts["classes"]["2"]) == ("point_cloud", CRS, 4800)

@@ -1,10 +1,7 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
 from benchmarks import scenes
-from sunclad.model.scene import Evidence
 from sunclad.readers.weather.files import read_weather
 from sunclad.simulation.assumptions import assumption_warnings, light_assumptions
 from sunclad.site.load import Site
@@ -75,9 +72,9 @@ def test_published_files_keep_their_days_of_snow(name, days):
     assert np.count_nonzero(albedo == 0.6) / 24 == pytest.approx(days, abs=0.5)
 
 
-def notes(year, scene=None, version=2):
+def notes(year, version=2):
     study = make_study({"version": version, "site": {"weather": scenes.CHICAGO}})
-    site = Site(study, year, scene or scenes.open_wall())
+    site = Site(study, year, scenes.open_wall())
     rows = [each for each in light_assumptions(site) if each.item == "site.snow_albedo"]
     return rows, [text for text in assumption_warnings(site) if "snow" in text.lower()]
 
@@ -90,10 +87,8 @@ def test_a_cold_winter_without_snow_is_questioned_in_version_2():
     assert notes(scenes.weather(scenes.MIAMI)) == ([], [])
 
 
-def test_snow_is_among_the_assumptions_and_terrain_is_said_to_stay_bare(tmp_path):
+def test_snow_is_among_the_assumptions(tmp_path):
     year = chicago(tmp_path, JANUARY * 12, 999)
     [row], warnings = notes(year)
     assert (row.value, warnings) == ("0.60", [])
     assert "31 days" in row.source
-    hill = replace(scenes.open_wall(), evidence=Evidence(terrain=scenes.box(-9, -9, 9, 9, 0, -1)))
-    assert "terrain" in notes(year, hill)[1][0]

@@ -1,17 +1,30 @@
-"""The ground along a wall: the terrain where there is one, and otherwise z = 0."""
+"""The ground: the terrain where there is one, and otherwise z = 0."""
 
 import numpy as np
+import pandas as pd
 import shapely
 from shapely import Geometry
 
 from sunclad.geometry.rays import Obstacles
-from sunclad.model.arrays import Floats
-from sunclad.model.scene import Surface
+from sunclad.model.arrays import Flags, Floats
+from sunclad.model.scene import Scene, Surface
 
 _STEP_M = 0.25
 _OUT_M = (0.1, 0.6, 2.0)
 """From a wall. Terrain is often cut away round a building, so each is tried in turn."""
 _FAR_M = 1e4
+
+
+def is_ground(scene: Scene) -> Flags:
+    """Return which triangles of a scene's context are its terrain, or a survey's bare ground."""
+    ground = np.concatenate([scene.evidence.terrain, scene.evidence.surveyed_ground])
+    if not len(ground):
+        return np.zeros(len(scene.context), bool)
+    of_context, of_ground = (
+        pd.util.hash_pandas_object(pd.DataFrame(each.reshape(-1, 9), dtype=float), index=False)
+        for each in (scene.context, ground)
+    )
+    return np.asarray(of_context.isin(of_ground))
 
 
 def terrain_heights(terrain: Obstacles, points: Floats) -> Floats:

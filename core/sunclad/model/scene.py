@@ -239,6 +239,8 @@ class Evidence:
     """Walls that are no façades because they stand free, such as fences and balustrades."""
     is_roofless: bool = False
     """Whether rooms stand open to the sky, as when the roof was left out of an export."""
+    surveyed_ground: Floats = field(default_factory=no_triangles)
+    """Those triangles of a survey's mesh on which nothing is built."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -35,7 +35,7 @@ from sunclad.readers.meaning.placing import (
 )
 from sunclad.readers.meaning.roles import named_layers, require_layers
 from sunclad.readers.meaning.screens import with_screens_explained
-from sunclad.readers.meaning.understanding import triangles_with, understand
+from sunclad.readers.meaning.understanding import triangles_with, understand, with_terrain_found
 from sunclad.readers.names import folded, hint_of, listed, on_layer
 from sunclad.study.schema import Building, Context, Study
 
@@ -162,7 +162,7 @@ def open_ground(path: Path, model: ModelFile, around: Floats, study: Study) -> S
     parts = [_as_context(_moved(part, frame.to_local), context) for part in model.parts]
     parts += _from_context_files(frame, context, warnings)
     require_layers(path, [], parts, {"context.tree_layers": context.tree_layers})
-    return _scene(path, parts, frame, warnings)
+    return _scene(path, with_terrain_found(parts, named_layers(building, context)), frame, warnings)
 
 
 def _moved(part: Part, move: Callable[[Floats], Floats]) -> Part:

@@ -9,8 +9,6 @@ from sunclad.solar.snow import SNOW_ALBEDO, ground_albedo, snow_cover
 
 _FREEZING_DAYS = 45
 """In a year. A file that has so many, and snow on under a tenth of them, likely left snow out."""
-_NOTICED_DAYS = 30
-"""Snow that lies for less adds about 1% or less to a wall's year."""
 
 
 def snow_assumptions(site: Site) -> list[Assumption]:
@@ -20,7 +18,6 @@ def snow_assumptions(site: Site) -> list[Assumption]:
         return []
     origin = "a usual value" if (albedo == SNOW_ALBEDO).all() else "the mean of its albedo then"
     source = f"the weather file has snow on {_days(len(albedo))}; this is {origin}"
-    source += ". The terrain stays bare" if len(site.scene.evidence.terrain) else ""
     return [Assumption("site.snow_albedo", f"{albedo.mean():.2f}", source)]
 
 
@@ -37,13 +34,6 @@ def snow_warnings(site: Site) -> list[str]:
             f"{freezing_days} days average below freezing. If snow lies here, walls get more "
             "light in winter than reported: use a file with snow depths. If it does not, set "
             "site.snow_albedo = false."
-        ]
-    hours = len(_brightened(site))
-    if len(site.scene.evidence.terrain) and hours >= 24 * _NOTICED_DAYS:
-        return [
-            f"Snow lies on {_days(hours)}, but brightens only the ground beyond the model's "
-            "terrain, which keeps context.reflectance. Walls get more light in winter than "
-            "reported. If the terrain is level, leave it out of the model."
         ]
     return []
 

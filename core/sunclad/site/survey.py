@@ -22,7 +22,7 @@ from sunclad.geometry.plans import in_scene
 from sunclad.geometry.triangles import joined, triangulate
 from sunclad.model.errors import InputError
 from sunclad.model.progress import Progress, silent
-from sunclad.model.scene import Scene, Surface
+from sunclad.model.scene import Evidence, Scene, Surface
 from sunclad.readers.crs import Place, parse_crs, reproject
 from sunclad.readers.footprints import read_footprints
 from sunclad.readers.models import read_context
@@ -66,7 +66,7 @@ def survey_roofs(study: Study, progress: Progress = silent) -> Surveyed:
             "They may be small, under trees, or newer than the survey."
         )
     landscape = with_faces(landscape, frame, faces)
-    context, trees = mesh_around(landscape, frame, bounds.tolist(), study.terrain.reach_m)
+    context, trees, ground = mesh_around(landscape, frame, bounds.tolist(), study.terrain.reach_m)
     # What the survey lacks, such as a planned neighbour, is drawn in the map's coordinates.
     paths = (*study.context.models, *study.context.trees)
     parts = [part for path in paths for part in read_context(path, frame, study.context, warnings)]
@@ -77,6 +77,7 @@ def survey_roofs(study: Study, progress: Progress = silent) -> Surveyed:
         roofs=tuple(faces),
         frame=frame,
         warnings=(*landscape.warnings, *warnings),
+        evidence=Evidence(surveyed_ground=ground),
     )
     return Surveyed(scene, place, landscape.crs, local)
 

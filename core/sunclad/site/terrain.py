@@ -49,7 +49,9 @@ def with_terrain(scene: Scene, study: Study) -> Scene:
         scene, frame = _turned(scene, north), replace(frame, north=north)
         plan = _plan(scene)
     clearing = on_map(frame, plan.buffer(_CLEARING_M)).buffer(1.5 * landscape.grid.cell)
-    context, trees = mesh_around(landscape, frame, clearing.bounds, settings.reach_m, clearing)
+    context, trees, bare = mesh_around(
+        landscape, frame, clearing.bounds, settings.reach_m, clearing
+    )
     ground = ground_around(landscape, frame, plan.bounds)
     if scene.evidence.question:
         return replace(scene, context=joined([scene.context, context]))
@@ -58,7 +60,9 @@ def with_terrain(scene: Scene, study: Study) -> Scene:
         context=joined([scene.context, context]),
         trees=joined([scene.trees, trees]),
         warnings=(*scene.warnings, *landscape.warnings, *notes),
-        evidence=replace(scene.evidence, terrain=joined([scene.evidence.terrain, ground])),
+        evidence=replace(
+            scene.evidence, terrain=joined([scene.evidence.terrain, ground]), surveyed_ground=bare
+        ),
     )
     # Again, since the terrain may hide walls.
     return replace(with_surfaces(scene), windows=scene.windows)

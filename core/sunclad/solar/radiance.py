@@ -4,6 +4,7 @@ The recipe is the whole sky with one bounce, less the sun's patches in a black s
 source for each hour's sun.
 """
 
+import itertools
 import math
 import tempfile
 from collections.abc import Iterable, Sequence
@@ -16,6 +17,7 @@ from honeybee_radiance.lightsource.sky import SkyDome
 from honeybee_radiance.modifier.material import Plastic, Trans
 from honeybee_radiance.sensorgrid import SensorGrid
 
+from sunclad.geometry.ground import is_ground
 from sunclad.model.arrays import Flags, Floats
 from sunclad.model.irradiance import Daylight, Irradiance, concatenated
 from sunclad.model.panels import Panels
@@ -57,10 +59,18 @@ class RadianceEngine:
         sun_index = np.maximum(np.cumsum(shining) - 1, 0)
         # Each season of the trees is a run of its own, which lights only its own hours.
         through = climate.through_leaves * bool(len(scene.trees))
-        self._seasons = np.unique(through)
+        # One bounce is linear in the albedo, so runs on the darkest and the brightest modelled
+        # ground give every hour's.
+        ends = np.unique([climate.albedo.min(), climate.albedo.max()])
+        ends = ends if is_ground(scene).any() else ends[:1]
+        shares = [np.interp(climate.albedo, ends, row) for row in np.eye(len(ends))]
+        self._seasons = list(itertools.product(np.unique(through), ends))
         self._sun_through_leaves = through[shining]
         basis = np.vstack(
-            [np.vstack([diffuse + beam, -beam]) * (through == season) for season in self._seasons]
+            [
+                np.vstack([diffuse + beam, -beam]) * (through == season) * share
+                for season, share in itertools.product(np.unique(through), shares)
+            ]
         )
         self.daylight = Daylight(
             climate.hours,
@@ -106,10 +116,10 @@ class RadianceEngine:
         return [concatenated(parts) for parts in found]
 
     def write_scenes(self, root: Path, groups: Sequence[Panels]) -> list[Path]:
-        """Write one folder of octrees for each season of the trees."""
+        """Write one folder of octrees for each season of the trees and the ground."""
         panels = [each.outline_of(index) for each in groups for index in range(len(each))]
         folders = [root / f"season{index}" for index in range(len(self._seasons))]
-        for folder, through in zip(folders, self._seasons, strict=True):
+        for folder, (through, albedo) in zip(folders, self._seasons, strict=True):
             folder.mkdir()
             suns = np.flatnonzero(self._sun_through_leaves == through)
             texts = {
@@ -118,9 +128,9 @@ class RadianceEngine:
                 "suns.mod": "".join(f"solar{index}\n" for index in suns),
                 "geometry.rad": _geometry(self._scene, panels),
                 "colours.rad": _materials(
-                    self._building, self._context, PANEL_REFLECTANCE, through
+                    self._building, self._context, albedo, PANEL_REFLECTANCE, through
                 ),
-                "black.rad": _materials(0, 0, 0, through),
+                "black.rad": _materials(0, 0, 0, 0, through),
             }
             for name, text in texts.items():
                 (folder / name).write_text(text, encoding="ascii", newline="\n")
@@ -155,7 +165,7 @@ class RadianceEngine:
         points, normals, through = panels.samples, panels.normals, self._sun_through_leaves
         fronts = normals.repeat(len(SAMPLES), axis=0)
         passed, diffuse = np.zeros((*points.shape[:2], len(through)), np.float32), []
-        for folder, season in zip(folders, self._seasons, strict=True):
+        for folder, (season, _) in zip(folders, self._seasons, strict=True):
             found = self.coefficients(folder, points.reshape(-1, 3), fronts)
             passed[:, :, through == season] = found.suns.reshape(*points.shape[:2], -1)
             patches = np.hstack([found.total, found.direct])
@@ -181,8 +191,10 @@ def _sun(index: int, direction: Floats) -> str:
     )
 
 
-def _materials(building: float, context: float, panel: float, through_leaves: float) -> str:
-    greys = {"building": building, "context": context, "panel": panel}
+def _materials(
+    building: float, context: float, ground: float, panel: float, through_leaves: float
+) -> str:
+    greys = {"building": building, "context": context, "ground": ground, "panel": panel}
     materials = [Plastic.from_single_reflectance(name, grey) for name, grey in greys.items()]
     # A ray crosses a crown's skin twice.
     passed = math.sqrt(through_leaves)
@@ -192,9 +204,11 @@ def _materials(building: float, context: float, panel: float, through_leaves: fl
 
 
 def _geometry(scene: Scene, panels: Sequence[Floats]) -> str:
+    ground = is_ground(scene)
     bodies: dict[str, Iterable[Floats]] = {
         "building": scene.own,
-        "context": scene.context,
+        "context": scene.context[~ground],
+        "ground": scene.context[ground],
         "leaves": scene.trees,
         "panel": panels,
     }

@@ -18,6 +18,7 @@ from sunclad.solar.tree import FAR_M, MAX_DEPTH, Tree, corners_of, first_hit
 from sunclad.solar.vectors import Scalar, cross, dot, minus
 
 _LIFT_M = np.float32(0.005)
+_SAME_HIT_M = np.float32(0.001)
 _CELL_PER_DISTANCE = 0.25
 """Hits share a sensor within at most this angle, in radians: about that between two rays."""
 _GRAIN_PER_CELL = 1 / 16
@@ -58,17 +59,22 @@ def radiosity(
     Also returns each ray's distance to a solid.
     """
     solid = trace(world.solids, origins, directions)
-    layers = [solid]
+    layers = [(solid, world.sky.on_reflectors)]
+    if len(world.snowy_ground.boxes):
+        # It is among the solids too, so a ray finds it only where no other solid is nearer.
+        snow = trace([world.snowy_ground], origins, directions, solid.distance_m + _SAME_HIT_M)
+        layers.append((snow, world.sky.on_snow))
     if world.layers == 2:
         leaf = trace([world.leaves], origins, directions, solid.distance_m)
         through = np.where(leaf.distance_m < solid.distance_m, world.sky.mean_through_leaves, 1)
-        solid.reflectance[:] *= through
+        for hits, _ in layers:
+            hits.reflectance[:] *= through
         leaf.reflectance[:] *= 1 - through
-        layers.append(leaf)
+        layers.append((leaf, world.sky.on_reflectors))
     light = np.zeros((len(origins) // run, world.sky.radiance.shape[1]), np.float32)
-    for hits in layers:
+    for hits, sources in layers:
         sensor_of, points, normals = _shared_sensors(hits, origins, directions)
-        lit = direct_light(world, Sensors.at(points, normals), world.sky.on_reflectors)
+        lit = direct_light(world, Sensors.at(points, normals), sources)
         _add_means(light, lit, sensor_of, hits.reflectance)
     return light, solid.distance_m
 

@@ -1,7 +1,8 @@
 """The year's sun and sky, reduced to about 1,000 sun positions and 80 diffuse patterns."""
 
 import functools
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
+from typing import Any
 
 import numpy as np
 
@@ -69,6 +70,10 @@ class Sky:
     sun_through_leaves: Floats
     """(s,)"""
     mean_through_leaves: float
+    bare_albedo: float
+    """The ground's, in its darkest hour."""
+    radiance_by_snow: Floats
+    """``radiance_with_sun``, with each hour weighed by what snow then adds to the albedo."""
 
     @functools.cached_property
     def directions(self) -> Directions:
@@ -78,8 +83,15 @@ class Sky:
     @functools.cached_property
     def on_reflectors(self) -> Sources:
         """What lights the surfaces that panels see, as weights of the basis."""
-        light = self.radiance_with_sun[dome.SKY_ROWS[dome.COARSE]]
-        light = light * dome.COARSE_SOLID_ANGLES[:, None]
+        return self._coarse(self.radiance_with_sun)
+
+    @functools.cached_property
+    def on_snow(self) -> Sources:
+        """The part of that which modelled ground reflects only because snow lies on it."""
+        return self._coarse(self.radiance_by_snow)
+
+    def _coarse(self, radiance: Floats) -> Sources:
+        light = radiance[dome.SKY_ROWS[dome.COARSE]] * dome.COARSE_SOLID_ANGLES[:, None]
         return Sources.of(dome.DIRECTIONS[dome.COARSE], light, self.mean_through_leaves)
 
     @functools.cached_property
@@ -106,11 +118,12 @@ class Sky:
         merged, suns, through = _merged(light.suns, light.dni_by_sun, through, 2 * _SUN_CELL)
         basis = light.basis[:_FEW_PATTERNS]
         daylight = Daylight(light.hours, light.dni, merged[light.sun_index], suns, basis)
-        plain, filtered, with_sun = (
-            np.ascontiguousarray(each[:, :_FEW_PATTERNS])
-            for each in (self.radiance, self.radiance_through_leaves, self.radiance_with_sun)
-        )
-        return Sky(daylight, plain, filtered, with_sun, through, self.mean_through_leaves)
+        radiances: dict[str, Any] = {
+            field.name: np.ascontiguousarray(getattr(self, field.name)[:, :_FEW_PATTERNS])
+            for field in fields(self)
+            if field.name.startswith("radiance")
+        }
+        return replace(self, daylight=daylight, sun_through_leaves=through, **radiances)
 
     def during(self, held: Flags) -> "Sky":
         """Return the sky of some of the hours that have light."""
@@ -130,6 +143,7 @@ def make_sky(climate: Climate) -> Sky:
     daylight = Daylight(
         climate.hours, climate.dni.astype(np.float32), sun_index, suns, basis.astype(np.float32)
     )
+    bare_albedo = float(climate.albedo.min())
     return Sky(
         daylight,
         (diffuse @ basis.T).astype(np.float32),
@@ -137,6 +151,8 @@ def make_sky(climate: Climate) -> Sky:
         ((diffuse + beam) @ basis.T).astype(np.float32),
         sun_through_leaves,
         float(np.average(climate.through_leaves, weights=(diffuse + beam).sum(axis=0) + 1e-9)),
+        bare_albedo,
+        ((diffuse + beam) * (climate.albedo - bare_albedo) @ basis.T).astype(np.float32),
     )
 
 

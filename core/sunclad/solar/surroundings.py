@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from sunclad.geometry.ground import is_ground
 from sunclad.geometry.triangles import from_panels, joined
 from sunclad.model.arrays import Floats, Integers
 from sunclad.model.panels import Panels
@@ -25,16 +26,21 @@ class Surroundings:
     """The scene's own come first."""
     leaves: Tree
     wall_reflectance: float
+    snowy_ground: Tree
+    """Those of the solids on which snow lies in some hours."""
 
     @classmethod
     def of(cls, scene: Scene, sky: Sky, building: float, context: float) -> "Surroundings":
         """Prepare a scene, given the reflectances of the building and of its context."""
         own, others, trees = scene.own, scene.context, scene.trees
+        ground = np.flatnonzero(is_ground(scene))
         if sky.mean_through_leaves == 0:
             others, trees = joined([others, trees]), no_triangles()
-        reflectance = np.repeat([building, context], [len(own), len(others)])
+        reflectance = np.repeat([building, context], [len(own), len(others)]).astype(float)
+        reflectance[len(own) + ground] = sky.bare_albedo
         solid = build_tree(joined([own, others]), reflectance)
-        return cls(sky, (solid,), build_tree(trees, context), building)
+        snowy = others[ground] if sky.radiance_by_snow.any() else no_triangles()
+        return cls(sky, (solid,), build_tree(trees, context), building, build_tree(snowy, 1.0))
 
     @property
     def layers(self) -> int:

@@ -84,7 +84,7 @@ class Context(Section):
     tree_layers: Names | None = None
     """The trees' layers, in any file. Default: told from their names."""
     reflectance: Share = 0.2
-    """Of neighbours, terrain and leaves."""
+    """Of neighbours and leaves. Terrain takes `site.albedo`."""
     tree_transmittance: Share = 0.2
     """The share of light that passes through a crown in leaf."""
     bare_tree_transmittance: Share | None = None

@@ -15,6 +15,8 @@ from sunclad.readers.crs import extent_text
 _GROWTH = 0.05
 """Beyond the fine box, a cell is this share of its distance wide: about 3° as seen from there."""
 _MAX_NODES = 4_000_000
+_LOW_M = 0.5
+"""Anything lower is grass, a kerb or the survey's noise."""
 
 _GROUND_STEP_M = 1.5
 
@@ -25,11 +27,12 @@ def mesh_around(
     fine: Sequence[float],
     reach_m: float = 500.0,
     cleared: Geometry | None = None,
-) -> tuple[Floats, Floats]:
-    """Return the (n, 3, 3) triangles of solid things, and those of trees, in a frame on the map.
+) -> tuple[Floats, Floats, Floats]:
+    """Return the (n, 3, 3) triangles of solid things, of trees, and of the former the bare ground.
 
-    ``fine`` is the box on the map (west, south, east, north) that keeps every cell. Outside it
-    the rows and columns widen, which leaves no cracks. ``cleared`` is taken down to the ground.
+    They are in a frame on the map. ``fine`` is the box on the map (west, south, east, north) that
+    keeps every cell. Outside it the rows and columns widen, which leaves no cracks. ``cleared`` is
+    taken down to the ground.
     """
     if cleared is not None:
         landscape = landscape.cleared(cleared)
@@ -53,8 +56,9 @@ def mesh_around(
         return np.stack(corners, axis=2).reshape(-1, 4, 3)
 
     solid, tops = quads(landscape.solid), quads(landscape.surface)
-    leafy = (tops[:, :, 2] - solid[:, :, 2]).max(axis=1) > 0.5
-    return from_quads(solid), from_quads(tops[leafy])
+    leafy = (tops[:, :, 2] - solid[:, :, 2]).max(axis=1) > _LOW_M
+    bare = (solid[:, :, 2] - quads(landscape.ground)[:, :, 2]).max(axis=1) <= _LOW_M
+    return from_quads(solid), from_quads(tops[leafy]), from_quads(solid[bare])
 
 
 def _bands(fine: slice, count: int, reach: float) -> Integers:

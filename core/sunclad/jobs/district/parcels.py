@@ -206,10 +206,13 @@ class Neighbourhood:
         foot = ground if abs(foot - ground) * landscape.unit_m > _MAX_FOOT_ERROR_M else foot
         clearing = lot.outline.buffer(_CLEARING_M / landscape.unit_m + 1.5 * landscape.grid.cell)
         frame, reach_m = replace(scene.frame, origin=(x, y, foot)), self._study.terrain.reach_m
-        solid, trees = mesh_around(landscape, frame, clearing.bounds, reach_m, clearing)
+        solid, trees, ground_mesh = mesh_around(
+            landscape, frame, clearing.bounds, reach_m, clearing
+        )
         bare = ground_around(landscape, frame, in_scene(frame, lot.outline).bounds)
         context, trees = joined([scene.context, solid]), joined([scene.trees, trees])
-        return replace(scene, context=context, trees=trees, evidence=Evidence(terrain=bare))
+        evidence = Evidence(terrain=bare, surveyed_ground=ground_mesh)
+        return replace(scene, context=context, trees=trees, evidence=evidence)
 
 
 def _apart(what: object, bounds: Sequence[float], city: Map, extent: Sequence[float]) -> InputError:

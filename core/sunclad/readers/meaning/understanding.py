@@ -56,9 +56,7 @@ def understand(
     named: Named,
 ) -> Understanding:
     """``others`` are from the context's files. The frame's origin may be any point of the model."""
-    of_context = {key: layers for key, layers in named.items() if key.startswith("context")}
-    around = [as_named(Verdict(part, "study"), of_context, {}) for part in others]
-    verdicts = [*first_verdicts(parts, named), *around]
+    verdicts = [*first_verdicts(parts, named), *_of_context(others, named)]
     if is_raw_scan(frame.to_local(triangles_with(verdicts, "building"))):
         return Understanding(verdicts, (), "", guesses_in_words(path, verdicts))
     verdicts = _with_ground(verdicts, frame, named)
@@ -72,6 +70,17 @@ def understand(
         choice.question if len(triangles_with(verdicts, "building")) else _question(path, verdicts),
         [*notes, *guesses_in_words(path, verdicts), *choice.notes],
     )
+
+
+def with_terrain_found(context: Sequence[Part], named: Named) -> list[Part]:
+    """Tell the terrain from the rest of a context that has no building, in Sunclad's frame."""
+    verdicts = _with_ground(_of_context(context, named), Frame(), named) if context else []
+    return [verdict.part for verdict in verdicts]
+
+
+def _of_context(parts: Sequence[Part], named: Named) -> list[Verdict]:
+    of_context = {key: layers for key, layers in named.items() if key.startswith("context")}
+    return [as_named(Verdict(part, "study"), of_context, {}) for part in parts]
 
 
 def triangles_with(verdicts: Sequence[Verdict], *roles: Role) -> Floats:
