@@ -115,3 +115,19 @@ def test_part_of_a_year_is_refused(tmp_path):
 def test_published_files(name, ghi_kwh_m2, minute):
     found = read_weather(real("weather", name))
     assert (round(found.ghi.sum() / 1000, 1), found.sun_minute) == (ghi_kwh_m2, minute)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "LOCATION,Town,CO,USA,TMY3,724666,39.74,-105.18,-7,1829,5B",
+        "LOCATION,Town,CO,USA,TMY3,724666,39.74,-105.18,-7,1829,5",
+        "LOCATION,Town,Airport,CO,USA,TMY3,0,39.74,-105.18,-7,1829",
+        "LOCATION,Town,USA,39.74,-105.18,-7,1829",
+    ],
+)
+def test_the_place_is_found_among_other_fields(tmp_path, line):
+    rows = GOLDEN.read_text(encoding="latin-1").partition("\n")[2]
+    (tmp_path / "a.epw").write_text(f"{line}\n{rows}", encoding="latin-1")
+    found = read_weather(tmp_path / "a.epw")
+    assert (found.name, found.latitude, found.elevation_m) == ("Town", 39.74, 1829)

@@ -13,8 +13,8 @@ from sunclad.model.weather import Weather
 _USUAL_MINUTES = {0.0: "the start", 30.0: "the middle", 60.0: "the end"}
 _BETTER, _FAR_BETTER = 0.75, 0.5
 """A usual minute must cut the misfit to the first share and any other to the second."""
-_ROUNDING_W_M2 = 1.0
-"""Whole numbers alone leave half this misfit, so no fit counts as closer."""
+_ROUNDING_W_M2 = 0.5
+"""Files round to whole numbers. Counted into every misfit, so that none seems many times less."""
 _POOR_FIT_W_M2 = 40.0
 
 
@@ -22,10 +22,10 @@ def misfit_w_m2(weather: Weather, minute: float) -> float:
     """Return the RMS error of the closure, with the sun so long after each hour's start."""
     hours = _some_daylight(weather)
     if not len(hours):
-        return _ROUNDING_W_M2
+        return 0.0
     up = np.maximum(sun_directions(weather, hours + minute / 60)[:, 2], 0)
     rest = weather.ghi[hours] - weather.dhi[hours] - weather.dni[hours] * up
-    return max(float(np.sqrt(np.mean(rest**2))), _ROUNDING_W_M2)
+    return float(np.hypot(np.sqrt(np.mean(rest**2)), _ROUNDING_W_M2))
 
 
 def with_sun_placed(path: Path, weather: Weather, stated_zone: float) -> Weather:
@@ -68,14 +68,19 @@ def _best_minute(weather: Weather) -> tuple[float, float]:
     misfits = {minute: misfit_w_m2(weather, minute) for minute in {best, *_USUAL_MINUTES}}
     usual = min(_USUAL_MINUTES, key=misfits.__getitem__)
     best = usual if misfits[usual] < _BETTER * misfits[best] else best
-    # Each hour's error is nearly linear in the minute, so the mean square is a parabola.
-    squares = [misfits[minute] ** 2 for minute in _USUAL_MINUTES]
-    a, b, _ = np.polyfit(list(_USUAL_MINUTES), squares, 2)
-    if 0 < -b < 120 * a:
-        vertex = float(round(-b / (2 * a)))
-        if (least := misfit_w_m2(weather, vertex)) < _FAR_BETTER * misfits[best]:
-            return vertex, least
+    rough = _least_of_parabola({minute: misfits[minute] for minute in _USUAL_MINUTES})
+    if 0 < rough < 60 and misfit_w_m2(weather, rough) < _FAR_BETTER * misfits[best]:
+        near = {minute: misfit_w_m2(weather, minute) for minute in rough + np.array([-5, 0, 5])}
+        fine = round(_least_of_parabola(near), 1)
+        best = fine if abs(fine - rough) < 5 else round(rough, 1)
+        return best, misfit_w_m2(weather, best)
     return best, misfits[best]
+
+
+def _least_of_parabola(misfits: dict[float, float]) -> float:
+    """Each hour's error is nearly linear in the minute, so the mean square is a parabola."""
+    a, b, _ = np.polyfit(list(misfits), np.square(list(misfits.values())), 2)
+    return float(-b / (2 * a)) if a > 0 else np.nan
 
 
 def _some_daylight(weather: Weather) -> Integers:
