@@ -75,8 +75,8 @@ def save_result(result: ResultData, folder: str | os.PathLike[str]) -> Path:
             (draft / name).write_bytes(content)
         saved_as = give_way(draft, Path(folder))
         files = sorted([MARKER, *(path.name for path in draft.iterdir())])
-        content = as_json(result) | {"files": files, "saved_as": saved_as}
-        text = json.dumps(content, indent=1, allow_nan=False)
+        record = as_json(result) | {"files": files, "saved_as": saved_as}
+        text = json.dumps(record, indent=1, allow_nan=False)
         (draft / MARKER).write_text(text, encoding="utf-8")
     for usual, name in saved_as.items():
         logging.getLogger(__name__).warning(
