@@ -24,6 +24,8 @@ _MORE_DESIGNS, _FEWER_GENERATIONS, _LEAST_GENERATIONS = 5, 3 / 8, 8
 """The combinations' search, against a side's: it has a wider front, and starts close to it."""
 _MOST_STARTS = 50
 _BATTERIES = 16
+_BETWEEN_CULLS = 100
+"""Layouts, of 35 kB each."""
 _STAGE = "Combining the surfaces"
 
 Ladders = Mapping[str, Sequence[Choice | None]]
@@ -71,14 +73,24 @@ def _in_turn(trials: Trials, given: Combination, faces: Sequence[str]) -> Found:
 
 
 def _judge(trials: Trials, side: str, given: Combination, *, is_all: bool) -> Judge:
-    """Score a side's layouts as if the rest were bare, and keep what each produces."""
+    """Score a side's layouts as if the rest were bare, and keep what the best produce."""
     search = steering(trials.run.search)
     search = search if is_all else search.model_copy(update={"max_payback_years": None})
+    contenders: dict[Layout, Score] = {}
+    room = _BETWEEN_CULLS
 
     def judge(layout: Layout, production: Production) -> Score:
+        nonlocal contenders, room
         trials.add(side, layout, production)
         design = (*given, (side, layout)) if production.hardware.panel_count else ()
-        return score(trials.totals(design), search)
+        found = contenders[layout] = score(trials.totals(design), search)
+        if len(contenders) > room:
+            # Each holds a year of hours, and one that is off the front never returns to it.
+            best = set(front(contenders))
+            contenders = {each: value for each, value in contenders.items() if each in best}
+            trials.made[side] = {each: trials.made[side][each] for each in contenders}
+            room = len(contenders) + _BETWEEN_CULLS
+        return found
 
     return judge
 
