@@ -1,7 +1,6 @@
 """From Rhino geometry in a request to model files that a study can name."""
 
 import json
-import threading
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -11,12 +10,13 @@ import rhino3dm
 from sunclad.geometry.triangles import joined
 from sunclad.model.arrays import Floats
 from sunclad.model.cache import digest
-from sunclad.model.errors import InputError, SuncladError
+from sunclad.model.errors import InputError
 from sunclad.model.scene import METRES_PER_UNIT
 from sunclad.readers.rhino import UNIT_SYSTEMS, triangles_of
 from sunclad.study.schema import Study
 from sunclad.study.stages import SMALL, Keep, afresh
 from sunclad.writers.rhino import mesh_of, write_layers
+from sunclad_server.compute import mesh_remotely
 from sunclad_server.files import Files
 from sunclad_server.ladybug_tools import model_file
 from sunclad_server.tasks import json_object
@@ -24,7 +24,6 @@ from sunclad_server.tasks import json_object
 _DRAWN = "grasshopper-"
 BUILDING_FILE = f"{_DRAWN}building.3dm"
 PLANAR_M = 0.002
-_CLIENT = threading.Lock()
 
 
 def metres_per_unit(model_units: str | None) -> float | None:
@@ -146,7 +145,7 @@ class Mesher:
 
         def write(target: Path) -> None:
             for key, geometry in curved:
-                mesh = mesh_of(self._remote(geometry))
+                mesh = mesh_of(mesh_remotely(geometry, str(self._url), self._key))
                 document.Objects.AddMesh(mesh, document.Objects.FindId(str(key)).Attributes)
                 document.Objects.Delete(key)
             if not document.Write(str(target), 7):
@@ -169,7 +168,7 @@ class Mesher:
     ) -> Floats:
         triangles, curved = triangles_of(geometry, tolerance)
         if curved and self._url:
-            return self._remote(geometry)
+            return mesh_remotely(geometry, self._url, self._key)
         if curved:
             warnings.append(
                 f"Skipped {curved} curved face(s) of {place}. Mesh it first, or start the server "
@@ -177,28 +176,6 @@ class Mesher:
             )
         elif not len(triangles):
             warnings.append(f"Skipped {place}: a {type(geometry).__name__} has no faces.")
-        return triangles
-
-    def _remote(self, geometry: Any) -> Floats:
-        from compute_rhino3d import Mesh, Util
-
-        if isinstance(geometry, rhino3dm.Extrusion):
-            geometry = geometry.ToBrep(True)
-        elif isinstance(geometry, rhino3dm.Surface):
-            geometry = rhino3dm.Brep.CreateFromSurface(geometry)
-        try:
-            # The client keeps its address in a global, which starts as a public host.
-            with _CLIENT:
-                Util.url, Util.apiKey = self._url, self._key or ""
-                meshes = Mesh.CreateFromBrep(geometry)
-            triangles = joined(triangles_of(mesh, 0)[0] for mesh in meshes)
-            if not len(triangles):
-                raise ValueError("no faces came back")
-        except Exception as error:  # the client checks nothing, so any kind can come
-            raise SuncladError(
-                f"Rhino.Compute at {self._url} did not mesh a curved Brep ({error}). Check "
-                "--compute-url and --compute-key, or mesh the Brep first."
-            ) from error
         return triangles
 
 

@@ -10,7 +10,7 @@ _MODULES = {
     "gis": ("laspy", "pyogrio", "pyproj", "rasterio"),
     "ifc": ("ifcopenshell",),
     "cluster": ("distributed",),
-    "compute": ("compute_rhino3d",),
+    "compute": ("requests",),
 }
 
 
