@@ -23,7 +23,11 @@ PASSING_BYTES = 2**30
 """For the panels of a canvas, which are new at each move of a slider."""
 _FEWEST = 16
 NAME = r"^[^\x00-\x1f/\\:*?\"<>|.][^\x00-\x1f/\\:*?\"<>|]{0,119}$"
-"""A file name that is valid, and stays in its folder, on every system."""
+"""A file name that stays in its folder, and has only characters that every system allows."""
+_RESERVED = re.compile(
+    r"(CON|PRN|AUX|NUL|CONIN\$|CONOUT\$|(COM|LPT)[0-9¹²³]) *(\..*)?|.*[. ]", re.I
+)
+"""Windows opens a device for these whatever the extension, or drops the last character."""
 
 _UPLOAD = re.compile(r"upload:([0-9a-f]{32})/([^/\\]+)")
 _JOB_FILE = re.compile(r"(?:https?://[^/]+)?/api/jobs/([0-9a-f]{32})/files/([^/\\]+)")
@@ -99,6 +103,8 @@ class Files:
         """Keep a client's file, and return the reference that names it in a study."""
         if not re.fullmatch(NAME, name) or not content:
             raise InputError(f"{name}: give a file that is not empty, under a plain name.")
+        if _RESERVED.fullmatch(name):
+            raise InputError(f"'{name}': Windows allows no file of this name. Rename it.")
         try:
             return self.made(digest(name, content), name, lambda path: path.write_bytes(content))
         except (OSError, UnicodeError) as error:

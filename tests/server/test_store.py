@@ -93,6 +93,19 @@ def test_jobs_carry_on_after_a_full_disk(tmp_path, monkeypatch):
     store.close()
 
 
+@pytest.mark.parametrize(
+    "name", ["con.obj", "NUL", "Aux.tar.gz", "com1.csv", "LPT².epw", "prn .obj", "a.obj.", "a.obj "]
+)
+def test_a_name_that_windows_reserves_is_refused(tmp_path, name):
+    with pytest.raises(sunclad.InputError, match="Windows allows no file"):
+        Files([tmp_path], tmp_path).upload(name, b"1")
+
+
+@pytest.mark.parametrize("name", ["context.obj", "com10.csv", "a.con", "aux-load.csv"])
+def test_a_name_that_only_resembles_one_is_taken(tmp_path, name):
+    assert Files([tmp_path], tmp_path).upload(name, b"1").endswith(name)
+
+
 def test_an_upload_that_failed_can_be_repeated(tmp_path, monkeypatch):
     def denied(*_):
         raise PermissionError(errno.EACCES, "Access is denied")
