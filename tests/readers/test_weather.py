@@ -79,8 +79,11 @@ def test_every_format_gives_the_same_year(written, name):
     assert (year.latitude, year.longitude, year.time_zone) == (40.5, -108.5, -7)
     assert beam_kwh_m2(year) == pytest.approx(true_beam_kwh_m2(), rel=0.005)
     assert year.dhi.sum() == pytest.approx(expected.dhi.sum(), rel=0.002)
-    by_hour = (year.temp_air - expected.temp_air).reshape(-1, 24).mean(axis=0)
-    assert abs(by_hour).max() < 0.1
+    instants = np.arange(24) + year.sun_minute / 60
+    by_hour = year.temp_air.reshape(-1, 24).mean(axis=0) - year.temp_air.mean()
+    # The air warms by up to 0.26 K in ten minutes.
+    swing = 6 * np.cos(2 * np.pi * (instants - 15) / 24)
+    assert by_hour == pytest.approx(swing, abs=0.35 if "no offset" in name else 0.15)
     # Only a file that does not state its sun's minute should need it found.
     assert any("fits" in note for note in year.warnings) == ("no offset" in name)
 

@@ -111,14 +111,19 @@ def test_an_east_wall_loses_its_morning_in_both_engines(tmp_path, behind_hills, 
     quad = np.array([0, 0, 2]) + CORNERS @ panel_axes(90, 90)[:2]
     panels = write_obj(tmp_path / "pv.obj", pv=quad[[[0, 1, 2], [0, 2, 3]]])
     site = {"weather": scenes.GOLDEN, "horizon": written(tmp_path, EXPORT), "albedo": 0}
-    study = sunclad.make_study({"site": site, "panels": {"model": panels}})
+    # The wall behind the panel settles which way it faces.
+    building = {"model": write_obj(tmp_path / "a.obj", walls=scenes.box(-5, -3, -0.1, 3, 4))}
+    study = sunclad.make_study({"site": site, "building": building, "panels": {"model": panels}})
     [panel] = sunclad.simulate(study, engine=engine).panels
     (hidden, sun), year = behind_hills, scenes.weather(scenes.GOLDEN)
     beam = pvlib.irradiance.beam_component(90, 90, sun["apparent_zenith"], sun["azimuth"], year.dni)
     diffuse = panel.poa_kwh_m2 - beam[~hidden].sum() / 1000
-    # The hills hide about half of the wall's half of the sky.
-    assert diffuse == pytest.approx(0.29 * year.dhi.sum() / 1000, rel=0.2)
-    assert beam[hidden].sum() / 1000 > diffuse
+    # Of an even sky, a wall sees what a skyline of elevation e leaves: a sum over its bearings.
+    e, ahead = np.radians(HILLS), np.maximum(np.sin(np.radians(BEARINGS)), 0)
+    view = np.mean(ahead * (np.pi / 2 - e - np.sin(e) * np.cos(e)))
+    assert view == pytest.approx(0.27, abs=0.02)
+    # The halo round the morning's sun adds a little.
+    assert 1 < diffuse / (view * year.dhi.sum() / 1000) < 1.25
 
 
 def test_weather_that_is_already_shaded_and_a_far_horizon_are_noted(tmp_path, behind_hills):

@@ -7,10 +7,12 @@ import zlib
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from sunclad.model.errors import InputError
 from sunclad.model.limits import WEATHER_MEGABYTES, refuse_above
 from sunclad.model.text import decode, read_bytes, read_start
-from sunclad.model.weather import Weather
+from sunclad.model.weather import HOURS_PER_YEAR, Weather
 from sunclad.readers.weather.epw import read_epw
 from sunclad.readers.weather.lines import Lines, split_lines
 from sunclad.readers.weather.nrel import read_nsrdb, read_tmy3
@@ -96,7 +98,10 @@ def _from_record(path: Path, record: Record, time_zone: float | None) -> Weather
     text, sun_minute, remarks = as_epw(path, record, zone)
     weather = read_epw(path, split_lines(path, text), 1)
     warnings = (*notes, *remarks, *weather.warnings)
-    weather = replace(weather, sun_minute=sun_minute, warnings=warnings)
+    # Panels feel the air at the instant of their light. An EPW gives it at mid-hour.
+    hours = np.arange(HOURS_PER_YEAR)
+    air = np.interp(hours + sun_minute / 60, hours + 0.5, weather.temp_air, period=HOURS_PER_YEAR)
+    weather = replace(weather, temp_air=air, sun_minute=sun_minute, warnings=warnings)
     return with_sun_placed(path, weather, record.place.time_zone)
 
 
