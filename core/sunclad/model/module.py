@@ -2,7 +2,8 @@
 
 from typing import Annotated, Any
 
-from pydantic import Field, ModelWrapValidatorHandler, model_validator
+from pydantic import Field, model_validator
+from pydantic.functional_validators import ModelWrapValidatorHandler
 
 from sunclad.model.fields import File, Number, Positive, Section
 
