@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from sunclad import InputError
-from sunclad.readers.series import read_demand, read_hourly, read_meter
+from sunclad.readers.series import read_demand, read_meter, read_tariff
 from sunclad.study.demand import DemandSettings
 from tests.helpers import real
 

@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from sunclad.model.arrays import Flags, Floats
+from sunclad.model.arrays import Flags, Floats, Integers
+from sunclad.model.weekdays import weekdays_of
 
 HOURS_PER_YEAR = 8760
 # Any year without a leap day would do; this one starts on a Sunday, as EnergyPlus's does.
@@ -70,3 +71,5 @@ class Demand:
     hourly_kwh: Floats
     source: str
     warnings: tuple[str, ...] = ()
+    weekdays: Integers | None = field(default_factory=lambda: weekdays_of(NOMINAL_YEAR))
+    """Of each date, from Monday as 0. None where they cannot be told."""

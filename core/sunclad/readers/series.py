@@ -1,27 +1,27 @@
 """A year of measured demand or of prices, from a CSV file or a workbook."""
 
-import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
+import pandas as pd
 
-from sunclad.model.arrays import Floats
-from sunclad.model.errors import InputError
-from sunclad.model.weather import HOURS_PER_YEAR, Demand
-from sunclad.readers.tables import headings
-from sunclad.readers.tables.clock import Readings, in_standard_time
-from sunclad.readers.tables.doubts import AmbiguousError
-from sunclad.readers.tables.numerals import parse_numbers
-from sunclad.readers.tables.stamps import find_stamps, with_days_unrolled
+from sunclad.model.arrays import Floats, Integers
+from sunclad.model.currencies import MAX_EUROS_PER_KWH, per_euro
+from sunclad.model.weather import Demand
+from sunclad.model.weekdays import weekdays_by_pattern, weekdays_of
+from sunclad.readers.tables import units
+from sunclad.readers.tables.choice import choose_column, choose_rows
+from sunclad.readers.tables.clock import MINUTE, as_intervals
+from sunclad.readers.tables.source import Source
+from sunclad.readers.tables.stamps import read_stamps, stamp_columns
 from sunclad.readers.tables.table import Column, Table, read_table
-from sunclad.readers.tables.year import Year, choose_year, filled, from_january, unstamped
+from sunclad.readers.tables.totals import as_increments, is_running_total
+from sunclad.readers.tables.words import IMPORT, NOT_ELECTRICITY, PRICE, words
+from sunclad.readers.tables.year import Year, as_year, undated_intervals
 from sunclad.study.demand import DemandSettings
+from sunclad.study.prices import PriceTable
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
-_MAX_MISSING_HOURS = 438  # 5% of the year
-_MISSING_CODES = (-999, -9999, -99999, -999.9, -9999.9)
-_DECIMAL_MARKS = {"point": ".", "comma": ",", None: None}
 _MAX_KW = 1e7
 
 
@@ -33,6 +33,7 @@ class Metered:
     column: str
     unit: str
     step_minutes: int
+    """The most common one."""
     stamps: str
     period: str | None
     """None where the file has no dates."""
@@ -42,156 +43,150 @@ class Metered:
     """Over one step."""
 
 
+@dataclass(frozen=True, eq=False)
+class Tariff:
+    """A year of prices, and how its file was understood."""
+
+    per_kwh: Floats
+    """For each hour, in whole currency."""
+    weekdays: Integers | None
+    column: str
+    unit: str | None
+    """None where neither the file nor the study names one."""
+    period: str | None
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class _Readings:
+    table: Table
+    column: Column
+    intervals: pd.DataFrame
+    """Each reading's ``line``, ``start``, ``minutes`` and ``value``, in the order of time."""
+    marks: str
+    """Which end of its interval the file stamps; "none" if it has no stamps."""
+    has_year: bool
+
+
 def read_demand(path: Path, settings: DemandSettings, time_zone: float | None = None) -> Demand:
     """Read a year of hourly demand. Stamps in UTC are moved to the site's ``time_zone``."""
     return read_meter(path, settings, time_zone).demand
 
 
 def read_meter(path: Path, settings: DemandSettings, time_zone: float | None = None) -> Metered:
-    table, column, readings = _read_column(path, settings, time_zone, prices=False)
-    step = readings.step_minutes
-    unit, unit_notes = _unit(table, column, settings, step)
-    kw_each = headings.KW_PER_POWER_UNIT.get(unit) or headings.KWH_PER_ENERGY_UNIT[unit] * 60 / step
-    readings = replace(readings, values=readings.values * kw_each)
-    year = choose_year(path, readings, settings.year)
-    start = year.hours[0].timestamp() / 60
-    inside = (readings.starts >= start) & (readings.starts < start + 60 * len(year.hours))
-    used_kw = readings.values[inside]
-    read_kwh, peak_kw = float(used_kw.sum()) * step / 60, float(used_kw.max(initial=0))
+    source = Source(path, settings, "demand")
+    found = _read(source, time_zone)
+    rows = found.intervals
+    for line in rows["line"][rows["value"] < 0]:
+        cure = "Give what the building uses, not a meter's balance with its own generation."
+        raise source.fault(f"demand is negative. {cure}", line)
+    unit = units.UNITS[settings.unit] if settings.unit else _stated_unit(found)
+    is_total = settings.running_total
+    if is_total or (is_total is None and is_running_total(source, rows)):
+        if unit in units.KW_PER_POWER_UNIT:
+            doubt = f"its readings rise like a meter's running total, but {unit} cannot add up"
+            raise source.question(doubt, "unit", "'kWh', or demand.running_total to false")
+        rows = as_increments(source, rows, found.marks)
+    elif unit is None and (step := rows["minutes"].min()) < 60:
+        doubt = f"it names no unit, and at steps of {step} minutes kW and kWh differ {60 // step}-fold"
+        raise source.question(doubt, "unit", "'kW' or 'kWh'")
+    if unit is None:
+        source.note("it names no unit, so kWh is assumed", "unit")
+    unit = unit or "kWh"
+    _note_spike(source, rows)
+    hours = rows["minutes"] / 60
+    kw_each = units.KW_PER_POWER_UNIT.get(unit) or units.KWH_PER_ENERGY_UNIT[unit] / hours
+    rows = rows.assign(value=rows["value"] * kw_each)
+    year, weekdays, period = _year(found, rows)
+    used = rows[rows["start"].between(year.hours[0], year.hours[-1] + 59 * MINUTE)]
+    read_kwh, peak_kw = float((used["value"] * hours).sum()), float(used["value"].max())
     if peak_kw > _MAX_KW:
-        raise InputError(
-            f"{path}: read in {unit}, column {column.name} peaks at {peak_kw:,.0f} kW. Check "
+        raise source.fault(
+            f"read in {unit}, column {found.column.name} peaks at {peak_kw:,.0f} kW. Check "
             "demand.column and demand.unit."
         )
-    if year.missing_hours > _MAX_MISSING_HOURS and not settings.fill_year:
-        known = year.hours[~np.isnan(year.means)]
-        raise InputError(
-            f"{path}: it covers only part of a year: {HOURS_PER_YEAR - year.missing_hours:,.0f} "
-            f"of 8,760 hours, from {known[0]:%d %B} to {known[-1]:%d %B}, with {read_kwh:,.1f} "
-            "kWh. Give a whole year, or set demand.fill_year to true to repeat its weeks."
-        )
-    hourly_kwh = from_january(year, filled(year.means))
-    notes = [*readings.notes, *unit_notes, *_year_notes(year, hourly_kwh, settings)]
-    demand = Demand(hourly_kwh, path.name, tuple(f"{path.name}: {note}" for note in notes))
-    period = None if readings.marks == "none" else year.period
-    name = column.heading or str(column.number)
-    return Metered(demand, name, unit, step, readings.marks, period, read_kwh, peak_kw)
-
-
-def read_hourly(path: Path, time_zone: float | None = None) -> Floats:
-    """Read a price for each kWh in each hour. Nothing is filled in, and no year is chosen."""
-    try:
-        _, column, readings = _read_column(path, DemandSettings(), time_zone, prices=True)
-    except AmbiguousError as error:
-        raise InputError(
-            f"{error.args[0]} Give one sheet with one column of prices, written like 0.25, and "
-            "any times like 2024-01-31 13:00."
-        ) from None
-    year = choose_year(path, readings, None)
-    if year.has_more:
-        raise InputError(f"{path}: it has prices for more than a year. Keep one year.")
-    if year.missing_hours:
-        raise InputError(
-            f"{path}: it has no price for {year.missing_hours:,g} of the year's 8,760 hours"
-            f"{_first_gap(year)}. Fill them in."
-        )
-    return from_january(year, year.means) * headings.price_factor(column)
-
-
-def _read_column(
-    path: Path, settings: DemandSettings, time_zone: float | None, *, prices: bool
-) -> tuple[Table, Column, Readings]:
-    table = with_days_unrolled(read_table(path, settings.sheet))
-    stamps = find_stamps(table, settings.date_order)
-    column, notes = headings.choose_column(
-        table, stamps.columns if stamps else (), settings.column, prices=prices
-    )
-    decimal = _DECIMAL_MARKS[settings.decimal] or table.decimal(column)
-    values = parse_numbers(path, column.cells, table.lines, decimal)
-    values[np.isin(values, _MISSING_CODES)] = np.nan
-    if not prices:
-        notes += _check_demand(table, values)
-    grouped = (re.fullmatch(r"([1-9]\d{0,2}\.\d{3})?", cell) for cell in column.cells)
-    if decimal is None and table.separator == ";" and all(grouped):
-        notes.append(f"the point in {column.cells[0]} is taken as decimal (demand.decimal).")
-    in_utc = stamps is not None and stamps.offsets is not None and not np.nansum(stamps.offsets)
-    if prices and in_utc and time_zone is None:
-        raise InputError(f"{path}: its times are in UTC. Give them in the site's own time.")
-    if stamps is None:
-        readings = unstamped(table, values)
-    else:
-        readings = in_standard_time(table, stamps, values, settings, time_zone)
-    return table, column, replace(readings, notes=(*notes, *readings.notes))
-
-
-def _check_demand(table: Table, values: Floats) -> list[str]:
-    """Refuse readings that are no demand, and point out one that is far above the rest."""
-    if (values < 0).any():
-        raise InputError(
-            f"{table.path}, line {table.lines[np.argmax(values < 0)]}: demand is negative. Give "
-            "what the building uses, not a meter's balance with its own generation."
-        )
-    used = values[values > 0]
-    changes = np.sign(np.diff(used))
-    if np.abs(changes).sum() > 40 and abs(changes.sum()) > 0.98 * np.abs(changes).sum():
-        raise InputError(
-            f"{table.path}: its readings only ever rise, like a meter's running total. Give the "
-            "difference between each reading and the one before."
-        )
-    # The last may be a total, which is dropped later.
-    if len(used) > 1 and used[:-1].max() > 20 * np.quantile(used, 0.99):
-        row = int(np.argmax(values == used[:-1].max()))
-        return [
-            f"{values[row]:,g} on line {table.lines[row]} is over 20 times its usual peaks, and "
-            "is kept. If it is a fault or a total, empty the cell."
-        ]
-    return []
-
-
-def _unit(
-    table: Table, column: Column, settings: DemandSettings, step_minutes: int
-) -> tuple[str, list[str]]:
-    if settings.unit is not None:
-        return headings.UNITS[settings.unit], []
-    unit, notes = headings.stated_unit(table, column)
-    if unit is None and step_minutes < 60:
-        raise AmbiguousError(
-            f"{table.path}: it names no unit, and at steps of {step_minutes} minutes kW and kWh "
-            f"differ {60 // step_minutes}-fold.",
-            "unit",
-            "'kW' or 'kWh'",
-        )
-    if unit is None:
-        return "kWh", ["it names no unit, so kWh is assumed. If that is wrong, set demand.unit."]
-    return unit, notes
-
-
-def _year_notes(year: Year, hourly_kwh: Floats, settings: DemandSettings) -> list[str]:
-    notes = []
-    if year.has_more and settings.year is None:
-        notes.append(f"it spans more than a year; {year.period} is used (demand.year).")
-    elif year.hours[24].day_of_year > 3 and year.missing_hours <= _MAX_MISSING_HOURS:
-        notes.append(f"it runs from {year.period}; each day keeps its date in the year.")
-    if len(year.hours) > HOURS_PER_YEAR:
-        notes.append("29 February is left out.")
-    if year.missing_hours > _MAX_MISSING_HOURS:
-        notes.append(
-            f"only {1 - year.missing_hours / HOURS_PER_YEAR:.0%} of the year is measured. The "
-            "rest repeats those weeks, so the annual total and the seasons are guesses."
-        )
-    elif year.missing_hours:
-        notes.append(
-            f"{year.missing_hours:,g} hour(s) have no reading{_first_gap(year)}, and are filled "
-            "in from nearby hours and weeks."
-        )
-    if idle_days := int((hourly_kwh.reshape(-1, 24) == 0).all(axis=1).sum()):
-        notes.append(
+    if idle_days := int((year.hourly.reshape(-1, 24) == 0).all(axis=1).sum()):
+        source.note(
             f"it reads zero all day on {idle_days} day(s), which is kept. If the meter was off, "
-            "empty those cells or choose another demand.year."
+            "empty those cells or choose another demand.year"
         )
-    return notes
+    demand = Demand(year.hourly, path.name, tuple(source.notes), weekdays)
+    name = found.column.heading or str(found.column.number)
+    usual = int(rows["minutes"].mode().iloc[0])
+    return Metered(demand, name, unit, usual, found.marks, period, read_kwh, peak_kw)
 
 
-def _first_gap(year: Year) -> str:
-    gaps = year.hours[np.isnan(year.means)]
-    return f", first on {gaps[0]:%d %B at %H:%M}" if len(gaps) else ""
+def read_tariff(
+    path: Path, settings: PriceTable, time_zone: float | None = None, key: str = "buy"
+) -> Tariff:
+    """Read a year of prices, as the study's ``prices.buy`` or ``prices.sell``."""
+    source = Source(path, settings, f"prices.{key}_table")
+    found = _read(source, time_zone)
+    year, weekdays, period = _year(found, found.intervals)
+    unit = settings.unit or units.stated_unit(found.table, found.column, units.price_units)
+    mean, rate = year.hourly.mean(), per_euro(found.column.words)
+    if unit is None and rate and mean / rate > MAX_EUROS_PER_KWH:
+        unit = "per_mwh"
+        source.note(f"{found.column.name} averages {mean:,.4g}, so it is taken per MWh", "unit")
+    elif unit is None:
+        source.note("it names no unit, so its prices are taken for each kWh", "unit")
+    per_kwh = year.hourly * units.PRICE_FACTORS[unit or "per_kwh"]
+    name = found.column.heading or str(found.column.number)
+    return Tariff(per_kwh, weekdays, name, unit, period, tuple(source.notes))
+
+
+def holds_prices(path: Path, sheet: str | None = None, column: str | int | None = None) -> bool:
+    """Say whether the headings or the title of a table speak of prices, and not of energy."""
+    table = read_table(Source(path, DemandSettings(sheet=sheet), "demand"))
+    stamped = stamp_columns(table).values()
+    columns = [each for each in table.of_kind("number") if each not in stamped]
+    named = [c for c in columns if str(column).casefold() in {c.heading.casefold(), str(c.number)}]
+    texts = [each.words for each in named or columns]
+    if not any(units.energy_units(text) or PRICE.search(text) for text in texts):
+        texts = [" ".join([*texts, *map(words, table.title)])]
+    return all(PRICE.search(text) for text in texts)
+
+
+def _read(source: Source, time_zone: float | None) -> _Readings:
+    table = read_table(source)
+    stamped = stamp_columns(table)
+    column = choose_column(table, stamped.values())
+    table = choose_rows(table, stamped.values(), column)
+    stamps = read_stamps(table, stamped) if stamped else None
+    values = table.numbers(column)
+    if stamps is None:
+        intervals = undated_intervals(source, values, is_alone=len(table.columns) == 1)
+        return _Readings(table, column, intervals, "none", has_year=False)
+    intervals, marks = as_intervals(source, stamps, values, time_zone)
+    return _Readings(table, column, intervals, marks, stamps.has_year)
+
+
+def _year(found: _Readings, intervals: pd.DataFrame) -> tuple[Year, Integers | None, str | None]:
+    """Return the year, its weekdays if they can be told, and its period if it has dates."""
+    source = found.table.source
+    stated = source.settings.year
+    year = as_year(source, intervals, stated if found.has_year else None)
+    period = None if found.marks == "none" else year.period
+    if found.has_year:
+        return year, year.weekdays, period
+    return year, weekdays_of(stated) if stated else weekdays_by_pattern(year.hourly), period
+
+
+def _stated_unit(found: _Readings) -> str | None:
+    table, column = found.table, found.column
+    if other := NOT_ELECTRICITY.search(column.words):
+        doubt = f"column {column.name} is not the electricity of a whole building ({other[0]})"
+        raise table.source.question(doubt, "column", "another, or convert it and set demand.unit")
+    if PRICE.search(column.words) and not IMPORT.search(column.words):
+        doubt = f"column {column.name} holds prices, not demand"
+        raise table.source.question(doubt, "column", "another, or name this file in prices.buy")
+    return units.stated_unit(table, column, units.energy_units)
+
+
+def _note_spike(source: Source, rows: pd.DataFrame) -> None:
+    used = rows[rows["value"] > 0].set_index("line")["value"]
+    if len(used) and used.max() > 20 * used.quantile(0.99):
+        source.note(
+            f"{used.max():,g} on line {used.idxmax()} is over 20 times its usual peaks, and is "
+            "kept. If it is a fault or a total, empty the cell"
+        )

@@ -20,9 +20,9 @@ from sunclad.model.text import require_file
 from sunclad.model.weather import HOURS_PER_YEAR, Demand, Weather
 from sunclad.readers.clouds import cloud_weather
 from sunclad.readers.models import Purpose, build_scene
-from sunclad.readers.series import read_demand, read_hourly
 from sunclad.readers.weather.files import read_weather
 from sunclad.readers.weather.horizon import read_horizon
+from sunclad.readers.series import read_demand, read_tariff
 from sunclad.site.building import panel_layers, read_building, with_photos
 from sunclad.site.terrain import with_terrain
 from sunclad.solar.horizon import is_already_shaded

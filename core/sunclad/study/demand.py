@@ -1,51 +1,33 @@
 """The study's section on demand."""
 
-import zoneinfo
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, Field
-
-from sunclad.model.errors import suggestion
 from sunclad.model.fields import AnyCase, File, Positive, Section
+from sunclad.study.tables import TableSettings
 
 
-def _known_zone(name: str) -> str:
-    known = {zone.casefold(): zone for zone in ("standard", *zoneinfo.available_timezones())}
-    if name.strip().casefold() not in known:
-        hint = suggestion(name, sorted(known.values())).rstrip(".?")
-        raise ValueError(f"it should be 'standard' or a zone such as 'Europe/Berlin'. {hint}")
-    return known[name.strip().casefold()]
-
-
-class DemandSettings(Section):
-    """The building's electricity demand."""
+class _Metered(Section):
+    """A base of its own keeps ``file`` first: a component's inputs follow the keys' order."""
 
     file: File | None = None
     """A CSV or xlsx file of measured demand. Omit it to simulate demand with EnergyPlus."""
-    sheet: str | None = None
-    """The sheet to read, where a workbook has several."""
-    column: str | Annotated[int, Field(ge=1)] | None = None
-    """The column to read, where the file has several: its heading, or its number from 1."""
+
+
+class DemandSettings(TableSettings, _Metered):
+    """The building's electricity demand."""
+
     unit: (
         Annotated[Literal["kwh", "kw", "wh", "w", "mwh", "mw", "j", "kj", "mj", "gj"], AnyCase]
         | None
     ) = None
     """Of the readings. Default: the one that the file names, or else kWh if they are hourly."""
-    decimal: Annotated[Literal["point", "comma"], AnyCase] | None = None
-    """The decimal mark. Needed only where 1.234 or 1,234 could mean either."""
-    date_order: Annotated[Literal["day_first", "month_first"], AnyCase] | None = None
-    """Needed only where every date, like 01/02/2024, could be read both ways."""
-    stamps: Annotated[Literal["start", "end"], AnyCase] | None = None
-    """Which end of its interval a timestamp marks. Default: told from the file."""
-    time_zone: Annotated[str, AfterValidator(_known_zone)] | None = None
-    """The stamps' clock: such as "Europe/Berlin", "UTC" or "standard". Default: told from them."""
-    year: Annotated[int, Field(ge=1900, le=2200)] | None = None
-    """The calendar year to use, where the file has several. Default: the latest whole one."""
-    fill_year: bool = False
-    """Accept part of a year, and repeat its weeks through the rest. The seasons are then lost."""
     electric_heating: bool = True
     """Whether simulated heating runs on electricity."""
     heating_cop: Positive = 3.0
     """Heat delivered for each unit of electricity."""
     cooling_cop: Positive = 3.5
     """Heat removed for each unit of electricity."""
+    rows: str | None = None
+    """Words that name the rows to read, where the file mixes meters. Default: its imports."""
+    running_total: bool | None = None
+    """Whether each reading includes those before it. Default: told from the readings."""

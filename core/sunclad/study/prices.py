@@ -1,10 +1,20 @@
 """The study's sections on money and carbon."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
-from sunclad.model.fields import File, NotNegative, Number, Positive, Section, Share
+from sunclad.model.fields import AnyCase, File, NotNegative, Number, Positive, Section, Share
+from sunclad.study.tables import TableSettings
+
+
+class PriceTable(TableSettings):
+    """How to read a file of prices. The file itself tells most of this."""
+
+    unit: Annotated[Literal["per_kwh", "cents_per_kwh", "per_mwh"], AnyCase] | None = None
+    """Cents stand for pence and the like too. Default: the one that the file names, or per_kwh."""
+    rows: str | None = None
+    """Words that name the rows to read, where the file mixes price areas or tariffs."""
 
 
 class Prices(Section):
@@ -13,9 +23,9 @@ class Prices(Section):
     currency: str = ""
     """Only a label."""
     buy: NotNegative | File = Field(default=0.25, union_mode="left_to_right")
-    """For each kWh bought; or a CSV of 8,760 hourly prices."""
+    """For each kWh bought; or a CSV or xlsx file with a year of prices."""
     sell: Number | File = Field(default=0.08, union_mode="left_to_right")
-    """For each kWh sold; or a CSV of 8,760 hourly prices."""
+    """For each kWh sold; or a CSV or xlsx file with a year of prices."""
     facade_cost_per_m2: Positive = 450.0
     """Installed, for each m² of module on a wall."""
     roof_cost_per_m2: Positive = 250.0
@@ -58,6 +68,10 @@ class Prices(Section):
     """Yield lost each year, as a share."""
     upkeep: Share = 0.01
     """Each year, as a share of the installed cost."""
+    buy_table: PriceTable | None = None
+    """How to read the file in `buy`, such as { unit = "per_mwh" }."""
+    sell_table: PriceTable | None = None
+    """The same for the file in `sell`."""
 
 
 class Carbon(Section):

@@ -21,8 +21,8 @@ from sunclad.model.limits import (
     refuse_above,
 )
 from sunclad.model.text import decode, read_bytes
-from sunclad.readers.tables.doubts import AmbiguousError
 from sunclad.readers.tables.numerals import is_number
+from sunclad.readers.tables.source import Source
 
 WORKBOOK = "workbook"
 _SPACES = " "
@@ -35,13 +35,14 @@ class Row(NamedTuple):
     """Trimmed, and without empty ones at the end."""
 
 
-def read_rows(path: Path, sheet: str | None = None) -> tuple[list[Row], str]:
+def read_rows(source: Source) -> tuple[list[Row], str]:
     """Return the rows, and what parts their cells: a character, nothing, or ``WORKBOOK``."""
+    path = source.path
     content = read_bytes(path, TABLE_MEGABYTES)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}: this is an old or locked workbook. Save it as xlsx or CSV.")
     if content.startswith(b"PK\x03\x04"):
-        return _workbook_rows(path, content, sheet), WORKBOOK
+        return _workbook_rows(source, content), WORKBOOK
     text = decode(content).replace("\0", "").replace("\x1a", "")
     refuse_above(TABLE_ROWS, text.count("\n"), path)
     lines = text.split("\n")
@@ -102,16 +103,17 @@ def _tidied(path: Path, rows: Iterable[Row]) -> list[Row]:
     return tidy
 
 
-def _workbook_rows(path: Path, content: bytes, sheet: str | None) -> list[Row]:
+def _workbook_rows(source: Source, content: bytes) -> list[Row]:
     import openpyxl
 
+    path = source.path
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             unpacked = sum(member.file_size for member in archive.infolist())
         refuse_above(MODEL_MEGABYTES, unpacked / 1e6, f"{path}, unpacked")
         with warnings.catch_warnings(action="ignore"):  # about styles, which nothing here uses
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            values = _chosen_sheet(path, book.worksheets, sheet).iter_rows(values_only=True)
+            values = _chosen_sheet(source, book.worksheets).iter_rows(values_only=True)
             rows = (Row(n, list(map(_text, row))) for n, row in enumerate(values, start=1))
             return _tidied(path, rows)
     except InputError:
@@ -122,14 +124,14 @@ def _workbook_rows(path: Path, content: bytes, sheet: str | None) -> list[Row]:
         ) from error
 
 
-def _chosen_sheet(path: Path, sheets: Sequence[Any], name: str | None) -> Any:
+def _chosen_sheet(source: Source, sheets: Sequence[Any]) -> Any:
     for sheet in sheets:
         sheet.reset_dimensions()  # some programs state them wrongly
-    if name is not None:
+    if (name := source.settings.sheet) is not None:
         named = [sheet for sheet in sheets if sheet.title.casefold() == name.strip().casefold()]
         if not named:
             hint = suggestion(name, (sheet.title for sheet in sheets))
-            raise InputError(f"{path}: it has no sheet '{name}'. {hint}")
+            raise source.fault(f"it has no sheet '{name}'. {hint}")
         return named[0]
 
     def is_long(sheet: Any) -> bool:
@@ -139,7 +141,7 @@ def _chosen_sheet(path: Path, sheets: Sequence[Any], name: str | None) -> Any:
     long = list(filter(is_long, sheets)) or sheets[:1]
     if len(long) > 1:
         choices = " or ".join(f"'{sheet.title}'" for sheet in long)
-        raise AmbiguousError(f"{path}: it has {len(long)} sheets of data.", "sheet", choices)
+        raise source.question(f"it has {len(long)} sheets of data", "sheet", choices)
     return long[0]
 
 

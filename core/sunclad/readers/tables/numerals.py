@@ -1,16 +1,14 @@
 """Numbers as people write them. A whole column decides which mark is the decimal one."""
 
 import re
-from collections.abc import Sequence
 
-import numpy as np
+import pandas as pd
 
-from sunclad.model.arrays import Floats
-from sunclad.model.errors import InputError
-from sunclad.readers.tables.doubts import AmbiguousError
+from sunclad.readers.tables.source import Source
 
-_MISSING = re.compile(r"|[-?.]+|#.*|n[/.]?a\.?|nan|null|none|missing|[+-]?inf(inity)?", re.I)
-_UNIT = re.compile(r"[kmg]?(?:wh?|j)$", re.I)
+_MISSING = re.compile(r"|[-?.]+|#.*|n[/.]?[ae]\.?|nan|null|none|missing|[+-]?inf(inity)?", re.I)
+_MISSING_CODES = (-999, -9999, -99999, -999.9, -9999.9)
+UNIT_BESIDE = re.compile(r"([kmg]?(?:wh?|j)|(?:[a-z]{1,5}|[€$£¢]) ?/ ?[km]wh|ct|p|¢)$", re.I)
 _ORNAMENTS = str.maketrans("\N{MINUS SIGN}", "-", " '\N{RIGHT SINGLE QUOTATION MARK}€$£")
 _STYLES = {
     decimal: re.compile(
@@ -35,44 +33,34 @@ def is_number(cell: str) -> bool:
     return _fits(_bare(cell), ".") or _fits(_bare(cell), ",")
 
 
-def units_beside(cells: Sequence[str]) -> set[str]:
-    """Return the units that are typed after the numbers, in lower case."""
-    return {found[0].lower() for cell in set(cells) if (found := _UNIT.search(cell))}
-
-
-def parse_numbers(
-    source: object, cells: Sequence[str], lines: Sequence[int], decimal: str | None = None
-) -> Floats:
+def parse_numbers(source: Source, cells: pd.Series, decimal: str | None) -> pd.Series:
     """Return a column's numbers, with NaN for the missing. ``decimal`` is the mark, if known."""
-    bare = {cell: _bare(cell) for cell in dict.fromkeys(cells) if not is_missing(cell)}
-    misfits = {
-        mark: [cell for cell, text in bare.items() if not _fits(text, mark)]
-        for mark in decimal or ".,"
-    }
+    distinct = cells.drop_duplicates()
+    distinct = distinct[~distinct.map(is_missing).astype(bool)]
+    bare = distinct.map(_bare)
+    misfits = {mark: distinct[[not _fits(text, mark) for text in bare]] for mark in decimal or ".,"}
     mark = min(misfits, key=lambda mark: len(misfits[mark]))
-    if misfits[mark]:
-        cell = misfits[mark][0]
-        raise InputError(
-            f"{source}, line {lines[cells.index(cell)]}: '{cell[:40]}' is not a number written "
-            f"like 1234{mark}5. Correct it, or leave the cell empty."
+    for line, cell in misfits[mark].items():
+        raise source.fault(
+            f"'{cell[:40]}' is not a number written like 1234{mark}5. Correct it, or leave the "
+            "cell empty.",
+            line,
         )
-    marked = [cell for cell, text in bare.items() if "." in text or "," in text]
+    marked = distinct[["." in text or "," in text for text in bare]]
     # Both fit if each mark has three digits after it. Thousands leave smaller numbers unmarked.
-    both_fit = marked and decimal is None and not any(misfits.values())
-    if both_fit and (len(marked) < len(bare) or "," in marked[0]):
-        raise AmbiguousError(
-            f"{source}, line {lines[cells.index(marked[0])]}: the mark in '{marked[0]}' could "
-            "part either decimals or thousands.",
-            "decimal",
-            "'point' or 'comma', whichever is the decimal mark",
-        )
+    both_fit = len(marked) and decimal is None and not any(map(len, misfits.values()))
+    if both_fit and (len(marked) < len(bare) or "," in marked.iloc[0]):
+        doubt = f"the mark in '{marked.iloc[0]}' could part either decimals or thousands"
+        choices = "'point' or 'comma', whichever is the decimal mark"
+        raise source.question(doubt, "decimal", choices, marked.index[0])
     plain = str.maketrans(mark, ".", "," if mark == "." else ".")
-    values = {cell: float(text.translate(plain)) for cell, text in bare.items()}
-    return np.array([values.get(cell, np.nan) for cell in cells])
+    numbers = {cell: float(text.translate(plain)) for cell, text in zip(distinct, bare, strict=True)}
+    values = cells.map(numbers).astype(float)
+    return values.mask(values.isin(_MISSING_CODES))
 
 
 def _bare(cell: str) -> str:
-    return _UNIT.sub("", cell[: 2 * _MAX_DIGITS]).translate(_ORNAMENTS)
+    return UNIT_BESIDE.sub("", cell[: 2 * _MAX_DIGITS]).translate(_ORNAMENTS)
 
 
 def _fits(text: str, decimal: str) -> bool:

@@ -1,16 +1,14 @@
 """Dates and times of day as people write them. A whole column decides the order of a date."""
 
-import datetime
 import functools
 import re
-import unicodedata
-from collections.abc import Mapping, Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
-from sunclad.model.errors import InputError
+import pandas as pd
+
 from sunclad.model.weather import NOMINAL_YEAR
-from sunclad.readers.tables.doubts import AmbiguousError
+from sunclad.readers.tables.source import Source
+from sunclad.readers.tables.words import words
 
 _CLOCK = re.compile(
     r"(?:(?<![\d:+])|(?<=\d{4}:))(?P<hour>\d\d?)"
@@ -28,19 +26,20 @@ _MONTH_STARTS = (
 )
 _MONTHS = [re.compile(rf"\b(?:{start})") for start in _MONTH_STARTS.split()]
 _WEEKDAY = re.compile(r"\b(?:mardi|martes|martedi|maandag)\b")
-_ORDERS = {"day_first": ("dmy",), "month_first": ("mdy",), None: ("dmy", "mdy", "ymd")}
+_FORMATS = {
+    "day_first": ("%d-%m-%Y", "%d-%m-%y"),
+    "month_first": ("%m-%d-%Y", "%m-%d-%y"),
+    "year_first": ("%y-%m-%d",),
+}
 _MAX_LENGTH = 80
 _LEAP_YEAR = 2016
-
-
-class DateParts(NamedTuple):
-    numbers: tuple[int, ...]
-    order: str | None
-    """Such as "ymd", where the spelling itself shows it."""
+NO_YEAR = "1904"
+"""Stands in for a missing year: it has a 29 February, and no meter was read in it."""
 
 
 class Stamp(NamedTuple):
-    date: DateParts | None
+    date: str | None
+    """Two or three numbers with dashes between. If the first is no year, their order is open."""
     minute: int | None
     """Of the day, from 0 to 1,440."""
     offset: int | None
@@ -55,15 +54,15 @@ def parse_stamp(cell: str) -> Stamp | None:
     text = _DOTTED_CLOCK.sub(r"\1:\2", text)
     clock = _CLOCK.search(text)
     if clock is None:
-        date = _date_parts(text)
-        return date and Stamp(date, None, None)
+        date = _date(text)
+        return Stamp(date, None, None) if date else None
     hour, minute = int(clock["hour"]), int(clock["minute"] or 0)
     if clock["half"] and hour <= 12:
         hour = hour % 12 + (12 if clock["half"] == "p" else 0)
     of_day = hour * 60 + minute + (int(clock["second"] or 0) >= 30)
     before, after = text[: clock.start()], text[clock.end() :]
     year_last = re.search(r"\b(19|20)\d\d$", after) and not re.search(r"\d{4}", before)
-    date = _date_parts(f"{before} {after}" if year_last else before)
+    date = _date(f"{before} {after}" if year_last else before)
     if minute > 59 or of_day > 1440 or (date is None and re.search(r"\d", before)):
         return None
     offset = 0 if clock["utc"] else None
@@ -73,79 +72,56 @@ def parse_stamp(cell: str) -> Stamp | None:
 
 
 @functools.lru_cache(maxsize=1024)
-def _date_parts(text: str) -> DateParts | None:
+def _date(text: str) -> str | None:
     text = re.sub(r"^((?:19|20)\d\d)(\d\d)(\d\d)(?!\d)", r"\1-\2-\3", text.strip())
-    text = "".join(c for c in unicodedata.normalize("NFD", text) if not unicodedata.combining(c))
-    groups = re.findall(r"\d+", text, re.ASCII)
-    if any(len(group) not in {1, 2, 4} for group in groups):
+    numbers = re.findall(r"\d+", text, re.ASCII)
+    if not numbers or any(len(number) not in {1, 2, 4} for number in numbers):
         return None
-    numbers = tuple(map(int, groups))
-    year_first = bool(groups) and len(groups[0]) == 4
-    words = re.sub(r"[\d_]", " ", _WEEKDAY.sub("", text))
-    month = next((n for n, name in enumerate(_MONTHS, start=1) if name.search(words)), None)
-    if month and len(numbers) in {1, 2}:
-        return DateParts((month, *numbers), "myd" if year_first else "mdy")
-    if len(numbers) == 3 or (len(numbers) == 2 and re.fullmatch(r"\d\d?[-/.]\d\d?\.?", text)):
-        return DateParts(numbers, "ymd" if year_first else None)
+    names = _WEEKDAY.sub("", words(re.sub(r"\d", " ", text)))
+    month = next((n for n, name in enumerate(_MONTHS, start=1) if name.search(names)), None)
+    if month and len(numbers) < 3:
+        day, *year = sorted(numbers, key=lambda number: len(number) == 4)
+        return f"{('20' + year[0])[-4:] if year else NO_YEAR}-{month}-{day}"
+    if len(numbers) == 3 or re.fullmatch(r"\d\d?[-/.]\d\d?\.?", text):
+        return "-".join([*numbers, NO_YEAR][:3])
     return None
 
 
-def resolve_dates(
-    source: object, dates: Sequence[DateParts], lines: Sequence[int], date_order: str | None
-) -> list[datetime.date]:
+def resolve_dates(source: Source, dates: pd.Series, order: str | None) -> pd.Series:
     """Return the dates in the one order that suits them all. Those with no year are given one."""
-    distinct = list(dict.fromkeys(dates))
-    readings = [{parts: _date(parts, order) for parts in distinct} for order in _ORDERS[date_order]]
-    whole = [{k: v for k, v in reading.items() if v} for reading in readings]
-    best = max(whole, key=len)
-    if len(best) < len(distinct):
-        line = lines[dates.index(next(parts for parts in distinct if parts not in best))]
-        raise InputError(
-            f"{source}, line {line}: there is no such date"
-            f"{f' with date_order = {date_order!r}' if date_order else ''}, or its day and month "
-            "are not in the order of the other lines. Correct it."
-        )
-    if date_order is None and len(whole[0]) == len(whole[1]) == len(best) and whole[0] != whole[1]:
-        parts = next(parts for parts in distinct if whole[0][parts] != whole[1][parts])
-        raise AmbiguousError(
-            f"{source}, line {lines[dates.index(parts)]}: its date could be "
-            f"{whole[0][parts]:%d %B} or {whole[1][parts]:%d %B}.",
-            "date_order",
-            "'day_first' or 'month_first'",
-        )
+    distinct = dates.dropna().drop_duplicates()
+    readings = {name: _read(distinct, _FORMATS[name]) for name in ([order] if order else _FORMATS)}
     # With years of two digits, 23/01/31 is a date both ways; the right way has no leaps.
-    best = min((reading for reading in whole if len(reading) == len(best)), key=_span)
-    found = [best[parts] for parts in dates]
-    return found if has_year(dates[0]) else _with_years(source, found)
+    best = min(readings.values(), key=lambda days: (days.isna().sum(), days.max() - days.min()))
+    for line in best.index[best.isna()]:
+        raise source.fault(
+            f"there is no such date{f' with date_order = {order!r}' if order else ''}, or its day "
+            "and month are not in the order of the other lines. Correct it.",
+            line,
+        )
+    if order is None:
+        both = pd.DataFrame(readings)[["day_first", "month_first"]]
+        for line, one, other in both.itertuples() if both.notna().all(axis=None) else ():
+            if one != other:
+                doubt = f"its date could be {one:%d %B} or {other:%d %B}"
+                raise source.question(doubt, "date_order", "'day_first' or 'month_first'", line)
+    days = dates.map(best.set_axis(distinct))
+    return _with_years(source, days) if NO_YEAR in distinct.iloc[0] else days
 
 
-def has_year(date: DateParts) -> bool:
-    return len(date.numbers) == 3
+def _read(dates: pd.Series, formats: tuple[str, ...]) -> pd.Series:
+    days = pd.to_datetime(dates, format="%Y-%m-%d", errors="coerce")
+    for each in formats:
+        days = days.fillna(pd.to_datetime(dates, format=each, errors="coerce"))
+    return days.where(days.dt.year.between(1901, 2199))
 
 
-def _span(reading: Mapping[DateParts, datetime.date]) -> datetime.timedelta:
-    return max(reading.values()) - min(reading.values())
-
-
-def _date(parts: DateParts, order: str) -> datetime.date | None:
-    order = parts.order or order
-    order = order if has_year(parts) else order.replace("y", "")
-    named = dict(zip(order, parts.numbers, strict=True))
-    year = named.get("y", _LEAP_YEAR)
-    year += 0 if year > 99 else 2000 if year < 70 else 1900
-    try:
-        return datetime.date(year, named["m"], named["d"]) if 1900 < year < 2200 else None
-    except ValueError:
-        return None
-
-
-def _with_years(source: object, dates: Sequence[datetime.date]) -> list[datetime.date]:
+def _with_years(source: Source, days: pd.Series) -> pd.Series:
     """Start a new year wherever the dates go back."""
-    years = [0]
-    for earlier, later in pairwise(dates):
-        years.append(years[-1] + (later < earlier))
-    leap = {year for year, date in zip(years, dates, strict=True) if f"{date:%m%d}" == "0229"}
-    if len(leap) > 1 or years[-1] > 2:
-        raise InputError(f"{source}: its dates have no year and are not in order. Add the year.")
-    first = _LEAP_YEAR - leap.pop() if leap else NOMINAL_YEAR
-    return [date.replace(year=first + year) for year, date in zip(years, dates, strict=True)]
+    years = (days.ffill().diff() < pd.Timedelta(0)).cumsum()
+    leap = years[(days.dt.month == 2) & (days.dt.day == 29)].unique()
+    if len(leap) > 1 or years.max() > 2:
+        raise source.fault("its dates have no year and are not in order. Add the year.")
+    years += _LEAP_YEAR - leap[0] if len(leap) else NOMINAL_YEAR
+    digits = years * 10_000 + days.dt.month * 100 + days.dt.day
+    return pd.to_datetime(digits, format="%Y%m%d")

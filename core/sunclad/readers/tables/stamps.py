@@ -1,202 +1,188 @@
 """Finds a table's timestamps: in one column or several, as text or as numbers."""
 
-import datetime
 import re
-from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-import numpy as np
+import pandas as pd
 
-from sunclad.model.arrays import Floats
-from sunclad.model.errors import InputError
-from sunclad.readers.tables.spellings import Stamp, has_year, parse_stamp, resolve_dates
+from sunclad.readers.tables.spellings import NO_YEAR, Stamp, parse_stamp, resolve_dates
 from sunclad.readers.tables.table import Column, Table
+from sunclad.readers.tables.words import END, START, TIME, words
 
 MINUTES_PER_DAY = 1440
-_EPOCH = datetime.datetime(1970, 1, 1)
 # Excel's days, and Unix seconds and milliseconds: the day of zero, counts in a day, and the zone.
 _COUNTS = ((-25569, 1.0, ""), (0, 864e2, "Z"), (0, 864e5, "Z"))
 _PARTS = {
-    "year": r"year|yr|jahr",
-    "month": r"month|mo|monat",
-    "day": r"day( of month)?|dy|tag",
-    "hour": r"(hour|hr|he|stunde|heure|hora|time|(settlement )?period)( ?(end|begin|start)\w*)?",
+    "year": r"year|yr|jahr|annee|ano|anno",
+    "month": r"month|mo|monat|mois|mes|mese",
+    "day": r"day( of month)?|dy|tag|jour|dia|giorno",
+    "hour": r"hour|hr|he|stunde|heure|h?ora|uur|godzina|time",
     "minute": r"minute|min",
+    "period": r"period[eo]?|interval|quarter",
 }
-_END_WORDS = re.compile(r"(?<![a-z])(end(e|ing)?|bis|to|until|fin)(?![a-z])", re.I)
-_START_WORDS = re.compile(r"start|begin|(?<![a-z])(von|from|ab|d[eé]but)(?![a-z])", re.I)
+_PART = r"(delivery |settlement |trading |opr )?({})( ?(end|begin|start)\w*)?( (utc|gmt))?( \|.*)?"
+# The hour after "Created 10:00" is in UTC, but the table need not be.
+_ZONE = re.compile(r"(?<!\d\d \d\d )\b(utc|gmt|cet|mez|eet)\b(?: ([+-])(\d\d?)(?: ?(\d\d))?\b)?")
+_ZONE_MINUTES = {"utc": 0, "gmt": 0, "cet": 60, "mez": 60, "eet": 120}
 
 
 @dataclass(frozen=True, eq=False)
 class Stamps:
     """The time of each row, as the file gives it."""
 
-    minutes: Floats
-    """Since 1970, on the file's clock. NaN where a row has no stamp."""
-    offsets: Floats | None
-    """Minutes ahead of UTC, where the file states them."""
+    rows: pd.DataFrame
+    """``day``, ``minute`` since its midnight, and the ``offset`` from UTC that a row states."""
+    counted: bool
+    """Whether the intervals of each day are numbered, and not read off a clock."""
     marks: str | None
     """Either "start" or "end", where the spelling or a heading says which."""
+    zone_minutes: int | None
+    """Of standard time ahead of UTC, where the table names its zone."""
     has_year: bool
-    columns: Sequence[Column]
-    """Those that the stamps were read from."""
 
 
-def with_days_unrolled(table: Table) -> Table:
-    """Turn a table with a row for each day and a column for each time into one long column."""
-    times = [c for c in table.of_kind("number") if (s := parse_stamp(c.heading)) and not s.date]
-    dates = table.of_kind("date")
-    if len(times) < 24 or not dates:
-        return table
-    clocks = [column.heading for column in times]
-    # A day that runs from 00:30 to 00:00 ends at 24:00.
-    clocks[-1] = re.sub(r"^0?0:00(:00)?$", "24:00", clocks[-1])
-    readings = [cell for row in zip(*(c.cells for c in times), strict=True) for cell in row]
-    columns = [
-        Column(1, "", "date", [cell for cell in dates[0].cells for _ in times]),
-        Column(2, "", "clock", clocks * len(table.lines)),
-        Column(3, "", "number", readings),
-    ]
-    return replace(table, columns=columns, lines=[line for line in table.lines for _ in times])
-
-
-def find_stamps(table: Table, date_order: str | None) -> Stamps | None:
-    """Return None if the table has no dates."""
-    parts = {
+def stamp_columns(table: Table) -> dict[str, Column]:
+    """Return the columns that tell the time, by their part in it. None do if none holds dates."""
+    found = {
         name: column
-        for name, words in _PARTS.items()
-        for column in table.of_kind("number")
-        if re.fullmatch(words, column.heading.replace("_", " "), re.I)
+        for name, choices in _PARTS.items()
+        for column in reversed(table.of_kind("number"))
+        if re.fullmatch(_PART.format(choices), column.words)
     }
-    dated = table.of_kind("date")[:1] or _dates_from_numbers(table, parts)
-    if not dated:
-        _refuse_unread_stamps(table)
-        return None
-    clocks = table.of_kind("clock")[:1]
-    stamps = _parsed(table, dated[0], "date")
-    marks = None
-    if clocks and len({stamp.minute for stamp in stamps if stamp}) == 1:
-        # A date may be written only once for its day.
-        for row in range(1, len(stamps)):
-            stamps[row] = stamps[row] or stamps[row - 1]
-        times = _parsed(table, clocks[0], "minute")
-        stamps = [a and b and b._replace(date=a.date) for a, b in zip(stamps, times, strict=True)]
-    elif len({stamp.minute for stamp in stamps if stamp}) == 1:
-        stamps, marks = _counted_through_days(table, stamps, parts)
-    rows = [index for index, stamp in enumerate(stamps) if stamp and stamp.date]
-    known = [stamp for stamp in stamps if stamp and stamp.date]
-    if len(known) < 2:
-        raise InputError(f"{table.path}: it has fewer than two readings. Give a year of them.")
-    spelt = [stamp.date for stamp in known if stamp.date]
-    if dated[0].heading == "Date/Time" and not has_year(spelt[0]):  # as EnergyPlus writes them
-        date_order = date_order or "month_first"
-    dates = resolve_dates(table.path, spelt, [table.lines[row] for row in rows], date_order)
-    minutes = np.full(len(stamps), np.nan)
-    minutes[rows] = [
-        (date.toordinal() - _EPOCH.toordinal()) * MINUTES_PER_DAY + (stamp.minute or 0)
-        for date, stamp in zip(dates, known, strict=True)
-    ]
-    used = [dated[0], *clocks, *parts.values()]
-    words = " ".join(column.heading for column in used)
-    words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", words)
-    offsets = _offsets(stamps, in_utc=bool(re.search(r"\b(utc|gmt)\b(?! ?[+-])", words, re.I)))
-    if marks is None and any(stamp.minute == MINUTES_PER_DAY for stamp in known):
-        marks = "end"
-    elif len({stamp.offset for stamp in known}) > 3:
-        marks = "start"
-    said = "start" if _START_WORDS.search(words) else "end" if _END_WORDS.search(words) else None
-    return Stamps(minutes, offsets, marks or said, has_year(spelt[0]), used)
+    for kind in ("date", "clock"):
+        # The day of the export, or a register such as 1.8.0, is the same in many more rows.
+        variety = {column: table[column].nunique() for column in table.of_kind(kind)}
+        if varied := [c for c, count in variety.items() if count > max(variety.values()) / 2]:
+            found[kind] = varied[0]
+    if "date" not in found and not {"month", "day"} <= set(found):
+        numbers = table.of_kind("number")
+        dated = [c for c in numbers if c.number == 1 or TIME.search(c.words)] if numbers[1:] else []
+        dated = [column for column in dated if _spelt_out(table[column]) is not None]
+        if not dated:
+            _refuse_unread_stamps(table)
+            return {}
+        found["date"] = dated[0]
+    return found
 
 
-def _parsed(table: Table, column: Column, needed: str) -> list[Stamp | None]:
-    found = {cell: parse_stamp(cell) for cell in dict.fromkeys(column.cells)}
-    for cell, stamp in found.items():
-        if cell and getattr(stamp, needed, None) is None:
-            raise InputError(
-                f"{table.path}, line {table.lines[column.cells.index(cell)]}: '{cell[:40]}' is "
-                "not a date or time like those on the other lines. Correct it, or remove the line."
-            )
-    return [found[cell] for cell in column.cells]
-
-
-def _offsets(stamps: Sequence[Stamp | None], *, in_utc: bool) -> Floats | None:
-    stated = [stamp.offset for stamp in stamps if stamp]
-    # What follows the dash in 00:00-00:15 is no offset: it differs from row to row.
-    if None in stated or len(set(stated)) > 3:
-        return np.zeros(len(stamps)) if in_utc else None
-    return np.array([stamp.offset if stamp else np.nan for stamp in stamps], dtype=float)
-
-
-def _dates_from_numbers(table: Table, parts: dict[str, Column]) -> list[Column]:
-    """Spell out a date that is given in parts, in Excel's days, in Unix time or as digits."""
-    if {"month", "day"} <= set(parts):
-        cells = [parts[name].cells for name in ("year", "month", "day") if name in parts]
-        return [replace(parts["day"], cells=["-".join(row) for row in zip(*cells, strict=True)])]
-    for column in table.of_kind("number"):
-        if column.number > 1 and not re.search(r"time|dat[eu]|zeit|epoch", column.heading, re.I):
-            continue
-        if len(table.of_kind("number")) == 1:
-            break
-        if all(re.fullmatch(r"(19|20)\d\d[01]\d[0-3]\d(\d\d){0,3}|", c) for c in column.cells):
-            return [column]
-        values = np.array([_plain_number(cell) for cell in column.cells])
-        steps = np.abs(np.diff(values[np.isfinite(values)]))
-        for epoch, per_day, suffix in _COUNTS:
-            days = values / per_day + epoch
-            credible = np.isnan(days) | ((days > 3650) & (days < 47500))  # 1980 to 2100
-            if len(steps) and credible.all() and np.median(steps) / per_day < 0.05:
-                times = np.round(np.nan_to_num(days) * MINUTES_PER_DAY).astype("datetime64[m]")
-                spelt = zip(times, column.cells, np.isnan(days), strict=True)
-                return [
-                    replace(column, cells=[c if bad else f"{t}{suffix}" for t, c, bad in spelt])
-                ]
-    return []
-
-
-def _plain_number(cell: str) -> float:
-    plain = re.fullmatch(r"\d{1,20}([.,]\d*)?", cell, re.ASCII)
-    return float(cell.replace(",", ".")) if plain else np.nan
-
-
-def _counted_through_days(
-    table: Table, stamps: Sequence[Stamp | None], parts: dict[str, Column]
-) -> tuple[list[Stamp | None], str | None]:
-    """Give each row its time of day from a column of hours, or else from its place in its day."""
-    counts = Counter(stamps)
-    usual = Counter(counts.values()).most_common(1)[0][0]
-    marks: str | None = "start"
-    if "hour" not in parts:
-        if odd := [stamp for stamp, count in counts.items() if count != usual]:
-            raise InputError(
-                f"{table.path}, line {table.lines[stamps.index(odd[0])]}: this day has "
-                f"{counts[odd[0]]} readings, where others have {usual}. Add the time of each."
-            )
-        minutes = np.arange(len(stamps)) % usual * MINUTES_PER_DAY / usual
+def read_stamps(table: Table, columns: dict[str, Column]) -> Stamps:
+    source, date = table.source, columns.get("date")
+    if date is None:
+        first, *rest = (table[columns[n]] for n in ("year", "month", "day") if n in columns)
+        cells = first.str.cat([part.to_numpy() for part in rest], sep="-")
     else:
-        hours = np.array([_plain_number(cell) for cell in parts["hour"].cells])
-        first, last = np.nan_to_num([np.fmin.reduce(hours), np.fmax.reduce(hours)])
-        if "minute" in parts:
-            minutes = (hours - first) * 60 + [_plain_number(c) for c in parts["minute"].cells]
-            marks = None
-        elif last >= 2300:
-            minutes, marks = hours // 100 * 60 + hours % 100, None
-        elif last < 26 and usual > 25 and not (hours % 1).any():
-            minutes = (hours - first) * 60 + np.arange(len(hours)) % (usual // 24) * 1440 / usual
-        else:
-            minutes = (hours - first) * (60 if last < 26 else MINUTES_PER_DAY / usual)
-    return [
-        stamp._replace(minute=round(minute)) if stamp and minute <= 1500 else None
-        for stamp, minute in zip(stamps, minutes.tolist(), strict=True)
-    ], marks
+        cells = _spelt_out(table[date]) if date.kind == "number" else table[date]
+    rows = _parsed(table, cells, "date")
+    counted = rows["minute"].nunique() <= 1 and "clock" not in columns
+    if counted:
+        rows["minute"], counted = _minutes_by_count(table, rows["date"], columns)
+    elif rows["minute"].nunique() <= 1:
+        # A date may be written only once for its day.
+        rows = _parsed(table, table[columns["clock"]], "minute").assign(date=rows["date"].ffill())
+    if (rows["date"].notna() & rows["minute"].notna()).sum() < 2 and rows["date"].count() < 2:
+        raise source.fault("it has fewer than two readings. Give a year of them.")
+    has_year = NO_YEAR not in rows["date"].dropna().iloc[0]
+    # EnergyPlus writes 01/31, as do columns headed Month and Day.
+    is_month_first = not has_year and (date is None or date.heading == "Date/Time")
+    order = source.settings.date_order or ("month_first" if is_month_first else None)
+    rows["day"] = resolve_dates(source, rows["date"], order)
+    rows["minute"] = rows["minute"].fillna(0) if rows["minute"].isna().all() else rows["minute"]
+
+    # What follows the dash in 00:00-00:15 is no offset: it differs from row to row.
+    is_range = rows["offset"].nunique() > 3
+    if is_range or rows["offset"].count() < rows["minute"].count():
+        rows["offset"] = float("nan")
+    said = " | ".join(column.words for column in columns.values())
+    marks = "start" if START.search(said) else "end" if END.search(said) else None
+    if counted or is_range:
+        marks = "start"
+    elif (rows["minute"] == MINUTES_PER_DAY).any():
+        marks = "end"
+    return Stamps(rows, counted, marks, _named_zone(table, said), has_year)
+
+
+def _parsed(table: Table, cells: pd.Series, needed: str) -> pd.DataFrame:
+    found = {cell: parse_stamp(cell) or Stamp(None, None, None) for cell in cells.unique()}
+    rows = pd.DataFrame([found[cell] for cell in cells], index=cells.index)
+    for line, cell in cells[rows[needed].isna() & (cells != "")].items():
+        raise table.source.fault(
+            f"'{cell[:40]}' is not a date or time like those on the other lines. Correct it, or "
+            "remove the line.",
+            line,
+        )
+    return rows.astype({"minute": float, "offset": float})
+
+
+def _named_zone(table: Table, headings: str) -> int | None:
+    """Look in the stamps' headings, then in a column of its own, then in the title."""
+    own = [cells for c in table.of_kind("text") if len(cells := table[c].unique()) <= 2]
+    for text in (headings, *(words(cell) for cells in (*own, table.title) for cell in cells)):
+        if found := _ZONE.search(text):
+            name, sign, hours, minutes = found.groups("0")
+            ahead = int(hours) * 60 + int(minutes)
+            return _ZONE_MINUTES[name] + (-ahead if sign == "-" else ahead)
+    return None
+
+
+def _spelt_out(cells: pd.Series) -> pd.Series | None:
+    """Return dates that are given as digits, in Excel's days or in Unix time, as text."""
+    if cells.str.fullmatch(r"(19|20)\d\d[01]\d[0-3]\d(\d\d){0,3}|").all():
+        return cells
+    values = _plain_numbers(cells)
+    for epoch, per_day, suffix in _COUNTS:
+        days = values / per_day + epoch
+        is_credible = days.dropna().between(3650, 47500).all()  # 1980 to 2100
+        if is_credible and days.drop_duplicates().diff().abs().median() < 0.05:
+            times = pd.to_datetime((days * MINUTES_PER_DAY).round(), unit="m")
+            return times.dt.strftime(f"%Y-%m-%d %H:%M{suffix}").where(days.notna(), cells)
+    return None
+
+
+def _plain_numbers(cells: pd.Series) -> pd.Series:
+    return pd.to_numeric(cells.str.replace(",", "."), errors="coerce")
+
+
+def _minutes_by_count(
+    table: Table, dates: pd.Series, columns: dict[str, Column]
+) -> tuple[pd.Series, bool]:
+    """Return the time of day from numbers, or else from the row's place in its day.
+
+    Also say whether those count the intervals, and are no clock's hours and minutes.
+    """
+    days = dates.to_numpy()
+    if column := columns.get("hour") or columns.get("period"):
+        count = _plain_numbers(table[column])
+        count = count.where(count.between(0, 2400))
+    else:
+        count = dates.groupby(days).cumcount()
+        lengths = count.groupby(days).transform("size")
+        usual = lengths.median()
+        odd = lengths[(lengths != usual) & dates.notna()]
+        # On the two days when the clocks change, a day is an hour shorter or longer.
+        if len(odd) and ((odd - usual).abs().max() > usual / 24 or len(odd) > 0.02 * len(dates)):
+            text = f"this day has {odd.iloc[0]:.0f} readings, where others have {usual:.0f}."
+            raise table.source.fault(f"{text} Add the time of each.", odd.index[0])
+    if count.max() >= 2300:
+        return count // 100 * 60 + count % 100, False
+    count = count - (count.min() >= 1)
+    if "minute" in columns:
+        return count * 60 + _plain_numbers(table[columns["minute"]]), False
+    if 22 <= count.max() <= 25:  # hours, of which each may stand beside its four quarters
+        hours = count.groupby([days, count.to_numpy()])
+        parts = hours.size().median()
+        return (count + hours.cumcount() % parts / parts) * 60, True
+    # The step may change during the year, and a day may have 23 or 25 hours.
+    per_hour = ((count.groupby(days).transform("max") + 1) / 24).round()
+    return count * 60 / per_hour.where(per_hour > 0, 1 / 24), True
 
 
 def _refuse_unread_stamps(table: Table) -> None:
     """Without this, a year from May whose stamps are not understood would start in January."""
     for column in table.of_kind("text"):
-        varied = len(set(column.cells)) > min(300, len(column.cells) / 2)
-        if varied and len(re.findall(r"\d+", column.cells[0])) > 1:
-            raise InputError(
-                f"{table.path}, line {table.lines[0]}: '{column.cells[0][:40]}' is not understood "
-                "as a time. Write times like 2024-01-31 13:00, or remove that column."
+        cells = table[column]
+        if cells.nunique() > min(300, len(cells) / 2) and re.search(r"\d\D+\d", cells.iloc[0]):
+            raise table.source.fault(
+                f"'{cells.iloc[0][:40]}' is not understood as a time. Write times like "
+                "2024-01-31 13:00, or remove that column.",
+                cells.index[0],
             )

@@ -3,15 +3,18 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, replace
 from typing import Literal
 
-from sunclad.model.errors import InputError
+import pandas as pd
+
 from sunclad.model.limits import TABLE_CELLS, refuse_above
 from sunclad.readers.tables.cells import WORKBOOK, Row, read_rows
-from sunclad.readers.tables.numerals import is_missing, is_number
+from sunclad.readers.tables.nem12 import as_plain_rows, is_nem12
+from sunclad.readers.tables.numerals import is_missing, is_number, parse_numbers
+from sunclad.readers.tables.source import Source
 from sunclad.readers.tables.spellings import parse_stamp
+from sunclad.readers.tables.words import TIME, words
 
 Kind = Literal["number", "date", "clock", "text", "empty"]
 """A date may have its time of day with it."""
@@ -19,72 +22,111 @@ Kind = Literal["number", "date", "clock", "text", "empty"]
 _TOTAL = re.compile(
     r"\W*(grand |sub-?)?(total\w*|sum|summe|somme|gesamt\w*|average|mean|max\w*|min\w*)\b", re.I
 )
-_UNIT_ALONE = re.compile(r"\W*(\w*/)?[kmg]?(wh?|j)\W*", re.I)
+_UNIT_ALONE = re.compile(r"(.* per )?[kmg]?(wh?|j)")
 _MAX_TITLE_ROWS = 100
 _SAMPLE_ROWS = 200
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Column:
     number: int
     """Counted from 1."""
     heading: str
     kind: Kind
-    cells: list[str]
 
     @property
     def name(self) -> str:
         return f"'{self.heading}'" if self.heading else str(self.number)
 
+    @property
+    def words(self) -> str:
+        return words(self.heading)
+
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    path: Path
-    title: str
-    """Everything above the headings."""
+    source: Source
+    title: list[str]
+    """The cells above the headings."""
     columns: list[Column]
-    lines: list[int]
-    """Where each row stands in the file."""
+    cells: pd.DataFrame
+    """Text, by the line of the file and the column's number. Several rows may share a line."""
     separator: str
 
-    def of_kind(self, kind: Kind) -> list[Column]:
-        return [column for column in self.columns if column.kind == kind]
+    def __getitem__(self, column: Column) -> pd.Series:
+        return self.cells[column.number]
 
-    def decimal(self, column: Column) -> str | None:
-        """Return a column's decimal mark, where the kind of file settles it."""
-        commas = sum("," in cell for cell in column.cells)
-        if self.separator == WORKBOOK and not commas:
-            return "."
-        with_points = any("." in cell for cell in column.cells)
-        return "," if self.separator == ";" and commas and not with_points else None
+    def of_kind(self, *kinds: Kind) -> list[Column]:
+        return [column for column in self.columns if column.kind in kinds]
+
+    def numbers(self, column: Column) -> pd.Series:
+        cells, stated = self[column], self.source.settings.decimal
+        text = "".join(cells.unique())
+        decimal = {"point": ".", "comma": ",", None: None}[stated]
+        if not stated and self.separator == WORKBOOK and "," not in text:
+            decimal = "."
+        elif not stated and self.separator == ";":
+            decimal = "," if "," in text and "." not in text else None
+            if cells.str.fullmatch(r"([1-9]\d{0,2}\.\d{3})?").all():
+                self.source.note(f"the point in {cells.iloc[0]} is taken as decimal", "decimal")
+        return parse_numbers(self.source, cells, decimal)
 
 
-def read_table(path: Path, sheet: str | None = None) -> Table:
-    every_row, separator = read_rows(path, sheet)
+def read_table(source: Source) -> Table:
+    """Return a table with one reading of each column in each row."""
+    every_row, separator = read_rows(source)
     rows = [row for row in every_row if row.cells]
+    rows = as_plain_rows(source, rows) if is_nem12(rows) else rows
     kinds = _column_kinds(rows)
     first = _first_reading(rows, kinds) if "number" in kinds else None
     if first is None:
-        raise InputError(
-            f"{path}: it has no column of numbers. Give a table with one reading on each line."
-        )
+        raise source.fault("it has no column of numbers. Give a table with a reading on each line.")
     headings, title = _headings(rows[:first], kinds)
     last = next(n for n in reversed(range(len(rows))) if _is_data(rows[n], kinds))
     body = [row for row in rows[first : last + 1] if not _is_total(row, kinds)]
     for row in body if len(headings) > 1 and separator == "," else ():
         if len(row.cells) > len(headings):
-            raise InputError(
-                f"{path}, line {row.line}: it has {len(row.cells)} cells below {len(headings)} "
-                "headings. If commas part both its cells and its decimals, export it again with "
-                "semicolons or decimal points."
+            raise source.fault(
+                f"it has {len(row.cells)} cells below {len(headings)} headings. If commas part "
+                "both its cells and its decimals, export it again with semicolons or decimal "
+                "points.",
+                row.line,
             )
-    refuse_above(TABLE_CELLS, len(body) * len(kinds), path)
+    kinds += ["empty"] * (len(headings) - len(kinds))
+    refuse_above(TABLE_CELLS, len(body) * len(kinds), source.path)
     headings += [""] * len(kinds)
-    columns = [
-        Column(index + 1, headings[index], kind, [_cell(row, index) for row in body])
-        for index, kind in enumerate(kinds)
-    ]
-    return Table(path, title, columns, [row.line for row in body], separator)
+    columns = [Column(index + 1, headings[index], kind) for index, kind in enumerate(kinds)]
+    text = {column.number: [_cell(row, column.number - 1) for row in body] for column in columns}
+    cells = pd.DataFrame(text, index=[row.line for row in body], dtype=object)
+    return _with_days_unrolled(Table(source, title, columns, cells, separator))
+
+
+def _with_days_unrolled(table: Table) -> Table:
+    """Turn a row for each day, with a column for each time, into a row for each time."""
+    headed = {column: _time_of_day(column.heading) for column in table.of_kind("number", "empty")}
+    times = {column.number: time for column, time in headed.items() if time}
+    if len(times) < 24 or not table.of_kind("date"):
+        return table
+    last, kept = max(times), table.of_kind("date", "text")
+    times[last] = "24:00" if times[last] == "0:00" else times[last]  # after 00:30 to 23:30
+    hour = Column(last + 1, "hour", "clock" if ":" in times[last] else "number")
+    reading = Column(last + 2, "", "number")
+    cells = table.cells.melt(
+        [c.number for c in kept], list(times), "hour", "reading", ignore_index=False
+    ).sort_index(kind="stable")
+    cells = cells[cells["reading"] != ""].assign(hour=lambda rows: rows["hour"].map(times))
+    cells = cells.set_axis([c.number for c in (*kept, hour, reading)], axis=1).astype(object)
+    # The heading above the dates may name the unit, or the clock.
+    title = [*table.title, *(column.heading for column in kept)]
+    return replace(table, title=title, columns=[*kept, hour, reading], cells=cells)
+
+
+def _time_of_day(heading: str) -> str | None:
+    """Return a time such as 13:00, or the number in a heading such as HE13."""
+    if (stamp := parse_stamp(heading)) and stamp.minute is not None and not stamp.date:
+        return f"{stamp.minute // 60}:{stamp.minute % 60:02}"
+    counted = re.fullmatch(r"(?:h|he|hh|hr|hour|hora|stunde|period|p|q)? ?(\d\d?)h?", words(heading))
+    return counted[1] if counted else None
 
 
 def _cell(row: Row, index: int) -> str:
@@ -149,17 +191,16 @@ def _is_total(row: Row, kinds: Sequence[Kind]) -> bool:
     return kinds[0] != "text" and bool(_TOTAL.match(row.cells[0]))
 
 
-def _headings(above: Sequence[Row], kinds: Sequence[Kind]) -> tuple[list[str], str]:
-    """Return the headings, each joined to its unit from a row below, and the text above them."""
+def _headings(above: Sequence[Row], kinds: Sequence[Kind]) -> tuple[list[str], list[str]]:
+    """Return the headings, each joined to its unit from a row below, and the cells above them."""
     rows = [row.cells for row in above]
     # One cell above several columns is a title.
-    if not rows or len(rows[-1]) < min(2, len(kinds) - kinds.count("empty")):
-        return [], " ".join(cell for row in rows for cell in row)
-    headings = list(rows.pop())
+    is_headed = rows and len(rows[-1]) >= min(2, len(kinds) - kinds.count("empty"))
+    headings = list(rows.pop()) if is_headed else []
     stamped = [h for h, kind in zip(headings, kinds, strict=False) if kind in {"date", "clock"}]
-    named = any(re.search(r"time|dat[eu]|zeit", heading, re.I) for heading in stamped)
-    has_units = any(map(_UNIT_ALONE.fullmatch, headings))
+    named = any(TIME.search(words(heading)) for heading in stamped)
+    has_units = any(_UNIT_ALONE.fullmatch(words(heading)) for heading in headings)
     if has_units and not named and rows and len(rows[-1]) >= len(headings):
         units = headings + [""] * len(rows[-1])
         headings = [f"{a} {b}".strip() for a, b in zip(rows.pop(), units, strict=False)]
-    return headings, " ".join(cell for row in rows for cell in row)
+    return headings, [cell for row in rows[-_MAX_TITLE_ROWS:] for cell in row if cell]

@@ -1,34 +1,29 @@
 """From readings over any span to the 8,760 hours of a year that starts on 1 January."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from sunclad.model.arrays import Flags, Floats, Integers
-from sunclad.model.errors import InputError
+from sunclad.model.arrays import Floats, Integers
 from sunclad.model.weather import HOURS_PER_YEAR, NOMINAL_YEAR
-from sunclad.readers.tables.clock import STEPS_MINUTES, Readings
-from sunclad.readers.tables.table import Table
+from sunclad.readers.tables.clock import MINUTE, STEPS_MINUTES
+from sunclad.readers.tables.source import Source
 
 _LEAP_HOURS = HOURS_PER_YEAR + 24
 _WEEK_HOURS = 168
 _SHORT_GAP_HOURS = 3
+_MAX_MISSING_HOURS = 438  # 5% of the year
 
 
 @dataclass(frozen=True, eq=False)
 class Year:
-    """Twelve months of hourly means, in the order in which they were measured."""
-
+    hourly: Floats
+    """The mean of each hour from 1 January, with gaps filled and no 29 February."""
+    weekdays: Integers
+    """Of the day on which each date was measured, from Monday as 0."""
     hours: pd.DatetimeIndex
-    """With 29 February, if it falls among them."""
-    means: Floats
-    """NaN for an hour with no reading."""
-    missing_hours: float
-    """Parts of hours count too. 29 February does not."""
-    has_more: bool
-    """Whether over a day of the file lies outside."""
+    """The twelve months as they were measured."""
 
     @property
     def period(self) -> str:
@@ -36,72 +31,87 @@ class Year:
         return f"{self.hours[12]:%Y-%m-%d} to {self.hours[-13]:%Y-%m-%d}"
 
 
-def unstamped(table: Table, values: Floats) -> Readings:
+def undated_intervals(source: Source, values: pd.Series, *, is_alone: bool) -> pd.DataFrame:
     """Take bare values as one year from 1 January. Their number tells the step."""
     years = {
         hours * 60 // step: (step, year)
         for step in STEPS_MINUTES
         for hours, year in ((HOURS_PER_YEAR, NOMINAL_YEAR), (_LEAP_HOURS, NOMINAL_YEAR - 1))
     }
-    if len(values) - 1 in years and np.isclose(values[-1], np.nansum(values[:-1]), rtol=1e-3):
-        values = values[:-1]  # a total
-    places = np.array(table.lines[: len(values)]) - table.lines[0]
-    # In a single column, an empty line may be a missing reading.
-    if len(values) in years or len(table.columns) > 1:
-        places = np.arange(len(values))
-    if places[-1] + 1 not in years:
-        raise InputError(
-            f"{table.path}: it has {len(values):,} readings from line {table.lines[0]} on, and no "
-            "dates. A year has 8,760 hours or 35,040 quarters of an hour. Give a whole year, or "
-            "add a column of timestamps."
+    if len(values) - 1 in years and np.isclose(values.iloc[-1], values.iloc[:-1].sum(), rtol=1e-3):
+        values = values.iloc[:-1]  # a total
+    lines = values.index
+    if is_alone and len(values) not in years:  # an empty line may be a missing reading
+        values = values.reindex(range(lines[0], lines[-1] + 1))
+    if len(values) not in years:
+        raise source.fault(
+            f"it has {len(lines):,} readings from line {lines[0]} on, and no dates. A year has "
+            "8,760 hours or 35,040 quarters of an hour. Give a whole year, or add a column of "
+            "timestamps."
         )
-    step, year = years[places[-1] + 1]
-    known = ~np.isnan(values)
-    note = f"its {len(values):,} readings are taken as one year in steps of {step} minutes."
-    starts = _first_hour(year) * 60 + places * step
-    return Readings(starts[known], values[known], step, "none", (note,) if step < 60 else ())
+    step, year = years[len(values)]
+    if step < 60:
+        source.note(f"its {len(lines):,} readings are taken as one year in steps of {step} minutes")
+    starts = pd.date_range(f"{year}-01-01", periods=len(values), freq=step * MINUTE)
+    return values.rename("value").rename_axis("line").reset_index().assign(start=starts, minutes=step)
 
 
-def choose_year(path: Path, readings: Readings, calendar_year: int | None) -> Year:
+def as_year(source: Source, intervals: pd.DataFrame, calendar_year: int | None) -> Year:
     """Return the calendar year asked for, or else the latest twelve months that are fullest."""
-    if not len(readings.values):
-        raise InputError(f"{path}: its column has no readings. Choose another, or export it again.")
-    # In pieces that never straddle an hour, as readings moved by half an hour would.
-    piece = int(np.gcd(readings.step_minutes, readings.starts[0]))
-    within = np.arange(0, readings.step_minutes, piece)
-    hour = (readings.starts[:, None] + within).ravel() // 60
-    values = np.repeat(readings.values, len(within))
-    first, last = int(hour[0]), int(hour[-1])
-    years = range(_times(first).year[0], _times(last).year[0] + 1)
-
-    def twelve_months(start: int) -> Year:
-        hours = _times(start + np.arange(_LEAP_HOURS))
-        hours = hours[: np.searchsorted(np.cumsum(~_is_leap_day(hours)), HOURS_PER_YEAR) + 1]
-        inside = slice(*np.searchsorted(hour, [start, start + len(hours)]))
-        counts = np.bincount(hour[inside] - start, minlength=len(hours))
-        sums = np.bincount(hour[inside] - start, values[inside], minlength=len(hours))
-        missing = HOURS_PER_YEAR - counts[~_is_leap_day(hours)].sum() * piece / 60
-        has_more = (len(hour) - counts.sum()) * piece / 60 > 24
-        return Year(hours, sums / np.where(counts, counts, np.nan), float(missing), has_more)
-
-    if calendar_year is not None:
-        chosen = twelve_months(_first_hour(calendar_year))
-        if np.isnan(chosen.means).all():
-            raise InputError(
-                f"{path}: it has no readings in {calendar_year}. Set demand.year to a year from "
-                f"{years[0]} to {years[-1]}, or remove it."
-            )
-        return chosen
+    intervals = intervals.dropna(subset="value")
+    if intervals.empty:
+        raise source.fault("its column has no readings. Choose another, or export it again.")
+    every = _hourly(intervals)
+    first, last = every.index[[0, -1]]
     starts = [first]
-    if last - first > _LEAP_HOURS + 24:
-        latest = _times(last + 1) - pd.DateOffset(years=1)
-        starts = [*map(_first_hour, reversed(years)), _hours(latest)[0], first]
-    options = [twelve_months(int(start)) for start in starts]
-    fewest = min(option.missing_hours for option in options)
-    return next(option for option in options if option.missing_hours <= fewest + _WEEK_HOURS)
+    if calendar_year is not None:
+        starts = [pd.Timestamp(calendar_year, 1, 1)]
+    elif len(every) > _LEAP_HOURS + 24:
+        starts = [pd.Timestamp(year, 1, 1) for year in range(last.year, first.year - 1, -1)]
+        starts += [last + 60 * MINUTE - pd.DateOffset(years=1), first]
+    options = [every.reindex(_twelve_months(start)) for start in starts]
+    missing = [HOURS_PER_YEAR - _from_january(option["share"]).sum() for option in options]
+    best = next(n for n, hours in enumerate(missing) if hours <= min(missing) + _WEEK_HOURS)
+    means = options[best]["mean"]
+    if means.isna().all():
+        choices = f"a year from {first.year} to {last.year}, or remove it"
+        raise source.question(f"it has no readings in {calendar_year}", "year", choices)
+    hourly = _from_january(pd.Series(_filled(means.to_numpy()), means.index)).to_numpy()
+    weekdays = _from_january(means).index.dayofweek[12::24].to_numpy(np.int64)
+    year = Year(hourly, weekdays, means.index)
+    if every["share"].sum() - options[best]["share"].sum() > 24 and calendar_year is None:
+        source.note(f"it spans more than a year; {year.period} is used", "year")
+    elif year.hours[24].day_of_year > 3 and missing[best] <= _MAX_MISSING_HOURS:
+        source.note(f"it runs from {year.period}; each day keeps its date in the year")
+    if len(means) > HOURS_PER_YEAR:
+        source.note("29 February is left out")
+    _account_for_gaps(source, options[best], round(missing[best], 2))
+    return year
 
 
-def filled(means: Floats) -> Floats:
+def _hourly(intervals: pd.DataFrame) -> pd.DataFrame:
+    """Return each hour's ``mean``, and the ``share`` of it that has readings."""
+    # In equal pieces that never straddle an hour, as readings moved by half an hour would.
+    piece = np.gcd.reduce([60, *intervals["minutes"].unique(), *intervals["start"].dt.minute.unique()])
+    pieces = intervals.loc[intervals.index.repeat(intervals["minutes"] // piece)]
+    starts = pieces["start"] + pieces.groupby(level=0).cumcount() * piece * MINUTE
+    hours = pieces["value"].set_axis(starts).resample("h")
+    return pd.DataFrame({"mean": hours.mean(), "share": hours.count() * piece / 60})
+
+
+def _twelve_months(start: pd.Timestamp) -> pd.DatetimeIndex:
+    hours = pd.date_range(start, periods=_LEAP_HOURS, freq="h")
+    counted = np.cumsum((hours.month != 2) | (hours.day != 29))
+    return hours[: np.searchsorted(counted, HOURS_PER_YEAR) + 1]
+
+
+def _from_january(values: pd.Series) -> pd.Series:
+    """Put twelve months in the calendar's order, without 29 February."""
+    values = values[(values.index.month != 2) | (values.index.day != 29)]
+    return values.iloc[np.lexsort((values.index.hour, values.index.day, values.index.month))]
+
+
+def _filled(means: Floats) -> Floats:
     """Bridge short gaps by a line, and longer ones by the same hour of the nearest weeks."""
     index, missing = np.arange(len(means)), np.isnan(means)
     gap = np.cumsum(~missing)
@@ -119,24 +129,23 @@ def filled(means: Floats) -> Floats:
     return result
 
 
-def from_january(year: Year, values: Floats) -> Floats:
-    """Put a year's values in the calendar's order, without 29 February."""
-    kept = ~_is_leap_day(year.hours)
-    hours = year.hours[kept]
-    return np.asarray(values[kept][np.lexsort((hours.hour, hours.day, hours.month))])
-
-
-def _times(hours: int | Integers) -> pd.DatetimeIndex:
-    return pd.DatetimeIndex(np.atleast_1d(hours).astype("datetime64[h]").astype("datetime64[s]"))
-
-
-def _hours(times: pd.DatetimeIndex) -> Integers:
-    return np.asarray(times.to_numpy().astype("datetime64[h]").astype(np.int64))
-
-
-def _first_hour(year: int) -> int:
-    return int(np.datetime64(f"{year}-01-01T00").astype(np.int64))
-
-
-def _is_leap_day(hours: pd.DatetimeIndex) -> Flags:
-    return np.asarray((hours.month == 2) & (hours.day == 29))
+def _account_for_gaps(source: Source, hours: pd.DataFrame, missing_hours: float) -> None:
+    known, gaps = hours.dropna().index, hours.index[hours["mean"].isna()]
+    if missing_hours > _MAX_MISSING_HOURS and not source.settings.fill_year:
+        kwh = f", with {(hours['mean'] * hours['share']).sum():,.1f} kWh"
+        raise source.fault(
+            f"it covers only part of a year: {HOURS_PER_YEAR - missing_hours:,.0f} of 8,760 hours, "
+            f"from {known[0]:%d %B} to {known[-1]:%d %B}{kwh * (source.section == 'demand')}. "
+            f"Give a whole year, or set {source.section}.fill_year to true to repeat its weeks."
+        )
+    if missing_hours > _MAX_MISSING_HOURS:
+        source.note(
+            f"only {1 - missing_hours / HOURS_PER_YEAR:.0%} of the year is measured. The rest "
+            "repeats those weeks, so the annual total and the seasons are guesses"
+        )
+    elif missing_hours:
+        first = f", first on {gaps[0]:%d %B at %H:%M}" if len(gaps) else ""
+        source.note(
+            f"{missing_hours:,g} hour(s) have no reading{first}, and are filled in from nearby "
+            "hours and weeks"
+        )

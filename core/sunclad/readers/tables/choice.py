@@ -1,0 +1,138 @@
+"""Which column holds the readings, and which rows where several registers share it."""
+
+import re
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+import pandas as pd
+
+from sunclad.model.errors import suggestion
+from sunclad.readers.tables import words as vocabulary
+from sunclad.readers.tables.table import Column, Table
+from sunclad.readers.tables.words import ELECTRICITY, EXPORT, IMPORT, PRICE, words
+
+_Choice = TypeVar("_Choice")
+_MAX_REGISTERS = 50
+
+
+def choose_column(table: Table, stamped: Collection[Column]) -> Column:
+    """Return the column asked for, the only one, or the only one whose heading tells."""
+    source = table.source
+    columns = [column for column in table.of_kind("number") if column not in stamped]
+    if not columns:
+        raise source.fault("it has times, but no column of readings. Add one.")
+    if source.settings.column is not None:
+        return _named(table, columns, str(source.settings.column).strip())
+    columns = _narrowed(columns, lambda column: not _is_label(table, column))
+    telling = _narrowed(columns, lambda column: _may_be_wanted(table, column.words))
+    if source.section == "demand":
+        telling = _narrowed(telling, lambda column: _is_whole_demand(column.words))
+    else:
+        telling = _narrowed(telling, lambda column: PRICE.search(column.words))
+    if len(telling) > 1:
+        choices = ", ".join(column.name for column in columns[:20])
+        doubt = f"it has {len(columns)} columns of numbers"
+        raise source.question(doubt, "column", f"one of {choices}")
+    if len(columns) > 1:
+        source.note(f"of its {len(columns)} columns of numbers, {telling[0].name} is used", "column")
+    return telling[0]
+
+
+def choose_rows(table: Table, stamped: Collection[Column], column: Column) -> Table:
+    """Where the same times stand in the rows of several registers, keep those that are wanted."""
+    source, wanted = table.source, table.source.settings.rows
+    times = table.cells[[each.number for each in stamped]]
+    labels = _registers(table, times, column) if stamped else None
+    if labels is None:
+        if wanted is not None:
+            raise source.fault(f"it has only one kind of row. Remove {source.section}.rows.")
+        return table
+    names = list(labels.unique())
+    if wanted is None:
+        chosen = _narrowed(names, lambda name: _may_be_wanted(table, words(name)))
+        chosen = _narrowed(chosen, lambda name: _directions(table)[0].search(words(name)))
+    else:
+        chosen = [name for name in names if f" {words(wanted)} " in f" {words(name)} "]
+    rows = pd.DataFrame({"used": table[column].str.contains("[1-9]"), "label": labels})
+    rows["time"] = times.groupby(list(times)).ngroup()
+    rows = rows.reset_index(drop=True)[labels.isin(chosen).to_numpy()]
+    # Day and night registers take turns, and each may read zero while the other runs.
+    rows["turn"] = rows.groupby(["time", "label"]).cumcount()  # autumn has one hour twice
+    rows = rows.sort_values("used", ascending=False, kind="stable")
+    again = rows.duplicated(["time", "turn"])
+    if not chosen or (again & rows["used"]).mean() > 0.01:
+        choices = ", ".join(f"'{name}'" for name in names[:20])
+        raise source.question(f"it mixes {len(names)} kinds of row", "rows", f"one of {choices}")
+    if wanted is None:
+        used = " and ".join(f"'{name}'" for name in chosen)
+        source.note(f"of its {len(names)} kinds of row, it is read for {used}", "rows")
+    return replace(table, cells=table.cells.iloc[rows.index[~again].sort_values()])
+
+
+def _registers(table: Table, times: pd.DataFrame, readings: Column) -> pd.Series | None:
+    """Return each row's label, from the columns that tell apart rows of the same time."""
+    repeated = times.duplicated().mean()
+    telling = [
+        table[column]
+        for column in (table.columns if repeated > 0.1 else ())
+        if column != readings
+        and (column.kind != "number" or _is_label(table, column))
+        and table[column].nunique() <= _MAX_REGISTERS
+        and times.assign(label=table[column]).duplicated().mean() < repeated - 0.01
+    ]
+    if not telling:
+        return None
+    labels = pd.Series(map(" ".join, zip(*telling, strict=True)), index=times.index)
+    return labels if times.assign(label=labels).duplicated().mean() < 0.1 else None
+
+
+def _narrowed(choices: list[_Choice], suits: Callable[[_Choice], object]) -> list[_Choice]:
+    return list(filter(suits, choices)) or choices
+
+
+def _directions(table: Table) -> tuple[re.Pattern[str], re.Pattern[str]]:
+    """Return the words for the way that the wanted electricity flows, and for the other way."""
+    return (EXPORT, IMPORT) if "sell" in table.source.section else (IMPORT, EXPORT)
+
+
+def _may_be_wanted(table: Table, text: str) -> bool:
+    return not (_directions(table)[1].search(text) or vocabulary.NOT_ELECTRICITY.search(text))
+
+
+def _is_whole_demand(heading: str) -> bool:
+    """Electricity use is, but lighting use is only a part."""
+    subject = heading.partition("|")[0]
+    rest = ELECTRICITY.sub("", IMPORT.sub("", subject))
+    return rest != subject and not vocabulary.FILLER.sub("", rest).strip()
+
+
+def _is_label(table: Table, column: Column) -> bool:
+    """Say whether a column of numbers only names the meter, or numbers the rows or the hours."""
+    cells = table[column]
+    if not cells.str.fullmatch(r"[0-9]{1,30}").all():
+        return False
+    if vocabulary.LABEL.search(column.words) and not vocabulary.FILLER.search(column.words):
+        return True
+    if cells.str.len().min() > 7:
+        return bool(cells.nunique() <= _MAX_REGISTERS)
+    steps, rows = cells.astype(float) - float(cells.iloc[0]), np.arange(len(cells))
+    return bool((steps == rows).all() or (steps == rows % 24).all())
+
+
+def _named(table: Table, columns: Sequence[Column], name: str) -> Column:
+    folded = name.casefold()
+    for matches in (
+        [column for column in columns if column.heading.casefold() == folded],
+        [column for column in columns if str(column.number) == name],
+        [column for column in columns if column.words.partition(" |")[0] == words(name)],
+        [c for c in columns if folded in c.heading.casefold() and not name.isdecimal()],
+    ):
+        if len(matches) == 1:
+            return matches[0]
+        if matches:
+            choices = " or ".join(f"{column.number} for {column.name}" for column in matches[:20])
+            raise table.source.question(f"several columns match '{name}'", "column", choices)
+    hint = suggestion(name, (column.heading or str(column.number) for column in columns))
+    raise table.source.fault(f"it has no column of numbers called '{name}'. {hint}")

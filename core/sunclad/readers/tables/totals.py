@@ -1,0 +1,51 @@
+"""Meters that count up: for ever, or from each midnight or each month."""
+
+import pandas as pd
+
+from sunclad.readers.tables.clock import MINUTE
+from sunclad.readers.tables.source import Source
+
+_MIN_RISES = 20
+_RISES_PER_RESET = 8
+_MAX_SPAN_MINUTES = 1440
+"""What a total gains over a longer gap is not spread evenly, but filled in as a gap."""
+
+
+def is_running_total(source: Source, intervals: pd.DataFrame) -> bool:
+    """A total never falls, unless to start again; demand does so every day."""
+    values = intervals["value"].dropna()
+    changes, resets = values.diff(), _resets(values)
+    rises, dips = changes[changes > 0], (changes < 0) & ~resets
+    days = intervals["start"].dt.normalize().nunique()
+    if len(rises) < _MIN_RISES or dips.sum() > 0.01 * len(rises):
+        return False
+    if resets.sum() > min(days + 1, len(rises) / _RISES_PER_RESET):
+        return False
+    if resets.sum() > days / 2 and rises.std() < 0.01 * rises.mean():
+        source.note("it rises evenly all day, but is not taken as a total", "running_total")
+        return False
+    return True
+
+
+def as_increments(source: Source, intervals: pd.DataFrame, marks: str) -> pd.DataFrame:
+    """Return what a running total gained in each interval."""
+    rows = intervals.dropna(subset="value")
+    totals, resets = rows["value"], _resets(rows["value"])
+    gains = totals.diff().mask(resets, totals)
+    # A count that opens with one interval's use includes each row's own interval. Any other is a
+    # meter's dial, read at the very moment of its stamp.
+    if len(rows) and 0 < totals.iloc[0] <= gains.max():
+        gains.iloc[0] = totals.iloc[0]
+    elif marks == "start" and source.settings.stamps is None:
+        rows = rows.assign(start=rows["start"] - rows["minutes"] * MINUTE)
+        gains = gains.mask(resets & (totals == 0))  # read just after the reset
+    ends = rows["start"] + rows["minutes"] * MINUTE
+    minutes = (ends.diff() / MINUTE).mask(resets).fillna(rows["minutes"]).astype(int)
+    again = f" that starts again {resets.sum():,} time(s)" if resets.any() else ""
+    source.note(f"it is a running total{again}, so its rises are used", "running_total")
+    rows = rows.assign(start=ends - minutes * MINUTE, minutes=minutes, value=gains)
+    return rows[(gains >= 0) & (minutes <= _MAX_SPAN_MINUTES)]
+
+
+def _resets(totals: pd.Series) -> pd.Series:
+    return totals < totals.shift() / 2
