@@ -16,7 +16,8 @@ from sunclad.jobs.facades.cladding import prepare_cladding
 from sunclad.model.scene import Scene
 from sunclad.model.weather import HOURS_PER_YEAR, Demand
 from sunclad.readers.weather.files import read_weather
-from sunclad.site.load import Site, load_market
+from sunclad.site.load import Site
+from sunclad.site.market import load_market
 from sunclad.study.load import make_study
 
 DATA = Path(__file__).parents[2] / "shared" / "data"

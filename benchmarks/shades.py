@@ -30,7 +30,8 @@ from sunclad.model.weather import Demand
 from sunclad.pv.power import convert
 from sunclad.readers.clouds import cloud_weather
 from sunclad.simulation.simulator import Simulator
-from sunclad.site.load import Site, load_market
+from sunclad.site.load import Site
+from sunclad.site.market import load_market
 from sunclad.study.clouds import CloudDays
 from sunclad.study.load import make_study
 from sunclad.writers.folder import save_result

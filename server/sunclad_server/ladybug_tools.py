@@ -67,7 +67,7 @@ def price_table(name: str, items: Sequence[Any]) -> bytes:
     from ladybug.datatype.generic import GenericType
 
     if not _are_collections(items):
-        return _table("price", _year_of_numbers(name, items))
+        return _table("price per kWh", _year_of_numbers(name, items))
     if len(items) > 1:
         raise InputError(f"{name} takes one collection of prices, not {len(items)}.")
     collection = _collection(name, items[0])

@@ -37,6 +37,8 @@ _PHRASES = {
     r"Tables that each name some `surfaces`.*": "Rectangles that get no panels, one on each line, "
     'such as {"surfaces": "south-1", "left_m": 2, "right_m": 5, "bottom_m": 0, "top_m": 3}.',
     r'\{ (\w+) = ("\w+") \}': r'{"\1": \2}',
+    r"[Ss]et prices\.(\w+_table)\.(\w+) to": r'Give prices.\1 a JSON object that sets "\2" to',
+    r"\(prices\.(\w+_table)\.(\w+)\)": r'("\2" in prices.\1)',
     r"\bother keys\b": "other inputs",
     r"\bthat key\b": "that input",
     r"\[\[photos\]\]": "Photos",

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from sunclad.cli.screen import COLUMNS, LINES, aligned, first_lines, fitted_notes, height, shortened
+from sunclad.model.errors import is_serious
 from sunclad.model.progress import Progress
 
 if TYPE_CHECKING:
@@ -55,10 +56,8 @@ def warn(
     """Print the notes in the room that the lines ``beside`` leave. ``rest`` says where all are."""
     for line in _notes(warnings, rest, LINES - height(beside), question):
         label, colon, text = line.partition(":")
-        is_labelled = label in {"Note", "Question"}
-        click.echo(
-            click.style(label + colon, fg="yellow") + text if is_labelled else line, err=True
-        )
+        colour = "red" if is_serious(line) else "yellow" if label in {"Note", "Question"} else None
+        click.echo(click.style(label + colon, fg=colour) + text if colour else line, err=True)
 
 
 def print_rows(rows: Iterable[tuple[str, str]]) -> None:
@@ -118,7 +117,9 @@ def _notes(warnings: Iterable[str], rest: str, room: int, question: str | None) 
     asked = [f"Question: {question}"] if question else []
     if height(asked) > _QUESTION_LINES:
         asked = [shortened(asked[0], _QUESTION_LINES * COLUMNS)]
-    notes = [f"Note: {warning}" for warning in warnings if warning != question]
+    warnings = [warning for warning in warnings if warning != question]
+    asked += filter(is_serious, warnings)  # whole, however little room there is
+    notes = [f"Note: {warning}" for warning in warnings if not is_serious(warning)]
     return asked + fitted_notes(notes, max(room - height(asked), 3), rest)
 
 

@@ -23,6 +23,8 @@ class Market:
     """Futures drawn from ranges. Without them, demand and prices stay as they are."""
     net_billing: float = 0.0
     """Paid on top of the selling price, for no more kWh than are bought in the same year."""
+    warnings: tuple[str, ...] = ()
+    """What was assumed or is doubtful in the demand and the prices."""
 
     @property
     def scenarios(self) -> Scenarios:

@@ -1,7 +1,9 @@
-"""The errors that users are meant to see."""
+"""The errors and warnings that users are meant to see."""
 
 import difflib
 from collections.abc import Iterable
+
+_SERIOUS = "Check this first: "
 
 
 class SuncladError(Exception):
@@ -14,6 +16,20 @@ class InputError(SuncladError, ValueError):
 
 class SimulationError(SuncladError, RuntimeError):
     """EnergyPlus or Radiance failed."""
+
+
+def serious(warning: str) -> str:
+    """Mark a warning that puts a result's headline figures in doubt."""
+    return _SERIOUS + warning
+
+
+def is_serious(warning: str) -> bool:
+    return warning.startswith(_SERIOUS)
+
+
+def in_order(warnings: Iterable[str]) -> tuple[str, ...]:
+    """Return each warning once, the serious ones first."""
+    return tuple(sorted(dict.fromkeys(warnings), key=is_serious, reverse=True))
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

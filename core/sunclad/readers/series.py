@@ -51,8 +51,7 @@ class Tariff:
     """For each hour, in whole currency."""
     weekdays: Integers | None
     column: str
-    unit: str | None
-    """None where neither the file nor the study names one."""
+    unit: str
     period: str | None
     warnings: tuple[str, ...]
 
@@ -128,9 +127,10 @@ def read_tariff(
     if unit is None and rate and mean / rate > MAX_EUROS_PER_KWH:
         unit = "per_mwh"
         source.note(f"{found.column.name} averages {mean:,.4g}, so it is taken per MWh", "unit")
-    elif unit is None:
+    elif unit is None and "kwh" not in found.column.words:
         source.note("it names no unit, so its prices are taken for each kWh", "unit")
-    per_kwh = year.hourly * units.PRICE_FACTORS[unit or "per_kwh"]
+    unit = unit or "per_kwh"
+    per_kwh = year.hourly * units.PRICE_FACTORS[unit]
     name = found.column.heading or str(found.column.number)
     return Tariff(per_kwh, weekdays, name, unit, period, tuple(source.notes))
 
@@ -156,6 +156,8 @@ def _read(source: Source, time_zone: float | None) -> _Readings:
     values = table.numbers(column)
     if stamps is None:
         intervals = undated_intervals(source, values, is_alone=len(table.columns) == 1)
+        if source.settings.time_zone == "UTC":
+            intervals["start"] += 60 * (time_zone or 0) * MINUTE
         return _Readings(table, column, intervals, "none", has_year=False)
     intervals, marks = as_intervals(source, stamps, values, time_zone)
     return _Readings(table, column, intervals, marks, stamps.has_year)

@@ -7,6 +7,7 @@ import numpy as np
 
 from sunclad.metrics.market import Market
 from sunclad.metrics.storage import dispatch
+from sunclad.model.errors import in_order
 from sunclad.model.report_data import Location
 from sunclad.model.result import Parameters, Totals
 from sunclad.model.system import System
@@ -17,6 +18,7 @@ from sunclad.simulation.performance import Performance, simulate_system
 from sunclad.simulation.simulator import QUIETLY, Execution, Simulator
 from sunclad.simulation.wiring import require_a_string, strings_section
 from sunclad.site.load import Site
+from sunclad.site.sense.outcome import check_outcome
 from sunclad.writers.sections.section import with_section
 
 
@@ -57,9 +59,10 @@ def described(site: Site, proposal: Proposal, performance: Performance) -> Resul
     costs = costs_of(considered)
     has_battery = bool(cash.battery_kwh or considered.battery_kwh)
     assumed = assumption_warnings(site, costs, has_demand=has_demand)
+    warnings = [*proposal.warnings, *market.warnings, *assumed, *_remarks(site, figures)]
     require_a_string(site, proposal.chosen_from or performance.system)
     result = replace(
-        blank_result(proposal.job, site, [*proposal.warnings, *assumed, *_remarks(site, figures)]),
+        blank_result(proposal.job, site, warnings),
         design=proposal.design,
         totals=figures,
         losses=performance.losses,
@@ -90,7 +93,7 @@ def blank_result(job: str, site: Site, warnings: Sequence[str] = ()) -> Result:
         losses={},
         panels=(),
         hourly={},
-        warnings=tuple(dict.fromkeys([*site.warnings, *warnings])),
+        warnings=in_order([*site.warnings, *warnings]),
         attachments=scene.attachments,
         scene=scene,
         place=Location(weather.name, weather.latitude, weather.longitude, weather.time_zone),
@@ -107,4 +110,4 @@ def _remarks(site: Site, figures: Totals) -> list[str]:
         found.append(
             f"Payback takes {payback:.0f} years, longer than the system's life of {years}."
         )
-    return [*found, *version_note(site.study)]
+    return [*found, *check_outcome(figures, site.study.prices), *version_note(site.study)]

@@ -12,18 +12,18 @@ import numpy as np
 from pydantic import BaseModel
 
 from sunclad.demand.simulated import Loads, as_electricity, simulate_loads
-from sunclad.metrics.market import Market
-from sunclad.model.arrays import Floats
 from sunclad.model.progress import Progress, silent
 from sunclad.model.scene import Scene
 from sunclad.model.text import require_file
-from sunclad.model.weather import HOURS_PER_YEAR, Demand, Weather
+from sunclad.model.weather import Demand, Weather
 from sunclad.readers.clouds import cloud_weather
 from sunclad.readers.models import Purpose, build_scene
 from sunclad.readers.weather.files import read_weather
 from sunclad.readers.weather.horizon import read_horizon
-from sunclad.readers.series import read_demand, read_tariff
 from sunclad.site.building import panel_layers, read_building, with_photos
+from sunclad.site.market import measured_demand
+from sunclad.site.sense.demand import rough_floor_area_m2
+from sunclad.site.sense.values import check_values
 from sunclad.site.terrain import with_terrain
 from sunclad.solar.horizon import is_already_shaded
 from sunclad.study.schema import Study
@@ -123,33 +123,24 @@ def input_files(settings: Any, key: str = "") -> Iterator[tuple[str, Path]]:
 
 
 def require_inputs(study: Study) -> None:
-    """Refuse a missing file now, and not after minutes of work."""
+    """Refuse a missing file or a slip of the pen now, and not after minutes of work."""
+    check_values(study)
     for _, file in input_files(study):
         require_file(file)
 
 
 def load_demand(site: Site, progress: Progress = silent) -> Demand:
     """Return measured demand where the study gives it, and otherwise simulate it."""
-    study, weather = site.study, site.weather
+    study = site.study
     if study.demand.file is not None:
-        return site.keep(SMALL, read_demand, study.demand.file, study.demand, weather.time_zone)
+        floor_area_m2 = rough_floor_area_m2(site.scene, study.building.storey_height_m)
+        return measured_demand(study, site.weather.time_zone, floor_area_m2, site.keep)
     return as_electricity(site.keep(HEAT, _loads, site, progress), study.demand)
 
 
 def _loads(site: Site, progress: Progress) -> Loads:
     building = site.study.building
     return simulate_loads(site.scene, site.honeybee, building, site.weather, (), progress)
-
-
-def load_market(study: Study, demand: Demand, time_zone: float, keep: Keep = afresh) -> Market:
-    def hourly(price: float | Path) -> Floats:
-        if isinstance(price, Path):
-            return keep(SMALL, read_hourly, price, time_zone)
-        return np.full(HOURS_PER_YEAR, price)
-
-    prices = study.prices
-    buy, sell = hourly(prices.buy), hourly(prices.sell)
-    return Market(demand.hourly_kwh, buy, sell, prices, study.carbon, study.battery)
 
 
 def far_from_weather(

@@ -123,7 +123,19 @@ def _sentence(place: str, siblings: list[str], problem: ErrorDetails) -> str:
     message = problem["msg"].removeprefix("Value error, ").replace("Input should", "it should")
     if isinstance(problem["input"], Mapping):
         return f"in [{place}], {message}." if place else f"{message}."
-    return f"{place} = {problem['input']!r}: {message}."
+    return f"{place} = {problem['input']!r}: {message}.{_as_a_number(problem)}"
+
+
+def _as_a_number(problem: ErrorDetails) -> str:
+    """Offer the number that a percentage or a decimal comma stands for."""
+    given, bounds = str(problem["input"]).strip(), problem.get("ctx", {})
+    if not (typed := re.fullmatch(r"(-?\d{1,9}(?:[.,]\d+)?) ?(%?)", given)):
+        return ""
+    number = float(typed[1].replace(",", "."))
+    limit = bounds.get("le", bounds.get("lt", min(bounds.get("ge", 0), 0)))
+    if typed[2] or (0 < abs(limit) <= 1 and 1 <= number / limit <= 100):
+        return f" For {number:g}%, write {number / 100:g}."
+    return f" Write {number:g}, with a point for the comma." if "," in given else ""
 
 
 def _locate(

@@ -1,11 +1,22 @@
 """The study's sections on money and carbon."""
 
+import re
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from sunclad.model.fields import AnyCase, File, NotNegative, Number, Positive, Section, Share
 from sunclad.study.tables import TableSettings
+
+
+def _no_quoted_number(value: object) -> object:
+    """Or "0,25" would be taken for the name of a file."""
+    if isinstance(value, str) and re.fullmatch(r"\W*\d+(,\d+|\.?\d* ?[^\d.\s])[^.]*", value):
+        raise ValueError("write a price as a bare number, with a decimal point and no comma: 0.25")
+    return value
+
+
+_NoQuotedNumber = BeforeValidator(_no_quoted_number)
 
 
 class PriceTable(TableSettings):
@@ -22,9 +33,9 @@ class Prices(Section):
 
     currency: str = ""
     """Only a label."""
-    buy: NotNegative | File = Field(default=0.25, union_mode="left_to_right")
+    buy: Annotated[NotNegative | File, _NoQuotedNumber] = Field(default=0.25, union_mode="left_to_right")
     """For each kWh bought; or a CSV or xlsx file with a year of prices."""
-    sell: Number | File = Field(default=0.08, union_mode="left_to_right")
+    sell: Annotated[Number | File, _NoQuotedNumber] = Field(default=0.08, union_mode="left_to_right")
     """For each kWh sold; or a CSV or xlsx file with a year of prices."""
     facade_cost_per_m2: Positive = 450.0
     """Installed, for each m² of module on a wall."""

@@ -5,7 +5,7 @@ from html import escape
 from sunclad.model.result import ResultData
 from sunclad.writers.elevations import elevations
 from sunclad.writers.sheets import own_sheet
-from sunclad.writers.summary import describe_design, headline_figures
+from sunclad.writers.summary import describe_design, headline_figures, serious_warnings
 from sunclad.writers.svg import as_svg
 
 _MOST_ELEVATIONS = 6
@@ -17,10 +17,12 @@ def as_html(result: ResultData) -> str:
         f"<tr><th {_CELL}>{escape(label)}</th><td {_CELL}>{escape(text)}</td></tr>"
         for label, text in (*describe_design(result.design), *headline_figures(result))
     )
-    notes = "".join(f"<p><b>Note.</b> {escape(warning)}</p>" for warning in result.warnings)
+    serious = serious_warnings(result)
+    first = "".join(f"<p><b>{escape(warning)}</b></p>" for warning in serious)
+    notes = "".join(f"<p><b>Note.</b> {escape(w)}</p>" for w in result.warnings if w not in serious)
     largest = sorted(elevations(result), key=lambda each: -len(each.panels))[:_MOST_ELEVATIONS]
     drawings = "".join(
         as_svg(own_sheet(each)).replace("<svg ", '<svg style="max-width:100%" ', 1)
         for each in largest
     )
-    return f"<div><table>{rows}</table>{notes}{drawings}</div>"
+    return f"<div>{first}<table>{rows}</table>{notes}{drawings}</div>"

@@ -7,7 +7,7 @@ from sunclad.writers import wording
 from sunclad.writers.page import Page, render
 from sunclad.writers.page_data import page_data
 from sunclad.writers.sections.advice import advice_tables
-from sunclad.writers.summary import headline_figures, verdict
+from sunclad.writers.summary import headline_figures, serious_warnings, verdict
 
 _VIEW_SCRIPTS = ("common", "panels", "sun", "stage", "viewer", "drawings")
 _CHART_SCRIPTS = ("charts", "year", "parallel", "front")
@@ -25,6 +25,7 @@ def write_report(path: Path, result: ResultData, folder_name: str = "results") -
         "figures": headline_figures(result),
         "assumptions": wording.assumption_rows(result),
         "verdict": verdict(result),
+        "serious": serious_warnings(result),
         "tables": advice_tables(result),
         "check": result.details.get("verification"),
     }

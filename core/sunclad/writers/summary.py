@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from sunclad.model.errors import is_serious
 from sunclad.model.result import Parameters, ResultData
 
 _ROOF_ROWS = {"flush": "flush", "south": "tilted rows", "east_west": "back-to-back rows"}
@@ -53,6 +54,11 @@ def verdict(result: ResultData) -> str:
         "Nothing pays at these prices: every design that was found costs more than it earns in "
         f"{result.study['prices']['years']} years."
     )
+
+
+def serious_warnings(result: ResultData) -> list[str]:
+    """Return the warnings that put the headline figures in doubt, to be shown beside them."""
+    return list(filter(is_serious, result.warnings))
 
 
 def on_walls(design: Parameters) -> Parameters:

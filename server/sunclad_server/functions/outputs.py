@@ -4,12 +4,13 @@ import json
 
 from sunclad.model.result import Totals
 from sunclad.result import Result
-from sunclad.writers.summary import describe_design, headline_figures, verdict
+from sunclad.writers.summary import describe_design, headline_figures, serious_warnings, verdict
 from sunclad.writers.wording import TOTALS, total_texts
 from sunclad_server.catalogue.results import NEVER
 from sunclad_server.drawing import preview
 from sunclad_server.functions.call import Call, Values
 from sunclad_server.functions.own_panels import in_their_tree
+from sunclad_server.wording import for_canvas
 
 _BEYOND_HEADLINE = ("area_m2", "annual_revenue", "lcoe", "avoided_carbon_kg")
 
@@ -50,7 +51,8 @@ def summary(result: Result) -> list[str]:
         *headline_figures(result),
         *((TOTALS[key].label, texts[key]) for key in more),
     ]
-    return [*filter(None, [verdict(result)]), *(f"{label}: {text}" for label, text in rows)]
+    first = [*map(for_canvas, serious_warnings(result)), *filter(None, [verdict(result)])]
+    return [*first, *(f"{label}: {text}" for label, text in rows)]
 
 
 def scale_ends(call: Call) -> preview.Ends:

@@ -16,7 +16,8 @@ from sunclad.model.panels import Layout
 from sunclad.model.progress import Progress, silent
 from sunclad.model.system import Array, System
 from sunclad.simulation.simulator import QUIETLY, Execution
-from sunclad.site.load import Site, load_demand, load_market, load_site
+from sunclad.site.load import Site, load_demand, load_site
+from sunclad.site.market import load_market
 from sunclad.study.schema import Study
 from sunclad.study.stages import LARGE, PANELS, Keep, afresh
 
@@ -83,7 +84,7 @@ def prepare(study: Study, progress: Progress = silent, keep: Keep = afresh) -> P
     cladding = keep(PANELS, prepare_cladding, site, progress)
     demand = load_demand(site, progress)
     market = with_room_for_battery(load_market(study, demand, site.weather.time_zone, keep), study)
-    return Prepared(cladding, market, (*cladding.warnings, *demand.warnings), site)
+    return Prepared(cladding, market, cladding.warnings, site)
 
 
 def with_room_for_battery(market: Market, study: Study) -> Market:

@@ -31,14 +31,10 @@ from sunclad.readers.series import read_demand
 from sunclad.result import Result
 from sunclad.simulation.assumptions import assumption_warnings, assumptions, version_note
 from sunclad.simulation.score import blank_result
-from sunclad.site.load import (
-    Site,
-    far_from_weather,
-    input_files,
-    load_market,
-    load_weather,
-    require_inputs,
-)
+from sunclad.site.load import Site, far_from_weather, input_files, load_weather, require_inputs
+from sunclad.site.market import load_market
+from sunclad.site.sense.demand import check_demand
+from sunclad.site.sense.outcome import check_outcome
 from sunclad.site.terrain import load_landscape
 from sunclad.study.district import District
 from sunclad.study.schema import Study
@@ -80,6 +76,9 @@ def district(
     lots, notes = choose_lots(city, study)
     neighbourhood = Neighbourhood(city, study, landscape)
     warnings += [*city.warnings, *notes, *neighbourhood.warnings]
+    if study.demand.file is not None:
+        demand = Demand(common.market.demand_kwh, study.demand.file.name)
+        warnings += check_demand(demand, study.demand, sum(lot.floor_area_m2 for lot in lots))
     progress("Reading the city", 1, 1)
 
     tally = Tally(lots, study.district.max_listed_panels)
@@ -113,7 +112,6 @@ def _common(study: Study) -> tuple[Common, list[str]]:
     if study.demand.file is not None:
         demand = read_demand(study.demand.file, study.demand, weather.time_zone)
         warnings += [
-            *demand.warnings,
             f"{study.demand.file.name} is taken as the demand of all the optimised buildings "
             "together, and shared out by floor area. Omit demand.file to simulate each one's.",
         ]
@@ -255,14 +253,16 @@ def _result(
         reports[_NAMED_FAILURES:] = [f"{len(failed):,} buildings failed in all: see buildings.csv."]
     if not tally.lists_panels:
         warnings.append("The panels are not listed, being more than district.max_listed_panels.")
+    cash, hourly = tally.cash_flow(common.market), tally.hourly()
     warnings = [
         *reports,
+        *common.market.warnings,
+        *check_outcome(totals(cash), site.study.prices),
         *warnings,
         *tally.common_warnings(),
         *assumption_warnings(site),
         *version_note(site.study),
     ]
-    cash, hourly = tally.cash_flow(common.market), tally.hourly()
     result = replace(
         blank_result("district", site, warnings),
         units=frame.units,

@@ -27,7 +27,8 @@ from sunclad.search.differential import evolve
 from sunclad.search.ranking import Score
 from sunclad.simulation.score import Proposal, score
 from sunclad.simulation.simulator import Execution, Simulator
-from sunclad.site.load import Site, load_demand, load_market
+from sunclad.site.load import Site, load_demand
+from sunclad.site.market import load_market
 from sunclad.solar.overshadowing import find_neighbours
 from sunclad.study.schema import Study
 from sunclad.writers.obj import as_obj
@@ -63,7 +64,7 @@ def massing(
     market = load_market(study, demand, site.weather.time_zone)
     notes = [] if system.arrays else ["No module suits these roofs: see [roofs]."]
     design = {"massing": _parameters(site, scheme)}
-    proposal = Proposal("massing", system, design, [*demand.warnings, *notes])
+    proposal = Proposal("massing", system, design, notes)
     result = score(simulator, proposal, market, Execution(workers=workers, progress=progress))
     findings = {
         "daily_insolation_kwh": -history[-1].objectives[0],

@@ -23,7 +23,8 @@ from sunclad.result import Result
 from sunclad.simulation.performance import Performance, simulate_system
 from sunclad.simulation.score import Proposal, described
 from sunclad.simulation.simulator import Execution, Simulator
-from sunclad.site.load import Site, load_demand, load_market, load_site
+from sunclad.site.load import Site, load_demand, load_site
+from sunclad.site.market import load_market
 from sunclad.site.survey import surveyed_site
 from sunclad.study.schema import Study
 from sunclad.writers.sections.roofs import roofs_section
@@ -65,7 +66,7 @@ def roofs(
         if (bright := _bright_enough(performance, least_kwh_m2, study)) is not laid:
             performance = simulate_system(simulator, bright, market, how)
     design = {a.panels.surface_id: chosen[a.panels.surface_id].parameters for a in bright.arrays}
-    warnings = [*demand.warnings, *([] if design else [_no_room(site, least_kwh_m2)])]
+    warnings = [] if design else [_no_room(site, least_kwh_m2)]
     result = described(site, Proposal("roofs", bright, design, warnings), performance)
     search = {
         "evaluations": sum(plan.evaluations for plan in plans),

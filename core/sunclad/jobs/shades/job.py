@@ -24,7 +24,8 @@ from sunclad.readers.names import listed
 from sunclad.result import Result
 from sunclad.simulation.simulator import Simulator
 from sunclad.simulation.thermal import blended, compared, shaded_loads
-from sunclad.site.load import Site, load_demand, load_market, load_site
+from sunclad.site.load import Site, load_demand, load_site
+from sunclad.site.market import load_market
 from sunclad.solar.tracking import tracking_tilt
 from sunclad.study.schema import Study
 from sunclad.writers.sections.section import with_section
@@ -128,7 +129,6 @@ def _demand(
     if demand is None:
         unknown = "Demand is unknown, and is taken as zero. Give it in demand.file."
         demand = Demand(np.zeros(HOURS_PER_YEAR), "none", (unknown,))
-    warnings += demand.warnings
     return demand, bare
 
 

@@ -29,7 +29,8 @@ from sunclad.simulation.performance import appraise
 from sunclad.simulation.score import Proposal, described
 from sunclad.simulation.simulator import Execution, Simulator
 from sunclad.simulation.thermal import with_thermal_effect
-from sunclad.site.load import load_demand, load_market
+from sunclad.site.load import load_demand
+from sunclad.site.market import load_market
 from sunclad.site.own_panels import panels_file, site_with_panels
 from sunclad.solar.points import Sensors, direct_light
 from sunclad.study.schema import Study
@@ -90,7 +91,7 @@ def score_drawn(study: Study, how: Execution, keep: Keep = afresh) -> tuple[Resu
     how.progress("Preparing the sky", 1, 1)
     started, lit = time.perf_counter(), keep(SMALL, _electricity, simulator, drawn, how)
     performance = appraise(site, lit.system, lit.outputs, market, how.workers)
-    proposal = Proposal("simulate", lit.system, warnings=(*demand.warnings, *lit.faults))
+    proposal = Proposal("simulate", lit.system, warnings=lit.faults)
     result = described(site, proposal, performance)
     hours = result.panel_hourly_kwh
     result = replace(

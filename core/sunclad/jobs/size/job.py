@@ -22,14 +22,8 @@ from sunclad.result import Result
 from sunclad.simulation.performance import Performance, appraise
 from sunclad.simulation.score import Proposal, described
 from sunclad.simulation.simulator import QUIETLY, Execution
-from sunclad.site.load import (
-    Site,
-    load_demand,
-    load_market,
-    load_site,
-    load_weather,
-    require_inputs,
-)
+from sunclad.site.load import Site, load_demand, load_site, load_weather, require_inputs
+from sunclad.site.market import load_market
 from sunclad.site.survey import surveyed_site
 from sunclad.study.schema import Study
 
@@ -80,7 +74,7 @@ def size_candidates(candidates: Candidates, demand: Demand, how: Execution = QUI
     search = {"evaluations": sizing.evaluations, "seconds": time.perf_counter() - started}
     best = simulate(sizing.best.chosen, sizing.best.cash.battery_kwh)
     result = described(
-        site, Proposal("size", best.system, {}, demand.warnings, candidates.system), best
+        site, Proposal("size", best.system, chosen_from=candidates.system), best
     )
     result = replace(candidates.finish(result, sizing.best.chosen), search=search)
     return with_findings(result, site.study, sizer, sizing)

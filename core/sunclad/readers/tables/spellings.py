@@ -123,5 +123,4 @@ def _with_years(source: Source, days: pd.Series) -> pd.Series:
     if len(leap) > 1 or years.max() > 2:
         raise source.fault("its dates have no year and are not in order. Add the year.")
     years += _LEAP_YEAR - leap[0] if len(leap) else NOMINAL_YEAR
-    digits = years * 10_000 + days.dt.month * 100 + days.dt.day
-    return pd.to_datetime(digits, format="%Y%m%d")
+    return pd.to_datetime(years.astype(str) + days.dt.strftime("-%m-%d"), format="%Y-%m-%d")

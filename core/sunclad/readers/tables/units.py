@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 
+from sunclad.model.currencies import per_euro
 from sunclad.readers.tables.numerals import UNIT_BESIDE
 from sunclad.readers.tables.table import Column, Table
 from sunclad.readers.tables.words import words
@@ -40,7 +41,7 @@ def price_units(text: str) -> set[str]:
     if _CENTS.search(text):
         return {"cents_per_kwh"}
     # "Price per kWh" does not say of what, but "EUR/kWh" does.
-    return {"per_kwh"} if re.search(r"\b(?!price|preis|prix)\w+ (per )?kwh\b", text) else set()
+    return {"per_kwh"} if "kwh" in text and (per_euro(text) or "dollar" in text) else set()
 
 
 def stated_unit(table: Table, column: Column, units_in: Callable[[str], set[str]]) -> str | None:

@@ -77,7 +77,7 @@ def as_year(source: Source, intervals: pd.DataFrame, calendar_year: int | None) 
         choices = f"a year from {first.year} to {last.year}, or remove it"
         raise source.question(f"it has no readings in {calendar_year}", "year", choices)
     hourly = _from_january(pd.Series(_filled(means.to_numpy()), means.index)).to_numpy()
-    weekdays = _from_january(means).index.dayofweek[12::24].to_numpy(np.int64)
+    weekdays = _from_january(means).index.day_of_week[12::24].to_numpy(np.int64)
     year = Year(hourly, weekdays, means.index)
     if every["share"].sum() - options[best]["share"].sum() > 24 and calendar_year is None:
         source.note(f"it spans more than a year; {year.period} is used", "year")
