@@ -17,6 +17,7 @@ from sunclad.jobs.operations import OPERATIONS
 from sunclad.model.errors import InputError, SuncladError
 from sunclad.writers.disk import describe_failure
 
+_SECTIONS = "(demand|building|buy_table)"
 _UNITS = click.option("--units", help="The model's units: m, cm, mm, ft or in.")
 _UP = click.option("--up", help="A mesh's up axis: y or z.")
 
@@ -86,15 +87,19 @@ def init(model: Path, weather: Path, output: Path, **building: Any) -> None:
 @_UNITS
 @_UP
 @_SELECT
-@click.option("--sheet", help="A demand workbook's sheet.")
-@click.option("--column", help="A demand file's column: its heading, or its number.")
-@click.option("--unit", help="The unit of its readings: kW, kWh, W, Wh, MW, MWh or J.")
+@click.option("--sheet", help="The sheet of a workbook of demand or prices.")
+@click.option("--column", help="The table's column: its heading, or its number.")
+@click.option("--rows", help="Words that name its rows, where it mixes meters or price areas.")
+@click.option("--unit", help="Its unit: kW, kWh, W, Wh, MW, MWh or J; cents_per_kwh or per_mwh.")
 @click.option("--decimal", help="Its decimal mark: point or comma.")
 @click.option("--date-order", help="The order of its dates: day_first or month_first.")
 @click.option("--stamps", help="What its timestamps mark: each interval's start or end.")
 @click.option("--time-zone", help="Their clock: such as Europe/Berlin, UTC or standard.")
 @click.option("--year", type=int, help="The year to use, where it has several.")
 @click.option("--fill-year", is_flag=True, help="Repeat part of a year through the rest.")
+@click.option(
+    "--running-total/--no-running-total", default=None, help="Whether its readings add up."
+)
 def inspect(file: Path, as_json: bool, **options: Any) -> None:
     """Say what was understood from an input file, and what was assumed."""
     from sunclad.jobs.inspect import inspect as describe
@@ -114,7 +119,7 @@ def inspect(file: Path, as_json: bool, **options: Any) -> None:
 
 def _flags_for(message: str, options: Iterable[str]) -> str:
     """A message names the keys of a study; with a file by itself, flags stand for them."""
-    named = [name for name in options if re.search(rf"\b(demand|building)\.{name}\b", message)]
+    named = [name for name in options if re.search(rf"\b{_SECTIONS}\.{name}\b", message)]
     flags = " or ".join(f"--{name.replace('_', '-')}" for name in named)
     return f" With this command, use {flags}." if flags else ""
 

@@ -6,19 +6,25 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from sunclad.jobs.model_facts import describe_model, inspect_model
 from sunclad.jobs.survey_facts import SURVEY_SUFFIXES, describe_survey
-from sunclad.model.errors import InputError
+from sunclad.model.errors import InputError, in_order
 from sunclad.model.extras import require_extra
 from sunclad.model.text import decode, require_file
+from sunclad.model.weather import HOURS_PER_YEAR, Demand
 from sunclad.readers.cityjson import CITY_SUFFIXES, read_city
 from sunclad.readers.formats import MODEL_SUFFIXES, OTHER_SUFFIXES
-from sunclad.readers.series import TABLE_SUFFIXES, read_meter
+from sunclad.readers.series import TABLE_SUFFIXES, holds_prices, read_meter, read_tariff
+from sunclad.readers.tables.units import PRICE_FACTORS
 from sunclad.readers.weather.files import is_weather, read_weather
 from sunclad.readers.weather.horizon import is_horizon, read_horizon
-from sunclad.site.load import load_site
+from sunclad.site.load import load_demand, load_site
+from sunclad.site.market import load_market
 from sunclad.study.demand import DemandSettings
 from sunclad.study.load import checked, load_study
+from sunclad.study.prices import PriceTable
 from sunclad.study.schema import Building
 from sunclad.writers.model_page import Inspection, write_model_page
 
@@ -49,12 +55,14 @@ def inspect(
     time_zone: str | None = None,
     year: int | None = None,
     fill_year: bool = False,
+    rows: str | None = None,
+    running_total: bool | None = None,
 ) -> dict[str, Any]:
     """Describe any input file.
 
     For a model or a study, ``output`` names an HTML page to write, which shows it in 3D.
     ``select``, ``units`` and ``up`` are those of a study's building, and the rest are those of its
-    demand.
+    demand or of a table of prices.
     """
     path = require_file(Path(path))
     kind = _kind(path)
@@ -69,7 +77,11 @@ def inspect(
             place = {"sheet": sheet, "column": column, "year": year, "fill_year": fill_year}
             values = {"unit": unit or units, "decimal": decimal}
             times = {"date_order": date_order, "stamps": stamps, "time_zone": time_zone}
-            return _demand(path, checked(DemandSettings, place | values | times, "demand"))
+            settings = place | values | times | {"rows": rows}
+            if str(unit).lower() in PRICE_FACTORS or holds_prices(path, sheet, column):
+                return _prices(path, checked(PriceTable, settings, "prices"))
+            settings["running_total"] = running_total
+            return _demand(path, checked(DemandSettings, settings, "demand"))
         case "survey":
             return describe_survey(path)
         case "image":
@@ -164,6 +176,20 @@ def _demand(path: Path, settings: DemandSettings) -> dict[str, Any]:
     }
 
 
+def _prices(path: Path, settings: PriceTable) -> dict[str, Any]:
+    tariff = read_tariff(path, settings)
+    return {
+        "kind": "prices",
+        "column": tariff.column,
+        "unit": tariff.unit,
+        "period": tariff.period,
+        "mean_per_kwh": float(tariff.per_kwh.mean()),
+        "lowest_per_kwh": float(tariff.per_kwh.min()),
+        "highest_per_kwh": float(tariff.per_kwh.max()),
+        "warnings": list(tariff.warnings),
+    }
+
+
 def _city(path: Path) -> dict[str, Any]:
     city = read_city(path)
     kinds = Counter(item.kind for item in city.objects)
@@ -197,10 +223,13 @@ def _study(path: Path, flags: Building) -> tuple[Inspection, dict[str, Any]]:
     site = load_site(study, purpose="inspection")
     facts = describe_model(site.scene, site.honeybee, site.study.layout)
     warnings = [*site.warnings, *facts.pop("warnings")]
-    if (file := site.study.demand.file) is not None:
-        demand = read_meter(file, site.study.demand, site.weather.time_zone).demand
+    demand = Demand(np.zeros(HOURS_PER_YEAR), "none")  # simulating it would take too long
+    if study.demand.file is not None:
+        demand = load_demand(site)
         facts["demand_kwh"] = float(demand.hourly_kwh.sum())
-        warnings += demand.warnings
+    market = load_market(study, demand, site.weather.time_zone)
+    facts |= {"buy_per_kwh": float(market.buy.mean()), "sell_per_kwh": float(market.sell.mean())}
+    warnings += market.warnings
     model = study.building.model or study.scan.mesh or path
     seen = Inspection(model, site.scene, study.building, study.context, study.layout)
-    return seen, facts | {"kind": "study", "warnings": list(dict.fromkeys(warnings))}
+    return seen, facts | {"kind": "study", "warnings": list(in_order(warnings))}

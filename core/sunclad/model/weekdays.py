@@ -7,9 +7,10 @@ import numpy as np
 from sunclad.model.arrays import Floats, Integers
 
 _DAYS_BEFORE_MARCH = 59
-# A weekend must explain this share of how the seven days differ, and stand clear of the noise.
 _MIN_EXPLAINED = 0.8
-_MIN_WEEKLY_SHARE = 0.2
+"""The share of how the seven days differ that a weekend must explain. One day off gives 0.42."""
+_MIN_WEEKLY_SHARE = 0.05
+"""Of the variance between days, that which repeats each week. Chance alone gives 1/52."""
 
 
 def weekdays_of(year: int) -> Integers:
@@ -19,13 +20,16 @@ def weekdays_of(year: int) -> Integers:
     return days % 7
 
 
+def varies_by_weekday(hourly: Floats) -> bool:
+    days = _about_their_weeks(hourly)
+    return bool(np.square(days.mean(axis=0)).mean() > _MIN_WEEKLY_SHARE * np.square(days).mean())
+
+
 def weekdays_by_pattern(hourly: Floats) -> Integers | None:
     """Take the two days in a row that differ from the other five for the weekend, if any do."""
-    weeks = hourly[: 52 * 168].reshape(52, 7, 24)
-    weeks = weeks - weeks.mean(axis=1, keepdims=True)  # without the seasons
-    week = weeks.mean(axis=0)
-    if np.square(week).mean() <= _MIN_WEEKLY_SHARE * np.square(weeks).mean() + 1e-12:
+    if not varies_by_weekday(hourly):
         return None
+    week = _about_their_weeks(hourly).mean(axis=0)
     # The sum of squares between two days and the other five, as in an analysis of variance.
     between = np.square(week + np.roll(week, -1, axis=0)).sum(axis=1) * (1 / 2 + 1 / 5)
     if between.max() < _MIN_EXPLAINED * np.square(week).sum():
@@ -39,3 +43,9 @@ def on_weekdays(hourly: Floats, own: Integers, wanted: Integers) -> Floats:
     apart = np.abs(dates[:, None] - dates)
     nearest = np.where(wanted[:, None] == own, apart, len(own)).argmin(axis=1)
     return np.asarray(hourly.reshape(-1, 24)[nearest].ravel())
+
+
+def _about_their_weeks(hourly: Floats) -> Floats:
+    """Return (52, 7, 24) differences from each week's mean day, so without the seasons."""
+    weeks = hourly[: 52 * 168].reshape(52, 7, 24)
+    return np.round(weeks - weeks.mean(axis=1, keepdims=True), 9)

@@ -87,7 +87,9 @@ def read_meter(path: Path, settings: DemandSettings, time_zone: float | None = N
             raise source.question(doubt, "unit", "'kWh', or demand.running_total to false")
         rows = as_increments(source, rows, found.marks)
     elif unit is None and (step := rows["minutes"].min()) < 60:
-        doubt = f"it names no unit, and at steps of {step} minutes kW and kWh differ {60 // step}-fold"
+        doubt = (
+            f"it names no unit, and at steps of {step} minutes kW and kWh differ {60 // step}-fold"
+        )
         raise source.question(doubt, "unit", "'kW' or 'kWh'")
     if unit is None:
         source.note("it names no unit, so kWh is assumed", "unit")

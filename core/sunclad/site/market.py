@@ -1,21 +1,29 @@
 """Reads a study's demand and prices, and brings them on to one calendar."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from sunclad.metrics.market import Market
-from sunclad.model.arrays import Floats
+from sunclad.model.arrays import Floats, Integers
 from sunclad.model.weather import HOURS_PER_YEAR, Demand
-from sunclad.model.weekdays import on_weekdays, weekdays_by_pattern
+from sunclad.model.weekdays import on_weekdays, varies_by_weekday
 from sunclad.readers.series import read_demand, read_tariff
 from sunclad.site.sense.demand import check_demand
 from sunclad.site.sense.prices import check_prices
 from sunclad.site.sense.values import check_values
-from sunclad.study.prices import Prices, PriceTable
+from sunclad.study.prices import PriceTable
 from sunclad.study.schema import Study
 from sunclad.study.stages import SMALL, Keep, afresh
+
+
+class _Year(NamedTuple):
+    name: str
+    hourly: Floats
+    weekdays: Integers | None
 
 
 def measured_demand(
@@ -30,34 +38,55 @@ def measured_demand(
 
 def load_market(study: Study, demand: Demand, time_zone: float, keep: Keep = afresh) -> Market:
     """Return the market, with all that there is to say of its demand and prices."""
-    prices = study.prices
-    buy, buy_notes = _hourly(prices, "buy", demand, time_zone, keep)
-    sell, sell_notes = _hourly(prices, "sell", demand, time_zone, keep)
-    means = {"buy": float(buy.mean()), "sell": float(sell.mean())}
+    prices, notes = study.prices, list(demand.warnings)
+    years = {"demand": _Year(demand.source, demand.hourly_kwh, demand.weekdays)}
+    for key in ("buy", "sell"):
+        price, settings = getattr(prices, key), getattr(prices, f"{key}_table") or PriceTable()
+        if isinstance(price, Path):
+            tariff = keep(SMALL, read_tariff, price, settings, time_zone, key)
+            years[key] = _Year(price.name, tariff.per_kwh, tariff.weekdays)
+            notes += tariff.warnings
+        else:
+            years[key] = _Year(key, np.full(HOURS_PER_YEAR, price), None)
+    means = {key: float(years[key].hourly.mean()) for key in ("buy", "sell")}
     doubts = [*check_values(study), *check_prices(study, means)]
-    warnings = (*doubts, *demand.warnings, *buy_notes, *sell_notes)
+    hourly, moves = _lined_up(years, is_simulated=study.demand.file is None)
     return Market(
-        demand.hourly_kwh, buy, sell, prices, study.carbon, study.battery, warnings=warnings
+        demand_kwh=hourly["demand"],
+        buy=hourly["buy"],
+        sell=hourly["sell"],
+        prices=prices,
+        carbon=study.carbon,
+        battery=study.battery,
+        warnings=(*doubts, *notes, *moves),
     )
 
 
-def _hourly(
-    prices: Prices, key: str, demand: Demand, time_zone: float, keep: Keep
-) -> tuple[Floats, list[str]]:
-    """Return a price for each hour, on the demand's weekdays, and notes."""
-    price, settings = getattr(prices, key), getattr(prices, f"{key}_table")
-    if not isinstance(price, Path):
-        return np.full(HOURS_PER_YEAR, price), []
-    tariff = keep(SMALL, read_tariff, price, settings or PriceTable(), time_zone, key)
-    notes, own, wanted = list(tariff.warnings), tariff.weekdays, demand.weekdays
-    if own is None or wanted is None:
-        # Weekdays that show in neither series cannot matter.
-        if wanted is None and weekdays_by_pattern(tariff.per_kwh) is not None:
+def _lined_up(
+    years: Mapping[str, _Year], *, is_simulated: bool
+) -> tuple[dict[str, Floats], list[str]]:
+    """Bring the series that vary by weekday on to the weekdays of one of them.
+
+    Simulated demand follows the weather day by day, so it stays. Otherwise the tariff stays, whose
+    seasons start on set dates.
+    """
+    hourly, notes = {key: year.hourly for key, year in years.items()}, []
+    weekly = [key for key in ("buy", "sell", "demand") if varies_by_weekday(hourly[key])]
+    weekly = list(dict.fromkeys(["demand", *weekly])) if is_simulated else weekly
+    known = {key: days for key in weekly if (days := years[key].weekdays) is not None}
+    first = next(iter(known), None)
+    for key in weekly if len(weekly) > 1 else ():
+        name = years[key].name
+        if first is None or key not in known:
+            section = "demand" if key == "demand" else f"prices.{key}_table"
             notes.append(
-                f"{demand.source} has no dates and shows no weekends, so {price.name} is not "
-                "lined up with its weekdays. To do that, set demand.year."
+                f"{name} has no dates and no clear weekends, so its weekdays are not lined up. "
+                f"To do that, set {section}.year."
             )
-        return tariff.per_kwh, notes
-    if (own != wanted).any():
-        notes.append(f"{price.name}: its days are moved on to the nearest of the demand's weekdays.")
-    return on_weekdays(tariff.per_kwh, own, wanted), notes
+        elif (known[key] != known[first]).any():
+            moved = on_weekdays(hourly[key], known[key], known[first])
+            # Days at the ends of the year may be dropped or repeated; the meter's total stands.
+            hourly[key] = moved * hourly[key].sum() / moved.sum() if key == "demand" else moved
+            other = "the simulation" if first == "demand" and is_simulated else years[first].name
+            notes.append(f"{name}: its days are moved a little, to match the weekdays of {other}.")
+    return hourly, notes

@@ -135,7 +135,7 @@ def _as_a_number(problem: ErrorDetails) -> str:
     limit = bounds.get("le", bounds.get("lt", min(bounds.get("ge", 0), 0)))
     if typed[2] or (0 < abs(limit) <= 1 and 1 <= number / limit <= 100):
         return f" For {number:g}%, write {number / 100:g}."
-    return f" Write {number:g}, with a point for the comma." if "," in given else ""
+    return f" Write {number:g}, with a decimal point." if "," in given else ""
 
 
 def _locate(

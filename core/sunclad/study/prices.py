@@ -12,7 +12,7 @@ from sunclad.study.tables import TableSettings
 def _no_quoted_number(value: object) -> object:
     """Or "0,25" would be taken for the name of a file."""
     if isinstance(value, str) and re.fullmatch(r"\W*\d+(,\d+|\.?\d* ?[^\d.\s])[^.]*", value):
-        raise ValueError("write a price as a bare number, with a decimal point and no comma: 0.25")
+        raise ValueError("it should be a number with no comma or unit, or else a file")
     return value
 
 
@@ -33,9 +33,13 @@ class Prices(Section):
 
     currency: str = ""
     """Only a label."""
-    buy: Annotated[NotNegative | File, _NoQuotedNumber] = Field(default=0.25, union_mode="left_to_right")
+    buy: Annotated[NotNegative | File, _NoQuotedNumber] = Field(
+        default=0.25, union_mode="left_to_right"
+    )
     """For each kWh bought; or a CSV or xlsx file with a year of prices."""
-    sell: Annotated[Number | File, _NoQuotedNumber] = Field(default=0.08, union_mode="left_to_right")
+    sell: Annotated[Number | File, _NoQuotedNumber] = Field(
+        default=0.08, union_mode="left_to_right"
+    )
     """For each kWh sold; or a CSV or xlsx file with a year of prices."""
     facade_cost_per_m2: Positive = 450.0
     """Installed, for each m² of module on a wall."""

@@ -73,9 +73,7 @@ def size_candidates(candidates: Candidates, demand: Demand, how: Execution = QUI
     sizing = sizer.search(how.progress)
     search = {"evaluations": sizing.evaluations, "seconds": time.perf_counter() - started}
     best = simulate(sizing.best.chosen, sizing.best.cash.battery_kwh)
-    result = described(
-        site, Proposal("size", best.system, chosen_from=candidates.system), best
-    )
+    result = described(site, Proposal("size", best.system, chosen_from=candidates.system), best)
     result = replace(candidates.finish(result, sizing.best.chosen), search=search)
     return with_findings(result, site.study, sizer, sizing)
 

@@ -36,7 +36,9 @@ def choose_column(table: Table, stamped: Collection[Column]) -> Column:
         doubt = f"it has {len(columns)} columns of numbers"
         raise source.question(doubt, "column", f"one of {choices}")
     if len(columns) > 1:
-        source.note(f"of its {len(columns)} columns of numbers, {telling[0].name} is used", "column")
+        source.note(
+            f"of its {len(columns)} columns of numbers, {telling[0].name} is used", "column"
+        )
     return telling[0]
 
 

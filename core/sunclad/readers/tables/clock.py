@@ -67,7 +67,9 @@ def _with_lost_stamps(source: Source, rows: pd.DataFrame, step: int) -> pd.Serie
         return rows["time"]
     times = rows["time"].ffill() + lost.groupby((~lost).cumsum()).cumsum() * step * MINUTE
     no_room = lost & (times.isna() | times.duplicated(keep=False))
-    for line in rows["line"][lost if lost.sum() > max(_MAX_STRAY_SHARE * len(rows), 1) else no_room]:
+    for line in rows["line"][
+        lost if lost.sum() > max(_MAX_STRAY_SHARE * len(rows), 1) else no_room
+    ]:
         raise source.fault("it has no timestamp. Add one, or delete it.", line)
     first = rows["line"][lost].iloc[0]
     source.note(f"{lost.sum()} row(s) with no stamp, first on line {first}, follow the row above")
@@ -76,13 +78,17 @@ def _with_lost_stamps(source: Source, rows: pd.DataFrame, step: int) -> pd.Serie
 
 def _marks(source: Source, times: pd.Series) -> str:
     """An export covers whole days, so its first and last stamps tell."""
-    minutes = ((times.drop_duplicates() - times.min().normalize()) / MINUTE).sort_values().to_numpy()
+    minutes = (
+        ((times.drop_duplicates() - times.min().normalize()) / MINUTE).sort_values().to_numpy()
+    )
     steps = np.diff(minutes)
     outside = minutes[0] / steps[0], -minutes[-1] % MINUTES_PER_DAY / steps[-1]
     marks = {(0, 1): "start", (1, 0): "end", (0.5, 0.5): "middle"}.get(outside)
     if marks != "start":
         why = "as its first and last stamps suggest" if marks else "though it may be the end"
-        source.note(f"each stamp is taken as the {marks or 'start'} of its interval, {why}", "stamps")
+        source.note(
+            f"each stamp is taken as the {marks or 'start'} of its interval, {why}", "stamps"
+        )
     return marks or "start"
 
 
@@ -90,7 +96,8 @@ def _in_standard_time(
     source: Source, stamps: Stamps, rows: pd.DataFrame, marks: str, site_zone: float | None
 ) -> pd.Series:
     """Return NaT for rows in the hour that spring skips."""
-    zone, own = source.settings.time_zone, stamps.zone_minutes
+    zone = source.settings.time_zone
+    own: float | None = stamps.zone_minutes
     if rows["offset"].notna().any():
         own = rows["offset"].min()
         summer = (rows["offset"].ffill() - own).fillna(0)
@@ -163,7 +170,7 @@ def _summer_minutes(times: pd.Series, is_repeat: pd.Series, zone: str) -> pd.Ser
 
 def _winter_minutes(zone: str, year: int) -> float:
     days = (pd.Timestamp(year, month, 15, tz=zoneinfo.ZoneInfo(zone)) for month in (1, 7))
-    return min(day.utcoffset() / MINUTE for day in days)
+    return float(min(day.utcoffset() / MINUTE for day in days))
 
 
 def _in_order(source: Source, rows: pd.DataFrame, step: int) -> pd.DataFrame:
@@ -196,7 +203,9 @@ def _lengths(source: Source, times: pd.Series, usual: int, marks: str) -> pd.Ser
     apart = (times.diff(1 if marks == "end" else -1) / MINUTE).abs()
     run = apart.groupby((apart != apart.shift()).cumsum()).transform("size")
     steps = apart.where((run >= _MIN_RUN) & apart.isin(STEPS_MINUTES)).ffill().bfill().fillna(usual)
-    for time, step in zip(times[steps != steps.iloc[0]], steps[steps != steps.iloc[0]], strict=True):
+    for time, step in zip(
+        times[steps != steps.iloc[0]], steps[steps != steps.iloc[0]], strict=True
+    ):
         source.note(f"its step changes from {steps.iloc[0]:g} to {step:g} minutes on {time:%d %B}")
         break
     return np.fmin(apart, steps).astype(int)

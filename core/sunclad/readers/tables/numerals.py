@@ -54,7 +54,9 @@ def parse_numbers(source: Source, cells: pd.Series, decimal: str | None) -> pd.S
         choices = "'point' or 'comma', whichever is the decimal mark"
         raise source.question(doubt, "decimal", choices, marked.index[0])
     plain = str.maketrans(mark, ".", "," if mark == "." else ".")
-    numbers = {cell: float(text.translate(plain)) for cell, text in zip(distinct, bare, strict=True)}
+    numbers = {
+        cell: float(text.translate(plain)) for cell, text in zip(distinct, bare, strict=True)
+    }
     values = cells.map(numbers).astype(float)
     return values.mask(values.isin(_MISSING_CODES))
 

@@ -125,7 +125,9 @@ def _time_of_day(heading: str) -> str | None:
     """Return a time such as 13:00, or the number in a heading such as HE13."""
     if (stamp := parse_stamp(heading)) and stamp.minute is not None and not stamp.date:
         return f"{stamp.minute // 60}:{stamp.minute % 60:02}"
-    counted = re.fullmatch(r"(?:h|he|hh|hr|hour|hora|stunde|period|p|q)? ?(\d\d?)h?", words(heading))
+    counted = re.fullmatch(
+        r"(?:h|he|hh|hr|hour|hora|stunde|period|p|q)? ?(\d\d?)h?", words(heading)
+    )
     return counted[1] if counted else None
 
 

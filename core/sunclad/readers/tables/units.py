@@ -49,7 +49,9 @@ def stated_unit(table: Table, column: Column, units_in: Callable[[str], set[str]
     beside = {found[0] for cell in table[column].unique() if (found := UNIT_BESIDE.search(cell))}
     places = [[words(text) for text in beside], [column.words]]
     for other in table.of_kind("text"):
-        texts = [_NO_UNIT.sub("", words(cell)) for cell in table[other].unique()[:_MAX_UNITS] if cell]
+        texts = [
+            _NO_UNIT.sub("", words(cell)) for cell in table[other].unique()[:_MAX_UNITS] if cell
+        ]
         if all(map(units_in, texts)):
             places.append(texts)
     for texts in places:

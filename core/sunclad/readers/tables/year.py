@@ -53,7 +53,9 @@ def undated_intervals(source: Source, values: pd.Series, *, is_alone: bool) -> p
     if step < 60:
         source.note(f"its {len(lines):,} readings are taken as one year in steps of {step} minutes")
     starts = pd.date_range(f"{year}-01-01", periods=len(values), freq=step * MINUTE)
-    return values.rename("value").rename_axis("line").reset_index().assign(start=starts, minutes=step)
+    return (
+        values.rename("value").rename_axis("line").reset_index().assign(start=starts, minutes=step)
+    )
 
 
 def as_year(source: Source, intervals: pd.DataFrame, calendar_year: int | None) -> Year:
@@ -92,7 +94,9 @@ def as_year(source: Source, intervals: pd.DataFrame, calendar_year: int | None) 
 def _hourly(intervals: pd.DataFrame) -> pd.DataFrame:
     """Return each hour's ``mean``, and the ``share`` of it that has readings."""
     # In equal pieces that never straddle an hour, as readings moved by half an hour would.
-    piece = np.gcd.reduce([60, *intervals["minutes"].unique(), *intervals["start"].dt.minute.unique()])
+    piece = np.gcd.reduce(
+        [60, *intervals["minutes"].unique(), *intervals["start"].dt.minute.unique()]
+    )
     pieces = intervals.loc[intervals.index.repeat(intervals["minutes"] // piece)]
     starts = pieces["start"] + pieces.groupby(level=0).cumcount() * piece * MINUTE
     hours = pieces["value"].set_axis(starts).resample("h")

@@ -16,7 +16,7 @@ def check_outcome(totals: Totals, prices: Prices) -> list[str]:
     if payback is not None and payback < _MIN_PAYBACK_YEARS:
         has_grant = prices.grant or prices.grant_per_kwp or prices.grant_share
         found.append(
-            f"It pays back in {payback * 52:.0f} week(s), where PV takes years. Check that "
+            f"It pays back in {payback * 365:.0f} days, where PV takes years. Check that "
             "prices.buy and prices.sell are for each kWh, not in cents or per MWh, and that every "
             f"cost{' and grant' if has_grant else ''} under [prices] is in the same currency."
         )
@@ -28,5 +28,7 @@ def check_outcome(totals: Totals, prices: Prices) -> list[str]:
             "context.models, site.weather and the shares under [losses]."
         )
     elif kwh_per_kwp > _KWH_PER_KWP[1]:
-        found.append(f"{finding} Check that the light in site.weather or size.irradiation is in Wh/m².")
+        found.append(
+            f"{finding} Check that the light in site.weather or size.irradiation is in Wh/m²."
+        )
     return list(map(serious, found))

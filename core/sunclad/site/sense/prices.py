@@ -19,6 +19,8 @@ _MAX_SELL_OVER_BUY = 20.0
 """The richest feed-in tariffs have paid about 11 times the retail price."""
 _ASK_SELL_OVER_BUY = 3.0
 _MAX_BUY_OVER_SELL = 90.0
+_USUAL_EUROS_PER_KWH = 0.25
+_DEAR_EUROS_PER_KWH = 1.0
 _MIN_LUMP_KWH = 100.0
 """A fixed cost or a grant that would buy less than this has lost its thousands."""
 _COSTS = ("facade_cost_per_m2", "roof_cost_per_m2")
@@ -36,9 +38,9 @@ _MINOR_COSTS = (
 
 class _Doubt(NamedTuple):
     finding: str
-    too_high: str | None = None
+    too_high: str | None
     """The price, "buy" or "sell", that a wrong unit would explain it by."""
-    other_cure: str = ""
+    cure: str
     is_never_meant: bool = False
 
 
@@ -49,28 +51,33 @@ def check_prices(study: Study, means: Mapping[str, float]) -> list[str]:
     """
     prices, warnings = study.prices, []
     rate = per_euro(prices.currency)
-    doubts = (*_against_currency(prices, means), *_against_cost(study, means), *_paired(prices, means))
+    doubts = (
+        *_against_currency(prices, means),
+        *_against_cost(study, means),
+        *_paired(prices, means),
+    )
     for doubt in doubts:
-        key, cures = doubt.too_high, [doubt.other_cure]
-        is_question = False
+        key, cure, is_question = doubt.too_high, doubt.cure, False
         # A price that suits the currency that the study names is not the one at fault.
-        if key and not (rate and means[key] / rate <= MAX_EUROS_PER_KWH / 3):
+        if key and not (rate and means[key] / rate <= _DEAR_EUROS_PER_KWH):
             table = getattr(prices, f"{key}_table")
             is_question = isinstance(getattr(prices, key), Path) and not (table and table.unit)
-            cures.insert(0, _unit_cure(prices, key, means[key]))
-        text = " ".join(filter(None, [doubt.finding, *cures]))
+            cure = f"{_unit_cure(prices, key, means[key])} Otherwise, {cure[0].lower()}{cure[1:]}"
+        text = f"{doubt.finding} {cure}"
         if doubt.is_never_meant or is_question:
             raise InputError(text)
         warnings.append(serious(text))
-    return warnings[:2] or _placeholders(study, means["buy"])
+    return warnings or _placeholders(study, means["buy"])
 
 
 def _against_currency(prices: Prices, means: Mapping[str, float]) -> Iterator[_Doubt]:
     rate = per_euro(prices.currency)
     for key, mean in means.items():
         if rate and mean / rate > MAX_EUROS_PER_KWH:
-            finding = f"{_said(prices, key, mean)} {prices.currency} for each kWh, which no one pays."
-            yield _Doubt(finding, key, "Or correct prices.currency.", is_never_meant=True)
+            finding = (
+                f"{_said(prices, key, mean)} {prices.currency} for each kWh, which no one pays."
+            )
+            yield _Doubt(finding, key, "Correct prices.currency.", is_never_meant=True)
 
 
 def _against_cost(study: Study, means: Mapping[str, float]) -> Iterator[_Doubt]:
@@ -94,9 +101,9 @@ def _against_cost(study: Study, means: Mapping[str, float]) -> Iterator[_Doubt]:
         elif cost % 1 and name != "cost_per_w":
             cure = f"If the cost is {cost * 1000:,.0f}, write it with no mark: {cost * 1000:.0f}."
         else:
-            cure = "Or give the cost in the same currency."
+            cure = "Give the cost in the same currency."
         if kwh < _KWH_PER_KWP[0]:
-            yield _Doubt(finding, key if means[key] > MAX_EUROS_PER_KWH / 3 else None, cure)
+            yield _Doubt(finding, key if means[key] > _DEAR_EUROS_PER_KWH else None, cure)
         elif kwh > _KWH_PER_KWP[1]:
             yield _Doubt(finding.replace("only ", ""), None, cure)
     for name in ("fixed_cost", "grant"):
@@ -112,7 +119,12 @@ def _paired(prices: Prices, means: Mapping[str, float]) -> Iterator[_Doubt]:
     if buy > 0 and sell > _ASK_SELL_OVER_BUY * buy:
         finding = f"{both}, so selling pays {sell / buy:,.0f} times what buying costs."
         is_never_meant = are_given and sell > _MAX_SELL_OVER_BUY * buy
-        yield _Doubt(finding, "sell", "Or correct prices.buy.", is_never_meant)
+        yield _Doubt(
+            finding,
+            "sell",
+            "Correct prices.buy.",
+            is_never_meant,
+        )
     elif sell > buy + 1e-9:
         cure = "Unless that is your feed-in tariff, swap the two or correct prices.sell."
         yield _Doubt(f"{both}, so selling pays more than buying costs.", None, cure)
@@ -137,7 +149,9 @@ def _unit_cure(prices: Prices, key: str, mean: float) -> str:
 def _placeholders(study: Study, buy: float) -> list[str]:
     """Placeholders are in euros, so beside prices in yen or forint they count for nothing."""
     prices = study.prices
-    rate = per_euro(prices.currency) or (buy / Prices().buy if buy > MAX_EUROS_PER_KWH else 1)
+    rate = per_euro(prices.currency) or (
+        buy / _USUAL_EUROS_PER_KWH if buy > MAX_EUROS_PER_KWH else 1
+    )
     names = (*(() if prices.cost_per_w else _COSTS), *_MINOR_COSTS)
     left = [name for name in names if name not in prices.model_fields_set and getattr(prices, name)]
     if rate < 4 or not left:

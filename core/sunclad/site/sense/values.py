@@ -37,10 +37,14 @@ _RANGES = (
     _Range("prices.tailored_factor", (0, 10), _ANY, "costs {:g} times as much", *_PERCENT),
     _Range("battery.replacement_share", (0, 3), _ANY, "costs {:g} times as much", *_PERCENT),
     # The cleanest grids emit about 10 g/kWh, and lignite 1,200.
-    _Range("carbon.grid_g_per_kwh", (5, 1500), (2, math.inf), "is in grams", "{:g} kg", 1000),
-    _Range("carbon.embodied_kg_per_kwp", (50, math.inf), _ANY, "is in kg", "{:g} tonnes", 1000),
+    _Range("carbon.grid_g_per_kwh", (5, 1500), (2, math.inf), "is read as grams", "{:g} kg", 1000),
+    _Range(
+        "carbon.embodied_kg_per_kwp", (50, math.inf), _ANY, "is read as kg", "{:g} tonnes", 1000
+    ),
     *(
-        _Range(f"losses.ross_{mounting}", (0, 0.1), _ANY, "is in K·m²/W", "{:g} K·m²/kW", 0.001)
+        _Range(
+            f"losses.ross_{mounting}", (0, 0.1), _ANY, "is read as K·m²/W", "{:g} K·m²/kW", 0.001
+        )
         for mounting in ("rack", "flush", "wall")
     ),
 )
