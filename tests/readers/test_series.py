@@ -6,39 +6,10 @@ import pandas as pd
 import pytest
 
 from sunclad import InputError
-from sunclad.readers.series import read_demand, read_meter, read_tariff
+from sunclad.readers.series import read_meter
 from sunclad.study.demand import DemandSettings
 from tests.helpers import real
-
-# Every hour differs from its neighbours and from other days, so that any shift shows.
-KWH = np.round(np.random.default_rng(0).uniform(500, 1500, 8760), 2)
-HOURS = pd.date_range("2023-01-01", periods=8760, freq="h")
-ISO = HOURS.strftime("%Y-%m-%d %H:%M")
-HOUR = pd.Timedelta(hours=1)
-
-
-@pytest.fixture
-def write(tmp_path):
-    def write(*columns, head="time,kWh", sep=",", foot="", encoding="utf-8"):
-        rows = (sep.join(map(str, row)) for row in zip(*columns, strict=True))
-        text = "\n".join(filter(None, [head, "\n".join(rows), foot]))
-        (tmp_path / "a.csv").write_text(text + "\n", encoding=encoding)
-        return tmp_path / "a.csv"
-
-    return write
-
-
-def read(path, site_zone=None, **settings):
-    return read_demand(path, DemandSettings(**settings), site_zone)
-
-
-def assert_year(demand, expected=KWH, note=""):
-    np.testing.assert_allclose(demand.hourly_kwh, expected)
-    assert note in " ".join(demand.warnings)
-
-
-def with_commas(values):
-    return [str(value).replace(".", ",") for value in values]
+from tests.readers.meters import HOUR, HOURS, ISO, KWH, assert_year, read, with_commas
 
 
 @pytest.mark.parametrize(
@@ -247,7 +218,6 @@ def test_zeros_and_spikes_are_kept_and_pointed_out(write):
     ("columns", "message"),
     [
         ([KWH[:8000]], "8,000 readings from line 2"),
-        ([ISO, np.cumsum(KWH)], "running total"),
         ([ISO, KWH - 501], r"line \d+: demand is negative"),
         ([ISO, KWH * 1e6], r"Check demand\.column and demand\.unit"),
         ([ISO, with_commas(KWH)], "line 2: it has 3 cells below 2 headings"),
@@ -258,22 +228,11 @@ def test_zeros_and_spikes_are_kept_and_pointed_out(write):
         ([[*ISO, *ISO], [*KWH, *KWH * 2]], "Keep one meter's rows"),
         ([HOURS.strftime("%F %I:%M"), KWH], "AM and PM"),
         ([HOURS.strftime("day %j of %Y at %H"), KWH], "is not understood as a time"),
-        ([[*ISO[:48], *pd.date_range(ISO[48], periods=200, freq="15min")], KWH[:248]], "one step"),
     ],
 )
 def test_what_cannot_be_read_rightly_is_refused(write, columns, message):
     with pytest.raises(InputError, match=message):
         read(write(*columns, head="time,kWh" if len(columns) > 1 else "kWh"))
-
-
-def test_prices_may_be_negative_or_for_each_mwh_but_have_no_gaps(write):
-    path = write(ISO, KWH - 600, head="time,Price [EUR/MWh]")
-    np.testing.assert_allclose(read_hourly(path), (KWH - 600) / 1000)
-    np.testing.assert_allclose(read_hourly(write(KWH, head="ct/kWh")), KWH / 100)
-    with pytest.raises(InputError, match=r"no price for 1 of .* first on 01 January at 05:00"):
-        read_hourly(write(ISO.delete(5), KWH[1:]))
-    with pytest.raises(InputError, match="one column of prices"):
-        read_hourly(write(KWH, KWH, head="buy,sell"))
 
 
 @pytest.mark.parametrize(

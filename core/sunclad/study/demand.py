@@ -28,6 +28,6 @@ class DemandSettings(TableSettings, _Metered):
     cooling_cop: Positive = 3.5
     """Heat removed for each unit of electricity."""
     rows: str | None = None
-    """Words that name the rows to read, where the file mixes meters. Default: its imports."""
+    """The rows to read where the file mixes registers, such as "Day, Night". Default: imports."""
     running_total: bool | None = None
     """Whether each reading includes those before it. Default: told from the readings."""

@@ -53,10 +53,13 @@ def choose_rows(table: Table, stamped: Collection[Column], column: Column) -> Ta
         return table
     names = list(labels.unique())
     if wanted is None:
-        chosen = _narrowed(names, lambda name: _may_be_wanted(table, words(name)))
-        chosen = _narrowed(chosen, lambda name: _directions(table)[0].search(words(name)))
+        chosen = [name for name in names if _may_be_wanted(table, words(name))]
+        named = [name for name in chosen if _directions(table)[0].search(words(name))]
+        chosen = named or (chosen if len(chosen) == 1 else [])
     else:
-        chosen = [name for name in names if f" {words(wanted)} " in f" {words(name)} "]
+        parts = [f" {words(part)} " for part in wanted.split(",")]
+        chosen = [name for name in names if any(part in f" {words(name)} " for part in parts)]
+        chosen = [wanted] if wanted in names else chosen  # such as A+, beside A-
     rows = pd.DataFrame({"used": table[column].str.contains("[1-9]"), "label": labels})
     rows["time"] = times.groupby(list(times)).ngroup()
     rows = rows.reset_index(drop=True)[labels.isin(chosen).to_numpy()]
@@ -74,20 +77,19 @@ def choose_rows(table: Table, stamped: Collection[Column], column: Column) -> Ta
 
 
 def _registers(table: Table, times: pd.DataFrame, readings: Column) -> pd.Series | None:
-    """Return each row's label, from the columns that tell apart rows of the same time."""
-    repeated = times.duplicated().mean()
-    telling = [
-        table[column]
-        for column in (table.columns if repeated > 0.1 else ())
-        if column != readings
-        and (column.kind != "number" or _is_label(table, column))
-        and table[column].nunique() <= _MAX_REGISTERS
-        and times.assign(label=table[column]).duplicated().mean() < repeated - 0.01
-    ]
-    if not telling:
-        return None
-    labels = pd.Series(map(" ".join, zip(*telling, strict=True)), index=times.index)
-    return labels if times.assign(label=labels).duplicated().mean() < 0.1 else None
+    """Return each row's label, from the columns that name exports or tell repeated times apart."""
+    repeated, telling = times.duplicated().mean(), []
+    for column in table.columns:
+        cells = table[column]
+        if column == readings or not 1 < cells.nunique() <= _MAX_REGISTERS:
+            continue
+        is_label = repeated > 0.1 and (column.kind != "number" or _is_label(table, column))
+        # A day's rows with no times repeat its date 24 times, whatever their tariff.
+        parts = is_label and times.assign(label=cells).duplicated().mean() < 0.9 * repeated
+        if parts or any(EXPORT.search(words(cell)) for cell in cells.unique()):
+            telling.append(cells)
+    labels = map(" ".join, zip(*telling, strict=True))
+    return pd.Series(labels, index=times.index) if telling else None
 
 
 def _narrowed(choices: list[_Choice], suits: Callable[[_Choice], object]) -> list[_Choice]:

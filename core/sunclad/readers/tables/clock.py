@@ -96,19 +96,16 @@ def _in_standard_time(
     source: Source, stamps: Stamps, rows: pd.DataFrame, marks: str, site_zone: float | None
 ) -> pd.Series:
     """Return NaT for rows in the hour that spring skips."""
-    zone = source.settings.time_zone
+    zone, summer = source.settings.time_zone, pd.Series(0.0, rows.index)
     own: float | None = stamps.zone_minutes
+    if zone:
+        own = None if zone == "standard" else _winter_minutes(zone, rows["time"].max().year)
     if rows["offset"].notna().any():
         own = rows["offset"].min()
         summer = (rows["offset"].ffill() - own).fillna(0)
-    elif zone == "standard" or not stamps.has_year:
-        own, summer = None if zone else own, pd.Series(0.0, rows.index)
-        own = 0 if zone == "UTC" else own
-    else:
-        own = _winter_minutes(zone, rows["time"].max().year) if zone else own
+    elif stamps.has_year and zone != "standard" and (zone or own != 0):
         summer = _summer_time(source, stamps, rows, marks)
-    times = rows["time"] - summer * MINUTE
-    is_utc = own == 0 and (zone == "UTC" or not summer.any())
+    times, is_utc = rows["time"] - summer * MINUTE, own == 0 and not summer.any()
     if is_utc and site_zone is None:
         source.note("its stamps are in UTC. A study moves them to the weather's time zone")
     if own is None or site_zone is None or own == 60 * site_zone:
@@ -134,18 +131,19 @@ def _summer_time(source: Source, stamps: Stamps, rows: pd.DataFrame, marks: str)
     in_use = rows["value"].fillna(0) != 0
     unsteady = ~_is_steady(times[in_use])
     trials = []
-    for name in [zone] if zone else _RULES if unsteady.sum() > 2 else ():
+    for name in (
+        [zone] if zone else _RULES if unsteady.sum() > 2 else ()
+    ):  # the first two always are
         for moment in moments:
             summer = _summer_minutes(moment, times.duplicated(), name)
             mended = unsteady & _is_steady((times - summer * MINUTE)[in_use])
             trials.append((summer[in_use].notna().all(), mended.sum(), name, summer))
     fits, mended, name, summer = max(trials, key=lambda t: t[:2], default=(False, 0, "", None))
     if zone is None and not (fits and mended):
-        if stamps.zone_minutes != 0:
-            source.note(
-                "its stamps show no change of the clocks, so they are taken as standard time. If "
-                f"they follow summer time, set {source.section}.time_zone"
-            )
+        source.note(
+            "its stamps show no change of the clocks, so they are taken as standard time. If they "
+            f"follow summer time, set {source.section}.time_zone"
+        )
         return pd.Series(0.0, rows.index)
     if zone is None:
         source.note(f"its clock changes as in {_RULES[name]}; summer time is taken out")
@@ -203,9 +201,8 @@ def _lengths(source: Source, times: pd.Series, usual: int, marks: str) -> pd.Ser
     apart = (times.diff(1 if marks == "end" else -1) / MINUTE).abs()
     run = apart.groupby((apart != apart.shift()).cumsum()).transform("size")
     steps = apart.where((run >= _MIN_RUN) & apart.isin(STEPS_MINUTES)).ffill().bfill().fillna(usual)
-    for time, step in zip(
-        times[steps != steps.iloc[0]], steps[steps != steps.iloc[0]], strict=True
-    ):
-        source.note(f"its step changes from {steps.iloc[0]:g} to {step:g} minutes on {time:%d %B}")
-        break
+    if steps.nunique() > 1:
+        first, second = steps.drop_duplicates().index[:2]
+        change = f"from {steps[first]:g} to {steps[second]:g} minutes"
+        source.note(f"its step changes {change} about {times[second]:%d %B}")
     return np.fmin(apart, steps).astype(int)

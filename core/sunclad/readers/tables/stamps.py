@@ -22,7 +22,10 @@ _PARTS = {
 }
 _PART = r"(delivery |settlement |trading |opr )?({})( ?(end|begin|start)\w*)?( (utc|gmt))?( \|.*)?"
 # The hour after "Created 10:00" is in UTC, but the table need not be.
-_ZONE = re.compile(r"(?<!\d\d \d\d )\b(utc|gmt|cet|mez|eet)\b(?: ([+-])(\d\d?)(?: ?(\d\d))?\b)?")
+_ZONE = re.compile(
+    r"(?<!\d\d \d\d )(?<!not )\b(utc|gmt|cet|mez|eet)\b(?!.* bst)"
+    r"(?: ([+-]|(?=\d\d?$))(\d\d?)(?: ?(\d\d))?\b)?"
+)
 _ZONE_MINUTES = {"utc": 0, "gmt": 0, "cet": 60, "mez": 60, "eet": 120}
 
 
@@ -79,14 +82,13 @@ def read_stamps(table: Table, columns: dict[str, Column]) -> Stamps:
     elif rows["minute"].nunique() <= 1:
         # A date may be written only once for its day.
         rows = _parsed(table, table[columns["clock"]], "minute").assign(date=rows["date"].ffill())
-    if (rows["date"].notna() & rows["minute"].notna()).sum() < 2 and rows["date"].count() < 2:
+    if len(rows[["date", "minute"]].dropna()) < 2:
         raise source.fault("it has fewer than two readings. Give a year of them.")
     has_year = NO_YEAR not in rows["date"].dropna().iloc[0]
     # EnergyPlus writes 01/31, as do columns headed Month and Day.
     is_month_first = not has_year and (date is None or date.heading == "Date/Time")
     order = source.settings.date_order or ("month_first" if is_month_first else None)
     rows["day"] = resolve_dates(source, rows["date"], order)
-    rows["minute"] = rows["minute"].fillna(0) if rows["minute"].isna().all() else rows["minute"]
 
     # What follows the dash in 00:00-00:15 is no offset: it differs from row to row.
     is_range = rows["offset"].nunique() > 3
@@ -115,13 +117,19 @@ def _parsed(table: Table, cells: pd.Series, needed: str) -> pd.DataFrame:
 
 def _named_zone(table: Table, headings: str) -> int | None:
     """Look in the stamps' headings, then in a column of its own, then in the title."""
-    own = [cells for c in table.of_kind("text") if len(cells := table[c].unique()) <= 2]
-    for text in (headings, *(words(cell) for cells in (*own, table.title) for cell in cells)):
-        if found := _ZONE.search(text):
-            name, sign, hours, minutes = found.groups("0")
-            ahead = int(hours) * 60 + int(minutes)
-            return _ZONE_MINUTES[name] + (-ahead if sign == "-" else ahead)
+    places = [[headings]]
+    for column in table.columns:
+        if len(cells := table[column].unique()) <= 2:  # winter's and summer's
+            prefix = "UTC" if re.search(r"offset|time ?zone|\btz", column.words) else ""
+            places.append([words(re.sub(r"^(?=[+\-\d])", prefix, cell)) for cell in cells])
+    for texts in (*places, map(words, table.title)):
+        if found := [_ahead_minutes(*zone) for text in texts for zone in _ZONE.findall(text)]:
+            return min(found)
     return None
+
+
+def _ahead_minutes(name: str, sign: str, hours: str, minutes: str) -> int:
+    return _ZONE_MINUTES[name] + int(f"{sign}1") * (int(hours or 0) * 60 + int(minutes or 0))
 
 
 def _spelt_out(cells: pd.Series) -> pd.Series | None:

@@ -13,7 +13,7 @@ _MAX_SPAN_MINUTES = 1440
 
 def is_running_total(source: Source, intervals: pd.DataFrame) -> bool:
     """A total never falls, unless to start again; demand does so every day."""
-    values = intervals["value"].dropna()
+    values = _without_dropouts(intervals)["value"]
     changes, resets = values.diff(), _resets(values)
     rises, dips = changes[changes > 0], (changes < 0) & ~resets
     days = intervals["start"].dt.normalize().nunique()
@@ -29,12 +29,13 @@ def is_running_total(source: Source, intervals: pd.DataFrame) -> bool:
 
 def as_increments(source: Source, intervals: pd.DataFrame, marks: str) -> pd.DataFrame:
     """Return what a running total gained in each interval."""
-    rows = intervals.dropna(subset="value")
+    rows = _without_dropouts(intervals)
     totals, resets = rows["value"], _resets(rows["value"])
-    gains = totals.diff().mask(resets, totals)
+    # A new meter need not start at zero.
+    gains = totals.diff().mask(resets, totals.where(totals <= 2 * totals.diff().max()))
     # A count that opens with one interval's use includes each row's own interval. Any other is a
     # meter's dial, read at the very moment of its stamp.
-    if len(rows) and 0 < totals.iloc[0] <= gains.max():
+    if len(rows) and 0 < totals.iloc[0] <= 2 * gains.max():
         gains.iloc[0] = totals.iloc[0]
     elif marks == "start" and source.settings.stamps is None:
         rows = rows.assign(start=rows["start"] - rows["minutes"] * MINUTE)
@@ -45,6 +46,13 @@ def as_increments(source: Source, intervals: pd.DataFrame, marks: str) -> pd.Dat
     source.note(f"it is a running total{again}, so its rises are used", "running_total")
     rows = rows.assign(start=ends - minutes * MINUTE, minutes=minutes, value=gains)
     return rows[(gains >= 0) & (minutes <= _MAX_SPAN_MINUTES)]
+
+
+def _without_dropouts(intervals: pd.DataFrame) -> pd.DataFrame:
+    """A logger that loses its meter writes zero, and then goes on where it was."""
+    counts = intervals["value"].where(intervals["value"] > 0)
+    is_dropout = counts.isna() & (counts.bfill() >= counts.ffill())
+    return intervals[~is_dropout].dropna(subset="value")
 
 
 def _resets(totals: pd.Series) -> pd.Series:

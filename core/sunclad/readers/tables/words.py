@@ -4,7 +4,10 @@ import re
 import unicodedata
 
 _SIGNS = {"€": " eur ", "£": " gbp ", "$": " dollar ", "¢": " cent ", "/": " per ", "°": " deg "}
-_UNIT_IN_A_NAME = re.compile(r"(?i:[km]wh)|(?<![A-Z])(?:[kK]W|MW|Wh|[kMG]J)(?![a-z])|UTC|GMT")
+_UNIT_IN_A_NAME = re.compile(
+    r"(?i:[km]wh|(?<=time|date|hour)utc)|(?<![A-Z])(?:[kK]W|MW|Wh|[kMG]J)(?![a-z])|UTC|GMT"
+    r"|EUR(?!O)|USD|GBP"
+)
 _WORD_IN_A_NAME = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z])")
 _SPELT_OUT = {
     r"\bkilo ?(?=watt|joule)": "k",
@@ -42,22 +45,24 @@ def _any_of(choices: str) -> re.Pattern[str]:
 IMPORT = _any_of(
     r"import\w* consum\w* consomm\w* demand load usage use buy\w* purchase\w* delivered \w*bezug "
     r"\w*verbrauch afname verbruik levering soutir\w* preliev\w* forbrug forbruk forbrukning "
-    r"kulutus pobor pobran\w* 1_(8|29)_\d"  # the last are OBIS codes
+    r"kulutus pobor pobran\w* from_grid 1_(8|29)_\d"  # the last are OBIS codes
 )
 EXPORT = _any_of(
     r"export\w* sell\w* feed\w* received generat\w* produ[ck]\w* \w*einspeis\w* erzeug\w* "
-    r"inje[ck]\w* teruglever\w* immiss\w* vertid\w* excedent\w* oddan\w* 2_(8|29)_\d"
+    r"inje[ck]\w* teruglever\w* immiss\w* vertid\w* excedent\w* oddan\w* to_grid 2_(8|29)_\d"
 )
 ELECTRICITY = _any_of(r"electric\w* strom")
 PRICE = _any_of(
-    r"\w*prices? \w*preise? prix precios? prezz[oi] \w*prijs \w*pris hinta cena lmp per_[km]wh "
+    r"\w*prices? \w*preise? prix precios? prezz[oi] \w*prijs \w*pris hinta cena lb?mp rrp per_[km]wh "
     r"^tarif\w*$ ^(unit_)?rate$"  # but "Tariff 1 (kWh)" is a register
 )
 NOT_ELECTRICITY = _any_of(
     r"gas k?btu therms? m3 k?varh? r?eacti\w* reaktiv\w* blind\w* deg_[cf] temp(erat\w*)? "
     r"per_(m2|ft2)"
 )
-LABEL = _any_of(r"id index duration serial account number no nr mpan mprn ean nmi channel register")
+LABEL = _any_of(
+    r"id index duration serial account number no nr mpan mprn ean nmi channel register offset"
+)
 FILLER = _any_of(
     r"total energy energie power site building facility grid active hourly in [km]?wh? [kmg]?j"
 )
