@@ -13,6 +13,7 @@ import sunclad
 from benchmarks import scenes
 from sunclad.geometry.sun import sun_directions
 from sunclad.model.charts import Chart, Plan, Series, Shape
+from sunclad.model.errors import serious
 from sunclad.model.report_data import Material
 from sunclad.model.scene import tilt_and_azimuth
 from sunclad.search.objectives import score
@@ -179,3 +180,12 @@ def test_the_map_of_sunlight_is_drawn_and_names_its_values(opened, house):
         box, middle = page.locator("#view > canvas").bounding_box(), len(rows) // 2
         page.mouse.move(box["x"] + columns[middle] + 0.5, box["y"] + rows[middle] + 0.5)
         assert abs(result.sunlight.kwh_m2 - figure(page.inner_text("#tooltip"))).min() < 1
+
+
+@pytest.mark.parametrize("width", [1100, 390])
+def test_a_serious_warning_is_on_the_first_screen_above_the_figures(optimised, opened, width):
+    warning = serious("<b>load.csv</b> uses more by night than by day.")
+    with opened(replace(optimised, warnings=("A mere note.", warning)), width) as page:
+        assert page.inner_text("#serious") == warning
+        box, tiles = (page.locator(part).bounding_box() for part in ("#serious", "#tiles"))
+        assert box["y"] + box["height"] < min(tiles["y"], 700)

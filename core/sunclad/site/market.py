@@ -41,13 +41,15 @@ def load_market(study: Study, demand: Demand, time_zone: float, keep: Keep = afr
     prices, notes = study.prices, list(demand.warnings)
     years = {"demand": _Year(demand.source, demand.hourly_kwh, demand.weekdays)}
     for key in ("buy", "sell"):
-        price, settings = getattr(prices, key), getattr(prices, f"{key}_table") or PriceTable()
+        price, settings = getattr(prices, key), getattr(prices, f"{key}_table")
         if isinstance(price, Path):
-            tariff = keep(SMALL, read_tariff, price, settings, time_zone, key)
+            tariff = keep(SMALL, read_tariff, price, settings or PriceTable(), time_zone, key)
             years[key] = _Year(price.name, tariff.per_kwh, tariff.weekdays)
             notes += tariff.warnings
         else:
             years[key] = _Year(key, np.full(HOURS_PER_YEAR, price), None)
+            if settings:
+                notes.append(f"prices.{key} is no file, so prices.{key}_table is not used.")
     means = {key: float(years[key].hourly.mean()) for key in ("buy", "sell")}
     doubts = [*check_values(study), *check_prices(study, means)]
     hourly, moves = _lined_up(years, is_simulated=study.demand.file is None)

@@ -32,7 +32,7 @@ class Prices(Section):
     """Money, in any one currency."""
 
     currency: str = ""
-    """Only a label."""
+    """A label, such as EUR or JPY. It converts nothing, but helps to check the prices."""
     buy: Annotated[NotNegative | File, _NoQuotedNumber] = Field(
         default=0.25, union_mode="left_to_right"
     )
