@@ -22,8 +22,8 @@ _PHRASES = {
     r"The study names no building\. .*": "Wire a Building component into _study.",
     r"The study names no panels\. .*": "Wire your panels into geometry_.",
     r"The study names no roofs\. .*": "Wire a Building or a Terrain component into _study.",
-    r"^\w+: 'site\.weather' is missing[.;].*": "There is no weather. Wire a weather file into Site, "
-    "and Site into _study.",
+    r"^\w+: 'site\.weather' is missing[.;].*": "There is no weather. Wire a weather file into "
+    "Site, and Site into _study.",
     r"grasshopper-building\.3dm has (.*), since building\.layers [^.]*": r"_building has \1",
     r"grasshopper-building\.\w+": "the building",
     r"grasshopper-(context|trees|panels)\.\w+": r"the \1 geometry",

@@ -48,4 +48,4 @@ def on_weekdays(hourly: Floats, own: Integers, wanted: Integers) -> Floats:
 def _about_their_weeks(hourly: Floats) -> Floats:
     """Return (52, 7, 24) differences from each week's mean day, so without the seasons."""
     weeks = hourly[: 52 * 168].reshape(52, 7, 24)
-    return np.round(weeks - weeks.mean(axis=1, keepdims=True), 9)
+    return np.asarray(np.round(weeks - weeks.mean(axis=1, keepdims=True), 9))

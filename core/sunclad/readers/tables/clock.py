@@ -130,10 +130,9 @@ def _summer_time(source: Source, stamps: Stamps, rows: pd.DataFrame, marks: str)
     moments += [rows["day"].ffill()] if stamps.counted else []
     in_use = rows["value"].fillna(0) != 0
     unsteady = ~_is_steady(times[in_use])
+    shows_change = unsteady.sum() > 2  # the first two have no step before them
     trials = []
-    for name in (
-        [zone] if zone else _RULES if unsteady.sum() > 2 else ()
-    ):  # the first two always are
+    for name in [zone] if zone else _RULES if shows_change else ():
         for moment in moments:
             summer = _summer_minutes(moment, times.duplicated(), name)
             mended = unsteady & _is_steady((times - summer * MINUTE)[in_use])

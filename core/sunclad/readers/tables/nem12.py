@@ -11,9 +11,8 @@ _KWH_PER_UNIT = {"WH": 1e-3, "KWH": 1.0, "MWH": 1e3}
 
 def is_nem12(rows: Sequence[Row]) -> bool:
     """Some retailers leave out the header, which is record 100."""
-    return [row.cells[0] for row in rows[:3] if row.cells[0] != "100"][:2] == ["200", "300"] and (
-        len(rows[2].cells if rows[2:] else ()) > 8
-    )
+    records = [row.cells for row in rows[:3] if row.cells[0] != "100"][:2]
+    return [cells[0] for cells in records] == ["200", "300"] and len(records[1]) > 24
 
 
 def as_plain_rows(source: Source, rows: Sequence[Row]) -> list[Row]:

@@ -53,8 +53,8 @@ EXPORT = _any_of(
 )
 ELECTRICITY = _any_of(r"electric\w* strom")
 PRICE = _any_of(
-    r"\w*prices? \w*preise? prix precios? prezz[oi] \w*prijs \w*pris hinta cena lb?mp rrp per_[km]wh "
-    r"^tarif\w*$ ^(unit_)?rate$"  # but "Tariff 1 (kWh)" is a register
+    r"\w*prices? \w*preise? prix precios? prezz[oi] \w*prijs \w*pris hinta cena lb?mp rrp "
+    r"per_[km]wh ^tarif\w*$ ^(unit_)?rate$"  # but "Tariff 1 (kWh)" is a register
 )
 NOT_ELECTRICITY = _any_of(
     r"gas k?btu therms? m3 k?varh? r?eacti\w* reaktiv\w* blind\w* deg_[cf] temp(erat\w*)? "

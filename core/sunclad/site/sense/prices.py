@@ -119,12 +119,7 @@ def _paired(prices: Prices, means: Mapping[str, float]) -> Iterator[_Doubt]:
     if buy > 0 and sell > _ASK_SELL_OVER_BUY * buy:
         finding = f"{both}, so selling pays {sell / buy:,.0f} times what buying costs."
         is_never_meant = are_given and sell > _MAX_SELL_OVER_BUY * buy
-        yield _Doubt(
-            finding,
-            "sell",
-            "Correct prices.buy.",
-            is_never_meant,
-        )
+        yield _Doubt(finding, "sell", "Correct prices.buy.", is_never_meant)
     elif sell > buy + 1e-9:
         cure = "Unless that is your feed-in tariff, swap the two or correct prices.sell."
         yield _Doubt(f"{both}, so selling pays more than buying costs.", None, cure)
