@@ -27,6 +27,8 @@ def interleaved(*columns):
         "time (UTC+00:00),kWh",
         "All times are in UTC\ntime,kWh",
         "Time zone,UTC\ntime,kWh",
+        "utctime,kWh",
+        "Times are in Coordinated Universal Time\ntime,kWh",
     ],
 )
 def test_utc_in_any_heading_or_the_title(write, head):
@@ -64,6 +66,7 @@ def test_undated_readings_can_be_said_to_be_in_utc(write):
         ("time,ConsumptionWh", [], 1e3),
         ("time,LOAD_MWH", [], 1e-3),
         ("time,power_w", [], 1e3),
+        ("time,p_w_avg", [], 1e3),
         ("Compteur,Unite\n4711,W\nHorodate,Valeur", [], 1e3),
         ("Load of 2023 in Wh\ntime,value", [], 1e3),
         ("Wing W with a supply of 2 MW\ntime,value", [], 1),
@@ -83,6 +86,7 @@ def test_units_wherever_they_stand(write, head, cells, each):
         ("1-1:1.29.0", "1-1:2.29.0"),
         ("Delivered", "Received"),
         ("Main", "Generation"),
+        ("A+", "A-"),
     ],
 )
 def test_imports_are_taken_from_mixed_registers(write, bought, sold):
@@ -104,12 +108,21 @@ def test_day_and_night_registers_are_joined(write):
     assert_year(read(write(np.repeat(ISO, 3), registers, values, head="time,register,kWh")))
 
 
+def test_columns_of_imports_are_added_only_if_they_take_turns(write):
+    day, night, head = KWH * IS_DAY, KWH * ~IS_DAY, "end,Import T1 kWh,Import T2 kWh,Export T1 kWh"
+    ends = HOURS + HOUR
+    assert_year(read(write(ends, day, night, KWH, head=head)), note="T1 kWh' plus 'Import T2")
+    assert_year(read(write(ends, *np.cumsum([day, night, KWH], axis=1).round(2), head=head)))
+    with pytest.raises(InputError, match=r"demand\.column"):
+        read(write(ends, day, KWH, KWH, head=head))
+
+
 def test_registers_that_words_do_not_tell_are_asked_for(write):
     values = interleaved(KWH * IS_DAY, KWH * ~IS_DAY)
-    path = write(np.repeat(ISO, 2), interleaved("A+", "A-"), values, head="time,flow,kWh")
-    with pytest.raises(InputError, match=r"demand\.rows to one of 'A\+', 'A-'"):
+    path = write(np.repeat(ISO, 2), interleaved("X+", "X-"), values, head="time,flow,kWh")
+    with pytest.raises(InputError, match=r"demand\.rows to one of 'X\+', 'X-'"):
         read(path)
-    assert_year(read(path, rows="A+"), KWH * IS_DAY)
+    assert_year(read(path, rows="X+"), KWH * IS_DAY)
     path = write(np.repeat(ISO, 2), interleaved("HT", "NT"), values, head="time,tariff,kWh")
     assert_year(read(path, rows="ht, nt"))
 
@@ -144,6 +157,11 @@ def test_steps_that_change_during_the_year(write, unit, marks):
 def test_running_totals_that_start_again(write, period, stamps):
     totals = pd.Series(KWH).groupby(period).cumsum().round(2)
     assert_year(read(write(stamps, totals)), note="running total")
+
+
+def test_a_daily_total_that_was_already_running(write):
+    totals = DAYS.cumsum(axis=1).ravel().round(2)
+    np.testing.assert_allclose(read(write(ISO[12:], totals[12:])).hourly_kwh[13:], KWH[13:])
 
 
 def test_a_dial_is_read_at_the_moment_of_its_stamp(write):
@@ -184,6 +202,18 @@ def test_a_row_for_each_day_with_a_25th_hour(write):
 
 def test_hours_that_follow_the_clock_and_skip_one(write):
     assert_year(read(write(LOCAL.date, LOCAL.hour + 1, KWH, head="Date,Hour Ending,kWh")))
+
+
+@pytest.mark.parametrize("label", ["{:02}-{:02}", "{:02} - {:02}", "H{1}", "{1}"])
+def test_hours_are_told_by_their_numbers_under_any_heading(write, label):
+    hours = [label.format(hour, hour + 1) for hour in LOCAL.hour]
+    assert_year(read(write(LOCAL.date[::-1], hours[::-1], KWH[::-1], head="날짜,시간,kWh")))
+
+
+def test_a_range_of_hours_after_the_date(write):
+    assert_year(
+        read(write(LOCAL.strftime("%Y-%m-%d Kl. %H-") + (LOCAL + HOUR).strftime("%H"), KWH))
+    )
 
 
 def test_nem12_adds_its_import_channels(write):

@@ -39,6 +39,10 @@ def assert_prices(path, expected=PRICES, note="", zone=1, key="buy", **settings)
         ("Unit rate (p)", 100),
         ("Tarif [Rp./kWh]", 100),
         ("¢ per kWh", 100),
+        ("GBp/kWh", 100),
+        ("GBP/kWh", 1),
+        ("pricectkwh", 100),
+        ("total_lmp_da", 1000),
     ],
 )
 def test_units_in_any_heading(write, heading, each):
@@ -57,6 +61,12 @@ def test_units_elsewhere(write):
     assert_prices(write(ISO, PRICES * 1000, head='Date,Auction\n,"Price (EUR/MWh)"'))
     assert_prices(write(ISO, [f"{p * 100:.3f} ct/kWh" for p in PRICES], head="time,price"))
     assert_prices(write(ISO, PRICES * 100, head="time,value_inc_vat"), unit="cents_per_kwh")
+
+
+def test_a_unit_in_a_footnote(write):
+    path = write(ISO, PRICES * 1000, head="Time,Price")
+    path.write_text(path.read_text("utf-8") + "\n\nAll prices in EUR/MWh\n", "utf-8")
+    assert_prices(path)
 
 
 def test_one_file_serves_for_buying_and_selling(write):

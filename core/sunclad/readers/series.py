@@ -10,7 +10,7 @@ from sunclad.model.currencies import MAX_EUROS_PER_KWH, per_euro
 from sunclad.model.weather import Demand
 from sunclad.model.weekdays import weekdays_by_pattern, weekdays_of
 from sunclad.readers.tables import units
-from sunclad.readers.tables.choice import choose_column, choose_rows
+from sunclad.readers.tables.choice import choose_columns, choose_rows
 from sunclad.readers.tables.clock import MINUTE, as_intervals
 from sunclad.readers.tables.source import Source
 from sunclad.readers.tables.stamps import read_stamps, stamp_columns
@@ -146,16 +146,17 @@ def holds_prices(path: Path, sheet: str | None = None, column: str | int | None 
     texts = [each.words for each in named or columns]
     if not any(units.energy_units(text) or PRICE.search(text) for text in texts):
         texts = [" ".join([*texts, *map(words, table.title)])]
-    return all(PRICE.search(text) for text in texts)
+    rest = [text for text in texts if not PRICE.search(text)]
+    return rest != texts and not any(units.energy_units(t) or IMPORT.search(t) for t in rest)
 
 
 def _read(source: Source, time_zone: float | None) -> _Readings:
     table = read_table(source)
     stamped = stamp_columns(table)
-    column = choose_column(table, stamped.values())
+    column, *others = choose_columns(table, stamped.values())
     table = choose_rows(table, stamped.values(), column)
     stamps = read_stamps(table, stamped) if stamped else None
-    values = table.numbers(column)
+    values = pd.concat(map(table.numbers, [column, *others]), axis=1).sum(axis=1, min_count=1)
     if stamps is None:
         intervals = undated_intervals(source, values, is_alone=len(table.columns) == 1)
         if source.settings.time_zone == "UTC":

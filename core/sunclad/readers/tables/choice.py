@@ -11,35 +11,46 @@ import pandas as pd
 from sunclad.model.errors import suggestion
 from sunclad.readers.tables import words as vocabulary
 from sunclad.readers.tables.table import Column, Table
+from sunclad.readers.tables.units import energy_units
 from sunclad.readers.tables.words import ELECTRICITY, EXPORT, IMPORT, PRICE, words
 
 _Choice = TypeVar("_Choice")
 _MAX_REGISTERS = 50
 
 
-def choose_column(table: Table, stamped: Collection[Column]) -> Column:
-    """Return the column asked for, the only one, or the only one whose heading tells."""
+def choose_columns(table: Table, stamped: Collection[Column]) -> list[Column]:
+    """Return the column asked for, or that whose heading tells. Several are to be added up."""
     source = table.source
     columns = [column for column in table.of_kind("number") if column not in stamped]
     if not columns:
         raise source.fault("it has times, but no column of readings. Add one.")
     if source.settings.column is not None:
-        return _named(table, columns, str(source.settings.column).strip())
+        return [_named(table, columns, str(source.settings.column).strip())]
     columns = _narrowed(columns, lambda column: not _is_label(table, column))
     telling = _narrowed(columns, lambda column: _may_be_wanted(table, column.words))
     if source.section == "demand":
         telling = _narrowed(telling, lambda column: _is_whole_demand(column.words))
     else:
         telling = _narrowed(telling, lambda column: PRICE.search(column.words))
-    if len(telling) > 1:
+    if len(telling) > 1 and not (source.section == "demand" and _take_turns(table, telling)):
         choices = ", ".join(column.name for column in columns[:20])
         doubt = f"it has {len(columns)} columns of numbers"
         raise source.question(doubt, "column", f"one of {choices}")
     if len(columns) > 1:
-        source.note(
-            f"of its {len(columns)} columns of numbers, {telling[0].name} is used", "column"
-        )
-    return telling[0]
+        used = " plus ".join(column.name for column in telling)
+        source.note(f"of its {len(columns)} columns of numbers, {used} is used", "column")
+    return telling
+
+
+def _take_turns(table: Table, columns: Sequence[Column]) -> bool:
+    """Say whether columns are one meter's registers, as for day and night, of which one runs."""
+    units = {frozenset(energy_units(column.words)) for column in columns}
+    if len(units) > 1 or not all(IMPORT.search(column.words) for column in columns):
+        return False
+    values = pd.concat(map(table.numbers, columns), axis=1)
+    are_totals = ((values.diff() < 0).mean() < 0.01).all()
+    running = ((values.diff() if are_totals else values) > 0).sum(axis=1)
+    return bool((running > 1).sum() < 0.1 * (running > 0).sum())  # both run as the tariff changes
 
 
 def choose_rows(table: Table, stamped: Collection[Column], column: Column) -> Table:

@@ -18,6 +18,7 @@ _CLOCK = re.compile(
     re.ASCII,
 )
 _DOTTED_CLOCK = re.compile(r"(?<=\d{4} )(\d\d?)\.(\d\d)(?:\.00)?$")
+_HOUR_RANGE = re.compile(r"(?<=[-./\d]\d\d) (?:kl\.? )?(\d\d) ?- ?(\d\d)$")
 _COMPACT = re.compile(r"^((?:19|20)\d{6})[t :_]?(\d\d)(\d\d)?(?:\d\d)?(?=$|z$|[+-])")
 # In English, German, French, Spanish, Italian and Dutch.
 _MONTH_STARTS = (
@@ -51,7 +52,7 @@ def parse_stamp(cell: str) -> Stamp | None:
     if len(cell) > _MAX_LENGTH:
         return None
     text = _COMPACT.sub(lambda found: f"{found[1]} {found[2]}:{found[3] or '00'}", cell.lower())
-    text = _DOTTED_CLOCK.sub(r"\1:\2", text)
+    text = _HOUR_RANGE.sub(r" \1:00-\2:00", _DOTTED_CLOCK.sub(r"\1:\2", text))
     clock = _CLOCK.search(text)
     if clock is None:
         date = _date(text)

@@ -65,7 +65,18 @@ def stamp_columns(table: Table) -> dict[str, Column]:
             _refuse_unread_stamps(table)
             return {}
         found["date"] = dated[0]
+    if set(found) == {"date"} and 20 * table[found["date"]].nunique() < len(table.cells):
+        others = (column for column in table.columns[:-1] if column != found["date"])
+        if counter := next((column for column in others if _counts_a_day(table[column])), None):
+            found["period"] = counter
     return found
+
+
+def _counts_a_day(cells: pd.Series) -> bool:
+    """Say whether cells such as 1, H01 or 00-01 number a day's intervals, under any heading."""
+    count = _first_numbers(cells)
+    steps = count.diff().abs()
+    return 23 <= count.nunique() <= 100 and (steps[steps > 0] == 1).mean() > 0.9
 
 
 def read_stamps(table: Table, columns: dict[str, Column]) -> Stamps:
@@ -136,7 +147,7 @@ def _spelt_out(cells: pd.Series) -> pd.Series | None:
     """Return dates that are given as digits, in Excel's days or in Unix time, as text."""
     if cells.str.fullmatch(r"(19|20)\d\d[01]\d[0-3]\d(\d\d){0,3}|").all():
         return cells
-    values = _plain_numbers(cells)
+    values = pd.to_numeric(cells.str.replace(",", "."), errors="coerce")
     for epoch, per_day, suffix in _COUNTS:
         days = values / per_day + epoch
         is_credible = days.dropna().between(3650, 47500).all()  # 1980 to 2100
@@ -146,8 +157,9 @@ def _spelt_out(cells: pd.Series) -> pd.Series | None:
     return None
 
 
-def _plain_numbers(cells: pd.Series) -> pd.Series:
-    return pd.to_numeric(cells.str.replace(",", "."), errors="coerce")
+def _first_numbers(cells: pd.Series) -> pd.Series:
+    found = cells.str.replace(",", ".").str.extract(r"([0-9]+\.?[0-9]*)", expand=False)
+    return found.astype(float)
 
 
 def _minutes_by_count(
@@ -159,7 +171,7 @@ def _minutes_by_count(
     """
     days = dates.to_numpy()
     if column := columns.get("hour") or columns.get("period"):
-        count = _plain_numbers(table[column])
+        count = _first_numbers(table[column])
         count = count.where(count.between(0, 2400))
     else:
         count = dates.groupby(days).cumcount()
@@ -174,7 +186,7 @@ def _minutes_by_count(
         return count // 100 * 60 + count % 100, False
     count = count - (count.min() >= 1)
     if "minute" in columns:
-        return count * 60 + _plain_numbers(table[columns["minute"]]), False
+        return count * 60 + _first_numbers(table[columns["minute"]]), False
     if 22 <= count.max() <= 25:  # hours, of which each may stand beside its four quarters
         hours = count.groupby([days, count.to_numpy()])
         parts = hours.size().median()

@@ -47,7 +47,7 @@ class Column:
 class Table:
     source: Source
     title: list[str]
-    """The cells above the headings."""
+    """The cells above the headings, and in notes below the readings."""
     columns: list[Column]
     cells: pd.DataFrame
     """Text, by the line of the file and the column's number. Several rows may share a line."""
@@ -83,6 +83,8 @@ def read_table(source: Source) -> Table:
         raise source.fault("it has no column of numbers. Give a table with a reading on each line.")
     headings, title = _headings(rows[:first], kinds)
     last = next(n for n in reversed(range(len(rows))) if _is_data(rows[n], kinds))
+    notes = (row for row in rows[last + 1 :][:_MAX_TITLE_ROWS] if not _is_total(row, kinds))
+    title += [cell for row in notes for cell in row.cells]
     body = [row for row in rows[first : last + 1] if not _is_total(row, kinds)]
     for row in body if len(headings) > 1 and separator == "," else ():
         if len(row.cells) > len(headings):

@@ -33,11 +33,13 @@ def as_increments(source: Source, intervals: pd.DataFrame, marks: str) -> pd.Dat
     totals, resets = rows["value"], _resets(rows["value"])
     # A new meter need not start at zero.
     gains = totals.diff().mask(resets, totals.where(totals <= 2 * totals.diff().max()))
-    # A count that opens with one interval's use includes each row's own interval. Any other is a
-    # meter's dial, read at the very moment of its stamp.
+    # A count that opens its file or its day with one interval's use includes each row's own
+    # interval. Any other is a meter's dial, read at the very moment of its stamp.
+    of_day = ((rows["start"] - rows["start"].dt.normalize()) / MINUTE)[resets & (totals > 0)]
+    opens_days = (of_day == 0).any() and not of_day.isin(rows["minutes"]).any()
     if len(rows) and 0 < totals.iloc[0] <= 2 * gains.max():
         gains.iloc[0] = totals.iloc[0]
-    elif marks == "start" and source.settings.stamps is None:
+    elif marks == "start" and source.settings.stamps is None and not opens_days:
         rows = rows.assign(start=rows["start"] - rows["minutes"] * MINUTE)
         gains = gains.mask(resets & (totals == 0))  # read just after the reset
     ends = rows["start"] + rows["minutes"] * MINUTE

@@ -21,13 +21,15 @@ KWH_PER_ENERGY_UNIT = {
 UNITS = {unit.lower(): unit for unit in (*KW_PER_POWER_UNIT, *KWH_PER_ENERGY_UNIT)}
 PRICE_FACTORS = {"per_kwh": 1.0, "cents_per_kwh": 0.01, "per_mwh": 0.001}
 
-_UNIT = re.compile(r"\b(?:[km]wh?|wh|[kmg]j)\b|\b[wj](?= \||$)")
+_UNIT = re.compile(r"\b(?:[km]wh?|wh|[kmg]j)\b|\b[wj](?= \||$| avg| mean)")
 # Outside its own heading, a unit is no quantity such as "9 kW", and no name such as "Wing W".
 _NO_UNIT = re.compile(r"\b\d{1,3} \w+|(?<!\bin)(?<=\w) [wj]\b|^j$")
 _CENTS = re.compile(
     r"\b(euro?|us)?(cents?|cts|centimes?|centimos?|centesimi|pence|rappen|snt|senttia|paise)\b"
     r"|\b(c|ct|p|rp|gr|ore)\b( \|)?( eur\w*| dollar| usd)?( per| kwh| \||$)"
 )
+_WHOLESALE = re.compile(r"\b(lb?mp|rrp)\b")
+"""The markets of North America and Australia quote these for each MWh."""
 _MAX_UNITS = 8
 
 
@@ -40,8 +42,9 @@ def price_units(text: str) -> set[str]:
         return {"per_mwh"}
     if _CENTS.search(text):
         return {"cents_per_kwh"}
-    # "Price per kWh" does not say of what, but "EUR/kWh" does.
-    return {"per_kwh"} if "kwh" in text and (per_euro(text) or "dollar" in text) else set()
+    if "kwh" in text:  # "Price per kWh" does not say of what, but "EUR/kWh" does.
+        return {"per_kwh"} if per_euro(text) or "dollar" in text else set()
+    return {"per_mwh"} if _WHOLESALE.search(text) else set()
 
 
 def stated_unit(table: Table, column: Column, units_in: Callable[[str], set[str]]) -> str | None:

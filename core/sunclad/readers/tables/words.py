@@ -3,10 +3,19 @@
 import re
 import unicodedata
 
-_SIGNS = {"€": " eur ", "£": " gbp ", "$": " dollar ", "¢": " cent ", "/": " per ", "°": " deg "}
+_SIGNS = {
+    "€": "eur",
+    "£": "gbp",
+    r"\$": "dollar",
+    "¢|GB[pX]": "cent",
+    "/": "per",
+    "°": "deg",
+    r"(?<!\w)([AP]\+|\+[AP])(?!\w)": "import",
+    r"(?<!\w)([AP]-|-[AP])(?!\w)": "export",
+}
 _UNIT_IN_A_NAME = re.compile(
-    r"(?i:[km]wh|(?<=time|date|hour)utc)|(?<![A-Z])(?:[kK]W|MW|Wh|[kMG]J)(?![a-z])|UTC|GMT"
-    r"|EUR(?!O)|USD|GBP"
+    r"(?i:[km]wh|(?<![a-z])utc|utc(?![a-z])|(?<=price|preis)(?:ct|cents?|eur))"
+    r"|UTC|GMT|EUR(?!O)|USD|GBP|(?<![A-Z])(?:[kK]W|MW|Wh|[kMG]J)(?![a-z])"
 )
 _WORD_IN_A_NAME = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z])")
 _SPELT_OUT = {
@@ -18,6 +27,7 @@ _SPELT_OUT = {
     r"\b([km]?w) h(rs?)?\b": r"\1h",
     r"\b([kmg]) (wh?|j)\b": r"\1\2",
     r"wh per h\b": "w",
+    r"\b(zulu|universal time|weltzeit)\b": "utc",
 }
 
 
@@ -27,9 +37,12 @@ def words(text: str) -> str:
     >>> words("SpotPriceEUR"), words("price_ct_kwh"), words("Énergie (kW·h)")
     ('spot price eur', 'price ct kwh', 'energie | kwh')
     """
-    text = _UNIT_IN_A_NAME.sub(lambda found: f" {found[0].lower()} ", text[:200])
+    text = text[:200]
+    for sign, word in _SIGNS.items():
+        text = re.sub(sign, f" {word} ", text)
+    text = _UNIT_IN_A_NAME.sub(lambda found: f" {found[0].lower()} ", text)
     text = _WORD_IN_A_NAME.sub(" ", text).casefold().replace("ø", "o")
-    text = unicodedata.normalize("NFKD", text.translate(str.maketrans(_SIGNS)))
+    text = unicodedata.normalize("NFKD", text)
     text = re.sub(r"[][(){},;]+", " | ", re.sub(r"[\u0300-\u036f]", "", text))
     text = " ".join(re.findall(r"(?:[+-](?=\d))?[^\W_]+|\|", text)).strip("| ")
     for spelling, letters in _SPELT_OUT.items():
@@ -45,11 +58,11 @@ def _any_of(choices: str) -> re.Pattern[str]:
 IMPORT = _any_of(
     r"import\w* consum\w* consomm\w* demand load usage use buy\w* purchase\w* delivered \w*bezug "
     r"\w*verbrauch afname verbruik levering soutir\w* preliev\w* forbrug forbruk forbrukning "
-    r"kulutus pobor pobran\w* from_grid 1_(8|29)_\d"  # the last are OBIS codes
+    r"kulutus pobor pobran\w* spotreba fogyaszt\w* from_grid 1_(5|8|29)_\d"  # OBIS codes
 )
 EXPORT = _any_of(
     r"export\w* sell\w* feed\w* received generat\w* produ[ck]\w* \w*einspeis\w* erzeug\w* "
-    r"inje[ck]\w* teruglever\w* immiss\w* vertid\w* excedent\w* oddan\w* to_grid 2_(8|29)_\d"
+    r"inje[ck]\w* teruglever\w* immiss\w* vertid\w* excedent\w* oddan\w* to_grid 2_(5|8|29)_\d"
 )
 ELECTRICITY = _any_of(r"electric\w* strom")
 PRICE = _any_of(
@@ -61,7 +74,8 @@ NOT_ELECTRICITY = _any_of(
     r"per_(m2|ft2)"
 )
 LABEL = _any_of(
-    r"id index duration serial account number no nr mpan mprn ean nmi channel register offset"
+    r"(pt|geo)?id index duration serial account number no nr mpan mprn ean nmi channel register "
+    r"offset"
 )
 FILLER = _any_of(
     r"total energy energie power site building facility grid active hourly in [km]?wh? [kmg]?j"
