@@ -115,6 +115,13 @@ def test_a_published_tmy3_is_read_hour_by_hour():
     assert np.array_equal(made["opaque_sky_cover"], table["OpqCld (tenths)"])
 
 
+def test_a_tmy3_with_a_note_after_its_elevation(written, tmp_path):
+    path = edited(written("tmy3"), tmp_path, "\n", ',"Data Version: 3.6",,\n')
+    year = read_weather(edited(path, tmp_path, "DNI (W/m^2)", "DNI (W/m^2))"))
+    assert (year.latitude, year.longitude, year.time_zone) == (40.5, -108.5, -7)
+    assert np.array_equal(year.dni, scenes.weather(written("tmy3")).dni)
+
+
 @pytest.mark.parametrize(("name", "zone", "hours"), [("pvgis", -5.5, 1), ("epw", -6, 1)])
 def test_another_time_zone_moves_the_hours_and_not_the_sun(written, name, zone, hours):
     year, moved = scenes.weather(written(name)), read_weather(written(name), zone)

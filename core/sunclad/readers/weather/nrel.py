@@ -1,6 +1,8 @@
 """NREL's TMY3 files, and those of the NSRDB and of SAM, through pvlib."""
 
 import io
+import math
+from itertools import dropwhile
 from pathlib import Path
 
 import pandas as pd
@@ -35,10 +37,12 @@ _UTC_LONGITUDE = 30.0
 def read_tmy3(path: Path, lines: Lines, heading: int) -> Record:
     """Each row is the mean of the hour that ends at its stamp, in local standard time."""
     station = trimmed(_above(lines, heading)[-1])
-    zone, latitude, longitude, elevation_m = map(number_in, ([""] * 4 + station)[-4:])
+    # A comma in the name moves the four numbers along, and SolarAnywhere adds a note after them.
+    numbers = dropwhile(math.isnan, map(number_in, station[3:]))
+    zone, latitude, longitude, elevation_m = [*numbers, *[math.nan] * 4][:4]
     name = " ".join(station[1:2]).title()
     place = place_at(path, name, latitude, longitude, zone, elevation_m)
-    names = trimmed(lines[heading])
+    names = [name.replace("))", ")") for name in trimmed(lines[heading])]  # SolarAnywhere's DNI
     stamp = r"\d\d?/\d\d?/\d{4},\d\d?:00(:00)?"
     rows = table_under(path, lines, heading, stamp, range(2, len(names)))
     # pvlib would move a leap day onto 1 March.
