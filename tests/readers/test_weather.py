@@ -122,6 +122,13 @@ def test_a_tmy3_with_a_note_after_its_elevation(written, tmp_path):
     assert np.array_equal(year.dni, scenes.weather(written("tmy3")).dni)
 
 
+def test_a_column_with_no_heading_that_a_user_added(written, tmp_path):
+    station, heading, *rows = written("tmy3").read_text(encoding="utf-8").splitlines()
+    text = "\n".join([station, f"{heading},", *(f"{row},270" for row in rows)])
+    (tmp_path / "a.csv").write_text(text, encoding="utf-8")
+    assert np.array_equal(read_weather(tmp_path / "a.csv").dni, scenes.weather(written("tmy3")).dni)
+
+
 @pytest.mark.parametrize(("name", "zone", "hours"), [("pvgis", -5.5, 1), ("epw", -6, 1)])
 def test_another_time_zone_moves_the_hours_and_not_the_sun(written, name, zone, hours):
     year, moved = scenes.weather(written(name)), read_weather(written(name), zone)

@@ -57,6 +57,8 @@ CHANGES = {
     "context.trees": {"context": {"trees": []}},
     "demand.file": {"demand": {"file": "other.csv"}},
     "demand.time_zone": {"demand": {"time_zone": "UTC"}},
+    "prices.buy_table": {"prices": {"buy": "load.csv", "buy_table": {"unit": "cents_per_kwh"}}},
+    "prices.sell_table": {"prices": {"sell": "load.csv", "sell_table": {"unit": "per_mwh"}}},
     "layout.limits": {"layout": {"limits": [{"facades": "south", "min_height_m": 2}]}},
     "layout.keep_clear": {"layout": {"keep_clear": [{"surfaces": "south", "right_m": 2}]}},
     "module.name": {"module": {"name": "other", "power_w": 410}},

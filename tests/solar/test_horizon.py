@@ -122,8 +122,8 @@ def test_an_east_wall_loses_its_morning_in_both_engines(tmp_path, behind_hills, 
     e, ahead = np.radians(HILLS), np.maximum(np.sin(np.radians(BEARINGS)), 0)
     view = np.mean(ahead * (np.pi / 2 - e - np.sin(e) * np.cos(e)))
     assert view == pytest.approx(0.27, abs=0.02)
-    # The halo round the morning's sun adds a little.
-    assert 1 < diffuse / (view * year.dhi.sum() / 1000) < 1.25
+    # The real sky is not even, but the hills hide its bright rim and much of the sun's halo.
+    assert diffuse == pytest.approx(view * year.dhi.sum() / 1000, rel=0.1)
 
 
 def test_weather_that_is_already_shaded_and_a_far_horizon_are_noted(tmp_path, behind_hills):

@@ -62,7 +62,7 @@ def table_under(
             continue
         found = re.match(f"{stamp}(?=,)", ",".join(row))
         # Decimal commas among commas add fields, and move the later ones along.
-        if not found or not len(trimmed(row)) <= width <= len(row):
+        if not found or len(row) < width or len(trimmed(row)) > len(lines[heading]):
             raise InputError(
                 f"{path}, line {number}: a row of {width} fields that starts with its date and "
                 "time should stand here. Download the file again, and use it as it comes."
