@@ -41,6 +41,8 @@ def assert_prices(path, expected=PRICES, note="", zone=1, key="buy", **settings)
         ("¢ per kWh", 100),
         ("GBp/kWh", 100),
         ("GBP/kWh", 1),
+        ("Tariff C (EUR/kWh)", 1),
+        ("Price (ct) per kWh", 100),
         ("pricectkwh", 100),
         ("total_lmp_da", 1000),
     ],
@@ -61,6 +63,11 @@ def test_units_elsewhere(write):
     assert_prices(write(ISO, PRICES * 1000, head='Date,Auction\n,"Price (EUR/MWh)"'))
     assert_prices(write(ISO, [f"{p * 100:.3f} ct/kWh" for p in PRICES], head="time,price"))
     assert_prices(write(ISO, PRICES * 100, head="time,value_inc_vat"), unit="cents_per_kwh")
+
+
+@pytest.mark.parametrize("area", ["GR", "CT", "Zone C"])
+def test_a_price_area_is_no_unit(write, area):
+    assert_prices(write(ISO, [area] * 8760, PRICES * 1000, head="time,area,SpotPriceEUR"))
 
 
 def test_a_unit_in_a_footnote(write):

@@ -70,6 +70,7 @@ def test_every_form_gives_the_same_skyline(tmp_path, name):
         ("0,5\n90,10\n180,12\n270,3", "line 1: one height should stand here"),
         ("5\n7\nn/a\n4\n3", "line 3: one height"),
         ("5\n7\n140\n4", "a height of 140° cannot be"),
+        (EXPORT.replace("\n7.5", "\nn/a"), "line 30: 4 numbers should stand here"),
         ("Hills", "4 points or more"),
         (EXPORT[: EXPORT.index("\n7.5")], "no height for 180° clockwise of bearing 180°"),
         (FILES["json"][:200], "no whole horizon_profile"),

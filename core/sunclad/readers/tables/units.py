@@ -22,11 +22,15 @@ UNITS = {unit.lower(): unit for unit in (*KW_PER_POWER_UNIT, *KWH_PER_ENERGY_UNI
 PRICE_FACTORS = {"per_kwh": 1.0, "cents_per_kwh": 0.01, "per_mwh": 0.001}
 
 _UNIT = re.compile(r"\b(?:[km]wh?|wh|[kmg]j)\b|\b[wj](?= \||$| avg| mean)")
-# Outside its own heading, a unit is no quantity such as "9 kW", and no name such as "Wing W".
-_NO_UNIT = re.compile(r"\b\d{1,3} \w+|(?<!\bin)(?<=\w) [wj]\b|^j$")
+_SHORT_CENTS = r"\b(?:c|ct|p|rp|gr|ore)\b"
+# Outside its own heading, a unit is no quantity such as "9 kW", and no name such as "Wing W" or
+# the price area "GR".
+_NO_UNIT = re.compile(
+    rf"\b\d{{1,3}} \w+|(?<!\bin)(?<=\w) [wj]\b|^j$|(?<!\bin ){_SHORT_CENTS}(?!( \w+)? (per|kwh))"
+)
 _CENTS = re.compile(
     r"\b(euro?|us)?(cents?|cts|centimes?|centimos?|centesimi|pence|rappen|snt|senttia|paise)\b"
-    r"|\b(c|ct|p|rp|gr|ore)\b( \|)?( eur\w*| dollar| usd)?( per| kwh| \||$)"
+    rf"|{_SHORT_CENTS}(( eur\w*| dollar| usd)?( per| kwh|$)| \|(?!.* (?!per)\w+ (per )?kwh))"
 )
 _WHOLESALE = re.compile(r"\b(lb?mp|rrp)\b")
 """The markets of North America and Australia quote these for each MWh."""

@@ -75,7 +75,8 @@ def _from_table(path: Path, text: str) -> tuple[Floats, Floats]:
         up = next((n for n, name in enumerate(names) if name in _HEIGHTS), None)
         if across is None or up is None:
             continue
-        data = {n: row for n, row in rows.items() if n > heading and _starts_with_number(row)}
+        last = max((n for n, row in rows.items() if _starts_with_number(row)), default=0)
+        data = {n: row for n, row in rows.items() if heading < n <= last}
         table = _numbers(path, data, len(names))
         return table[:, across] + _ZERO_AZIMUTH[names[across]], table[:, up]
     raise InputError(f"{path}: no line heads the columns A and H_hor. {_CURE}")
