@@ -99,7 +99,7 @@ def _glb_materials(path: Path, scene: Any) -> dict[str, SurfaceMaterial]:
 def _full_name(path: Path, scene: Any, node: Any) -> str:
     """Name a node like a sublayer, so that a parent called Context counts for its children."""
     names, parents = [], scene.graph.transforms.parents
-    while node in parents:
+    while parents.get(node, node) != node:  # trimesh 4 makes a node named "world" its own parent
         names.append(str(node))
         node = parents[node]
         refuse_above(BLOCK_DEPTH, len(names), path)
