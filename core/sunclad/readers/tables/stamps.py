@@ -76,7 +76,7 @@ def _counts_a_day(cells: pd.Series) -> bool:
     """Say whether cells such as 1, H01 or 00-01 number a day's intervals, under any heading."""
     count = _first_numbers(cells)
     steps = count.diff().abs()
-    return 23 <= count.nunique() <= 100 and (steps[steps > 0] == 1).mean() > 0.9
+    return bool(23 <= count.nunique() <= 100 and (steps[steps > 0] == 1).mean() > 0.9)
 
 
 def read_stamps(table: Table, columns: dict[str, Column]) -> Stamps:
