@@ -22,16 +22,16 @@ class _Range(NamedTuple):
 
 _ANY = (-math.inf, math.inf)
 _PERCENT = "{:g}%", 0.01
-_KEPT = "loses {:.0%} of the yield"
+_LOST = "loses {:.0%} of the yield"
 _RANGES = (
     # Modules lose 0.5% a year, and few lose 2% (Jordan and Kurtz 2013, doi:10.1002/pip.1182).
     _Range("prices.degradation", (0, 0.03), (-1, 0.1), "loses {:.0%} a year", *_PERCENT),
     # Where inflation is high, so are rates.
     _Range("prices.discount_rate", (-0.05, 0.2), (-1, 1), "is {:.0%} a year", *_PERCENT),
     _Range("prices.upkeep", (0, 0.08), (-1, 0.5), "is {:.0%} of the cost each year", *_PERCENT),
-    _Range("losses.system", (0, 0.4), _ANY, _KEPT, *_PERCENT),
-    _Range("losses.soiling", (0, 0.3), _ANY, _KEPT, *_PERCENT),
-    _Range("losses.snow", (0, 0.4), _ANY, _KEPT, *_PERCENT),
+    _Range("losses.system", (0, 0.4), _ANY, _LOST, *_PERCENT),
+    _Range("losses.soiling", (0, 0.3), _ANY, _LOST, *_PERCENT),
+    _Range("losses.snow", (0, 0.4), _ANY, _LOST, *_PERCENT),
     _Range("losses.dc_ac_ratio", (0, 3), (0, 50), "is a ratio of {:g} to 1", *_PERCENT),
     _Range("module.cost_factor", (0, 10), _ANY, "costs {:g} times as much", *_PERCENT),
     _Range("prices.tailored_factor", (0, 10), _ANY, "costs {:g} times as much", *_PERCENT),
