@@ -221,6 +221,7 @@ def test_zeros_and_spikes_are_kept_and_pointed_out(write):
         ([ISO, KWH - 501], r"line \d+: demand is negative"),
         ([ISO, KWH * 1e6], r"Check demand\.column and demand\.unit"),
         ([ISO, with_commas(KWH)], "line 2: it has 3 cells below 2 headings"),
+        ([ISO, KWH, KWH], "give every column a heading"),
         ([ISO, ["about 3", *KWH[1:]]], "line 2: 'about 3' is not a number"),
         ([[*ISO[:50], "soon", *ISO[51:]], KWH], "line 52: 'soon' is not a date"),
         ([[*ISO[:50], "2023-02-30 00:00", *ISO[51:]], KWH], "line 52: there is no such date"),

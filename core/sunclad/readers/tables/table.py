@@ -91,7 +91,7 @@ def read_table(source: Source) -> Table:
             raise source.fault(
                 f"it has {len(row.cells)} cells below {len(headings)} headings. If commas part "
                 "both its cells and its decimals, export it again with semicolons or decimal "
-                "points.",
+                "points. Otherwise give every column a heading.",
                 row.line,
             )
     kinds += ["empty"] * (len(headings) - len(kinds))
